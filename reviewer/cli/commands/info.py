@@ -1,0 +1,51 @@
+"""Describe a recording: channels, start, length, gaps, annotations and warnings."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from reviewer.clock import duration_text, elapsed_text
+from reviewer.recording.opening import open_recording
+from reviewer.recording.recording import Recording
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument("--json", action="store_true", help="print JSON for other programs")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with open_recording(arguments.file) as recording:
+        print(json.dumps(_as_data(recording), indent=1) if arguments.json else _as_text(recording))
+    return 0
+
+
+def _as_data(recording: Recording) -> dict[str, Any]:
+    return {
+        "channels": [
+            {"label": channel.label, "sfreq": channel.sfreq, "unit": channel.unit} for channel in recording.channels
+        ],
+        "start": recording.start and recording.start.isoformat(),
+        "duration_s": recording.duration_s,
+        "gaps": recording.gaps,
+        "annotations": [annotation._asdict() for annotation in recording.annotations],
+        "warnings": recording.warnings,
+    }
+
+
+def _as_text(recording: Recording) -> str:
+    lines = [
+        f"{recording.path}{' (simulated)' if recording.simulated else ''}",
+        f"Start: {recording.start or 'unknown'}",
+        f"Length: {duration_text(recording.duration_s)}",
+        *(f"Gap: {elapsed_text(gap.start_s, 2)} to {elapsed_text(gap.stop_s, 2)}" for gap in recording.gaps),
+        f"Channels: {len(recording.channels)}",
+    ]
+    for channel in recording.channels:
+        match = "-".join(filter(None, (channel.electrode, channel.reference)))
+        lines.append(f"  {channel.label:<18} {channel.sfreq:>7g} Hz  {channel.unit:<8} {channel.kind:<6} {match}")
+    lines.append(f"Annotations: {len(recording.annotations)}")
+    lines += [f"  {elapsed_text(onset, 2)}  {length:g} s  {text}" for onset, length, text in recording.annotations]
+    lines += [f"Warning: {warning}" for warning in recording.warnings]
+    return "\n".join(line.rstrip() for line in lines)

@@ -1,0 +1,77 @@
+"""Finds the command and turns refusals into one line."""
+
+import argparse
+import importlib
+import io
+import pkgutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from reviewer.cli import commands
+from reviewer.cli.terminal import PROGRAM, complain
+from reviewer.errors import FileError, ReviewerError
+from reviewer.version import __version__
+
+_MODULES = {module.name.rstrip("_"): module.name for module in pkgutil.iter_modules(commands.__path__)}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        if words and words[0] in _MODULES:
+            return _run_command(words[0], words[1:])
+        return _run_window(words)
+    except ReviewerError as error:
+        complain(error)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        complain(FileError(Path(error.filename), error) if error.filename else error)
+    except KeyboardInterrupt:
+        return 130
+    return 1
+
+
+def _run_command(name: str, words: Sequence[str]) -> int:
+    # Only the chosen command is imported: some of them take a second to load.
+    command = importlib.import_module(f"{commands.__name__}.{_MODULES[name]}")
+    parser = _Parser(prog=f"{PROGRAM} {name}", description=command.__doc__, allow_abbrev=False)
+    command.add_arguments(parser)
+    return int(command.run(parser.parse_args(words)))
+
+
+def _run_window(words: Sequence[str]) -> int:
+    parser = _Parser(
+        prog=PROGRAM,
+        usage="%(prog)s [FILE]\n       %(prog)s COMMAND [--help] ...",
+        description="Review EEG and the seizures that detectors propose.\n"
+        "Research software, not a certified medical device.",
+        epilog=_command_list() if {"-h", "--help"} & set(words) else None,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a recording to open in the window")
+    parser.add_argument("--version", action="version", version=f"EEG Reviewer {__version__}")
+    arguments, extra = parser.parse_known_args(words)
+    if extra:
+        parser.error(f"'{words[0]}' is not a command; the commands are {', '.join(_MODULES)}")
+    from reviewer.cli.display import show_window
+
+    return show_window(arguments.file)
+
+
+def _command_list() -> str:
+    lines = ["commands:"]
+    for name, module in _MODULES.items():
+        summary = importlib.import_module(f"{commands.__name__}.{module}").__doc__ or ""
+        lines.append(f"  {name:<10}{summary.splitlines()[0]}")
+    return "\n".join(lines)

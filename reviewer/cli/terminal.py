@@ -1,0 +1,41 @@
+"""Messages and progress on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from reviewer.errors import FileError, ReviewerError
+from reviewer.progress import Progress, no_progress
+
+PROGRAM = "eeg-reviewer"
+
+
+def complain(message: object) -> None:
+    """One line, whatever a file's own text holds."""
+    text = "".join(character if character.isprintable() else " " for character in str(message))
+    print(f"{PROGRAM}: {text}", file=sys.stderr)
+
+
+@contextmanager
+def progress_line(label: str) -> Iterator[Progress]:
+    """A percentage that is wiped when done. Logs and pipes get none."""
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    try:
+        yield lambda share: print(f"\r{label} {share:4.0%}", end="", file=sys.stderr, flush=True)
+    finally:
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def for_each_file(paths: Sequence[Path], work: Callable[[Path], None]) -> int:
+    """Carries on past a refusal. Returns the exit status."""
+    status = 0
+    for path in paths:
+        try:
+            work(path)
+        except ReviewerError as error:
+            complain(error if isinstance(error, FileError) else FileError(path, str(error)))
+            status = 1
+    return status

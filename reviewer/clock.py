@@ -1,0 +1,28 @@
+"""Times as people read them."""
+
+from datetime import datetime, timedelta
+
+
+def elapsed_text(seconds: float, decimals: int = 0) -> str:
+    """`h:mm:ss`, with hours running past 24."""
+    whole, fraction = divmod(round(abs(seconds) * 10**decimals), 10**decimals)
+    text = f"{whole // 3600}:{whole // 60 % 60:02d}:{whole % 60:02d}"
+    return ("−" if seconds < 0 else "") + text + (f".{fraction:0{decimals}d}" if decimals else "")
+
+
+def clock_text(start: datetime | None, seconds: float, decimals: int = 0) -> str:
+    """The time of day `seconds` into a recording; elapsed time when its start is unknown."""
+    if start is None:
+        return elapsed_text(seconds, decimals)
+    # A clock shows the second that has begun, so whole seconds are cut and only fractions rounded.
+    moment = start + timedelta(seconds=seconds + (0.5 / 10**decimals if decimals else 1e-4))
+    return f"{moment:%H:%M:%S.%f}"[: 9 + decimals if decimals else 8]
+
+
+def duration_text(seconds: float) -> str:
+    if seconds < 59.95:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 60:
+        return f"{minutes} min {rest} s" if rest else f"{minutes} min"
+    return f"{minutes // 60} h {minutes % 60} min" if minutes % 60 else f"{minutes // 60} h"

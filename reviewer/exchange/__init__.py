@@ -1,0 +1,1 @@
+"""Annotation and dataset formats, in and out."""

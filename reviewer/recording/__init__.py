@@ -1,0 +1,1 @@
+"""Recordings, their channels and gaps, and one reader for each file format."""

@@ -1,0 +1,92 @@
+"""What a channel is, worked out from its label and unit."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from reviewer.recording.electrodes import electrode_named
+from reviewer.recording.units import MICROVOLT, microvolts_per
+
+
+class ChannelKind(StrEnum):
+    EEG = "EEG"
+    EOG = "EOG"
+    EMG = "EMG"
+    OTHER = "other"
+    ECG = "ECG"
+
+
+@dataclass(frozen=True)
+class Channel:
+    label: str
+    sfreq: float
+    stated_unit: str = MICROVOLT
+    """The unit of the stored values, as the file or the user gives it."""
+    kind: ChannelKind = ChannelKind.EEG
+    electrode: str | None = None
+    reference: str = ""
+    """An electrode for a bipolar channel, the name of another reference, or empty for the common one."""
+    bad: bool = False
+
+    @property
+    def unit(self) -> str:
+        """The unit that `Recording.read` returns."""
+        assumed = not self.stated_unit and self.kind is not ChannelKind.OTHER
+        return MICROVOLT if assumed or microvolts_per(self.stated_unit) else self.stated_unit
+
+    @property
+    def scale(self) -> float:
+        """From `stated_unit` to `unit`."""
+        return microvolts_per(self.stated_unit) or 1.0
+
+
+_KINDS = (
+    (ChannelKind.ECG, re.compile(r"E[CK]G", re.I)),
+    (ChannelKind.EOG, re.compile(r"EOG|\b[LR]OC\b|^E[12]-[MA][12]$", re.I)),
+    (ChannelKind.EMG, re.compile(r"EMG|\bchin", re.I)),
+    (
+        ChannelKind.OTHER,
+        re.compile(
+            r"\$|^\W*$|status|trig|\bsti\b|marker|\bmk\b|event|\bpho(tic)?\b|aux|\bdc\d|resp|flow|\bthor|\babd|snore"
+            r"|\bs[pa]o2|pleth|pulse|\bhr\b|temp\b|accel|gyro|counter|\bibi\b|bursts|suppr|\bVNS\b",
+            re.I,
+        ),
+    ),
+)
+_PREFIX = re.compile(r"^(?:(?:EEG|POL|RAW)[\s_.:-]*)+", re.I)
+_COMMON_REFERENCES = {"", "REF", "REFERENCE", "G2", "ORG"}
+
+
+def read_label(label: str) -> tuple[ChannelKind, str | None, str]:
+    """The kind, electrode and reference that a label names."""
+    for kind, pattern in _KINDS:
+        if pattern.search(label.strip()):
+            return kind, None, ""
+    name = _PREFIX.sub("", label.strip())
+    name = re.sub(r"\s*[(\[]\s*[uµμm]V\s*[)\]]$", "", name, flags=re.I)
+    first, *rest = re.split(r"\s*[-:/_–]\s*|\s+", name, maxsplit=1)
+    electrode = electrode_named(first)
+    if electrode is None:
+        return ChannelKind.EEG, None, ""
+    # MNE and others number repeated labels: T8-P8-0, T8-P8-1.
+    second = re.sub(r"(^|-)\d$", "", _PREFIX.sub("", rest[0])).strip(" .") if rest else ""
+    reference = electrode_named(second) or second.upper()
+    return ChannelKind.EEG, electrode, "" if reference in _COMMON_REFERENCES else reference
+
+
+def identify_channels(labels: Sequence[str], sfreqs: Sequence[float], units: Sequence[str]) -> list[Channel]:
+    """Channels with their kinds and electrodes. Labels are judged together, as some only mislead alone."""
+    channels = []
+    for label, sfreq, unit in zip(labels, sfreqs, units, strict=True):
+        kind, electrode, reference = read_label(label)
+        unit = unit.strip()
+        no_voltage = unit and microvolts_per(unit) is None
+        if kind is ChannelKind.EEG and electrode is None and no_voltage and "EEG" not in label.upper():
+            kind = ChannelKind.OTHER
+        channels.append(Channel(label, float(sfreq), unit, kind, electrode, reference))
+    # On a cap or depth electrode numbered A1, A2, A3, ... the contact C3 is not the electrode C3.
+    names = {_PREFIX.sub("", label.strip()).upper().split("-")[0] for label in labels}
+    if {"A3", "A4", "A5"} <= names and not {"FP1", "CZ"} & names:
+        return [replace(channel, electrode=None, reference="") for channel in channels]
+    return channels

@@ -1,0 +1,34 @@
+"""Time-stamped annotation lists (TALs), in which EDF+ keeps its notes and its records' times."""
+
+import re
+
+from reviewer.recording.edf_header import decode
+from reviewer.recording.source import Annotation
+
+_NUMBER = rb"(?:[0-9]{1,12}(?:\.[0-9]*)?|\.[0-9]+)"
+_TIMING = re.compile(rb"([+-]" + _NUMBER + rb")(?:\x15(" + _NUMBER + rb")?)?\x14")
+_TIME_KEEPING = re.compile(rb"([+-]?" + _NUMBER + rb")(?:\x15" + _NUMBER + rb")?\x14")
+
+
+def record_onset(raw: bytes) -> float | None:
+    """When a record starts, from its first annotation signal."""
+    match = _TIME_KEEPING.match(raw)
+    return float(match[1]) if match else None
+
+
+def parse_annotations(raw: bytes, origin_s: float) -> list[Annotation]:
+    """The notes in one annotation signal of one record, counted from `origin_s`."""
+    annotations = []
+    for block in raw.rstrip(b"\0").split(b"\0"):
+        timing = _TIMING.match(block)
+        if timing is None:
+            continue
+        # Nihon Kohden leaves out the NUL after the time-keeping list, so the next list follows at once.
+        if block.startswith(b"\x14", timing.end()):
+            following = _TIMING.match(block, timing.end() + 1)
+            if following and block[following.end() :].strip(b"\x14"):
+                timing = following
+        onset_s, duration_s = round(float(timing[1]) - origin_s, 9), float(timing[2] or 0)
+        texts = block[timing.end() :].split(b"\x14")
+        annotations += [Annotation(onset_s, duration_s, decode(text)) for text in texts if text.strip()]
+    return annotations
