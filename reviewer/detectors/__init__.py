@@ -1,0 +1,1 @@
+"""Detectors: the contract, the chunked runner, and one detector a file."""

@@ -1,0 +1,87 @@
+"""A model: a detector with everything it needs to run. Its file is JSON, never a pickle."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from reviewer.detectors.contract import DEFAULT_PRESET, Detector, Fitted, Scan
+from reviewer.detectors.parameters import values_of, with_values
+from reviewer.detectors.registry import detector_named
+from reviewer.documents import read_document, write_document
+from reviewer.errors import FileError, ReviewerError
+from reviewer.files import resource_path
+from reviewer.recording.recording import Recording
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Model:
+    detector: Detector[Any]
+    parameters: Any
+    fitted: Fitted | None = field(default=None, repr=False)
+    trained_on: str = ""
+    """One sentence for the user. Empty for a detector that was not trained."""
+    provenance: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """Recordings, label counts, raters, seed and scores, as JSON data."""
+
+    @cached_property
+    def fitted_id(self) -> str:
+        """Names what was learned, by its content. Empty when nothing was."""
+        return "" if self.fitted is None else _digest(self.fitted)
+
+    def with_values(self, values: Mapping[str, object]) -> "Model":
+        return replace(self, parameters=with_values(self.parameters, values))
+
+    def scan(self, recording: Recording) -> Scan:
+        return self.detector.scan(recording, self.parameters, self.fitted)
+
+
+def stock_model(name: str, preset: str = DEFAULT_PRESET) -> Model:
+    """A detector as shipped, with its starter model where it has one."""
+    detector = detector_named(name)
+    if preset not in detector.presets:
+        raise ReviewerError(f"{name} has no preset '{preset}'; it has {', '.join(detector.presets)}")
+    # A preset that computes its features differently has a starter model of its own.
+    for starter in (resource_path("models", f"{name}-{preset}.json"), resource_path("models", f"{name}.json")):
+        if starter.exists():
+            return replace(read_model(starter), parameters=detector.presets[preset])
+    return Model(detector, detector.presets[preset])
+
+
+def write_model(path: Path, model: Model) -> None:
+    content = {
+        "detector": model.detector.name,
+        "detector_version": model.detector.version,
+        "parameters": values_of(model.parameters),
+        "fitted": model.fitted,
+        "trained_on": model.trained_on,
+        "provenance": model.provenance,
+    }
+    write_document(path, "model", FORMAT_VERSION, {"checksum": _digest(content), "model": content}, indent=None)
+
+
+def read_model(path: Path) -> Model:
+    document = read_document(path, "model", FORMAT_VERSION)
+    content = document.get("model")
+    if not isinstance(content, dict) or document.get("checksum") != _digest(content):
+        raise FileError(path, "this model file is damaged: its content does not match its checksum")
+    try:
+        detector = detector_named(content["detector"])
+        if content["detector_version"] > detector.version:
+            raise ReviewerError(f"made by a newer version of the {detector.name} detector; update EEG Reviewer")
+        parameters = with_values(detector.presets[DEFAULT_PRESET], content["parameters"])
+        fitted = None if content["fitted"] is None else dict(content["fitted"])
+        return Model(detector, parameters, fitted, str(content["trained_on"]), dict(content["provenance"]))
+    except ReviewerError as error:
+        raise FileError(path, str(error)) from error
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise FileError(path, "this model file is damaged: a part is missing or of the wrong type") from error
+
+
+def _digest(content: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]

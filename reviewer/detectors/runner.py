@@ -1,0 +1,63 @@
+"""Runs a detector over a recording in chunks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from reviewer.detectors.contract import Event, Scan
+from reviewer.detectors.model import Model
+from reviewer.progress import Progress, no_progress
+from reviewer.recording.recording import Recording
+from reviewer.spans import Span, hull, merged
+
+CHUNK_S = 600.0
+_LONGEST_CHUNK_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Detection:
+    model: Model
+    events: tuple[Event, ...]
+    notes: tuple[str, ...]
+
+
+def detect(
+    recording: Recording, model: Model, *, progress: Progress = no_progress, chunk_s: float = CHUNK_S
+) -> Detection:
+    """The events do not depend on `chunk_s`, and none crosses a gap."""
+    scan = model.scan(recording)
+    events: list[Event] = []
+    done_s = 0.0
+    for segment in recording.segments:
+        found: list[Event] = []
+        for reached_s, candidates in _chunks(scan, segment, chunk_s):
+            proposed = sorted((event for event in candidates if not event.dropped_by), key=lambda event: event.span)
+            if found and proposed and proposed[0].span.start_s <= found[-1].span.stop_s:
+                # Only activity that outlasts the longest chunk is ever cut.
+                found[-1] = replace(found[-1], span=hull([found[-1].span, proposed.pop(0).span]))
+            found += proposed
+            progress((done_s + reached_s - segment.start_s) / recording.recorded_s)
+        events += found
+        done_s += segment.duration_s
+    return Detection(model, tuple(events), scan.notes)
+
+
+def _chunks(scan: Scan, segment: Span, chunk_s: float) -> Iterator[tuple[float, list[Event]]]:
+    """Each chunk ends at a quiet moment, well clear of any candidate, and the next one starts there."""
+    start_s = segment.start_s
+    length_s = chunk_s = max(chunk_s, 4 * scan.settle_s)
+    while start_s < segment.stop_s:
+        window = Span(start_s, min(start_s + length_s, segment.stop_s))
+        candidates = scan.candidates(segment, window)
+        cut_s = window.stop_s
+        if window.stop_s < segment.stop_s:
+            cut_s -= 2 * scan.settle_s
+            for busy in merged(event.span.padded(scan.settle_s) for event in candidates):
+                if busy.start_s < cut_s < busy.stop_s:
+                    cut_s = busy.start_s
+            if cut_s < start_s + 1:
+                if length_s < _LONGEST_CHUNK_S:
+                    length_s *= 2
+                    continue
+                cut_s = window.stop_s
+        yield cut_s, [event for event in candidates if event.span.start_s < cut_s]
+        start_s, length_s = cut_s, chunk_s

@@ -1,0 +1,68 @@
+"""A filtered stretch of derivations, ready to draw."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reviewer.arrays import Floats
+from reviewer.dsp.decimation import peak_decimated
+from reviewer.dsp.derivations import Derivation, read_extended
+from reviewer.dsp.filters import DisplayFilters
+from reviewer.recording.recording import Recording
+from reviewer.spans import Span
+
+_MOST_VALUES = 2**21
+
+
+class Trace(NamedTuple):
+    times_s: Floats
+    values: Floats
+    """NaN where nothing was recorded."""
+
+
+def read_traces(
+    recording: Recording,
+    lines: Sequence[tuple[Derivation, DisplayFilters]],
+    window: Span,
+    columns: int | None = None,
+) -> list[Trace]:
+    """One trace a line, the same at any moment whichever window holds it. `columns` squeezes it, keeping the peaks."""
+    groups: dict[tuple[float, DisplayFilters], list[int]] = defaultdict(list)
+    for number, (derivation, filters) in enumerate(lines):
+        groups[derivation.sfreq, filters.usable_at(derivation.sfreq)].append(number)
+    traces: dict[int, Trace] = {}
+    for (_, filters), numbers in groups.items():
+        times_s, values = _read_group(recording, [lines[number][0] for number in numbers], filters, window, columns)
+        traces |= {number: Trace(times_s, row) for number, row in zip(numbers, values, strict=True)}
+    return [traces[number] for number in range(len(lines))]
+
+
+def _read_group(
+    recording: Recording, derivations: Sequence[Derivation], filters: DisplayFilters, window: Span, columns: int | None
+) -> tuple[Floats, Floats]:
+    sfreq = derivations[0].sfreq
+    before, after = (math.ceil(margin_s * sfreq) for margin_s in filters.margins_s)
+    step = max(1024, _MOST_VALUES // len(derivations))
+    times: list[Floats] = []
+    blocks: list[Floats] = []
+    for segment in recording.segments_in(window):
+        if times:
+            times.append(np.array([segment.start_s - 0.5 / sfreq]))
+            blocks.append(np.full((len(derivations), 1), np.nan))
+        filled = recording.sample_range(segment, sfreq)
+        start = max(filled.start, math.floor(window.start_s * sfreq))
+        stop = min(filled.stop, math.ceil(window.stop_s * sfreq) + 1)
+        for first in range(start, stop, step):
+            count = min(step, stop - first)
+            samples = read_extended(recording, derivations, segment, range(first - before, first + count + after))
+            filtered = filters.apply(samples, sfreq)[:, before : before + count]
+            share = count / sfreq / window.duration_s
+            positions, values = peak_decimated(filtered, math.ceil(columns * share) if columns else count)
+            times.append((first + positions) / sfreq)
+            blocks.append(values)
+    if not blocks:
+        return np.empty(0), np.empty((len(derivations), 0))
+    return (times[0], blocks[0]) if len(blocks) == 1 else (np.concatenate(times), np.hstack(blocks))

@@ -1,0 +1,33 @@
+"""Helpers for working through the FFT."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from reviewer.arrays import Floats
+
+
+@lru_cache(maxsize=256)
+def fast_length(minimum: int) -> int:
+    """The next length with no prime factor above 5."""
+    best = 1 << max(0, minimum - 1).bit_length()
+    fives = 1
+    while fives < best:
+        odd = fives
+        while odd < best:
+            best = min(best, odd << max(0, -(-minimum // odd) - 1).bit_length())
+            odd *= 3
+        fives *= 5
+    return best
+
+
+def bridged(samples: Floats) -> Floats:
+    """Rows with their NaN stretches replaced by straight lines, so that a filter neither spreads nor rings."""
+    missing = ~np.isfinite(samples)
+    if not missing.any():
+        return samples
+    result = np.array(samples, ndmin=2)
+    for row, holes in zip(result, np.atleast_2d(missing), strict=True):
+        known = np.flatnonzero(~holes)
+        row[holes] = np.interp(np.flatnonzero(holes), known, row[known]) if known.size else 0.0
+    return result.reshape(samples.shape)
