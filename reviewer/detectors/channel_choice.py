@@ -11,7 +11,8 @@ from reviewer.recording.electrodes import POSITIONS, side_of
 
 _PLACES = POSITIONS | {"A1": (-1.3, 0.0), "A2": (1.3, 0.0), "M1": (-1.25, -0.3), "M2": (1.25, -0.3)}
 # One electrode may move by about two 10-20 steps; further, and it no longer sees the frontal field.
-_REACH = 1.0
+_REACH = 0.95
+_FRONTAL_Y = 0.2
 _MOST_UNNAMED = 4
 
 
@@ -23,7 +24,7 @@ class Choice(NamedTuple):
 def choose_derivations(
     channels: Sequence[Channel], wanted: Sequence[tuple[str, str]], *, detector: str, lowest_sfreq: float
 ) -> Choice:
-    """`wanted` holds (plus, minus) electrodes. An empty minus means the channel as it was recorded.
+    """`wanted` holds frontal (plus, minus) electrodes. An empty minus means the channel as it was recorded.
 
     Substitutes are named in the notes. Raises `ReviewerError` when there is nothing to run on.
     """
@@ -33,49 +34,59 @@ def choose_derivations(
         if channel.kind is ChannelKind.EEG and not channel.bad and channel.sfreq >= lowest_sfreq
     }
     deriver = Deriver([usable.get(index, Channel("", 1.0)) for index in range(len(channels))])
-    chosen: dict[tuple[tuple[int, float], ...], Derivation] = {}
-    notes = []
     names = ["-".join(deriver.spelled(name) for name in pair if name) for pair in wanted]
-    for name, pair in zip(names, wanted, strict=True):
-        distance, derivation = _nearest(channels, usable, deriver, pair)
-        if derivation is None or derivation.terms in chosen:
+    chosen: list[Derivation] = []
+    notes = []
+    for name, (plus, minus) in zip(names, wanted, strict=True):
+        options = _pairs_near(deriver, plus, minus) if minus else _channels_near(channels, usable, plus)
+        distance, derivation = min(options, key=lambda option: option[0], default=(0.0, None))
+        if derivation is None or derivation in chosen:
             notes.append(f"{name} is not in this recording.")
             continue
-        chosen[derivation.terms] = derivation
+        chosen.append(derivation)
         if distance:
             notes.append(f"{derivation.name} stands in for {name}.")
     if chosen:
-        return Choice(tuple(chosen.values()), tuple(notes))
-    if 0 < len(usable) <= _MOST_UNNAMED and not any(channel.electrode for channel in usable.values()):
-        derivations = tuple(Derivation.of_channel(channels, index) for index in usable)
-        used = ", ".join(derivation.name for derivation in derivations)
-        return Choice(derivations, (f"No channel names an electrode, so {used} stands in for {' and '.join(names)}.",))
+        return Choice(tuple(chosen), tuple(notes))
+    chosen = _last_resort(channels, usable, [plus for plus, _ in wanted])
+    if chosen:
+        used = " and ".join(derivation.name for derivation in chosen)
+        return Choice(tuple(chosen), (f"Used {used} as recorded, in place of {' and '.join(names)}.",))
     raise ReviewerError(
-        f"{detector} needs {' or '.join(names)}, or a good EEG channel near there, at {lowest_sfreq:g} Hz or more; "
-        "this recording has none (electrodes can be matched under Channels)"
+        f"{detector} needs {' or '.join(names)}, or another good frontal channel, at {lowest_sfreq:g} Hz or more; "
+        "this recording has none (electrodes can be matched in the Channels dialog)"
     )
 
 
-def _nearest(
-    channels: Sequence[Channel], usable: dict[int, Channel], deriver: Deriver, pair: tuple[str, str]
-) -> tuple[float, Derivation | None]:
-    plus, minus = pair
-    options: list[tuple[float, Derivation]] = []
-    if minus:
-        present = [name for name in _PLACES if deriver.derive(name, "Avg") or name in deriver.scalp_electrodes]
-        for first in (name for name in present if _distance(name, plus) <= _REACH):
-            for second in (name for name in present if _distance(name, minus) <= _REACH):
+def _pairs_near(deriver: Deriver, plus: str, minus: str) -> list[tuple[float, Derivation]]:
+    options = []
+    for first in (name for name in _PLACES if _distance(name, plus) <= _REACH):
+        for second in (name for name in _PLACES if name != first and _distance(name, minus) <= _REACH):
+            if derivation := deriver.derive(first, second):
                 # Close electrodes cancel most of a generalized discharge.
                 shrink = max(0.0, _distance(plus, minus) - _distance(first, second))
-                if first != second and (derivation := deriver.derive(first, second)):
-                    options.append((_distance(first, plus) + _distance(second, minus) + shrink, derivation))
+                options.append((_distance(first, plus) + _distance(second, minus) + shrink, derivation))
+    return options
+
+
+def _channels_near(
+    channels: Sequence[Channel], usable: dict[int, Channel], electrode: str
+) -> list[tuple[float, Derivation]]:
+    options = []
     for index, channel in usable.items():
-        ends = [name for name in (channel.electrode, channel.reference) if name in _PLACES]
-        distance = min((math.dist(_PLACES[name], _PLACES[plus]) for name in ends), default=math.inf)
-        if distance <= _REACH:
-            penalty = 3.0 if minus else 0.0 if channel.reference not in POSITIONS else 0.3
-            options.append((distance + penalty, Derivation.of_channel(channels, index)))
-    return min(options, key=lambda option: option[0], default=(math.inf, None))
+        places = [_PLACES[name] for name in (channel.electrode, channel.reference) if name in POSITIONS]
+        if any(y >= _FRONTAL_Y for _, y in places):
+            distance = min(math.dist(place, _PLACES[electrode]) for place in places)
+            options.append((distance + 0.3 * (len(places) - 1), Derivation.of_channel(channels, index)))
+    return options
+
+
+def _last_resort(channels: Sequence[Channel], usable: dict[int, Channel], electrodes: list[str]) -> list[Derivation]:
+    """The nearest frontal channels as they are; or all of a wearable's, when no label names an electrode."""
+    if len(usable) <= _MOST_UNNAMED and not any(channel.electrode for channel in usable.values()):
+        return [Derivation.of_channel(channels, index) for index in usable]
+    near = [_channels_near(channels, usable, electrode) for electrode in electrodes]
+    return list(dict.fromkeys(min(options, key=lambda option: option[0])[1] for options in near if options))
 
 
 def _distance(electrode: str, wanted: str) -> float:

@@ -98,7 +98,7 @@ def montage_rows(montage: Montage, channels: Sequence[Channel]) -> list[Row]:
 
 
 def best_montage(channels: Sequence[Channel]) -> Montage:
-    """The double banana when most of it can be made; else a montage that shows most of the electrodes; else as recorded."""
+    """The first standard montage that can mostly be made and shows most of the EEG; else as recorded."""
     deriver = Deriver(channels, use_bad=True)
     eeg_count = sum(channel.kind is ChannelKind.EEG for channel in channels)
     for montage in standard_montages()[:-1]:

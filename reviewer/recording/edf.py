@@ -62,7 +62,7 @@ class EdfSource(Source):
 
     def read(self, indices: Sequence[int], first: int, count: int) -> Floats:
         signals = [self.signals[index] for index in indices]
-        samples = self.read_digital(indices, first, count) * np.array([[signal.gain] for signal in signals])
+        samples: Floats = self.read_digital(indices, first, count) * np.array([[signal.gain] for signal in signals])
         samples += np.array([[signal.baseline] for signal in signals])
         return samples
 
@@ -132,7 +132,7 @@ class EdfSource(Source):
 def _from_24_bits(raw: Integers) -> Integers:
     widened = np.zeros((raw.shape[0], raw.shape[1] // 3, 4), np.uint8)
     widened[..., 1:] = raw.reshape(raw.shape[0], -1, 3)
-    return widened.view("<i4")[..., 0] >> 8
+    return np.asarray(widened.view("<i4")[..., 0] >> 8)
 
 
 def read_edf(path: Path) -> Recording:

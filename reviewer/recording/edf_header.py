@@ -134,7 +134,8 @@ def _signals(path: Path, table: bytes, count: int, bytes_per_sample: int) -> tup
     for width in _SIGNAL_FIELD_WIDTHS:
         columns.append([table[position + i * width : position + (i + 1) * width] for i in range(count)])
         position += width * count
-    signals, offset = [], 0
+    signals: list[EdfSignal] = []
+    offset = 0
     for label, _, unit, low, high, digital_low, digital_high, filters, samples, _ in zip(*columns, strict=True):
         per_record = _number(samples)
         if not (per_record.is_integer() and 0 <= per_record < 1e8):
