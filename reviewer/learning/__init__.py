@@ -1,0 +1,1 @@
+"""From decisions to better detectors: examples, training and scoring."""
