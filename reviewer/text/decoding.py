@@ -1,0 +1,92 @@
+"""From bytes to lines, whatever the encoding and the line ends."""
+
+import codecs
+import io
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from reviewer.errors import FileError
+
+MAX_TEXT_BYTES = 64 * 2**20
+"""The most that is read whole."""
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_OTHER_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+
+
+class Text(NamedTuple):
+    lines: list[str]
+    """Without their line ends. Line 1 is `lines[0]`."""
+    warnings: tuple[str, ...]
+
+
+def read_lines(path: Path) -> Text:
+    """A whole text file. Where its code page had to be assumed, a warning says so."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise FileError(path, error) from error
+    if len(raw) > MAX_TEXT_BYTES:
+        raise FileError(path, f"larger than {MAX_TEXT_BYTES // 2**20} MB, the limit for this kind of file")
+    encoding = encoding_of(path, raw)
+    lines = split_lines(raw.decode(encoding, errors="replace"))
+    if encoding.startswith("utf"):
+        return Text(lines, ())
+    number = next(number for number, line in enumerate(lines, 1) if not line.isascii())
+    advice = "if its letters look wrong, save the file as UTF-8"
+    return Text(lines, (f"Line {number} is not UTF-8 and was read as code page {encoding}; {advice}.",))
+
+
+def split_lines(text: str) -> list[str]:
+    """Only CR and LF end a line. Marks and padding that editors leave behind are dropped."""
+    text = text.rstrip("\x1a\0").replace("\ufeff", "").replace("\r\r\n", "\n")
+    return [line.removesuffix("\n") for line in io.StringIO(text, newline=None)]
+
+
+def encoding_of(path: Path, head: bytes) -> str:
+    """The codec for a file that begins with `head`. Refuses what is not text."""
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise FileError(path, "is a workbook or an archive, not text; save the table as CSV")
+    encoding = _unicode_encoding(head) or _code_page(head)
+    opening = head[:4096].decode(encoding, errors="replace").rstrip("\0")
+    if len(_CONTROL.findall(opening)) > len(opening) // 100:
+        raise FileError(path, "is not a text file")
+    return encoding
+
+
+def _unicode_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # Digits and separators fill a table, and in UTF-16 every second byte of theirs is zero.
+    even, odd = head[:4096:2].count(0), head[1:4096:2].count(0)
+    if abs(even - odd) > len(head[:4096]) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        head.decode("utf-8")
+    except UnicodeDecodeError as error:
+        cut_mid_letter = error.reason == "unexpected end of data" and len(head) > 4096
+        return "utf-8" if cut_mid_letter else None
+    return "utf-8"
+
+
+def _code_page(raw: bytes) -> str:
+    """Western, unless whole words lie outside ASCII. Statistics cannot tell Latin code pages apart in a few notes."""
+    lines = b"\n".join(line for line in raw[: 2**20].splitlines() if not line.isascii())[:20_000]
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", lines)]
+    if sum(run for run in runs if run > 2) > sum(runs) / 2:
+        from charset_normalizer import from_bytes
+
+        if match := from_bytes(lines, cp_isolation=_OTHER_ALPHABETS).best():
+            return match.encoding
+    return "cp1252"
