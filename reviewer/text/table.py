@@ -16,7 +16,7 @@ WHITESPACE = " "
 _SEPARATORS = ("\t", ";", "|", ",")
 _DECLARATION = re.compile(r'"?sep=(.)"?[\s,;]*', re.I)
 _COMMENT = re.compile(r'\s*"?(#|%|//)')
-_VALUE = re.compile(r"[-+−]?[.,]?\d[\d.,:/eE+−TZ' \u00a0\u202f-]*")
+_VALUE = re.compile(r"[-+−]?\d*[.,]?\d+(?:[eE][-+]?\d+)?|\d[\d/.T -]*:[\d:]+(?:[.,]\d+)?")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
