@@ -1,0 +1,1 @@
+"""Proposals, decisions, edits with undo, and the store that keeps them."""

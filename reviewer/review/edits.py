@@ -1,0 +1,170 @@
+"""Everything that can be done to a review, each as one `Edit` for `Review.apply`."""
+
+import json
+import math
+import uuid
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from reviewer.detectors.parameters import values_of
+from reviewer.detectors.runner import Detection
+from reviewer.errors import ReviewerError
+from reviewer.recording.channels import Channel
+from reviewer.review.corrections import CHANNELS_KEY, differences
+from reviewer.review.marks import Mark
+from reviewer.review.records import (
+    Decision,
+    Edit,
+    Proposal,
+    ReviewedSpan,
+    Run,
+    Setting,
+    State,
+    current,
+    id_for,
+    now,
+)
+from reviewer.review.review import Review
+from reviewer.spans import Span, hull, subtracted
+
+SHORTEST_MARK_S = 0.05
+_VERBS = {State.ACCEPTED: "Accept", State.REJECTED: "Reject", State.UNSURE: "Mark unsure", State.UNDECIDED: "Reopen"}
+
+
+def decide(review: Review, marks: Sequence[Mark], state: State) -> Edit:
+    return _revise(review, _VERBS[state], marks, state=state)
+
+
+def retype(review: Review, marks: Sequence[Mark], kind: str) -> Edit:
+    return _revise(review, "Change type", marks, kind=_checked_kind(kind))
+
+
+def write_note(review: Review, mark: Mark, note: str) -> Edit:
+    return _revise(review, "Write note", [mark], note=note)
+
+
+def move(review: Review, mark: Mark, span: Span) -> Edit:
+    return _revise(review, "Move edge", [mark], span=_checked_span(review, span, SHORTEST_MARK_S))
+
+
+def add(review: Review, span: Span, kind: str, *, note: str = "") -> Edit:
+    """A missed event, accepted at once. It may be an instant."""
+    span, kind = _checked_span(review, span, 0.0), _checked_kind(kind)
+    return Edit("Add mark", (Decision(_new_id(), review.rater, State.ACCEPTED, span, kind, note, made_at=now()),))
+
+
+def remove(marks: Sequence[Mark]) -> Edit:
+    """Takes the decisions away. A drawn mark goes; a proposed one returns to how it was proposed."""
+    return Edit("Remove", remove=tuple(mark.decision for mark in marks if mark.decision))
+
+
+def split(review: Review, mark: Mark, at_s: float) -> Edit:
+    at_s = round(at_s, 6)
+    if not mark.span.start_s + SHORTEST_MARK_S <= at_s <= mark.span.stop_s - SHORTEST_MARK_S:
+        raise ReviewerError("to split a mark, put the cursor inside it")
+    whole = _decision_on(review, mark)
+    first = replace(whole, span=Span(mark.span.start_s, at_s))
+    return Edit("Split", (first, replace(whole, id=_new_id(), span=Span(at_s, mark.span.stop_s))))
+
+
+def merge(review: Review, marks: Sequence[Mark]) -> Edit:
+    """One mark over them all, with all their notes. If they were decided differently it is undecided again."""
+    if len(marks) < 2:
+        raise ReviewerError("merging needs two marks")
+    ordered = sorted(marks, key=lambda mark: mark.span)
+    parts = [_decision_on(review, mark) for mark in ordered]
+    span = hull(part.span for part in parts)
+    if any(span.overlap_s(gap) for gap in review.recording.gaps):
+        raise ReviewerError("marks cannot be merged across a gap in the recording")
+    states = {part.state for part in parts}
+    whole = replace(
+        parts[0],
+        span=span,
+        state=states.pop() if len(states) == 1 else State.UNDECIDED,
+        kind=max(parts, key=lambda part: part.span.duration_s).kind,
+        note="\n".join(dict.fromkeys(part.note for part in parts if part.note)),
+        sources=tuple(dict.fromkeys(source for part in parts for source in part.sources)),
+    )
+    return Edit("Merge", (whole,), tuple(mark.decision for mark in ordered[1:] if mark.decision))
+
+
+def declare_reviewed(review: Review, span: Span) -> Edit:
+    span = _checked_span(review, span, 1e-6)
+    new = subtracted([span], (declared.span for declared in _declared(review)))
+    return Edit("Declare reviewed", tuple(ReviewedSpan(_new_id(), review.rater, part, now()) for part in new))
+
+
+def withdraw_reviewed(review: Review, span: Span) -> Edit:
+    touched = [declared for declared in _declared(review) if declared.span.overlap_s(span)]
+    rest = [replace(old, id=_new_id(), span=part) for old in touched for part in subtracted([old.span], [span])]
+    return Edit("Declare not reviewed", tuple(rest), tuple(touched))
+
+
+def change_setting(label: str, key: str, value: Any) -> Edit:
+    # Through JSON, so that what is shown now equals what is read back later.
+    return Edit(label, (Setting(key, json.loads(json.dumps(value, allow_nan=False))),))
+
+
+def correct_channels(review: Review, channels: Sequence[Channel]) -> Edit:
+    return change_setting("Correct channels", CHANNELS_KEY, differences(review.original_recording.channels, channels))
+
+
+def propose(detections: Sequence[Detection]) -> Edit:
+    """Makes these each detector's current proposals. No decision is touched, and the same run is stored once."""
+    runs: list[Run] = []
+    proposals: list[Proposal] = []
+    for detection in detections:
+        model, values = detection.model, values_of(detection.model.parameters)
+        spans = [_rounded(event.span) for event in detection.events]
+        identity = (model.detector.name, model.detector.version, values, model.fitted_id)
+        run = Run(id_for(*identity, detection.notes, spans), *identity, model.trained_on, detection.notes, now())
+        runs.append(run)
+        for number, (span, event) in enumerate(zip(spans, detection.events, strict=True)):
+            frequency_hz = float(event.frequency_hz) if event.frequency_hz and event.frequency_hz > 0 else None
+            details = (event.kind, float(event.score), event.channels, event.reason, frequency_hz)
+            proposals.append(Proposal(f"{run.id}-{number}", run, span, *details))
+    label = "Run " + ", ".join(run.detector for run in runs)
+    return Edit(label, tuple(map(current, runs)), runs=tuple(runs), proposals=tuple(proposals))
+
+
+def _revise(review: Review, label: str, marks: Sequence[Mark], **values: Any) -> Edit:
+    changing = [mark for mark in marks if any(getattr(mark, name) != value for name, value in values.items())]
+    decisions = tuple(replace(_decision_on(review, mark), **values) for mark in changing)
+    return Edit(label if len(decisions) < 2 else f"{label} ({len(decisions)} marks)", decisions)
+
+
+def _decision_on(review: Review, mark: Mark) -> Decision:
+    """The mark as it stands, stamped with the time and tied to everything that it answers."""
+    decision = mark.decision or Decision(mark.id, review.rater, mark.state, mark.span, mark.kind)
+    shown = [*(proposal.id for proposal in mark.proposals), *(opinion.id for opinion in mark.opinions)]
+    return replace(decision, sources=tuple(dict.fromkeys([*decision.sources, *shown])), made_at=now())
+
+
+def _declared(review: Review) -> list[ReviewedSpan]:
+    return [declared for declared in review.contents.reviewed.values() if declared.rater == review.rater]
+
+
+def _checked_span(review: Review, span: Span, shortest_s: float) -> Span:
+    if not (math.isfinite(span.duration_s) and span.duration_s >= 0):
+        raise ReviewerError("a mark must end after it starts")
+    inside = _rounded(span.clipped(review.recording.span))
+    if span.start_s > review.recording.duration_s or span.stop_s < 0:
+        raise ReviewerError("that lies outside the recording")
+    if inside.duration_s < shortest_s - 1e-9:
+        raise ReviewerError(f"that would be shorter than {SHORTEST_MARK_S:g} s")
+    return inside
+
+
+def _checked_kind(kind: str) -> str:
+    if not kind.strip():
+        raise ReviewerError("a type needs a name")
+    return " ".join(kind.split())
+
+
+def _rounded(span: Span) -> Span:
+    return Span(round(float(span.start_s), 6), round(float(span.stop_s), 6))
+
+
+def _new_id() -> str:
+    return uuid.uuid4().hex[:20]

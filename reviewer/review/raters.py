@@ -1,0 +1,48 @@
+"""Who is deciding."""
+
+import getpass
+from collections.abc import Sequence
+
+from reviewer.errors import ReviewerError
+from reviewer.preferences import Preferences
+from reviewer.review.records import CONSENSUS, Contents, State
+
+
+def login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return "unknown"
+
+
+def local_rater() -> str:
+    """The name chosen in the window, else the login."""
+    return Preferences().get("rater", "") or login_name()
+
+
+def checked_name(name: str) -> str:
+    name = " ".join(name.split())
+    if not name:
+        raise ReviewerError("a rater needs a name")
+    return name
+
+
+def raters_in(contents: Contents) -> list[str]:
+    """Those who have decided or declared anything."""
+    deciding = {decision.rater for decision in contents.decisions.values() if decision.state is not State.UNDECIDED}
+    return sorted(deciding | {span.rater for span in contents.reviewed.values()})
+
+
+def speaking_rater(raters: Sequence[str], wanted: str | None = None) -> str:
+    """Whose decisions stand for a recording in exports, reports and training. Never a silent pick among several."""
+    if wanted:
+        if raters and wanted not in raters:
+            raise ReviewerError(f"'{wanted}' has decided nothing here; the raters are {', '.join(raters)}")
+        return wanted
+    if CONSENSUS in raters:
+        return CONSENSUS
+    if len(raters) > 1:
+        raise ReviewerError(
+            f"reviewed by several raters ({', '.join(raters)}); choose one with --rater, or settle a consensus"
+        )
+    return raters[0] if raters else local_rater()
