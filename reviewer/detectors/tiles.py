@@ -1,0 +1,28 @@
+"""Series computed in tiles fixed to the recording's clock, so that no value depends on who asked for it."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from reviewer.arrays import Floats
+from reviewer.spans import Span
+
+
+class Tiles:
+    """`compute(segment, indices)` gives the values at `length` indices along its last axis. The last few are kept."""
+
+    def __init__(self, compute: Callable[[Span, range], Floats], length: int, keep: int = 12) -> None:
+        self._length = length
+        self._tile = lru_cache(maxsize=keep)(compute)
+
+    def read(self, segment: Span, wanted: range) -> Floats:
+        """Not to be written to: it may be the kept tile itself."""
+        firsts = range(wanted.start - wanted.start % self._length, max(wanted.stop, wanted.start + 1), self._length)
+        pieces = [
+            self._tile(segment, range(first, first + self._length))[
+                ..., max(0, wanted.start - first) : wanted.stop - first
+            ]
+            for first in firsts
+        ]
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=-1)
