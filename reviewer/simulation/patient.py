@@ -1,0 +1,99 @@
+"""What stays the same from one of a patient's recordings to the next."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
+@dataclass(frozen=True)
+class Patient:
+    """The defaults are a textbook child. Change a drawn one with `dataclasses.replace`."""
+
+    anatomy_seed: int = 0
+    """Fixes the small differences between electrodes."""
+
+    discharge_uv: float = 350.0
+    """From trough to crest of the slow wave, where it is largest."""
+    discharge_hz: float = 3.0
+    """In mid-seizure; it starts faster and ends slower."""
+    spike_ratio: float = 0.8
+    """The spike's height over the wave's."""
+    spike_width_s: float = 0.025
+    """At half height. From about 0.045 s it is blunt."""
+    spikes_per_wave: int = 1
+    trough_ratio: float = 0.5
+    """The depth of the positive transient after the spike, over the wave's height."""
+    wave_skew: float = 1.0
+    """Under 1 the wave crests early, over 1 late."""
+    irregularity: float = 0.04
+    """How much a cycle's length varies, as a share. Its height varies more."""
+    focus_y: float = 0.55
+    """Where the discharge is largest: 0 at Cz, 0.5 at Fz, 1 at Fpz."""
+    seizure_s: float = 9.0
+    """The median length."""
+    seizures_per_hour: float = 5.0
+    """While awake, after the opening examination."""
+    short_discharges_per_hour: float = 2.5
+
+    background_uv: float = 18.0
+    """The deviation of the waking 1/f activity."""
+    background_slope: float = 1.6
+    """The exponent of 1/f in power."""
+    alpha_hz: float = 9.0
+    alpha_uv: float = 22.0
+    theta_uv: float = 6.0
+    muscle_tone_uv: float = 2.5
+    mains_hz: float = 50.0
+    mains_uv: float = 0.5
+    heart_bpm: float = 85.0
+
+    blinks_per_minute: float = 10.0
+    blink_uv: float = 160.0
+    chewing_per_hour: float = 3.0
+    muscle_per_hour: float = 15.0
+    pops_per_hour: float = 6.0
+    movements_per_hour: float = 9.0
+    flutters_per_hour: float = 3.0
+    rocking_per_hour: float = 2.0
+    delta_runs_per_hour: float = 2.0
+
+    @classmethod
+    def from_seed(cls, seed: int) -> "Patient":
+        rng = np.random.default_rng(seed)
+        restlessness = log_uniform(rng, 0.6, 1.8)
+        background_uv = log_uniform(rng, 10, 26)
+        return cls(
+            anatomy_seed=seed,
+            discharge_uv=log_uniform(rng, 260, 520) * math.sqrt(background_uv / 18),
+            discharge_hz=rng.uniform(2.7, 3.4),
+            spike_ratio=rng.uniform(0.55, 1.2),
+            spike_width_s=rng.uniform(0.02, 0.036),
+            spikes_per_wave=2 if rng.random() < 0.2 else 1,
+            trough_ratio=rng.uniform(0.25, 0.8),
+            wave_skew=log_uniform(rng, 0.75, 1.3),
+            irregularity=rng.uniform(0.02, 0.05),
+            focus_y=rng.uniform(0.5, 0.75),
+            seizure_s=log_uniform(rng, 6.5, 12),
+            seizures_per_hour=rng.uniform(4.2, 5.8),
+            short_discharges_per_hour=rng.uniform(2, 3),
+            background_uv=background_uv,
+            background_slope=rng.uniform(1.4, 2.0),
+            alpha_hz=rng.uniform(8, 10.5),
+            alpha_uv=background_uv * rng.uniform(1.0, 1.8),
+            theta_uv=background_uv * rng.uniform(0.15, 0.5),
+            muscle_tone_uv=log_uniform(rng, 1.5, 4) * restlessness,
+            mains_hz=float(rng.choice([50, 60])),
+            mains_uv=log_uniform(rng, 0.2, 1.5),
+            heart_bpm=rng.uniform(70, 100),
+            blinks_per_minute=rng.uniform(6, 16),
+            blink_uv=log_uniform(rng, 110, 260),
+            chewing_per_hour=cls.chewing_per_hour * restlessness,
+            muscle_per_hour=cls.muscle_per_hour * restlessness,
+            pops_per_hour=cls.pops_per_hour * restlessness,
+            movements_per_hour=cls.movements_per_hour * restlessness,
+        )

@@ -1,0 +1,114 @@
+"""When things happen."""
+
+import math
+from bisect import bisect, insort
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from reviewer import kinds
+from reviewer.arrays import Floats
+from reviewer.simulation import transients
+from reviewer.simulation.patient import Patient, log_uniform
+from reviewer.simulation.states import AWAKE, EXAMINATION, N1, N2, N3, REM, SimulatedEvent
+from reviewer.spans import Span
+
+Weights = Mapping[str, float]
+"""How a rate is scaled in each state. It is 0 in those left out."""
+
+_WAKING: Weights = {AWAKE: 1, kinds.EYES_CLOSED: 1, kinds.HYPERVENTILATION: 1}
+_RESTLESS: Weights = {AWAKE: 1, kinds.EYES_CLOSED: 0.3, kinds.HYPERVENTILATION: 1, N1: 0.2, N2: 0.05, REM: 0.05}
+_SEIZURES: Weights = {**_WAKING, kinds.HYPERVENTILATION: 2, N1: 1, N2: 0.15}
+_SHORT_DISCHARGES: Weights = {**_WAKING, N1: 2, N2: 2, N3: 1.5, REM: 0.2}
+# So that a short recording has something to review.
+_EXAMINATION_BOOST = 3.6
+_FEWEST_SEIZURES = 2
+_SEIZURE_LIMITS_S = (3.5, 40.0)
+_CLEARANCE_S = 5.0
+_ATTEMPTS = 30
+
+
+class Schedule:
+    """Discharges never touch each other or a lasting artefact, so the truth is never in doubt."""
+
+    def __init__(self, rng: np.random.Generator, patient: Patient, states: Sequence[SimulatedEvent]) -> None:
+        self._rng = rng
+        self._states = states
+        self._duration_s = states[-1].span.stop_s
+        self._taken: list[Span] = []
+        self.discharges = self._plan_discharges(patient)
+        self.artefacts = self._plan_artefacts(patient)
+        self.normal_patterns = self._plan_normal_patterns(patient)
+
+    def _plan_discharges(self, patient: Patient) -> list[SimulatedEvent]:
+        found = []
+        seizures = self._exposure_h(_SEIZURES, _EXAMINATION_BOOST)
+        count = round(patient.seizures_per_hour * seizures[-1])
+        longest_s = max(_SEIZURE_LIMITS_S[0], min(_SEIZURE_LIMITS_S[1], self._duration_s / 6))
+        for _ in range(max(count, _FEWEST_SEIZURES) if patient.seizures_per_hour else 0):
+            length_s = min(max(patient.seizure_s * self._rng.lognormal(0, 0.4), _SEIZURE_LIMITS_S[0]), longest_s)
+            found += self._claim(kinds.ABSENCE, length_s, seizures)
+        short = self._exposure_h(_SHORT_DISCHARGES, _EXAMINATION_BOOST)
+        for _ in range(round(patient.short_discharges_per_hour * short[-1])):
+            found += self._claim(kinds.SHORT_DISCHARGE, self._rng.uniform(1.2, 2.7), short)
+        return sorted(found)
+
+    def _plan_artefacts(self, patient: Patient) -> list[SimulatedEvent]:
+        found = []
+        for kind, per_hour, lengths_s, weights in (
+            (transients.CHEWING, patient.chewing_per_hour, (6, 25), {AWAKE: 1.0}),
+            (transients.EYELID_FLUTTER, patient.flutters_per_hour, (2.5, 7), _WAKING),
+            (transients.ROCKING, patient.rocking_per_hour, (3, 10), {AWAKE: 1.0}),
+            (transients.MOVEMENT, patient.movements_per_hour, (1.5, 7), _RESTLESS),
+            (transients.MUSCLE, patient.muscle_per_hour, (0.8, 10), _RESTLESS),
+            (transients.ELECTRODE_POP, patient.pops_per_hour, (1, 5), {**_WAKING, N1: 0.5, N2: 0.3, N3: 0.3}),
+        ):
+            exposure_h = self._exposure_h(weights, 1.5)
+            for _ in range(round(per_hour * exposure_h[-1])):
+                found += self._claim(kind, log_uniform(self._rng, *lengths_s), exposure_h)
+        return sorted(found)
+
+    def _plan_normal_patterns(self, patient: Patient) -> list[SimulatedEvent]:
+        found = []
+        eyes_open = {AWAKE: 1.0, kinds.HYPERVENTILATION: 0.5}
+        provoked = {**_WAKING, kinds.HYPERVENTILATION: 40, N1: 10}
+        for kind, per_minute, lengths_s, weights in (
+            (transients.DELTA_RUN, patient.delta_runs_per_hour / 60, (2, 6), provoked),
+            (transients.BLINK, patient.blinks_per_minute, (0.9, 1.5), eyes_open),
+            (transients.GLANCE, patient.blinks_per_minute / 2, (1.5, 3), {**eyes_open, REM: 2.5}),
+            (transients.SPINDLE, 5.0, (0.8, 2.2), {N2: 1.0, N3: 0.3}),
+            (transients.K_COMPLEX, 1.5, (1.2, 1.8), {N2: 1.0, N3: 0.6}),
+            (transients.VERTEX_WAVE, 2.0, (0.5, 0.7), {N1: 1.0, N2: 0.3}),
+        ):
+            exposure_h = self._exposure_h(weights, 1.0)
+            count = round(per_minute * 60 * exposure_h[-1])
+            starts_s, drawn_s = self._moments_s(exposure_h, count), self._rng.uniform(*lengths_s, count)
+            spans = map(Span, starts_s.tolist(), (starts_s + drawn_s).tolist())
+            found += [SimulatedEvent(span, kind) for span in spans if self._is_free(span)]
+        return sorted(found)
+
+    def _exposure_h(self, weights: Weights, examination_boost: float) -> Floats:
+        """The weighted hours before each whole second."""
+        density = np.zeros(round(self._duration_s) + 1)
+        for span, kind in self._states:
+            density[math.ceil(span.start_s) + 1 : math.ceil(span.stop_s) + 1] = weights.get(kind, 0.0)
+        density[: round(EXAMINATION.stop_s) + 1] *= examination_boost
+        return np.cumsum(density) / 3600
+
+    def _moments_s(self, exposure_h: Floats, count: int) -> Floats:
+        seconds = np.searchsorted(exposure_h, self._rng.uniform(0, exposure_h[-1], count))
+        return np.asarray(seconds - self._rng.random(count))
+
+    def _claim(self, kind: str, length_s: float, exposure_h: Floats) -> list[SimulatedEvent]:
+        """One event at a free moment, or none when there is no room."""
+        for start_s in self._moments_s(exposure_h, _ATTEMPTS).tolist():
+            span = Span(round(start_s, 2), round(start_s + length_s, 2))
+            if self._is_free(span.padded(_CLEARANCE_S)):
+                insort(self._taken, span)
+                return [SimulatedEvent(span, kind)]
+        return []
+
+    def _is_free(self, span: Span) -> bool:
+        at = bisect(self._taken, span)
+        inside = span.start_s >= 0 and span.stop_s <= self._duration_s
+        return inside and not any(span.overlap_s(other) for other in self._taken[max(0, at - 1) : at + 1])

@@ -1,0 +1,136 @@
+"""A simulated recording, computed block by block when it is read."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from reviewer import kinds
+from reviewer.arrays import Floats
+from reviewer.errors import ReviewerError
+from reviewer.recording.channels import identify_channels
+from reviewer.recording.recording import Recording
+from reviewer.recording.source import Annotation, Source
+from reviewer.recording.units import MICROVOLT
+from reviewer.simulation.background import BLOCK_S, FADE_S, Background
+from reviewer.simulation.patient import Patient
+from reviewer.simulation.scalp import HEAD_CHANNELS, LABELS
+from reviewer.simulation.schedule import Schedule
+from reviewer.simulation.states import AWAKE, EXAMINATION, N1, N2, N3, REM, SimulatedEvent, plan_states
+from reviewer.simulation.transients import draw_transient
+from reviewer.spans import Span
+
+MORNING = datetime(2024, 1, 15, 9, 0)
+FULL_SCALE_UV = 3276.7
+_MOST_HOURS = 14 * 24
+_SFREQ_LIMITS = (64, 2048)
+_PLAN, _FRAME, _TRANSIENT = range(3)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    recording: Recording
+    patient: Patient
+    events: tuple[SimulatedEvent, ...]
+    """The truth: absences and short discharges, in time order."""
+    artefacts: tuple[SimulatedEvent, ...]
+    """Chewing, muscle, electrode pop, movement, eyelid flutter and rocking."""
+    normal_patterns: tuple[SimulatedEvent, ...]
+    """Blink, glance, delta run, spindle, K-complex and vertex wave."""
+    sleep: tuple[SimulatedEvent, ...]
+    """The stages N1, N2, N3 and REM."""
+
+
+def simulate_recording(
+    *, hours: float, seed: int, sfreq: int = 256, patient: Patient | None = None, start: datetime = MORNING
+) -> Simulation:
+    """The length is rounded to whole seconds. Without `patient`, one is drawn from `seed`. Sleep follows the clock."""
+    if not (math.isfinite(hours) and 1 <= round(hours * 3600) <= _MOST_HOURS * 3600):
+        raise ReviewerError(f"a simulation lasts from one second to {_MOST_HOURS} hours, not {hours:g} hours")
+    if seed < 0:
+        raise ReviewerError(f"the seed must be 0 or more, not {seed}")
+    low, high = _SFREQ_LIMITS
+    if not low <= sfreq <= high or sfreq != int(sfreq):
+        raise ReviewerError(f"the sampling rate must be a whole number from {low} to {high} Hz, not {sfreq:g}")
+    duration_s = float(round(hours * 3600))
+    patient = patient or Patient.from_seed(seed)
+    rng = np.random.default_rng([seed, _PLAN, 1])
+    states = plan_states(rng, start, duration_s)
+    schedule = Schedule(rng, patient, states)
+    transients = sorted([*schedule.discharges, *schedule.artefacts, *schedule.normal_patterns])
+    source = _SimulatedSource(seed, int(sfreq), patient, states, transients)
+    channels = identify_channels(LABELS, [sfreq] * len(LABELS), [MICROVOLT] * len(LABELS))
+    path = Path(f"simulated-{seed}")
+    return Simulation(
+        Recording(path, tuple(channels), (Span(0.0, duration_s),), start, source, simulated=True),
+        patient,
+        tuple(schedule.discharges),
+        tuple(schedule.artefacts),
+        tuple(schedule.normal_patterns),
+        tuple(state for state in states if state.kind in (N1, N2, N3, REM)),
+    )
+
+
+class _SimulatedSource(Source):
+    """Each block and each transient has a random stream of its own, so no sample depends on what was read before."""
+
+    def __init__(
+        self, seed: int, sfreq: int, patient: Patient, states: list[SimulatedEvent], transients: list[SimulatedEvent]
+    ) -> None:
+        self._seed, self._sfreq, self._patient = seed, sfreq, patient
+        self._states, self._transients = states, transients
+        self._longest_s = max((transient.span.duration_s for transient in transients), default=0.0)
+        self._background = Background(patient, states, sfreq)
+        self._frame = lru_cache(maxsize=2)(self._compute_frame)
+        self._block = lru_cache(maxsize=8)(self._compute_block)
+
+    def read(self, indices: Sequence[int], first: int, count: int) -> Floats:
+        result = np.empty((len(indices), count))
+        done = 0
+        while done < count:
+            number, offset = divmod(first + done, BLOCK_S * self._sfreq)
+            piece = self._block(number)[list(indices), offset : offset + count - done]
+            result[:, done : done + piece.shape[1]] = piece
+            done += piece.shape[1]
+        return result
+
+    def annotations(self) -> list[Annotation]:
+        """What a technician would note during the examination. The answers are not among them."""
+        notes = []
+        for before, (span, kind) in zip([AWAKE, *(state.kind for state in self._states)], self._states, strict=False):
+            if span.start_s >= EXAMINATION.stop_s:
+                break
+            if kind in (kinds.EYES_CLOSED, kinds.HYPERVENTILATION):
+                notes.append(Annotation(span.start_s, span.duration_s, kind.capitalize()))
+            elif kind == AWAKE and before == kinds.EYES_CLOSED:
+                notes.append(Annotation(span.start_s, 0.0, kinds.EYES_OPEN.capitalize()))
+        return notes
+
+    def _compute_frame(self, number: int) -> Floats:
+        return self._background.frame(np.random.default_rng([self._seed, _FRAME, number + 1]), number)
+
+    def _compute_block(self, number: int) -> Floats:
+        sfreq = self._sfreq
+        first, count = number * BLOCK_S * sfreq, BLOCK_S * sfreq
+        block = self._background.steady(np.arange(first, first + count) / sfreq)
+        block[:HEAD_CHANNELS, : FADE_S * sfreq] += self._frame(number - 1)[:, count:]
+        block[:HEAD_CHANNELS] += self._frame(number)[:, :count]
+        earliest, latest = (
+            bisect_left(self._transients, time_s, key=lambda transient: transient.span.start_s)
+            for time_s in (number * BLOCK_S - self._longest_s, (number + 1) * BLOCK_S)
+        )
+        for index in range(earliest, latest):
+            span, kind = self._transients[index]
+            begin, end = math.ceil(span.start_s * sfreq), math.floor(span.stop_s * sfreq)
+            low, high = max(begin, first), min(end, first + count)
+            if low < high:
+                rng = np.random.default_rng([self._seed, _TRANSIENT, index])
+                times_s = np.arange(begin, end) / sfreq - span.start_s
+                drawn = draw_transient(kind, rng, times_s, span.duration_s, sfreq, self._patient)
+                block[:HEAD_CHANNELS, low - first : high - first] += drawn[:, low - begin : high - begin]
+        return np.clip(block, -FULL_SCALE_UV, FULL_SCALE_UV, out=block)

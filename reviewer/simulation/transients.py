@@ -1,0 +1,167 @@
+"""Artefacts and passing normal patterns. Each gives µV for the channels on the head, at times since its start."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from reviewer import kinds
+from reviewer.arrays import Floats
+from reviewer.simulation.discharge import spike_wave
+from reviewer.simulation.patient import Patient, log_uniform
+from reviewer.simulation.scalp import (
+    BLINK_FIELD,
+    EOG,
+    FOREHEAD_FIELD,
+    GAZE_FIELD,
+    HEAD_CHANNELS,
+    TEMPLE_FIELD,
+    X,
+    Y,
+    coherent_mixing,
+    field_at,
+)
+from reviewer.simulation.signals import Spectrum, bell, muscle_spectrum, noise, plateau, wander
+
+CHEWING, MUSCLE, ELECTRODE_POP, MOVEMENT = "chewing", "muscle", "electrode pop", "movement"
+EYELID_FLUTTER, ROCKING = "eyelid flutter", "rocking"
+BLINK, GLANCE, DELTA_RUN = "blink", "glance", "delta run"
+SPINDLE, K_COMPLEX, VERTEX_WAVE = "spindle", "K-complex", "vertex wave"
+
+_MIXING = coherent_mixing(0.7)
+
+
+class _Transient:
+    def __init__(self, rng: np.random.Generator, times_s: Floats, length_s: float, sfreq: int, patient: Patient):
+        self.rng, self.times_s, self.length_s, self.sfreq, self.patient = rng, times_s, length_s, sfreq, patient
+
+    def spike_wave(self) -> Floats:
+        return spike_wave(self.rng, self.times_s, self.length_s, self.sfreq, self.patient)
+
+    def blink(self) -> Floats:
+        """The lid closes fast and opens slowly; the amplifier's high-pass adds an undershoot."""
+        phase = self.times_s / (0.035 * self.length_s)
+        shape = (phase / 3) ** 3 * np.exp(3 - phase) - 0.14 * bell(phase, 13, 5)
+        size_uv = self.patient.blink_uv * self.rng.lognormal(0, 0.25)
+        return np.outer(BLINK_FIELD, size_uv * shape * self._plateau(0.02, 0.3))
+
+    def glance(self) -> Floats:
+        back_s = self.rng.uniform(0.3, 0.9)
+        shape = _decaying_step(self.times_s, 0.04, 0.8) - _decaying_step(self.times_s - back_s, 0.04, 0.8)
+        field = self.rng.normal(0, 0.3) * GAZE_FIELD + self.rng.normal(0, 0.15) * BLINK_FIELD
+        return np.outer(field, self.patient.blink_uv * shape * self._plateau(0.02, 0.5))
+
+    def eyelid_flutter(self) -> Floats:
+        """Frontal and near 3 Hz, but positive, spikeless and gone by the central electrodes."""
+        phase = self._phase(self.rng.uniform(2.3, 5.0), 0.12)
+        pulses = np.exp(self.rng.uniform(0.8, 2.2) * (np.cos(phase + 0.4 * np.cos(phase)) - 1))
+        size_uv = self.patient.blink_uv * self.rng.uniform(0.5, 1.0) * self._swell(0.25, 0.3)
+        return np.outer(BLINK_FIELD, size_uv * (pulses - 0.35) * self._plateau(0.2, 0.3))
+
+    def chewing(self) -> Floats:
+        """Bursts from the temporal muscles, each on a slow wave from the tongue and jaw."""
+        phase = self._phase(self.rng.uniform(1.1, 2.2), 0.1)
+        bursts = np.exp(3.5 * (np.cos(phase) - 1)) * self._swell(0.25, 0.5)
+        field = (TEMPLE_FIELD + 0.4 * FOREHEAD_FIELD + 0.12) * self.rng.lognormal(0, 0.25, HEAD_CHANNELS)
+        muscle = self._noise(muscle_spectrum) * bursts * log_uniform(self.rng, 40, 130)
+        sway = np.sin(phase + self.rng.uniform(0, 6)) + 0.35 * np.sin(2 * phase + self.rng.uniform(0, 6))
+        slow = sway * self._swell(0.3, 0.6) * log_uniform(self.rng, 20, 80)
+        return np.asarray(field[:, None] * (muscle + slow) * self._plateau(0.3, 0.3))
+
+    def muscle(self) -> Floats:
+        temples, forehead = self.rng.dirichlet([0.7, 0.7])
+        field = (temples * TEMPLE_FIELD + forehead * FOREHEAD_FIELD + 0.1) * np.exp(self.rng.normal(0, 0.5) * X)
+        envelope = log_uniform(self.rng, 20, 80) * self._swell(0.4, 0.4) * self._plateau(0.1, 0.3)
+        return np.outer(field, envelope) * self._noise(muscle_spectrum)
+
+    def electrode_pop(self) -> Floats:
+        """One electrode jumps and drifts back, once or several times."""
+        result = np.zeros((HEAD_CHANNELS, self.times_s.size))
+        row, size_uv = self.rng.integers(EOG), self.rng.choice([-1, 1]) * log_uniform(self.rng, 90, 500)
+        decay_s = log_uniform(self.rng, 0.05, 0.3)
+        for at_s in (0.0, *self.rng.uniform(0, self.length_s - 0.5, self.rng.poisson(1.5 * (self.length_s - 1)))):
+            result[row] += size_uv * self.rng.uniform(0.5, 1) * _decaying_step(self.times_s - at_s, 0.008, decay_s)
+        return result * self._plateau(0.004, 0.3)
+
+    def movement(self) -> Floats:
+        corner_hz = log_uniform(self.rng, 0.8, 4.0)
+        sway = _MIXING @ self._noise(lambda bins_hz: 1 / (1 + (bins_hz / corner_hz) ** 2))
+        sizes_uv = log_uniform(self.rng, 30, 130) * self.rng.lognormal(0, 0.5, (HEAD_CHANNELS, 1))
+        return np.asarray(sizes_uv * sway * self._swell(0.4, 0.5) * self._plateau(0.4, 0.6) + 0.5 * self.muscle())
+
+    def rocking(self) -> Floats:
+        """Swinging leads: rhythmic, with no plausible field."""
+        phase = self._phase(self.rng.uniform(1.6, 4.2), 0.07) + self.rng.normal(0, 0.8, (HEAD_CHANNELS, 1))
+        sizes_uv = log_uniform(self.rng, 20, 60) * self.rng.standard_normal((HEAD_CHANNELS, 1))
+        shape = np.sin(phase) + self.rng.uniform(0, 0.3) * np.sin(2 * phase + self.rng.uniform(0, 6))
+        return np.asarray(sizes_uv * shape * self._swell(0.3, 0.5) * self._plateau(0.5, 0.5))
+
+    def delta_run(self) -> Floats:
+        """High rhythmic slowing without spikes, as children show when overbreathing or drowsy."""
+        phase = self._phase(self.rng.uniform(1.8, 4.5), 0.13) - self.rng.uniform(-0.6, 0.6) * Y[:, None]
+        field = 0.2 + 0.8 * field_at(0.0, self.rng.uniform(0.0, 0.9), 0.8, 0.65)
+        envelope = (
+            self.patient.background_uv * self.rng.uniform(3, 7) * self._swell(0.25, 0.4) * self._plateau(0.8, 0.8)
+        )
+        return np.outer(field, envelope) * np.sin(phase + self.rng.uniform(0, 0.4) * np.sin(phase))
+
+    def spindle(self) -> Floats:
+        frequency_hz = self.rng.uniform(11.8, 13.8)
+        field = field_at(self.rng.normal(0, 0.15), (13.2 - frequency_hz) * 0.35, 0.6, 0.55)
+        envelope = self._plateau(self.length_s / 2, self.length_s / 2) * self.rng.uniform(1.5, 3)
+        return np.outer(field, self.patient.background_uv * envelope * np.sin(self._phase(frequency_hz, 0.02)))
+
+    def k_complex(self) -> Floats:
+        share = self.times_s / self.length_s
+        shape = 0.2 * bell(share, 0.1, 0.04) - bell(share, 0.26, 0.065) + 0.6 * bell(share, 0.52, 0.13)
+        size_uv = self.patient.background_uv * self.rng.uniform(7, 13)
+        return np.outer(field_at(0.0, 0.35, 0.7, 0.65), size_uv * shape * self._plateau(0.05, 0.2))
+
+    def vertex_wave(self) -> Floats:
+        share = self.times_s / self.length_s
+        shape = 0.2 * bell(share, 0.2, 0.06) - bell(share, 0.36, 0.06) + 0.4 * bell(share, 0.58, 0.11)
+        size_uv = self.patient.background_uv * self.rng.uniform(4, 8)
+        return np.outer(field_at(0.0, 0.0, 0.42, 0.42), size_uv * shape * self._plateau(0.05, 0.05))
+
+    def _plateau(self, rise_s: float, fall_s: float) -> Floats:
+        return plateau(self.times_s, self.length_s, rise_s, fall_s)
+
+    def _swell(self, depth: float, step_s: float) -> Floats:
+        return np.exp(depth * wander(self.rng, self.times_s, self.length_s, step_s))
+
+    def _phase(self, frequency_hz: float, unsteadiness: float) -> Floats:
+        knots_s = np.arange(0, self.length_s + 0.3, 0.3)
+        cycles = np.cumsum(0.3 * frequency_hz * self.rng.lognormal(0, unsteadiness, knots_s.size))
+        return 2 * np.pi * np.interp(self.times_s, knots_s, cycles)
+
+    def _noise(self, spectrum: Spectrum) -> Floats:
+        return noise(self.rng, HEAD_CHANNELS, math.ceil(self.length_s), self.sfreq, spectrum)[:, : self.times_s.size]
+
+
+def _decaying_step(times_s: Floats, rise_s: float, decay_s: float) -> Floats:
+    since_s = np.maximum(times_s, 0)
+    return np.asarray((1 - np.exp(-((since_s / rise_s) ** 2))) * np.exp(-since_s / decay_s))
+
+
+_SHAPES: dict[str, Callable[[_Transient], Floats]] = {
+    kinds.ABSENCE: _Transient.spike_wave,
+    kinds.SHORT_DISCHARGE: _Transient.spike_wave,
+    CHEWING: _Transient.chewing,
+    MUSCLE: _Transient.muscle,
+    ELECTRODE_POP: _Transient.electrode_pop,
+    MOVEMENT: _Transient.movement,
+    EYELID_FLUTTER: _Transient.eyelid_flutter,
+    ROCKING: _Transient.rocking,
+    BLINK: _Transient.blink,
+    GLANCE: _Transient.glance,
+    DELTA_RUN: _Transient.delta_run,
+    SPINDLE: _Transient.spindle,
+    K_COMPLEX: _Transient.k_complex,
+    VERTEX_WAVE: _Transient.vertex_wave,
+}
+
+
+def draw_transient(
+    kind: str, rng: np.random.Generator, times_s: Floats, length_s: float, sfreq: int, patient: Patient
+) -> Floats:
+    return _SHAPES[kind](_Transient(rng, times_s, length_s, sfreq, patient))
