@@ -7,7 +7,7 @@ BACKGROUND = "bckg"
 _FOCAL_MOTOR = ("automatisms", "atonic", "clonic", "spasms", "hyperkinetic", "myoclonic", "tonic")
 _FOCAL_NON_MOTOR = ("autonomic", "behavior", "cognitive", "emotional", "sensory")
 _FINER = {
-    "sz": ("foc", "gen", "uo"),
+    "sz": ("gen", "uo"),
     "sz_foc": ("a", "ia", "f2b", "a_um", "ia_um", "ua_um"),
     **{f"sz_foc_{awareness}_m": _FOCAL_MOTOR for awareness in ("a", "ia", "ua")},
     **{f"sz_foc_{awareness}_nm": _FOCAL_NON_MOTOR for awareness in ("a", "ia", "ua")},
