@@ -51,3 +51,40 @@ def repetition(samples: Floats, sfreq: float, range_hz: tuple[float, float]) -> 
     lags = [peak[1] for peak in peaks if peak]
     likeness = statistics.median(peak[0] if peak else 0.0 for peak in peaks)
     return likeness, round(sfreq / statistics.median(lags), 2) if lags else None
+
+
+def running_sum(values: Floats, width: int) -> Floats:
+    """Centred along the last axis, as if zeros lay beyond the ends. `width` is odd."""
+    total = values.copy()
+    for shift in range(1, width // 2 + 1):
+        total[..., shift:] += values[..., :-shift]
+        total[..., :-shift] += values[..., shift:]
+    return total
+
+
+def frame_sums(values: Floats, frame: int) -> Floats:
+    """The sum of each `frame` values along the last axis. A matrix product does this several times faster than `sum`."""
+    sums: Floats = values.reshape(-1, frame) @ np.ones(frame, values.dtype)
+    return sums.reshape(*values.shape[:-1], -1)
+
+
+def levelled(samples: Floats, frame: int, width: int) -> Floats:
+    """Each frame divided by the level of the `width` frames around it, so that one blink cannot outvote many cycles."""
+    levels = np.sqrt(running_sum(frame_sums(samples**2, frame), width) / (frame * width))
+    result: Floats = samples / np.repeat(np.maximum(levels, 1e-3), frame, axis=-1)
+    return result
+
+
+def running_likeness(samples: Floats, lags: range, frame: int, width: int) -> Floats:
+    """Lag by row by frame: the correlation over `width` frames between half a lag earlier and half a lag later."""
+    count, reach = samples.shape[-1], lags[-1]
+    padded = np.pad(samples, ((0, 0), (reach, reach)))
+    products = np.empty((len(lags), len(samples), count // frame), samples.dtype)
+    product = np.empty(samples.shape, samples.dtype)
+    for number, lag in enumerate(lags):
+        early = reach - lag // 2
+        np.multiply(padded[:, early : early + count], padded[:, early + lag : early + lag + count], out=product)
+        products[number] = frame_sums(product, frame)
+    energies = running_sum(frame_sums(samples**2, frame), width)
+    likeness: Floats = np.clip(running_sum(products, width) / np.maximum(energies, 1e-6), -1, 1)
+    return likeness

@@ -18,11 +18,12 @@ _VARIANCE_CHECK_UNDER_S = 5.0
 _RHYTHM_HZ = (2.2, 5.0)
 # Where a rhythm starts, the wavelet half covers it and reads a quarter of its power.
 _EDGE_SHARE = 0.2
+_FALTER, _RHYTHM_REACH = 2 * RATE, RATE // 2
 
 
 def envelopes(powers: Powers, parameters: WaveletParameters) -> list[slice]:
     """The points where either slow-wave power passes its threshold, however briefly."""
-    slow = np.maximum(powers.by_hz[parameters.low_hz], powers.by_hz[parameters.high_hz])
+    slow = _slow_power(powers, parameters)
     return [slice(*run) for run in runs_of(slow > parameters.slow_threshold, round(parameters.bridge_s * RATE))]
 
 
@@ -63,7 +64,7 @@ def checked(powers: Powers, points: slice, parameters: WaveletParameters) -> Eve
         if variance <= parameters.spike_variance:
             needed = f"over {parameters.spike_variance:g} needed under {_VARIANCE_CHECK_UNDER_S:g} s"
             return dropped("spikes do not pulse", f"the spike power's variance is {variance:.2g} ({needed})")
-    likeness, frequency_hz = repetition(np.nan_to_num(powers.samples_uv[points]), RATE, _RHYTHM_HZ)
+    likeness = float(np.nan_to_num(powers.rhythm[points]).mean())
     rhythm = f"its cycles are {likeness:.2f} alike (over {parameters.rhythm:g} needed)"
     if parameters.rhythm and likeness <= parameters.rhythm:
         return dropped("not rhythmic", rhythm)
@@ -71,7 +72,7 @@ def checked(powers: Powers, points: slice, parameters: WaveletParameters) -> Eve
         event,
         score=_score(spike_percent, likeness, span.duration_s),
         reason=f"{opening}, {spikes}, and {rhythm}." if parameters.rhythm else f"{opening}, and {spikes}.",
-        frequency_hz=frequency_hz,
+        frequency_hz=repetition(np.nan_to_num(powers.samples_uv[points]), RATE, _RHYTHM_HZ)[1],
     )
 
 
@@ -100,11 +101,22 @@ def _joined(events: list[Event], bridge_s: float) -> list[Event]:
 
 
 def _trimmed(powers: Powers, points: slice, parameters: WaveletParameters) -> list[slice]:
-    slow: Floats = np.nan_to_num(
-        np.maximum(powers.by_hz[parameters.low_hz][points], powers.by_hz[parameters.high_hz][points])
-    )
-    strong = np.flatnonzero(slow >= _EDGE_SHARE * np.median(slow))
-    return [slice(points.start + int(strong[0]), points.start + int(strong[-1]) + 1)]
+    """Without the blinks or movement that run into a discharge, and without the wavelet's own tails."""
+    rhythmic = runs_of(powers.rhythm[points] > parameters.rhythm, _FALTER)
+    parts = [
+        slice(points.start + max(0, first - _RHYTHM_REACH), min(points.stop, points.start + stop + _RHYTHM_REACH))
+        for first, stop in rhythmic
+    ]
+    trimmed = []
+    for part in [part for part in parts if part.stop - part.start > parameters.shortest_s * RATE] or [points]:
+        slow = np.nan_to_num(_slow_power(powers, parameters, part))
+        strong = part.start + np.flatnonzero(slow >= _EDGE_SHARE * np.median(slow))
+        trimmed.append(slice(int(strong[0]), int(strong[-1]) + 1))
+    return trimmed
+
+
+def _slow_power(powers: Powers, parameters: WaveletParameters, points: slice = slice(None)) -> Floats:
+    return np.maximum(powers.by_hz[parameters.low_hz][points], powers.by_hz[parameters.high_hz][points])
 
 
 def _score(spike_percent: float, likeness: float, duration_s: float) -> float:

@@ -14,6 +14,7 @@ from reviewer.detectors.channel_choice import choose_derivations
 from reviewer.detectors.tiles import Tiles
 from reviewer.detectors.wavelet.settings import BUFFER, RECORD
 from reviewer.dsp.conditioning import Conditioner, butterworth_gain
+from reviewer.dsp.cycles import levelled, running_likeness
 from reviewer.dsp.morlet import morlet_power
 from reviewer.recording.recording import Recording, first_sample_at
 from reviewer.spans import Span
@@ -24,10 +25,13 @@ RATE = 64
 _SFREQ = 2 * RATE
 _TILE_S, _MARGIN_S = 120, 4
 _STEP_S, _BUFFER_S, _BACKGROUND_S = 10, 30, 190
-_QUIETEST_UV, _LOUDEST_UV = 10.0, 80.0
+_QUIETEST_UV, _LOUDEST_UV = 5.0, 80.0
 # A short clip may be discharge throughout, so its own level is trusted only up to that of waking EEG.
 _CLIP_S, _LOUDEST_CLIP_UV = 30, 35.0
 _MOST_RECORD_TILES = 60
+_FRAME = RATE // 4
+_CYCLE_LAGS = range(RATE // 5, RATE // 2 + 1)
+_RHYTHM_FRAMES = 7
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class Powers:
     samples_uv: Floats
     peaks_uv: Floats
     """The largest magnitude up to the next point."""
+    rhythm: Floats
+    """How alike the cycles around each point are, as a correlation."""
     by_hz: dict[float, Floats]
 
     def span_of(self, points: slice) -> Span:
@@ -68,22 +74,31 @@ class PowerReader:
         step = _STEP_S * RATE
         variances = self._variances.read(segment, range(wanted.start // step, wanted.stop // step + 1))
         variances = np.repeat(variances, step, axis=-1)[:, wanted.start % step :][:, : len(wanted)]
-        normalised = series[:, 2:] / variances[:, None]
+        normalised = series[:, 3:] / variances[:, None]
         return [
-            Powers(derivation.name, wanted.start, rows[0], rows[1], dict(zip(self._frequencies_hz, power, strict=True)))
+            Powers(
+                derivation.name,
+                wanted.start,
+                rows[0],
+                rows[1],
+                rows[2],
+                dict(zip(self._frequencies_hz, power, strict=True)),
+            )
             for derivation, rows, power in zip(self._derivations, series, normalised, strict=True)
         ]
 
     def _compute_series(self, segment: Span, points: range) -> Floats:
-        """By derivation: the samples, their peaks, then each power in µV²·s."""
+        """By derivation: the samples, their peaks, their rhythm, then each power in µV²·s."""
         margin = _MARGIN_S * RATE
         samples = self._conditioner.read(segment, range(2 * (points.start - margin), 2 * (points.stop + margin)))
-        series = np.empty((len(samples), 2 + len(self._frequencies_hz), len(points) + 2 * margin), np.float32)
+        series = np.empty((len(samples), 3 + len(self._frequencies_hz), len(points) + 2 * margin), np.float32)
         for rows, row in zip(series, samples, strict=True):
             missing = np.isnan(row)
             rows[0] = row[::2]
             rows[1] = np.fmax(np.abs(row[::2]), np.abs(row[1::2]))
-            rows[2:] = morlet_power(np.where(missing, 0, row), _SFREQ, self._frequencies_hz, rows.shape[1])
+            known = np.where(missing, 0, row)
+            rows[2] = _rhythm(known)
+            rows[3:] = morlet_power(known, _SFREQ, self._frequencies_hz, rows.shape[1])
             rows[2:, missing[::2]] = np.nan
         return series[..., margin:-margin]
 
@@ -125,6 +140,13 @@ def _response(bins_hz: Floats) -> Floats:
     notches = (1 - np.exp(-((bins_hz - 50) ** 2))) * (1 - np.exp(-((bins_hz - 60) ** 2)))
     gain: Floats = butterworth_gain(bins_hz, 6, low_hz=0.5, high_hz=25) * notches
     return gain
+
+
+def _rhythm(samples: Floats) -> Floats:
+    """Most of the sample 30 ms earlier is taken off, so that spikes count as much as waves, and blinks for little."""
+    change = (samples[::2] - 0.8 * np.roll(samples[::2], 2))[None]
+    likeness = running_likeness(levelled(change, _FRAME, 1), _CYCLE_LAGS, _FRAME, _RHYTHM_FRAMES)
+    return np.repeat(likeness.max(axis=0)[0], _FRAME)
 
 
 def _mean_of_known(values: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The wavelet detector bound to a recording."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -46,24 +47,31 @@ class WaveletScan(Scan):
             for powers in every
             for run in runs_of(powers.by_hz[parameters.spike_hz] > parameters.spike_threshold)
         )
-        slow_curves = (_curve(shown, parameters.low_hz), _curve(shown, parameters.high_hz))
-        spike_curves = (_curve(shown, parameters.spike_hz),)
-        lanes = (
+        slow_curves = (_power_curve(shown, parameters.low_hz), _power_curve(shown, parameters.high_hz))
+        spike_curves = (_power_curve(shown, parameters.spike_hz),)
+        lanes = [
             Lane("Slow waves", slow_curves, parameters.slow_threshold, logarithmic=True, active=tuple(envelope)),
             Lane("Spikes", spike_curves, parameters.spike_threshold, logarithmic=True, active=tuple(spikes)),
-        )
-        return Evidence(lanes, tuple(dropped))
+        ]
+        if parameters.rhythm:
+            rhythm = _curve(shown, "Likeness of cycles", lambda powers: powers.rhythm)
+            lanes.append(Lane("Rhythm", (rhythm,), parameters.rhythm, limits=(0.0, 1.0)))
+        return Evidence(tuple(lanes), tuple(dropped))
 
     def _in(self, powers: Powers, window: Span) -> list[Event]:
         return [replace(event, span=event.span.clipped(window)) for event in candidates_in(powers, self._parameters)]
 
 
-def _curve(shown: list[list[Powers]], frequency_hz: float) -> Curve:
+def _power_curve(shown: list[list[Powers]], frequency_hz: float) -> Curve:
+    return _curve(shown, f"{frequency_hz:g} Hz", lambda powers: powers.by_hz[frequency_hz])
+
+
+def _curve(shown: list[list[Powers]], name: str, series_of: Callable[[Powers], Floats]) -> Curve:
     """The stronger derivation at each moment, as either can pass the threshold."""
     times: list[Floats] = [np.empty(0)]
     values: list[Floats] = [np.empty(0)]
     for derivations in shown:
-        power = np.fmax.reduce([powers.by_hz[frequency_hz] for powers in derivations])
-        times.append((derivations[0].first + np.arange(power.size + 1)) / RATE)
-        values.append(np.append(power, np.nan))
-    return Curve(f"{frequency_hz:g} Hz", np.concatenate(times)[:-1], np.concatenate(values)[:-1])
+        series = np.fmax.reduce([series_of(powers) for powers in derivations])
+        times.append((derivations[0].first + np.arange(series.size + 1)) / RATE)
+        values.append(np.append(series, np.nan))
+    return Curve(name, np.concatenate(times)[:-1], np.concatenate(values)[:-1])

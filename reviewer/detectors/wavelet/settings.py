@@ -44,7 +44,7 @@ class WaveletParameters:
         limits=(0, 100),
     )
     rhythm: float = parameter(
-        0.4,
+        0.45,
         "Rhythm",
         "How alike successive cycles must be, as a correlation. 0 leaves the check out.",
         limits=(0, 1),
