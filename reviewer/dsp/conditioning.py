@@ -27,6 +27,34 @@ def butterworth_gain(bins_hz: Floats, order: int, *, low_hz: float = 0.0, high_h
     return gain
 
 
+class Blocks:
+    """Rows of values computed in blocks fixed to the recording's clock, of which the last few are kept.
+
+    `compute(segment, number)` returns columns `number * length` and on; column `i` lies at `i / sfreq`.
+    """
+
+    def __init__(
+        self, compute: Callable[[Span, int], Floats], rows: int, length: int, sfreq: int, kept: int = 8
+    ) -> None:
+        self._block = lru_cache(maxsize=kept)(compute)
+        self._rows = rows
+        self._length = length
+        self._sfreq = sfreq
+
+    def read(self, segment: Span, wanted: range) -> Floats:
+        """In single precision; NaN outside `segment`."""
+        result = np.full((self._rows, len(wanted)), np.nan, np.float32)
+        start = max(wanted.start, first_sample_at(segment.start_s, self._sfreq))
+        stop = min(wanted.stop, first_sample_at(segment.stop_s, self._sfreq))
+        while start < stop:
+            number, offset = divmod(start, self._length)
+            count = min(self._length - offset, stop - start)
+            at = start - wanted.start
+            result[:, at : at + count] = self._block(segment, number)[:, offset : offset + count]
+            start += count
+        return result
+
+
 class Conditioner:
     """Works through the FFT in blocks fixed to the recording's clock, and keeps the last few.
 
@@ -44,23 +72,14 @@ class Conditioner:
         self._core = (_BLOCK_S - 2 * margin_s) * sfreq
         gain = response(np.fft.rfftfreq(_BLOCK_S * sfreq, 1 / sfreq))
         self._gain = np.where(np.abs(gain) > 1e-12, gain, 0).astype(np.complex64)
-        self._block = lru_cache(maxsize=8)(self._compute_block)
+        self._blocks = Blocks(self._compute_block, len(derivations), self._core, sfreq)
 
     def samples_in(self, window: Span) -> range:
         return range(first_sample_at(window.start_s, self.sfreq), first_sample_at(window.stop_s, self.sfreq))
 
     def read(self, segment: Span, wanted: range) -> Floats:
         """µV in single precision, one row a derivation. NaN outside `segment` and where the file has NaN."""
-        result = np.full((len(self._derivations), len(wanted)), np.nan, np.float32)
-        inside = self.samples_in(segment)
-        start, stop = max(wanted.start, inside.start), min(wanted.stop, inside.stop)
-        while start < stop:
-            number, offset = divmod(start, self._core)
-            count = min(self._core - offset, stop - start)
-            at = start - wanted.start
-            result[:, at : at + count] = self._block(segment, number)[:, offset : offset + count]
-            start += count
-        return result
+        return self._blocks.read(segment, wanted)
 
     def _compute_block(self, segment: Span, number: int) -> Floats:
         start_s = number * self._core // self.sfreq - self._margin_s
