@@ -61,10 +61,12 @@ class Background:
         anatomy = np.random.default_rng([patient.anatomy_seed, 0])
         gains = anatomy.lognormal(0, 0.08, (HEAD_CHANNELS, 1))
         gains[EOG] *= 0.6
-        self._broadband = (patient.background_uv * gains * coherent_mixing(1.0)).astype(np.float32)
+        brain = patient.background_uv * gains * coherent_mixing(1.15)
+        contacts_uv = patient.contact_noise_uv * anatomy.lognormal(0, 0.6, HEAD_CHANNELS)
+        self._broadband = np.linalg.cholesky(brain @ brain.T + np.diag(contacts_uv**2)).astype(np.float32)
         slow_field = 0.55 + 0.55 * field_at(0.0, 0.5, 0.8, 0.8)[:, None]
         self._delta = (patient.background_uv * gains * slow_field * coherent_mixing(1.3)).astype(np.float32)
-        places = ((-0.35, -0.9, 1.0), (0.35, -0.9, 1.1), (0.0, -0.7, 0.7), (-0.5, 0.0, 0.25), (0.5, 0.0, 0.25))
+        places = ((-0.4, -1.1, 1.2), (0.4, -1.1, 1.3), (0.0, -0.6, 0.45), (-0.5, 0.0, 0.2), (0.5, 0.0, 0.2))
         self._alpha = patient.alpha_uv * np.transpose([size * field_at(x, y, 0.5, 0.42) for x, y, size in places])
         places = ((0.0, 0.4, 1.0), (-0.6, -0.2, 0.8), (0.6, -0.2, 0.8))
         self._theta = patient.theta_uv * np.transpose([size * field_at(x, y, 0.55, 0.55) for x, y, size in places])

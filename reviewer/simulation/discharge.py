@@ -1,6 +1,7 @@
 """Generalized spike-wave."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,16 +23,17 @@ def spike_wave(rng: np.random.Generator, times_s: Floats, length_s: float, sfreq
     anatomy = np.random.default_rng([patient.anatomy_seed, 1])
     result = np.zeros((HEAD_CHANNELS, times_s.size))
     # Spike, trough and wave have sources of their own, so the complex changes shape from one derivation to the next.
-    for part, lag_s in zip(parts, (0.008, 0.012, 0.03), strict=True):
+    travel = anatomy.uniform(0.3, 1.2) * (patient.focus_y - Y) + anatomy.uniform(-1, 1) * np.abs(X)
+    for part, lag_s in zip(parts, (0.022, 0.026, 0.04), strict=True):
         focus = anatomy.normal(0, 0.07), patient.focus_y + anatomy.normal(0, 0.08)
         field = 0.12 + 0.88 * field_at(*focus, anatomy.uniform(0.6, 0.85), anatomy.uniform(0.5, 0.7))
         field *= anatomy.lognormal(0, 0.08, HEAD_CHANNELS) * rng.lognormal(0, 0.03, HEAD_CHANNELS)
         field[EOG] *= 0.5
-        delays_s = lag_s * (anatomy.uniform(-0.5, 1.5) * (patient.focus_y - Y) + anatomy.uniform(-0.5, 1) * np.abs(X))
+        delays_s = lag_s * (travel + 0.3 * _MIXING @ anatomy.standard_normal(HEAD_CHANNELS))
         for row, share, delay_s in zip(result, field, delays_s, strict=True):
             row += share * np.interp(times_s - delay_s, grid_s, part)
-    unrest = _MIXING @ noise(rng, HEAD_CHANNELS, math.ceil(length_s), sfreq, band(2.0, 4.0), 20)[:, : times_s.size]
-    result += (0.015 + 0.6 * patient.irregularity) * unrest
+    unrest = _MIXING @ noise(rng, HEAD_CHANNELS, math.ceil(length_s), sfreq, band(2.0, 3.0), 20)[:, : times_s.size]
+    result += (0.01 + 0.5 * patient.irregularity) * unrest
     return np.asarray(result * plateau(times_s, length_s, 0.03, 0.12) * patient.discharge_uv * rng.lognormal(0, 0.1))
 
 
@@ -41,7 +43,7 @@ def _parts(rng: np.random.Generator, grid_s: Floats, length_s: float, patient: P
     deviation_s = patient.spike_width_s / _DEVIATIONS_PER_WIDTH
     fading = rng.uniform(0.15, 0.55)
     edges_s = _cycle_edges_s(rng, length_s, patient)
-    for start_s, stop_s in zip(edges_s[:-1], edges_s[1:], strict=True):
+    for start_s, stop_s in pairwise(edges_s):
         cycle = slice(round(start_s * _GRID_HZ), round(stop_s * _GRID_HZ))
         since_s, period_s = grid_s[cycle] - start_s, stop_s - start_s
         size = (1 - 0.35 * math.exp(-start_s / 0.3)) * (1 - 0.35 * math.exp((stop_s - length_s) / 0.6))
@@ -56,9 +58,9 @@ def _parts(rng: np.random.Generator, grid_s: Floats, length_s: float, patient: P
         parts[1, cycle] += (
             trough * sharpness * patient.trough_ratio * bell(since_s, trough_s, 0.008 + 0.8 * deviation_s)
         )
-        rise_s = min(trough_s, period_s / 2)
+        rise_s = min(trough_s - 0.015, period_s / 2)
         phase = np.clip((since_s - rise_s) / (period_s - rise_s), 0, 1) ** patient.wave_skew
-        parts[2, cycle] -= 0.85 * wave * np.abs(np.sin(np.pi * phase)) ** 0.9
+        parts[2, cycle] -= 0.85 * wave * np.abs(np.sin(np.pi * phase)) ** 1.5
     for part in parts:
         means = np.add.reduceat(part, np.round(edges_s[:-1] * _GRID_HZ).astype(int)) / np.diff(edges_s) / _GRID_HZ
         part -= np.interp(grid_s, (edges_s[:-1] + edges_s[1:]) / 2, means)

@@ -32,7 +32,9 @@ _MIXING = coherent_mixing(0.7)
 
 
 class _Transient:
-    def __init__(self, rng: np.random.Generator, times_s: Floats, length_s: float, sfreq: int, patient: Patient):
+    def __init__(
+        self, rng: np.random.Generator, times_s: Floats, length_s: float, sfreq: int, patient: Patient
+    ) -> None:
         self.rng, self.times_s, self.length_s, self.sfreq, self.patient = rng, times_s, length_s, sfreq, patient
 
     def spike_wave(self) -> Floats:
@@ -60,12 +62,12 @@ class _Transient:
 
     def chewing(self) -> Floats:
         """Bursts from the temporal muscles, each on a slow wave from the tongue and jaw."""
-        phase = self._phase(self.rng.uniform(1.1, 2.2), 0.1)
-        bursts = np.exp(3.5 * (np.cos(phase) - 1)) * self._swell(0.25, 0.5)
+        phase = self._phase(self.rng.uniform(1.1, 2.2), 0.15)
+        bursts = (0.06 + np.exp(2.8 * (np.cos(phase) - 1))) * self._swell(0.3, 0.15)
         field = (TEMPLE_FIELD + 0.4 * FOREHEAD_FIELD + 0.12) * self.rng.lognormal(0, 0.25, HEAD_CHANNELS)
-        muscle = self._noise(muscle_spectrum) * bursts * log_uniform(self.rng, 40, 130)
+        muscle = self._noise(muscle_spectrum) * bursts * log_uniform(self.rng, 35, 110)
         sway = np.sin(phase + self.rng.uniform(0, 6)) + 0.35 * np.sin(2 * phase + self.rng.uniform(0, 6))
-        slow = sway * self._swell(0.3, 0.6) * log_uniform(self.rng, 20, 80)
+        slow = sway * self._swell(0.3, 0.6) * log_uniform(self.rng, 30, 90)
         return np.asarray(field[:, None] * (muscle + slow) * self._plateau(0.3, 0.3))
 
     def muscle(self) -> Floats:
