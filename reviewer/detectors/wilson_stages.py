@@ -59,7 +59,7 @@ def ratios_of(amplitudes: Floats, parameters: WilsonParameters) -> Floats:
     size, guard = parameters.background_s, parameters.guard_s
     count = amplitudes.shape[1]
     ratios = np.full_like(amplitudes, np.nan)
-    usable = np.isfinite(amplitudes).any(axis=0)
+    usable = np.isfinite(amplitudes).sum(axis=0) > 0
     if not usable.any():
         return ratios
     begin = int(usable.argmax())
@@ -85,7 +85,8 @@ def ratios_of(amplitudes: Floats, parameters: WilsonParameters) -> Floats:
 def deciding_ratios(ratios: Floats, channels: int) -> Floats:
     """The ratio that `channels` channels reach in each epoch, or that all reach where fewer have a signal."""
     live = np.isfinite(ratios).sum(axis=0)
-    return np.sort(ratios, axis=0)[np.maximum(live - channels, 0), np.arange(live.size)]
+    deciding: Floats = np.sort(ratios, axis=0)[np.maximum(live - channels, 0), np.arange(live.size)]
+    return deciding
 
 
 def seizure_epochs(ratios: Floats, parameters: WilsonParameters) -> Booleans:

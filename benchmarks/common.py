@@ -1,0 +1,28 @@
+"""What the benchmarks share: the sample collection, and tables for the docs."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from reviewer.errors import FileError
+from reviewer.exchange.szcore import SUFFIX, read_szcore
+from reviewer.kinds import is_seizure
+from reviewer.spans import Span
+
+
+def sample(relative: str) -> Path:
+    """A file or folder of the sample collection, read in place."""
+    path = Path(os.environ.get("EEG_REVIEWER_SAMPLES", Path(__file__).parents[2] / "shared"), relative)
+    if not path.exists():
+        raise FileError(path, "is not here; set EEG_REVIEWER_SAMPLES to the sample collection")
+    return path
+
+
+def reference_of(recording: Path) -> list[Span]:
+    """The seizures in the events file beside a recording."""
+    events = read_szcore(recording.with_name(recording.stem + SUFFIX)).events
+    return [event.span for event in events if is_seizure(event.kind)]
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in (header, ["---"] * len(header), *rows))
