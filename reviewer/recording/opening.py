@@ -8,11 +8,14 @@ from reviewer.errors import FileError
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.edf import read_edf
 from reviewer.recording.recording import Recording
+from reviewer.recording.text_layout import TextLayout
 
 RECORDING_SUFFIXES = (".edf", ".bdf", ".rec")
 
 
-def open_recording(path: str | os.PathLike[str], *, progress: Progress = no_progress) -> Recording:
+def open_recording(
+    path: str | os.PathLike[str], *, layout: TextLayout | None = None, progress: Progress = no_progress
+) -> Recording:
     """Opens a recording without loading its samples. Raises `ReviewerError` naming the cause when it cannot."""
     file = Path(path)
     try:

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timezone
 from functools import cached_property
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -37,6 +37,9 @@ class Recording:
     source: Source = field(repr=False)
     file_warnings: tuple[str, ...] = ()
     simulated: bool = False
+    zone: timezone | None = None
+    """The zone that `start` is in, for the few files that tell."""
+    sidecar_annotations: tuple[Annotation, ...] = ()
 
     @property
     def duration_s(self) -> float:
@@ -58,7 +61,11 @@ class Recording:
     @cached_property
     def annotations(self) -> tuple[Annotation, ...]:
         """The file's own, in time order. The first use may read through the whole file."""
-        return tuple(sorted(self.source.annotations(), key=lambda annotation: annotation.onset))
+        own = self.source.annotations()
+        # Converters write each event both into the recording and beside it.
+        known = {(round(onset, 2), text) for onset, _, text in own} if self.sidecar_annotations else set()
+        added = [event for event in self.sidecar_annotations if (round(event.onset, 2), event.text) not in known]
+        return tuple(sorted([*own, *added], key=lambda annotation: annotation.onset))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

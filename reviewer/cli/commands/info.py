@@ -5,6 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from reviewer.cli.opening import add_layout_arguments, layout_from
+from reviewer.cli.terminal import progress_line
 from reviewer.clock import duration_text, elapsed_text
 from reviewer.recording.opening import open_recording
 from reviewer.recording.recording import Recording
@@ -13,20 +15,24 @@ from reviewer.recording.recording import Recording
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
     parser.add_argument("--json", action="store_true", help="print JSON for other programs")
+    add_layout_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with open_recording(arguments.file) as recording:
+    with progress_line("Opening") as progress:
+        recording = open_recording(arguments.file, layout=layout_from(arguments), progress=progress)
+    with recording:
         print(json.dumps(_as_data(recording), indent=1) if arguments.json else _as_text(recording))
     return 0
 
 
 def _as_data(recording: Recording) -> dict[str, Any]:
+    start = recording.start and recording.start.replace(tzinfo=recording.zone)
     return {
         "channels": [
             {"label": channel.label, "sfreq": channel.sfreq, "unit": channel.unit} for channel in recording.channels
         ],
-        "start": recording.start and recording.start.isoformat(),
+        "start": start and start.isoformat(),
         "duration_s": recording.duration_s,
         "gaps": recording.gaps,
         "annotations": [annotation._asdict() for annotation in recording.annotations],

@@ -1,0 +1,82 @@
+"""What a table of samples may leave unsaid, and the user's answer, which is remembered."""
+
+import hashlib
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from reviewer.documents import NewerFormatError, read_document, write_document
+from reviewer.errors import FileError, ReviewerError
+from reviewer.files import user_data_path
+from reviewer.recording.source import MAX_SFREQ
+from reviewer.recording.units import microvolts_per
+
+MIN_TEXT_SFREQ = 20.0
+"""Slower tables hold trends or band powers, not EEG."""
+
+_KIND, _VERSION = "text layout", 1
+
+
+@dataclass(frozen=True)
+class TextLayout:
+    """None leaves a matter to the file, or to an earlier answer."""
+
+    sfreq: float | None = None
+    unit: str | None = None
+    channels: tuple[str, ...] | None = None
+    """A name for each signal column, or for every column. `-` leaves one out, and `time` marks the clock."""
+
+    def __post_init__(self) -> None:
+        if self.sfreq is not None and not MIN_TEXT_SFREQ <= self.sfreq <= MAX_SFREQ:
+            raise ReviewerError(f"the rate must be {MIN_TEXT_SFREQ:g} to {MAX_SFREQ:g} Hz, not {self.sfreq:g}")
+        if self.unit is not None and microvolts_per(self.unit) is None:
+            raise ReviewerError(f"the unit must be nV, uV, mV or V, not '{self.unit}'")
+        if self.channels is not None and not (self.channels and all(name.strip() for name in self.channels)):
+            raise ReviewerError("a channel name is empty; write - for a column to leave out")
+
+    def over(self, other: "TextLayout") -> "TextLayout":
+        """This layout, with what it leaves open taken from `other`."""
+        return TextLayout(self.sfreq or other.sfreq, self.unit or other.unit, self.channels or other.channels)
+
+
+@dataclass(frozen=True)
+class TextPreview:
+    """What a person needs to see in order to answer."""
+
+    columns: tuple[str, ...]
+    """A heading for every column; empty where the file has none."""
+    rows: tuple[tuple[str, ...], ...]
+    """The first rows of samples, as written, each as long as `columns`."""
+    missing: tuple[str, ...]
+    """Fields of `TextLayout` that the file does not state."""
+    suggested: TextLayout
+    """What is known, and a guess at the rest. It names every column. The rate is None without any evidence."""
+
+
+class LayoutNeeded(FileError):
+    """Answer it by opening the file again with a `TextLayout`."""
+
+    def __init__(self, path: Path, cause: str, preview: TextPreview) -> None:
+        super().__init__(path, cause)
+        self.preview = preview
+        self.args = (path, cause, preview)
+
+
+def remembered_layout(path: Path) -> TextLayout:
+    """The last answer for this file; an empty one when there is none or it is damaged."""
+    try:
+        stored = read_document(_answer_path(path), _KIND, _VERSION)
+        return TextLayout(stored["sfreq"], stored["unit"], stored["channels"] and tuple(stored["channels"]))
+    except NewerFormatError:
+        raise
+    except (ReviewerError, KeyError, TypeError, AttributeError):
+        return TextLayout()
+
+
+def remember_layout(path: Path, layout: TextLayout) -> None:
+    write_document(_answer_path(path), _KIND, _VERSION, asdict(layout))
+
+
+def _answer_path(path: Path) -> Path:
+    """Named by the file's beginning, so that the answer follows a file that is renamed or grows."""
+    with path.open("rb") as file:
+        return user_data_path("layouts", f"{hashlib.sha256(file.read(2**16)).hexdigest()[:32]}.json")
