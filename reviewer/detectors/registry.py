@@ -7,6 +7,7 @@ from reviewer.detectors.contract import Detector
 from reviewer.errors import ReviewerError
 
 DETECTOR_NAMES = (
+    "spikewave",
     "wavelet",
     "wilson",
     "template",

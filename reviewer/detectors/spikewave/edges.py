@@ -1,0 +1,59 @@
+"""Moves a rhythmic stretch's edges to its first spike and to the end of its last wave."""
+
+import numpy as np
+
+from reviewer.arrays import Booleans, Floats, Integers
+from reviewer.detectors.spikewave.frames import SFREQ, complex_gain
+from reviewer.detectors.spikewave.stretch import Stretch
+from reviewer.spans import Span
+
+REACH_S = 1.25
+"""How far an edge may move outward: the first cycles are often too irregular to count as rhythm."""
+
+_SPIKE_LEAD_S = 0.05
+_STRONG_SHARE = 0.4
+
+
+def discharge_span(stretch: Stretch) -> Span:
+    whole = stretch.filtered(complex_gain(stretch.bins_hz))
+    field = _field(whole[:, stretch.core])
+    spike_energy = (field @ stretch.spikes) ** 2
+    bounds = _cycle_bounds(stretch, np.angle(field @ stretch.waves), spike_energy)
+    middles = (bounds[:-1] + bounds[1:]) / 2
+    inside = (middles >= stretch.core.start) & (middles < stretch.core.stop)
+    if inside.sum() < 2:
+        return stretch.span
+    large = _strong((field @ whole) ** 2, bounds, inside)
+    near = (middles >= stretch.core.start - REACH_S * SFREQ) & (middles < stretch.core.stop + REACH_S * SFREQ)
+    spike_wave = large & near & _strong(spike_energy, bounds, inside)
+    first, last = np.flatnonzero(large & inside)[[0, -1]]
+    while first > 0 and spike_wave[first - 1]:
+        first -= 1
+    while last + 1 < spike_wave.size and spike_wave[last + 1]:
+        last += 1
+    return Span(*((stretch.first_sample + int(bounds[at])) / SFREQ for at in (first, last + 1)))
+
+
+def _field(samples: Floats) -> Floats:
+    """The weights that add the leads up to what they share. A blink or a pop has another field, and shrinks."""
+    scales = 1 / np.maximum(samples.std(axis=1), 1e-6)
+    scaled = samples * scales[:, None]
+    field: Floats = np.linalg.eigh(scaled @ scaled.T)[1][:, -1] * scales
+    return field
+
+
+def _cycle_bounds(stretch: Stretch, phase: Floats, spike_energy: Floats) -> Integers:
+    """The samples at which a spike starts or, going by the slow wave, would start."""
+    spike_phase = np.angle(np.sum(spike_energy[stretch.core] * np.exp(1j * phase[stretch.core])))
+    turns = (np.unwrap(phase) - spike_phase) / (2 * np.pi) + _SPIKE_LEAD_S * stretch.frequency_hz
+    return np.flatnonzero(np.diff(np.floor(np.maximum.accumulate(turns)))) + 1
+
+
+def _strong(energy: Floats, bounds: Integers, inside: Booleans) -> Booleans:
+    """The cycles that are nearer in size to the discharge than to the EEG beside it."""
+    sizes = np.sqrt(np.add.reduceat(energy, bounds)[:-1] / np.diff(bounds))
+    usual = np.sort(sizes[inside])[inside.sum() // 2]
+    beside = np.sort(sizes[~inside])
+    quiet = min(usual, beside[beside.size // 3]) if beside.size else 0.0
+    strong: Booleans = sizes >= quiet + _STRONG_SHARE * (usual - quiet)
+    return strong

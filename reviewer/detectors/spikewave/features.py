@@ -1,0 +1,115 @@
+"""What makes a discharge one, measured on a stretch. No feature depends on voltage or polarity."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from reviewer.arrays import Floats
+from reviewer.detectors.spikewave.frames import SFREQ, wave_gain
+from reviewer.detectors.spikewave.stretch import Stretch, medians
+from reviewer.dsp.conditioning import butterworth_gain
+from reviewer.dsp.cycles import likeness_by_lag
+
+_JUST_BEFORE_S = 4.0
+_PIECE = 5 * SFREQ // 4
+_TINY = 1e-9
+
+
+class Features(NamedTuple):
+    rhythm: float
+    """The correlation of successive cycles."""
+    locking: float
+    """0 when fast activity is spread evenly over the slow wave, 1 when it all falls at one moment of it."""
+    spike_likeness: float
+    """The correlation of successive spikes. Bursts of muscle keep time too, but never their shape."""
+    spike_size: float
+    """Spikes over waves, as root mean squares."""
+    muscle: float
+    """Activity above 30 Hz over that of the spikes."""
+    wave_rise: float | None
+    """Over the half minute on each side. None, here and below, where the recording cannot say."""
+    spike_rise: float | None
+    abruptness: float | None
+    """The waves over those of the seconds just before."""
+    symmetry: float | None
+    """The rhythm of the worse hemisphere over that of the better."""
+    duration_s: float
+    frequency_hz: float
+    """Of the faster cycles, since a discharge slows."""
+    field: float | None
+    """The share of the signal that differs between leads on a common reference."""
+
+
+def features_of(stretch: Stretch) -> Features:
+    frames, core = stretch.frames, stretch.core
+    spikes = stretch.spikes[:, core]
+    waves = stretch.filtered(wave_gain(stretch.bins_hz))[:, core]
+    muscle = stretch.filtered(butterworth_gain(stretch.bins_hz, 8, low_hz=32))[:, core]
+    spike_size = _sizes(spikes)
+
+    def rise(sizes_uv: Floats, before_s: float | None = None) -> float | None:
+        by_lead = stretch.rise(sizes_uv, before_s)
+        return None if by_lead is None else _typical(by_lead[stretch.best])
+
+    return Features(
+        rhythm=float(frames.rhythm[stretch.inside].mean()),
+        locking=_locking(stretch),
+        spike_likeness=_spike_likeness(spikes, stretch.frequency_hz),
+        spike_size=_typical(spike_size / _sizes(waves)),
+        muscle=_typical(_sizes(muscle) / spike_size),
+        wave_rise=rise(frames.waves_uv),
+        spike_rise=rise(frames.spikes_uv),
+        abruptness=rise(frames.waves_uv, _JUST_BEFORE_S),
+        symmetry=_symmetry(stretch),
+        duration_s=stretch.span.duration_s,
+        frequency_hz=float(stretch.frequencies_hz[3 * stretch.frequencies_hz.size // 4]),
+        field=_field(stretch),
+    )
+
+
+def _sizes(rows: Floats) -> Floats:
+    """The root mean square of each row's median half second, which one transient does not move."""
+    width = min(rows.shape[1], SFREQ // 2)
+    pieces = rows[:, : rows.shape[1] // width * width].reshape(len(rows), -1, width)
+    return np.sqrt(medians((pieces**2).mean(axis=2))) + _TINY
+
+
+def _typical(ratios: Floats) -> float:
+    return float(np.exp(np.log(ratios + _TINY).mean()))
+
+
+def _locking(stretch: Stretch) -> float:
+    """Each second counts alike, or one large transient would look perfectly locked."""
+    energy, waves = stretch.spikes[:, stretch.core] ** 2, stretch.waves[:, stretch.core]
+    firsts = np.linspace(0, energy.shape[1], max(1, energy.shape[1] // SFREQ), endpoint=False).astype(int)
+    pulls = np.add.reduceat(energy * waves / (np.abs(waves) + _TINY), firsts, axis=1)
+    return float(np.abs((pulls / (np.add.reduceat(energy, firsts, axis=1) + _TINY)).mean(axis=1)).mean())
+
+
+def _spike_likeness(spikes: Floats, frequency_hz: float) -> float:
+    width, period = min(spikes.shape[1], _PIECE), SFREQ / frequency_hz
+    least_lag, most_lag = math.floor(0.8 * period), min(math.ceil(1.25 * period), 2 * width // 3)
+    if most_lag < least_lag:
+        return 0.0
+    firsts = np.linspace(0, spikes.shape[1] - width, math.ceil(spikes.shape[1] / width)).astype(int)
+    likeness = likeness_by_lag(spikes[:, firsts[:, None] + np.arange(width)], most_lag).mean(axis=0)
+    return float(likeness[:, least_lag:].max(axis=1).mean())
+
+
+def _symmetry(stretch: Stretch) -> float | None:
+    sides = np.array([lead.side for lead in stretch.leads])
+    by_side = [np.sort(stretch.likeness[stretch.alive & (sides == side)])[::-1] for side in ("left", "right")]
+    # With one lead a side, a loose electrode cannot be told from a focal seizure.
+    if min(side.size for side in by_side) < 2:
+        return None
+    better_halves = [float(side[: (side.size + 1) // 2].mean()) for side in by_side]
+    return min(better_halves) / (max(better_halves) + _TINY)
+
+
+def _field(stretch: Stretch) -> float | None:
+    rows = stretch.samples_uv[stretch.alive & [lead.shares_reference for lead in stretch.leads], stretch.core]
+    # Two mirrored electrodes do see nearly the same discharge.
+    if len(rows) < 3:
+        return None
+    return float((rows - rows.mean(axis=0)).std() / (rows.std() + _TINY))

@@ -1,0 +1,108 @@
+"""The first pass over everything: four times a second, how well each lead repeats and how large it is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reviewer.arrays import Floats, Integers
+from reviewer.detectors.background import FLAT_UV
+from reviewer.detectors.spikewave.leads import choose_leads
+from reviewer.detectors.tiles import Tiles
+from reviewer.dsp.conditioning import Conditioner, butterworth_gain
+from reviewer.dsp.cycles import frame_sums, levelled, running_likeness
+from reviewer.recording.recording import Recording
+from reviewer.spans import Span
+
+SFREQ = 128
+FRAME_RATE = 4
+FRAME = SFREQ // FRAME_RATE
+
+_TILE_S, _MARGIN_S = 120, 4
+_HALF_SFREQ, _HALF_FRAME = SFREQ // 2, FRAME // 2
+# In samples at 64 Hz: 13 to 5.8 Hz, then 5.3 to 1.8 Hz.
+_FAST_LAGS, _CYCLE_LAGS = range(5, 12), range(12, 36)
+_LIKENESS_FRAMES = 5
+_CHANCE_LIKENESS = 0.2
+
+
+def wave_gain(bins_hz: Floats) -> Floats:
+    return butterworth_gain(bins_hz, 4, low_hz=1.8, high_hz=6)
+
+
+def spike_gain(bins_hz: Floats) -> Floats:
+    return butterworth_gain(bins_hz, 4, low_hz=10, high_hz=26)
+
+
+def complex_gain(bins_hz: Floats) -> Floats:
+    """Spike and wave together, tilted against the 1/f background so that neither drowns the other."""
+    gain: Floats = butterworth_gain(bins_hz, 4, low_hz=1.8, high_hz=20) * np.sqrt(bins_hz / 3)
+    return gain
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Frame `i` starts at `i / FRAME_RATE` seconds. Lead by frame, NaN where a lead is flat or missing."""
+
+    likeness: Floats
+    """How alike successive cycles are, at the period that suits all leads best."""
+    waves_uv: Floats
+    spikes_uv: Floats
+    rhythm: Floats
+    """By frame: the mean likeness of the better half of the leads."""
+    frequency_hz: Floats
+    """By frame."""
+
+
+class FrameReader:
+    def __init__(self, recording: Recording) -> None:
+        self.leads = choose_leads(recording.channels)
+        self._conditioner = Conditioner(recording, [lead.derivation for lead in self.leads], SFREQ, _response)
+        self._tiles = Tiles(self._compute, _TILE_S * FRAME_RATE, keep=48)
+        bins_hz = np.fft.rfftfreq((_TILE_S + 2 * _MARGIN_S) * _HALF_SFREQ, 1 / _HALF_SFREQ)
+        gains = np.array([gain(bins_hz) / 2 for gain in (complex_gain, wave_gain, spike_gain)])
+        self._gains = np.where(gains > 1e-9, gains, 0).astype(np.float32)
+
+    def samples(self, segment: Span, wanted: range) -> Floats:
+        """µV at `SFREQ`, one row a lead; 0 where nothing was recorded."""
+        samples = self._conditioner.read(segment, wanted)
+        samples[np.isnan(samples)] = 0
+        return samples
+
+    def frames(self, segment: Span, wanted: range) -> Frames:
+        rows, count = self._tiles.read(segment, wanted), len(self.leads)
+        return Frames(rows[:count], rows[count : 2 * count], rows[2 * count : -2], rows[-2], rows[-1])
+
+    def _compute(self, segment: Span, frames: range) -> Floats:
+        margin = _MARGIN_S * FRAME_RATE
+        samples = self.samples(segment, range((frames.start - margin) * FRAME, (frames.stop + margin) * FRAME))
+        dead = frame_sums(samples**2, FRAME) < FRAME * FLAT_UV**2
+        spectrum = np.fft.rfft(samples)[:, : self._gains.shape[1]]
+        whole, waves, spikes = (np.fft.irfft(spectrum * gain) for gain in self._gains)
+        lags = range(_FAST_LAGS.start, _CYCLE_LAGS.stop)
+        by_lag = running_likeness(levelled(whole, _HALF_FRAME, 1), lags, _HALF_FRAME, _LIKENESS_FRAMES)
+        # Alpha and spindles also repeat after a third of a second, but they do so sooner as well.
+        sooner = np.maximum(by_lag[: len(_FAST_LAGS)].max(axis=0) - _CHANCE_LIKENESS, 0)
+        by_lag = np.maximum(by_lag[len(_FAST_LAGS) :] - sooner, 0) * ~dead
+        support = np.einsum("lcf,lcf->lf", by_lag, by_lag)
+        best = _fundamental(support)
+        likeness = np.take_along_axis(by_lag, best[None, None], axis=0)[0]
+        voters = np.maximum(1, ((~dead).sum(axis=0) + 1) // 2)
+        rhythm = np.take_along_axis(np.cumsum(np.sort(likeness, axis=0)[::-1], axis=0), voters[None] - 1, 0) / voters
+        by_lead = [likeness, *(np.sqrt(frame_sums(band**2, _HALF_FRAME) / _HALF_FRAME) for band in (waves, spikes))]
+        rows = [*(np.where(dead, np.nan, values) for values in by_lead), rhythm, _HALF_SFREQ / (best + _CYCLE_LAGS[0])]
+        return np.vstack(rows, dtype=np.float32)[:, margin:-margin]
+
+
+def _fundamental(support: Floats) -> Integers:
+    """The best lag of each frame, or half of it where that does nearly as well: 5 Hz also repeats at 2.5 Hz."""
+    best = support.argmax(axis=0)
+    lags = np.array(_CYCLE_LAGS)
+    halves = np.where(np.abs(2 * lags[:, None] - lags[best]) <= 2, support, 0)
+    return np.where(halves.max(axis=0) > 0.6 * support.max(axis=0), halves.argmax(axis=0), best)
+
+
+def _response(bins_hz: Floats) -> Floats:
+    """Nothing is left at either mains frequency."""
+    below_mains = np.clip((48 - bins_hz) / 4, 0, 1)
+    gain: Floats = butterworth_gain(bins_hz, 4, low_hz=1) * np.sin(below_mains * np.pi / 2) ** 2
+    return gain

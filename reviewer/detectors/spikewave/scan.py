@@ -1,0 +1,144 @@
+"""The spike-wave detector bound to a recording."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from reviewer.arrays import Floats
+from reviewer.detectors.contract import Curve, Event, Evidence, Fitted, Lane, Scan
+from reviewer.detectors.intervals import runs_of
+from reviewer.detectors.spikewave.edges import REACH_S, discharge_span
+from reviewer.detectors.spikewave.features import Features, features_of
+from reviewer.detectors.spikewave.frames import FRAME_RATE, FrameReader, Frames
+from reviewer.detectors.spikewave.score import STOCK_WEIGHTS, Weights, ruled_out
+from reviewer.detectors.spikewave.settings import SpikeWaveParameters
+from reviewer.detectors.spikewave.stretch import Stretch, medians
+from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
+from reviewer.recording.recording import Recording
+from reviewer.spans import Span, merged
+
+LEAST_RHYTHM = 0.4
+
+_SHORTEST_S = 1.0
+_FALTER_FRAMES = 2
+# A page shows the verdict on the whole of a candidate that runs off it.
+_CONTEXT_S = 30.0
+# Rhythm beside a discharge belongs to it if its waves are this large, though its spikes have faded or it has slowed.
+_TAIL_RISE, _TAIL_RHYTHM = 2.5, 0.5
+
+
+class Candidate(NamedTuple):
+    span: Span
+    features: Features
+    channels: tuple[str, ...]
+    frequency_hz: float
+
+
+class SpikeWaveScan(Scan):
+    def __init__(self, recording: Recording, parameters: SpikeWaveParameters, fitted: Fitted | None = None) -> None:
+        self._recording = recording
+        self._parameters = parameters
+        self._weights = STOCK_WEIGHTS if fitted is None else Weights.from_fitted(fitted)
+        self._reader = FrameReader(recording)
+        self._examine = lru_cache(maxsize=256)(self._compute_candidate)
+        self.settle_s = 2 * REACH_S + _SHORTEST_S + parameters.bridge_s + 2
+        names = [lead.derivation.name for lead in self._reader.leads]
+        if {"left", "right"} - {lead.side for lead in self._reader.leads}:
+            self.notes = (f"Used {', '.join(names)}, so it could not check that both hemispheres take part.",)
+
+    def features(self, span: Span) -> Features | None:
+        """Of any span, such as a reader's mark; of its longest part if it holds a gap. None if nothing was recorded."""
+        segment = max(self._recording.segments_in(span), key=span.overlap_s, default=None)
+        if segment is None or not span.overlap_s(segment):
+            return None
+        return features_of(Stretch(self._reader, segment, span.clipped(segment)))
+
+    def examined(self, segment: Span, window: Span) -> list[Candidate]:
+        """Every rhythmic stretch with its features, before any verdict: what the coefficients are fitted on."""
+        wanted = _frames_in(window)
+        runs = runs_of(self._reader.frames(segment, wanted).rhythm > LEAST_RHYTHM, _FALTER_FRAMES)
+        spans = [Span((wanted.start + first) / FRAME_RATE, (wanted.start + stop) / FRAME_RATE) for first, stop in runs]
+        found = [self._examine(segment, span) for span in spans if span.duration_s >= _SHORTEST_S]
+        return [candidate for candidate in found if candidate and candidate.span.overlap_s(window)]
+
+    def candidates(self, segment: Span, window: Span) -> list[Event]:
+        judged = [(candidate, self._judged(candidate)) for candidate in self.examined(segment, window)]
+        proposed = [event for _, event in judged if not event.dropped_by]
+        parts = [event.span for candidate, event in judged if not event.dropped_by or _is_tail(candidate.features)]
+        events = []
+        for span in merged(parts, self._parameters.bridge_s):
+            if inside := [event for event in proposed if event.span.overlap_s(span)]:
+                events.append(replace(max(inside, key=lambda event: event.score), span=span))
+        events += [event for _, event in judged if not any(event.span.overlap_s(other.span) for other in events)]
+        return sorted((self._typed(event, window) for event in events), key=lambda event: event.span)
+
+    def evidence(self, window: Span) -> Evidence:
+        pieces: list[tuple[Floats, Frames]] = []
+        events: list[Event] = []
+        for segment in self._recording.segments_in(window):
+            wanted = _frames_in(window.padded(1 / FRAME_RATE).clipped(segment))
+            times_s = np.clip((np.array(wanted) + 0.5) / FRAME_RATE, *segment)
+            pieces.append((times_s, self._reader.frames(segment, wanted)))
+            around = self.candidates(segment, window.padded(_CONTEXT_S).clipped(segment))
+            events += [event for event in around if event.span.overlap_s(window)]
+        scores = _curve("Score", [(np.array(event.span), np.full(2, event.score)) for event in events])
+        rhythm = _curve("Likeness of cycles", [(times_s, frames.rhythm) for times_s, frames in pieces])
+        waves = _curve("Waves", [(times_s, medians(frames.waves_uv.T)) for times_s, frames in pieces])
+        spikes = _curve("Spikes", [(times_s, medians(frames.spikes_uv.T)) for times_s, frames in pieces])
+        proposed = tuple(event.span for event in events if not event.dropped_by)
+        lanes = (
+            Lane("Rhythm", (rhythm,), LEAST_RHYTHM, (0.0, 1.0), active=tuple(event.span for event in events)),
+            Lane("Size, µV", (waves, spikes), logarithmic=True),
+            Lane("Score", (scores,), self._parameters.threshold, (0.0, 1.0), active=proposed),
+        )
+        return Evidence(lanes, tuple(event for event in events if event.dropped_by))
+
+    def _compute_candidate(self, segment: Span, rhythmic: Span) -> Candidate | None:
+        span = discharge_span(Stretch(self._reader, segment, rhythmic)).clipped(segment)
+        if span.duration_s < _SHORTEST_S:
+            return None
+        stretch = Stretch(self._reader, segment, span)
+        channels = tuple(stretch.leads[row].derivation.name for row in stretch.best)
+        return Candidate(span, features_of(stretch), channels, round(stretch.frequency_hz, 1))
+
+    def _judged(self, candidate: Candidate) -> Event:
+        features, threshold = candidate.features, self._parameters.threshold
+        event = Event(candidate.span, ABSENCE, 0.0, candidate.channels, frequency_hz=candidate.frequency_hz)
+        opening = f"Cycles repeat at {candidate.frequency_hz:.1f} Hz ({features.rhythm:.2f} alike)"
+        if failure := ruled_out(features):
+            return replace(event, dropped_by=failure[0], reason=f"{opening}, but {failure[1]}.")
+        score = round(self._weights.score(features), 3)
+        check = "" if score >= threshold else self._weights.shortfall(features)
+        verdict = f"Score {score:.2f} ({threshold:g} needed){check and f': {check}'}."
+        return replace(event, score=score, dropped_by=check, reason=f"{opening}; {_described(features)}. {verdict}")
+
+    def _typed(self, event: Event, window: Span) -> Event:
+        kind = ABSENCE if event.span.duration_s >= self._parameters.seizure_s else SHORT_DISCHARGE
+        return replace(event, span=event.span.clipped(window), kind=kind)
+
+
+def _frames_in(window: Span) -> range:
+    return range(math.floor(window.start_s * FRAME_RATE), math.ceil(window.stop_s * FRAME_RATE))
+
+
+def _is_tail(features: Features) -> bool:
+    return features.rhythm >= _TAIL_RHYTHM and (features.wave_rise or 0) >= _TAIL_RISE
+
+
+def _described(features: Features) -> str:
+    parts = [f"spikes are {features.locking:.0%} locked to the waves"]
+    if features.wave_rise is not None and features.spike_rise is not None:
+        parts.append(f"waves are {features.wave_rise:.1f} and spikes {features.spike_rise:.1f} times the background")
+    if features.symmetry is not None:
+        parts.append(f"the hemispheres are {features.symmetry:.0%} even")
+    return "; ".join(parts)
+
+
+def _curve(name: str, pieces: list[tuple[Floats, Floats]]) -> Curve:
+    """The pieces' times and values, with a break after each."""
+    times = [np.append(times_s, times_s[-1:]) for times_s, _ in pieces if times_s.size]
+    values = [np.append(values, np.nan) for _, values in pieces if values.size]
+    return Curve(name, np.concatenate([np.empty(0), *times]), np.concatenate([np.empty(0), *values]))

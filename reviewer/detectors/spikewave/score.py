@@ -1,0 +1,102 @@
+"""From features to a verdict: a few conditions that must hold, then a small logistic score."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from reviewer.detectors.contract import Fitted
+from reviewer.detectors.spikewave.features import Features
+from reviewer.errors import ReviewerError
+
+
+class Term(NamedTuple):
+    """A feature counts from nothing at `worst` to its whole coefficient at `best`, and no further.
+
+    The ceiling matters: it keeps a huge, perfect rhythm from making up for having no spikes.
+    """
+
+    worst: float
+    best: float
+    logarithmic: bool
+    shortfall: str
+    """What a candidate that loses most here is dropped as."""
+
+
+TERMS = {
+    "rhythm": Term(0.35, 0.7, False, "not rhythmic"),
+    "locking": Term(0.1, 0.5, False, "no spike locked to the waves"),
+    "spike_likeness": Term(0.2, 0.6, False, "spikes do not repeat"),
+    "spike_size": Term(0.08, 0.25, True, "spikes too small"),
+    "muscle": Term(1.0, 0.4, True, "muscle"),
+    "wave_rise": Term(1.0, 3.0, True, "waves no larger than the background"),
+    "spike_rise": Term(1.0, 2.0, True, "spikes no larger than the background"),
+    "abruptness": Term(1.0, 3.0, True, "no abrupt start"),
+    "symmetry": Term(0.5, 0.9, False, "uneven between the hemispheres"),
+    "duration_s": Term(1.0, 5.0, True, "too brief"),
+}
+_UNKNOWN = 0.7
+_FREQUENCY_HZ = (2.3, 5.5)
+_LEAST_SYMMETRY, _LEAST_FIELD = 0.4, 0.05
+
+
+def terms_of(features: Features) -> dict[str, float]:
+    """What the coefficients multiply, each from 0 to 1. A feature that the recording cannot give counts 0.7."""
+    return {name: _scaled(term, getattr(features, name)) for name, term in TERMS.items()}
+
+
+def _scaled(term: Term, value: float | None) -> float:
+    if value is None:
+        return _UNKNOWN
+    if term.logarithmic:
+        share = math.log(max(value, 1e-9) / term.worst) / math.log(term.best / term.worst)
+    else:
+        share = (value - term.worst) / (term.best - term.worst)
+    return min(1.0, max(0.0, share))
+
+
+def ruled_out(features: Features) -> tuple[str, str] | None:
+    """The condition that fails and its measured value, whatever the coefficients are."""
+    low_hz, high_hz = _FREQUENCY_HZ
+    if not low_hz <= features.frequency_hz <= high_hz:
+        check = "too slow" if features.frequency_hz < low_hz else "too fast"
+        return check, f"its faster cycles run at {features.frequency_hz:.1f} Hz ({low_hz:g} to {high_hz:g} needed)"
+    if features.field is not None and features.field < _LEAST_FIELD:
+        return "same in every channel", "it is the same in every channel, so it comes from the reference"
+    if features.symmetry is not None and features.symmetry < _LEAST_SYMMETRY:
+        share = f"{features.symmetry:.0%} of the other's rhythm ({_LEAST_SYMMETRY:.0%} needed)"
+        return "one hemisphere only", f"one hemisphere has {share}"
+    return None
+
+
+@dataclass(frozen=True)
+class Weights:
+    intercept: float
+    coefficients: Mapping[str, float]
+    """One for each of `TERMS`."""
+
+    @classmethod
+    def from_fitted(cls, fitted: Fitted) -> "Weights":
+        try:
+            weights = cls(float(fitted["intercept"]), {name: float(fitted["coefficients"][name]) for name in TERMS})
+        except (KeyError, TypeError, ValueError) as error:
+            raise ReviewerError("this spikewave model lacks a coefficient; train it again") from error
+        if not math.isfinite(weights.intercept + sum(weights.coefficients.values())):
+            raise ReviewerError("this spikewave model has a coefficient that is not a number; train it again")
+        return weights
+
+    def as_fitted(self) -> Fitted:
+        return {"intercept": self.intercept, "coefficients": dict(self.coefficients)}
+
+    def score(self, features: Features) -> float:
+        """0.5 where the weighted sum is 0. It flattens slowly, so that clear events can still be told apart."""
+        total = self.intercept + sum(self.coefficients[name] * value for name, value in terms_of(features).items())
+        return 0.5 + 0.5 * math.tanh(total / 8)
+
+    def shortfall(self, features: Features) -> str:
+        terms = terms_of(features)
+        known = [name for name in TERMS if getattr(features, name) is not None]
+        return TERMS[max(known, key=lambda name: self.coefficients[name] * (1 - terms[name]))].shortfall
+
+
+STOCK_WEIGHTS = Weights(-17.0, dict(zip(TERMS, (4, 5, 2, 2, 2, 2, 3, 1, 1, 3), strict=True)))
