@@ -43,18 +43,26 @@ class Channel:
 
 _KINDS = (
     (ChannelKind.ECG, re.compile(r"E[CK]G", re.I)),
-    (ChannelKind.EOG, re.compile(r"EOG|\b[LR]OC\b|^E[12]-[MA][12]$", re.I)),
-    (ChannelKind.EMG, re.compile(r"EMG|\bchin", re.I)),
+    (ChannelKind.EOG, re.compile(r"EOG|\b[LR]OC\b|^E[12][-:][MA][12]$", re.I)),
+    (ChannelKind.EMG, re.compile(r"EMG|\bchin|\b[LR]?leg|\btib", re.I)),
     (
         ChannelKind.OTHER,
         re.compile(
             r"\$|^\W*$|status|trig|\bsti\b|marker|\bmk\b|event|\bpho(tic)?\b|aux|\bdc\d|resp|flow|\bthor|\babd|snore"
-            r"|\bs[pa]o2|pleth|pulse|\bhr\b|temp\b|accel|gyro|counter|\bibi\b|bursts|suppr|\bVNS\b",
+            r"|\bs[pa]o2|pleth|pulse|\bhr\b|temp\b|accel|gyro|counter|\bibi\b|bursts|suppr|\bVNS\b"
+            r"|[se]tco2|co2wave|battery|\bcq_|_cq\b|interpolated|\bacc[ _]?[xyz]\b|\bgsr|\bppg|position|\bmark\d",
             re.I,
         ),
     ),
 )
 _PREFIX = re.compile(r"^(?:(?:EEG|POL|RAW)[\s_.:-]*)+", re.I)
+_GLUED_PAIR = re.compile(r"([A-Z]{1,2}(?:\d\d?|Z))([A-Z]{1,2}(?:\d\d?|Z))", re.I)
+_STATED_KINDS = {
+    **dict.fromkeys(("SEEG", "ECOG", "DBS", "REF"), ChannelKind.EEG),
+    **dict.fromkeys(("EOG", "HEOG", "VEOG"), ChannelKind.EOG),
+    **dict.fromkeys(("ECG", "EKG"), ChannelKind.ECG),
+    "EMG": ChannelKind.EMG,
+}
 _COMMON_REFERENCES = {"", "REF", "REFERENCE", "G2", "ORG"}
 
 
@@ -68,6 +76,9 @@ def read_label(label: str) -> tuple[ChannelKind, str | None, str]:
     first, *rest = re.split(r"\s*[-:/_–]\s*|\s+", name, maxsplit=1)
     electrode = electrode_named(first)
     if electrode is None:
+        glued = _GLUED_PAIR.fullmatch(name)
+        if glued and (reference := electrode_named(glued[2])) and (electrode := electrode_named(glued[1])):
+            return ChannelKind.EEG, electrode, reference
         return ChannelKind.EEG, None, ""
     # MNE and others number repeated labels: T8-P8-0, T8-P8-1.
     second = re.sub(r"(^|-)\d$", "", _PREFIX.sub("", rest[0])).strip(" .") if rest else ""
@@ -89,4 +100,21 @@ def identify_channels(labels: Sequence[str], sfreqs: Sequence[float], units: Seq
     names = {_PREFIX.sub("", label.strip()).upper().split("-")[0] for label in labels}
     if {"A3", "A4", "A5"} <= names and not {"FP1", "CZ"} & names:
         return [replace(channel, electrode=None, reference="") for channel in channels]
+    # Among channels numbered 01, 02, 03, the first two are not O1 and O2.
+    if "03" in names:
+        return [
+            replace(channel, electrode=None, reference="")
+            if _PREFIX.sub("", channel.label).startswith("0")
+            else channel
+            for channel in channels
+        ]
     return channels
+
+
+def with_stated_type(channel: Channel, stated: str) -> Channel:
+    """Applies a type as BIDS or MNE names it. `EEG` is their default, so a label such as `ECG1` overrules it."""
+    stated = stated.upper()
+    if stated in ("", "EEG"):
+        return channel
+    # A depth contact called C3 is not the scalp electrode.
+    return replace(channel, kind=_STATED_KINDS.get(stated, ChannelKind.OTHER), electrode=None, reference="")

@@ -1,8 +1,6 @@
 """A windowed reader for EDF, EDF+ and BDF. The common libraries lose the gaps of EDF+D."""
 
 import math
-import threading
-import weakref
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -18,13 +16,12 @@ from reviewer.recording.edf_annotations import parse_annotations, record_onset
 from reviewer.recording.edf_header import EdfSignal, read_header
 from reviewer.recording.plausibility import listed
 from reviewer.recording.recording import Recording
+from reviewer.recording.sample_file import READ_BYTES, SampleFile
 from reviewer.recording.source import MAX_DURATION_S, Annotation, Source
 from reviewer.spans import Span
 
 SIMULATED_MARK = "simulated"
 """The word in the header's recording field by which the simulator's files are known."""
-
-_READ_BYTES = 2**21
 
 
 class AnnotationsOnlyError(FileError):
@@ -35,15 +32,9 @@ class EdfSource(Source):
     def __init__(self, path: Path) -> None:
         self.path = path
         self.files = (path,)
-        # Plain reads rather than a memory map: a map crashes the process when a network share drops.
-        self._file = path.open("rb", buffering=0)
-        self._close = weakref.finalize(self, self._file.close)
-        self._lock = threading.Lock()
-        try:
-            self.header = read_header(path, self._file)
-        except BaseException:
-            self.close()
-            raise
+        with path.open("rb") as file:
+            self.header = read_header(path, file)
+        self._file = SampleFile(path)
         self.data_offset = self.header.data_offset
         present = [signal for signal in self.header.signals if signal.samples_per_record]
         self.signals = [signal for signal in present if not signal.holds_annotations]
@@ -58,7 +49,7 @@ class EdfSource(Source):
         return self.header.start and self.header.start + timedelta(seconds=self._origin_s)
 
     def close(self) -> None:
-        self._close()
+        self._file.close()
 
     def read(self, indices: Sequence[int], first: int, count: int) -> Floats:
         signals = [self.signals[index] for index in indices]
@@ -68,17 +59,18 @@ class EdfSource(Source):
 
     def read_digital(self, indices: Sequence[int], first: int, count: int) -> Integers:
         """As `read`, but the stored integers."""
+        if self._record_bytes > READ_BYTES:
+            return np.array([self._read_within_records(self.signals[index], first, count) for index in indices])
         per_record = self.signals[indices[0]].samples_per_record
         first_record, skipped = divmod(first, per_record)
         record_count = -(-(skipped + count) // per_record)
         wide = self.header.bytes_per_sample == 3
         digital = np.empty((len(indices), record_count, per_record), np.int32 if wide else np.int16)
-        step = max(1, _READ_BYTES // self._record_bytes)
+        step = READ_BYTES // self._record_bytes
         for done in range(0, record_count, step):
             records = self._records(first_record + done, min(step, record_count - done))
             for row, index in enumerate(indices):
-                raw = records[:, self._bytes_of(self.signals[index])]
-                digital[row, done : done + step] = _from_24_bits(raw) if wide else raw.view("<i2")
+                digital[row, done : done + step] = self._integers(records[:, self._bytes_of(self.signals[index])])
         return digital.reshape(len(indices), -1)[:, skipped : skipped + count]
 
     def onset_of(self, record: int) -> float | None:
@@ -93,11 +85,10 @@ class EdfSource(Source):
         found: list[Annotation] = []
         if not self._note_signals:
             return found
-        step = max(1, _READ_BYTES // self._record_bytes)
+        step = max(1, READ_BYTES // self._record_bytes)
         for first in range(0, self.header.record_count, step):
-            records = self._records(first, min(step, self.header.record_count - first))
-            for signal in self._note_signals:
-                raw = records[:, self._bytes_of(signal)]
+            count = min(step, self.header.record_count - first)
+            for signal, raw in zip(self._note_signals, self._notes(first, count), strict=True):
                 # Most records hold only their time stamp: digits, a point, a sign and two separators.
                 has_text = (raw > ord("9")).any(axis=1) | ((raw == 0x14).sum(axis=1) > 2)
                 if signal is self._note_signals[0]:
@@ -108,6 +99,28 @@ class EdfSource(Source):
                     found += parse_annotations(row.tobytes(), self._origin_s)
         return found
 
+    def _notes(self, first: int, count: int) -> list[Integers]:
+        """The bytes of each annotation signal, one row a record."""
+        places = [self._bytes_of(signal) for signal in self._note_signals]
+        if count > 1:
+            records = self._records(first, count)
+            return [records[:, place] for place in places]
+        raws = (self._bytes(first * self._record_bytes + place.start, place.stop - place.start) for place in places)
+        return [np.frombuffer(raw, np.uint8)[np.newaxis] for raw in raws]
+
+    def _read_within_records(self, signal: EdfSignal, first: int, count: int) -> Integers:
+        """Some writers put hours into one record, which is then too large to read whole."""
+        width = self.header.bytes_per_sample
+        raw = bytearray()
+        while (done := len(raw) // width) < count:
+            record, skipped = divmod(first + done, signal.samples_per_record)
+            length = min(count - done, signal.samples_per_record - skipped)
+            raw += self._bytes(record * self._record_bytes + signal.offset + skipped * width, length * width)
+        return self._integers(np.frombuffer(raw, np.uint8)[np.newaxis]).ravel()
+
+    def _integers(self, raw: Integers) -> Integers:
+        return _from_24_bits(raw) if self.header.bytes_per_sample == 3 else raw.view("<i2")
+
     def _bytes_of(self, signal: EdfSignal) -> slice:
         return slice(signal.offset, signal.offset + signal.samples_per_record * self.header.bytes_per_sample)
 
@@ -116,23 +129,20 @@ class EdfSource(Source):
         return np.frombuffer(raw, np.uint8).reshape(count, self._record_bytes)
 
     def _bytes(self, position: int, count: int) -> bytes:
-        try:
-            with self._lock:
-                self._file.seek(self.data_offset + position)
-                raw = self._file.read(count)
-                while len(raw) < count and (more := self._file.read(count - len(raw))):
-                    raw += more
-        except (OSError, ValueError) as error:
-            raise FileError(self.path, f"can no longer be read: {error}") from error
-        if len(raw) < count:
-            raise FileError(self.path, "has become shorter since it was opened")
-        return raw
+        return self._file.read(self.data_offset + position, count)
 
 
 def _from_24_bits(raw: Integers) -> Integers:
     widened = np.zeros((raw.shape[0], raw.shape[1] // 3, 4), np.uint8)
     widened[..., 1:] = raw.reshape(raw.shape[0], -1, 3)
     return np.asarray(widened.view("<i4")[..., 0] >> 8)
+
+
+def holds_only_annotations(path: Path) -> bool:
+    with path.open("rb") as file:
+        return all(
+            signal.holds_annotations or not signal.samples_per_record for signal in read_header(path, file).signals
+        )
 
 
 def read_edf(path: Path) -> Recording:
@@ -153,7 +163,7 @@ def read_edf(path: Path) -> Recording:
         )
     channels = identify_channels(
         [signal.label for signal in source.signals],
-        [round(signal.samples_per_record / header.record_s, 9) for signal in source.signals],
+        [float(f"{signal.samples_per_record / header.record_s:.15g}") for signal in source.signals],
         [signal.unit for signal in source.signals],
     )
     channels = [
@@ -176,6 +186,9 @@ def _segments(source: EdfSource, warnings: list[str]) -> tuple[Span, ...]:
         return whole
     # Some writers round their time stamps to the millisecond.
     tolerance_s = max(0.0011, 0.5 * header.record_s / max(signal.samples_per_record for signal in source.signals))
+    if not header.discontinuous:
+        # Others stamp each record by the computer's clock. In a file marked continuous, that jitter is no pause.
+        tolerance_s = max(tolerance_s, min(0.1, header.record_s / 2))
 
     def lag_s(record: int) -> float:
         onset_s = source.onset_of(record)
@@ -202,7 +215,14 @@ def _segments(source: EdfSource, warnings: list[str]) -> tuple[Span, ...]:
             if high_lag_s - resumptions[-1][1] > tolerance_s:
                 resumptions.append((high, high_lag_s))
             continue
-        middle = (low + high) // 2
+        # One damaged time stamp must not cost all the pauses.
+        halfway = (low + high) // 2
+        nearby = sorted(range(max(low + 1, halfway - 8), min(high, halfway + 9)), key=lambda n: abs(n - halfway))
+        middle = next((record for record in nearby if not math.isnan(lag_s(record))), None)
+        if middle is None and high - low <= 16:
+            resumptions.append((high, high_lag_s))
+            continue
+        middle = middle or halfway
         middle_lag_s = lag_s(middle)
         pending += [(middle, middle_lag_s, high, high_lag_s), (low, low_lag_s, middle, middle_lag_s)]
     drift_s = total_lag_s - resumptions[-1][1]

@@ -87,7 +87,9 @@ def read_header(path: Path, file: BinaryIO) -> EdfHeader:
         raise FileError(path, f"cut short inside its header, after {size} bytes")
     count = _number(fixed[252:256])
     if not (count.is_integer() and 1 <= count <= MAX_CHANNELS):
-        raise FileError(path, f"its header gives '{_text(fixed[252:256])}' signals; 1 to {MAX_CHANNELS} can be read")
+        raise FileError(
+            path, f"its header gives '{field_text(fixed[252:256])}' signals; 1 to {MAX_CHANNELS} can be read"
+        )
     table = file.read(_BLOCK * int(count))
     if len(table) < _BLOCK * count:
         raise FileError(path, f"cut short inside its header, after {size} bytes")
@@ -107,24 +109,24 @@ def read_header(path: Path, file: BinaryIO) -> EdfHeader:
     record_count = _record_count(stated_count, size - data_offset, record_bytes, warnings)
     record_s = _number(fixed[244:252])
     _check_timing(path, signals, record_s, record_count)
-    recording = _text(fixed[88:168])
-    start = _start(_text(fixed[168:176]), _text(fixed[176:184]), recording)
+    recording = field_text(fixed[88:168])
+    start = _start(field_text(fixed[168:176]), field_text(fixed[176:184]), recording)
     if start is None:
         warnings.append("The start date or time in the header is impossible, so only elapsed time is shown.")
     discontinuous = fixed[192:197] in (b"EDF+D", b"BDF+D")
     return EdfHeader(
-        _text(fixed[8:88]), recording, start, discontinuous, width, data_offset, record_count, record_s,
+        field_text(fixed[8:88]), recording, start, discontinuous, width, data_offset, record_count, record_s,
         signals, tuple(warnings),
     )  # fmt: skip
 
 
-def _text(raw: bytes) -> str:
+def field_text(raw: bytes) -> str:
     return decode(raw.replace(b"\0", b" ")).strip()
 
 
 def _number(raw: bytes) -> float:
     try:
-        return float(_text(raw).replace(",", "."))
+        return float(field_text(raw).replace(",", "."))
     except ValueError:
         return math.nan
 
@@ -139,9 +141,13 @@ def _signals(path: Path, table: bytes, count: int, bytes_per_sample: int) -> tup
     for label, _, unit, low, high, digital_low, digital_high, filters, samples, _ in zip(*columns, strict=True):
         per_record = _number(samples)
         if not (per_record.is_integer() and 0 <= per_record < 1e8):
-            raise FileError(path, f"signal {len(signals) + 1} has '{_text(samples)}' as its samples a record")
+            raise FileError(path, f"signal {len(signals) + 1} has '{field_text(samples)}' as its samples a record")
         physical, digital = (_number(low), _number(high)), (_number(digital_low), _number(digital_high))
-        signals.append(EdfSignal(_text(label), _text(unit), physical, digital, _text(filters), int(per_record), offset))
+        signals.append(
+            EdfSignal(
+                field_text(label), field_text(unit), physical, digital, field_text(filters), int(per_record), offset
+            )
+        )
         offset += int(per_record) * bytes_per_sample
     return tuple(signals)
 

@@ -60,8 +60,8 @@ def read_table(path: Path) -> Table:
     return table_from(path, lines, warnings)
 
 
-def table_from(path: Path, lines: Sequence[str], warnings: tuple[str, ...] = ()) -> Table:
-    separator = find_separator(lines)
+def table_from(path: Path, lines: Sequence[str], warnings: tuple[str, ...] = (), separator: str | None = None) -> Table:
+    separator = separator or find_separator(lines)
     rows, comments = [], []
     for number, line in _records(path, lines, separator):
         if mark := _COMMENT.match(line):

@@ -1,0 +1,67 @@
+"""The other files of a recording, and the INI dialect that several of their headers share."""
+
+from collections import defaultdict
+from pathlib import Path, PureWindowsPath
+
+from reviewer.errors import FileError
+from reviewer.text.decoding import read_lines
+
+
+def beside(path: Path, *names: str) -> Path | None:
+    """The first of `names` that is in the same folder, in any letter case: copies from Windows often change it."""
+    for name in filter(None, names):
+        if (path.parent / name).is_file():
+            return path.parent / name
+        for file in path.parent.iterdir():
+            if file.name.casefold() == name.casefold() and file.is_file():
+                return file
+    return None
+
+
+def named_companion(path: Path, stated: str, suffix: str, warnings: list[str]) -> Path | None:
+    """The file that a header names, else one with the header's own stem, as after renaming."""
+    name = PureWindowsPath(stated.strip('"').replace("$b", path.stem))
+    found = beside(path, name.name, name.suffix and path.stem + name.suffix, path.stem + suffix)
+    if found and name.name and found.name.casefold() != name.name.casefold():
+        warnings.append(f"{name.name} is not in the folder; {found.name} is used in its place.")
+    return found
+
+
+def missing(path: Path, name: str, role: str) -> FileError:
+    return FileError(path, f"its {role}, {PureWindowsPath(name).name}, is missing from the folder")
+
+
+class Sections:
+    """Lines under `[Headings]`. Unlike configparser, it takes repeated keys and lines that are no settings."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lines: dict[str, list[str]] = defaultdict(list)
+        section = ""
+        for line in map(str.strip, read_lines(path).lines):
+            if line.startswith("[") and line.endswith("]"):
+                section = line[1:-1].lower()
+            elif line and not line.startswith(";"):
+                self._lines[section].append(line)
+
+    def lines(self, section: str) -> list[str]:
+        return self._lines[section.lower()]
+
+    def pairs(self, section: str) -> list[tuple[str, str]]:
+        parts = (line.partition("=") for line in self.lines(section))
+        return [(key.strip(), value.strip()) for key, equals, value in parts if equals]
+
+    def text(self, section: str, key: str) -> str:
+        """Empty when absent."""
+        return next((value for name, value in self.pairs(section) if name.lower() == key.lower()), "")
+
+    def number(self, section: str, key: str, default: float | None = None) -> float:
+        text = self.text(section, key)
+        if not text and default is not None:
+            return default
+        try:
+            if abs(value := float(text.replace(",", "."))) < 1e15:
+                return value
+        except ValueError:
+            pass
+        raise FileError(self.path, f"gives '{text[:40]}' as its {key}" if text else f"does not state its {key}")
