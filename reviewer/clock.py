@@ -7,7 +7,9 @@ def elapsed_text(seconds: float, decimals: int = 0) -> str:
     """`h:mm:ss`, with hours running past 24."""
     whole, fraction = divmod(round(abs(seconds) * 10**decimals), 10**decimals)
     text = f"{whole // 3600}:{whole // 60 % 60:02d}:{whole % 60:02d}"
-    return ("−" if seconds < 0 else "") + text + (f".{fraction:0{decimals}d}" if decimals else "")
+    return (
+        ("−" if seconds < 0 and (whole or fraction) else "") + text + (f".{fraction:0{decimals}d}" if decimals else "")
+    )
 
 
 def clock_text(start: datetime | None, seconds: float, decimals: int = 0) -> str:

@@ -68,9 +68,9 @@ def write_model(path: Path, model: Model) -> None:
 def read_model(path: Path) -> Model:
     document = read_document(path, "model", FORMAT_VERSION)
     content = document.get("model")
-    if not isinstance(content, dict) or document.get("checksum") != _digest(content):
-        raise FileError(path, "this model file is damaged: its content does not match its checksum")
     try:
+        if not isinstance(content, dict) or document.get("checksum") != _digest(content):
+            raise ReviewerError("this model file is damaged: its content does not match its checksum")
         detector = detector_named(content["detector"])
         if content["detector_version"] > detector.version:
             raise ReviewerError(f"made by a newer version of the {detector.name} detector; update EEG Reviewer")
@@ -79,9 +79,11 @@ def read_model(path: Path) -> Model:
         return Model(detector, parameters, fitted, str(content["trained_on"]), dict(content["provenance"]))
     except ReviewerError as error:
         raise FileError(path, str(error)) from error
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
         raise FileError(path, "this model file is damaged: a part is missing or of the wrong type") from error
 
 
 def _digest(content: Mapping[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+    # As it will be read back: keys that are numbers become text, and then sort differently.
+    stored = json.loads(json.dumps(content, allow_nan=False))
+    return hashlib.sha256(json.dumps(stored, sort_keys=True).encode()).hexdigest()[:16]

@@ -72,5 +72,6 @@ def _checked(description: Description, kind: type, value: object) -> Value:
     low, high = description.limits
     if not (math.isfinite(number) and low <= number <= high) or (kind is int and not number.is_integer()):
         whole = "whole " if kind is int else ""
-        raise ReviewerError(f"{description.label} must be a {whole}number from {low:g} to {high:g}, not '{text}'")
+        allowed = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of {low:g} or more"
+        raise ReviewerError(f"{description.label} must be a {whole}number {allowed}, not '{text}'")
     return int(number) if kind is int else number

@@ -7,10 +7,12 @@ from reviewer.detectors.contract import Event, Scan
 from reviewer.detectors.model import Model
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.recording import Recording
-from reviewer.spans import Span, hull, merged
+from reviewer.spans import Span, hull, merged, subtracted
 
 CHUNK_S = 600.0
 _LONGEST_CHUNK_S = 3600.0
+_SEAM_S = 0.1
+"""The two parts of a cut event each end on a sample, so they may not quite touch."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ def detect(
         found: list[Event] = []
         for reached_s, candidates in _chunks(scan, segment, chunk_s):
             proposed = sorted((event for event in candidates if not event.dropped_by), key=lambda event: event.span)
-            if found and proposed and proposed[0].span.start_s <= found[-1].span.stop_s:
+            if found and proposed and proposed[0].span.start_s <= found[-1].span.stop_s + _SEAM_S:
                 # Only activity that outlasts the longest chunk is ever cut.
                 found[-1] = replace(found[-1], span=hull([found[-1].span, proposed.pop(0).span]))
             found += proposed
@@ -57,7 +59,15 @@ def _chunks(scan: Scan, segment: Span, chunk_s: float) -> Iterator[tuple[float, 
             if cut_s < start_s + 1:
                 if length_s < _LONGEST_CHUNK_S:
                     length_s *= 2
+                    yield start_s, []  # A chance to cancel.
                     continue
-                cut_s = window.stop_s
+                cut_s = _widest_pause_s(candidates, window, scan.settle_s)
         yield cut_s, [event for event in candidates if event.span.start_s < cut_s]
         start_s, length_s = cut_s, chunk_s
+
+
+def _widest_pause_s(candidates: list[Event], window: Span, settle_s: float) -> float:
+    """Where to cut a chunk that is busy throughout: between two candidates, failing that at its end."""
+    pauses = subtracted([Span(window.middle_s, window.stop_s - 2 * settle_s)], (event.span for event in candidates))
+    widest = max(pauses, key=lambda pause: pause.duration_s, default=None)
+    return widest.middle_s if widest and widest.duration_s > _SEAM_S else window.stop_s
