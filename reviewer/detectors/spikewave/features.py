@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reviewer.arrays import Floats
+from reviewer.arrays import Complexes, Floats
 from reviewer.detectors.spikewave.frames import SFREQ, wave_gain
+from reviewer.detectors.spikewave.leads import FOREHEAD, FRONTAL
 from reviewer.detectors.spikewave.stretch import Stretch, medians
 from reviewer.dsp.conditioning import butterworth_gain
 from reviewer.dsp.cycles import likeness_by_lag
 
 _JUST_BEFORE_S = 4.0
 _PIECE = 5 * SFREQ // 4
+_LEAST_NEW_ENERGY = 0.01
 _TINY = 1e-9
 
 
@@ -21,10 +23,14 @@ class Features(NamedTuple):
     """The correlation of successive cycles."""
     locking: float
     """0 when fast activity is spread evenly over the slow wave, 1 when it all falls at one moment of it."""
+    sustained_locking: float
+    """`locking` times the root of the duration in seconds, since chance locking falls as that root."""
     spike_likeness: float
     """The correlation of successive spikes. Bursts of muscle keep time too, but never their shape."""
     spike_size: float
-    """Spikes over waves, as root mean squares."""
+    """Spikes over waves, as root mean squares, without the fast activity that the background has anyway."""
+    cusp: float
+    """Positive when the sharp part is only the tip of the wave, as in a blink. A true spike rises from the trough."""
     muscle: float
     """Activity above 30 Hz over that of the spikes."""
     wave_rise: float | None
@@ -34,6 +40,8 @@ class Features(NamedTuple):
     """The waves over those of the seconds just before."""
     symmetry: float | None
     """The rhythm of the worse hemisphere over that of the better."""
+    eyes: float | None
+    """The waves at the forehead over those one row of electrodes behind it."""
     duration_s: float
     frequency_hz: float
     """Of the faster cycles, since a discharge slows."""
@@ -52,16 +60,21 @@ def features_of(stretch: Stretch) -> Features:
         by_lead = stretch.rise(sizes_uv, before_s)
         return None if by_lead is None else _typical(by_lead[stretch.best])
 
+    locking, spike_rise = _locking(stretch), rise(frames.spikes_uv)
+    new_share = 1.0 if spike_rise is None else math.sqrt(max(_LEAST_NEW_ENERGY, 1 - spike_rise**-2))
     return Features(
         rhythm=float(frames.rhythm[stretch.inside].mean()),
-        locking=_locking(stretch),
+        locking=locking,
+        sustained_locking=locking * math.sqrt(stretch.span.duration_s),
         spike_likeness=_spike_likeness(spikes, stretch.frequency_hz),
-        spike_size=_typical(spike_size / _sizes(waves)),
+        spike_size=new_share * _typical(spike_size / _sizes(waves)),
+        cusp=_cusp(spikes, stretch.waves[:, core]),
         muscle=_typical(_sizes(muscle) / spike_size),
         wave_rise=rise(frames.waves_uv),
-        spike_rise=rise(frames.spikes_uv),
+        spike_rise=spike_rise,
         abruptness=rise(frames.waves_uv, _JUST_BEFORE_S),
         symmetry=_symmetry(stretch),
+        eyes=_eyes(stretch),
         duration_s=stretch.span.duration_s,
         frequency_hz=float(stretch.frequencies_hz[3 * stretch.frequencies_hz.size // 4]),
         field=_field(stretch),
@@ -95,6 +108,21 @@ def _spike_likeness(spikes: Floats, frequency_hz: float) -> float:
     firsts = np.linspace(0, spikes.shape[1] - width, math.ceil(spikes.shape[1] / width)).astype(int)
     likeness = likeness_by_lag(spikes[:, firsts[:, None] + np.arange(width)], most_lag).mean(axis=0)
     return float(likeness[:, least_lag:].max(axis=1).mean())
+
+
+def _cusp(spikes: Floats, waves: Complexes) -> float:
+    peaks = spikes * spikes * spikes
+    return float(((peaks * waves.real).sum(axis=1) / (np.abs(peaks * waves).sum(axis=1) + _TINY)).mean())
+
+
+def _eyes(stretch: Stretch) -> float | None:
+    sizes_uv = medians(stretch.frames.waves_uv[:, stretch.inside])
+    rows = np.array([lead.row for lead in stretch.leads])
+    forehead, behind = (sizes_uv[stretch.alive & (rows == row)] for row in (FOREHEAD, FRONTAL))
+    if not (forehead.size and behind.size):
+        return None
+    # Eyes move together, so one loose forehead electrode must not count.
+    return float(forehead.min() / (behind.mean() + _TINY))
 
 
 def _symmetry(stretch: Stretch) -> float | None:

@@ -10,6 +10,9 @@ from reviewer.recording.channels import Channel, ChannelKind
 from reviewer.recording.electrodes import POSITIONS, side_of
 
 LOWEST_SFREQ = 64.0
+FOREHEAD, FRONTAL = "forehead", "frontal"
+
+_ROWS = dict.fromkeys(("Fp1", "Fp2", "Fpz"), FOREHEAD) | dict.fromkeys(("F3", "F4", "Fz"), FRONTAL)
 
 # Long front-to-back pairs see a frontal discharge whole and cancel the reference. No electrode is in two of them,
 # so a bad one spoils one lead only.
@@ -27,6 +30,8 @@ class Lead(NamedTuple):
     derivation: Derivation
     side: str
     """`left`, `right` or `midline`; the last also where the label does not say."""
+    row: str = ""
+    """`FOREHEAD` or `FRONTAL` for a pair that starts there."""
     shares_reference: bool = False
 
 
@@ -65,7 +70,7 @@ def _pairs(deriver: Deriver) -> list[Lead]:
         side = side_of(front)
         wanted = front in free and back in free and sum(lead.side == side for lead in leads) < _MOST_A_SIDE[side]
         if wanted and (derivation := deriver.derive(front, back)):
-            leads.append(Lead(derivation, side))
+            leads.append(Lead(derivation, side, _ROWS.get(front, "")))
             free = [name for name in free if name not in (front, back)]
     return leads
 

@@ -26,17 +26,21 @@ class Term(NamedTuple):
 TERMS = {
     "rhythm": Term(0.35, 0.7, False, "not rhythmic"),
     "locking": Term(0.1, 0.5, False, "no spike locked to the waves"),
+    "sustained_locking": Term(0.25, 1.0, False, "too few spikes"),
     "spike_likeness": Term(0.2, 0.6, False, "spikes do not repeat"),
-    "spike_size": Term(0.08, 0.25, True, "spikes too small"),
+    "spike_size": Term(0.06, 0.22, True, "spikes too small"),
+    "cusp": Term(0.45, 0.1, False, "pointed waves, not spikes"),
     "muscle": Term(1.0, 0.4, True, "muscle"),
     "wave_rise": Term(1.0, 3.0, True, "waves no larger than the background"),
     "spike_rise": Term(1.0, 2.0, True, "spikes no larger than the background"),
     "abruptness": Term(1.0, 3.0, True, "no abrupt start"),
     "symmetry": Term(0.5, 0.9, False, "uneven between the hemispheres"),
+    "eyes": Term(2.8, 1.5, True, "eye movement"),
     "duration_s": Term(1.0, 5.0, True, "too brief"),
 }
 _UNKNOWN = 0.7
 _FREQUENCY_HZ = (2.3, 5.5)
+_LEAST_LOCKING, _LEAST_SPIKE_SIZE = 0.15, 0.06
 _LEAST_SYMMETRY, _LEAST_FIELD = 0.4, 0.05
 
 
@@ -61,6 +65,11 @@ def ruled_out(features: Features) -> tuple[str, str] | None:
     if not low_hz <= features.frequency_hz <= high_hz:
         check = "too slow" if features.frequency_hz < low_hz else "too fast"
         return check, f"its faster cycles run at {features.frequency_hz:.1f} Hz ({low_hz:g} to {high_hz:g} needed)"
+    if features.spike_size < _LEAST_SPIKE_SIZE:
+        return "no spikes", f"spikes are {features.spike_size:.0%} of the waves' size ({_LEAST_SPIKE_SIZE:.0%} needed)"
+    if features.locking < _LEAST_LOCKING:
+        locked = f"{features.locking:.0%} locked to the waves ({_LEAST_LOCKING:.0%} needed)"
+        return TERMS["locking"].shortfall, f"fast activity is only {locked}"
     if features.field is not None and features.field < _LEAST_FIELD:
         return "same in every channel", "it is the same in every channel, so it comes from the reference"
     if features.symmetry is not None and features.symmetry < _LEAST_SYMMETRY:
@@ -99,4 +108,22 @@ class Weights:
         return TERMS[max(known, key=lambda name: self.coefficients[name] * (1 - terms[name]))].shortfall
 
 
-STOCK_WEIGHTS = Weights(-17.0, dict(zip(TERMS, (4, 5, 2, 2, 2, 2, 3, 1, 1, 3), strict=True)))
+STOCK_WEIGHTS = Weights(
+    intercept=-24.03,
+    coefficients={
+        "rhythm": 2.19,
+        "locking": 1.07,
+        "sustained_locking": 1.27,
+        "spike_likeness": 1.46,
+        "spike_size": 4.34,
+        "cusp": 6.38,
+        "muscle": 2.66,
+        "wave_rise": 0.6,
+        "spike_rise": 1.79,
+        "abruptness": 1.01,
+        "symmetry": 1.6,
+        "eyes": 3.65,
+        "duration_s": 3.99,
+    },
+)
+"""As printed by `python -m benchmarks.spikewave --only held-out`."""

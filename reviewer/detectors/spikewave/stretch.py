@@ -62,8 +62,12 @@ class Stretch:
 
         Other discharges are left out of that. None when too little is left, as in a clip that is all seizure.
         """
-        quiet = (self.frames.rhythm < _RHYTHMIC) & np.isfinite(sizes_uv[self.best]).any(axis=0)
-        quiet[self.inside.start - _GUARD : self.inside.stop + _GUARD] = False
+        outside = np.isfinite(sizes_uv[self.best]).any(axis=0)
+        outside[self.inside.start - _GUARD : self.inside.stop + _GUARD] = False
+        quiet = outside & (self.frames.rhythm < _RHYTHMIC)
+        if quiet.sum() < _LEAST_BACKGROUND and outside.sum() > _AROUND:
+            # A rhythm that never stops is this patient's background.
+            quiet = outside
         if before_s is not None:
             quiet[: self.inside.start - _GUARD - round(before_s * FRAME_RATE)] = quiet[self.inside.stop :] = False
         if quiet.sum() < _LEAST_BACKGROUND:

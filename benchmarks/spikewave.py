@@ -1,0 +1,135 @@
+"""The spike-wave detector under stress, leaving one patient out, and over a simulated day and night."""
+
+import argparse
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+from statistics import median
+
+from benchmarks.common import markdown_table
+from benchmarks.spikewave_cases import CONDITIONS, PATIENTS, Case, collection, low_voltage_splices, unusual_patients
+from reviewer.detectors.model import Model, stock_model
+from reviewer.detectors.runner import detect
+from reviewer.detectors.spikewave.fitting import Example, fit_weights
+from reviewer.detectors.spikewave.scan import SpikeWaveScan
+from reviewer.detectors.spikewave.score import TERMS, Weights
+from reviewer.detectors.spikewave.settings import SpikeWaveParameters
+from reviewer.errors import ReviewerError
+from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
+from reviewer.learning.scoring import Score, pooled, score_events
+from reviewer.simulation import simulate_recording
+from reviewer.spans import total_s
+
+GROUPS = ("swd", "spliced", "background", "mimics", "low voltage", "simulated")
+_FITTING_SEEDS, _TESTING_SEEDS = range(24), range(100, 124)
+_FITTING_CONDITIONS = ("As recorded", "Fp1-T3 only", "F7-Fp1 only", "F4-C4 only")
+_EVEN_WEIGHTS = Weights(-1.4 * len(TERMS), dict.fromkeys(TERMS, 2.0))
+# A day holds far more mimics than these short files do; and simulated examples must not outvote real ones.
+_MIMIC_WEIGHT, _SIMULATED_WEIGHT = 3.0, 0.5
+
+
+def _real_cases() -> Iterator[Case]:
+    return chain(collection(), low_voltage_splices())
+
+
+def _score(case: Case, condition: str, model: Model) -> Score:
+    """Every mark counts, short discharges too."""
+    marks = [event.span for event in detect(CONDITIONS[condition](case.recording), model).events]
+    return score_events(case.truth, marks, case.recording.recorded_s)
+
+
+def _table(heading: str, scores: dict[str, dict[str, list[Score]]], groups: Sequence[str]) -> str:
+    rows = []
+    for name, by_group in scores.items():
+        totals = {group: pooled(by_group[group]) for group in groups}
+        rows.append([name, *map(_cell, totals.values()), _edge_error(totals["spliced"])])
+    return markdown_table([heading, *groups, "Edge error in spliced"], rows)
+
+
+def _cell(score: Score) -> str:
+    found = f"{score.found_count}/{score.reference_count}, " if score.reference_count else ""
+    return f"{found}{score.false_count} false"
+
+
+def _edge_error(score: Score) -> str:
+    errors_s = [abs(error_s) for match in score.matches for error_s in (match.onset_error_s, match.offset_error_s)]
+    return f"{median(errors_s):.2f} s" if errors_s else "n/a"
+
+
+def conditions() -> str:
+    scores: dict[str, dict[str, list[Score]]] = {condition: defaultdict(list) for condition in CONDITIONS}
+    model = stock_model("spikewave")
+    for case in chain(_real_cases(), unusual_patients(_TESTING_SEEDS)):
+        for condition in CONDITIONS:
+            scores[condition][case.group].append(_score(case, condition, model))
+    return _table("Condition", scores, GROUPS)
+
+
+def _examples(cases: Iterable[Case]) -> Iterator[tuple[int, Example]]:
+    """With their folds. A candidate that is only partly a discharge is neither kind of example."""
+    for case in cases:
+        weight = _SIMULATED_WEIGHT if case.group == "simulated" else 1.0
+        for condition in _FITTING_CONDITIONS:
+            recording = CONDITIONS[condition](case.recording)
+            for found in SpikeWaveScan(recording, SpikeWaveParameters()).examined(recording.span, recording.span):
+                touched = [span for span in case.truth if span.overlap_s(found.span)]
+                if not touched:
+                    yield case.fold, Example(found.features, False, weight * _MIMIC_WEIGHT)
+                elif touched[0].overlap_s(found.span) > max(touched[0].duration_s, found.span.duration_s) / 2:
+                    yield case.fold, Example(found.features, True, weight)
+
+
+def held_out() -> str:
+    examples = list(_examples(chain(_real_cases(), unusual_patients(_FITTING_SEEDS))))
+    fits = [
+        fit_weights([example for fold, example in examples if fold != left_out], _EVEN_WEIGHTS)
+        for left_out in range(len(PATIENTS))
+    ]
+    scores: dict[str, dict[str, list[Score]]] = {name: defaultdict(list) for name in (*PATIENTS, "All three")}
+    for case in _real_cases():
+        score = _score(case, "As recorded", replace(stock_model("spikewave"), fitted=fits[case.fold].as_fitted()))
+        scores[PATIENTS[case.fold]][case.group].append(score)
+        scores["All three"][case.group].append(score)
+    on_all = fit_weights([example for _, example in examples], _EVEN_WEIGHTS)
+    return f"{_table('Left out', scores, GROUPS[:-1])}\n\nFitted on all three: {on_all}"
+
+
+def day() -> str:
+    simulation = simulate_recording(hours=24, seed=200)
+    events = detect(simulation.recording, stock_model("spikewave")).events
+    marks, truth = [event.span for event in events], simulation.events
+    every = score_events([event.span for event in truth], marks, simulation.recording.recorded_s)
+    found = [
+        score_events([event.span for event in truth if event.kind == kind], marks, every.recorded_s)
+        for kind in (ABSENCE, SHORT_DISCHARGE)
+    ]
+    asleep = sum(any(span.overlap_s(stage.span) for stage in simulation.sleep) for span in every.false)
+    row = [
+        f"{total_s(stage.span for stage in simulation.sleep) / 3600:.1f} h",
+        *(f"{score.found_count}/{score.reference_count}" for score in found),
+        f"{every.false_count} ({asleep} asleep)",
+        _edge_error(every),
+    ]
+    return markdown_table(["Sleep in 24 h", "Absences", "Short discharges", "False marks", "Edge error"], [row])
+
+
+_PARTS: dict[str, Callable[[], str]] = {"conditions": conditions, "held-out": held_out, "day": day}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.spikewave", description=__doc__)
+    parser.add_argument("--only", choices=_PARTS, help="one table of the three")
+    only = parser.parse_args(argv).only
+    try:
+        for name in [only] if only else _PARTS:
+            print(_PARTS[name](), end="\n\n", flush=True)
+    except ReviewerError as error:
+        print(error, file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

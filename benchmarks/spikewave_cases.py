@@ -1,0 +1,138 @@
+"""Harder versions of the sample collection, and simulated patients unlike its three."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import butter, resample_poly, sosfiltfilt
+from scipy.signal.windows import tukey
+
+from benchmarks.common import reference_of, sample
+from reviewer.arrays import Floats
+from reviewer.dsp.derivations import Deriver, read_derivations
+from reviewer.recording.memory import ArraySource, recording_from_array
+from reviewer.recording.opening import find_recordings, open_recording
+from reviewer.recording.recording import Recording
+from reviewer.simulation import Patient, simulate_recording
+from reviewer.spans import Span
+
+PATIENTS = ("l2d_6s", "mgh_10s", "mgh_50s")
+FOLDERS = ("swd", "spliced", "background", "mimics")
+_LOW_VOLTAGE_UV = (60, 100)
+
+
+class Case(NamedTuple):
+    recording: Recording
+    truth: list[Span]
+    group: str
+    """Its folder, or how it was made."""
+    fold: int = -1
+    """The patient whose discharges it holds. Recordings without any are dealt out in turn. -1 is simulated."""
+
+
+def samples_of(recording: Recording) -> Floats:
+    return recording.read_many(range(len(recording.channels)), *recording.span)
+
+
+def _changed(change: Callable[[Floats, Floats], Floats], recording: Recording) -> Recording:
+    samples = samples_of(recording)
+    times_s = np.arange(samples.shape[1]) / recording.channels[0].sfreq
+    return replace(recording, source=ArraySource(change(samples, times_s)))
+
+
+def _with_mains(samples: Floats, times_s: Floats) -> Floats:
+    sizes_uv = np.random.default_rng(0).uniform(20, 100, (len(samples), 1))
+    return np.asarray(samples + sizes_uv * np.sin(2 * np.pi * 50 * times_s))
+
+
+def one_channel(plus: str, minus: str, recording: Recording) -> Recording:
+    """A headset without those electrodes gives its first channel."""
+    sfreq = recording.channels[0].sfreq
+    derivation = Deriver(recording.channels).derive(plus, minus)
+    if derivation is None:
+        return recording_from_array(samples_of(recording)[:1], [recording.channels[0].label], sfreq)
+    samples = read_derivations(recording, [derivation], recording.sample_range(recording.span, sfreq))
+    return recording_from_array(samples, [derivation.name], sfreq)
+
+
+CONDITIONS: dict[str, Callable[[Recording], Recording]] = {
+    "As recorded": lambda recording: recording,
+    "Amplitude × 0.25": partial(_changed, lambda samples, _: samples / 4),
+    "Amplitude × 2": partial(_changed, lambda samples, _: samples * 2),
+    "Polarity reversed": partial(_changed, lambda samples, _: -samples),
+    "Mains, 20-100 µV": partial(_changed, _with_mains),
+    "Fp1-T3 only": partial(one_channel, "Fp1", "T7"),
+    "F7-Fp1 only": partial(one_channel, "F7", "Fp1"),
+    "F4-C4 only": partial(one_channel, "F4", "C4"),
+}
+
+
+def collection() -> Iterator[Case]:
+    for folder in FOLDERS:
+        for number, path in enumerate(find_recordings([sample(f"eeg/{folder}")])):
+            patients = [fold for fold, name in enumerate(PATIENTS) if path.stem.startswith(name)]
+            with open_recording(path) as recording:
+                yield Case(recording, reference_of(path), folder, patients[0] if patients else number % len(PATIENTS))
+
+
+def low_voltage_splices() -> Iterator[Case]:
+    """Cuts of 3-6 s at 60-100 µV in F3-P3, sped to about 2.5-4.5 Hz, on children's backgrounds left at full size."""
+    rng = np.random.default_rng(0)
+    backgrounds = [path for path in find_recordings([sample("eeg/background")]) if path.stem.startswith("child")]
+    for number, path in enumerate(backgrounds[:30]):
+        fold = number % len(PATIENTS)
+        with open_recording(path) as recording:
+            samples, sfreq = samples_of(recording), round(recording.channels[0].sfreq)
+            labels = [channel.label for channel in recording.channels]
+        truth = []
+        for start_s in (20, 55):
+            cut = _cut(rng, PATIENTS[fold], labels, sfreq)
+            samples[:, start_s * sfreq : start_s * sfreq + cut.shape[1]] += cut
+            truth.append(Span(start_s, start_s + cut.shape[1] / sfreq))
+        yield Case(recording_from_array(samples, labels, sfreq), truth, "low voltage", fold)
+
+
+def _cut(rng: np.random.Generator, patient: str, labels: Sequence[str], sfreq: int) -> Floats:
+    path = sample(f"eeg/swd/{patient}.edf")
+    with open_recording(path) as recording:
+        own = [channel.label for channel in recording.channels]
+        whole = recording.read_many([own.index(label) for label in labels], *reference_of(path)[0])
+        whole = sosfiltfilt(butter(2, 1, "highpass", fs=recording.channels[0].sfreq, output="sos"), whole)
+        whole = resample_poly(whole, sfreq, round(recording.channels[0].sfreq * rng.uniform(0.9, 1.45)), axis=1)
+    count = min(whole.shape[1], round(rng.uniform(3, 6) * sfreq))
+    first = rng.integers(whole.shape[1] - count + 1)
+    cut = whole[:, first : first + count]
+    lead = (cut[labels.index("F3")] - cut[labels.index("P3")])[: count // (sfreq // 2) * (sfreq // 2)]
+    swing_uv = np.median(np.ptp(lead.reshape(-1, sfreq // 2), axis=1))
+    return np.asarray(cut * tukey(count, 0.2 * sfreq / count) * rng.uniform(*_LOW_VOLTAGE_UV) / swing_uv)
+
+
+def unusual_patients(seeds: range) -> Iterator[Case]:
+    """Twelve restless minutes each, crowded with mimics. Every other patient has a low voltage."""
+    for seed in seeds:
+        rng = np.random.default_rng([seed, 7])
+        usual = Patient.from_seed(seed)
+        low = seed % 2 == 1
+        patient = replace(
+            usual,
+            discharge_uv=rng.uniform(*_LOW_VOLTAGE_UV) if low else rng.uniform(150, 500),
+            background_uv=rng.uniform(6, 12) if low else usual.background_uv,
+            alpha_uv=rng.uniform(8, 16) if low else usual.alpha_uv,
+            discharge_hz=rng.uniform(2.5, 4.6),
+            spike_ratio=rng.uniform(0.4, 1.4),
+            spike_width_s=rng.uniform(0.02, 0.055),
+            spikes_per_wave=int(rng.choice([1, 1, 2, 3])),
+            irregularity=rng.uniform(0.02, 0.08),
+            seizure_s=6.0,
+            seizures_per_hour=8,
+            short_discharges_per_hour=3,
+            chewing_per_hour=12,
+            flutters_per_hour=12,
+            rocking_per_hour=12,
+            delta_runs_per_hour=20,
+        )
+        simulation = simulate_recording(hours=0.2, seed=seed, sfreq=128, patient=patient)
+        recording = _changed(lambda samples, _: samples, simulation.recording)
+        yield Case(recording, [event.span for event in simulation.events], "simulated")
