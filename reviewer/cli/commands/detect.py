@@ -1,0 +1,131 @@
+"""Run detectors over recordings, and keep their proposals for review."""
+
+import argparse
+import sys
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+from reviewer.cli.opening import add_layout_arguments, layout_from
+from reviewer.cli.terminal import complain, for_each_file, progress_line
+from reviewer.detectors.contract import DEFAULT_PRESET
+from reviewer.detectors.model import Model, read_model, stock_model
+from reviewer.detectors.parameters import descriptions, values_of
+from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES
+from reviewer.errors import FileError, ReviewerError
+from reviewer.exchange.batch import Outcome, detect_all
+from reviewer.recording.opening import find_recordings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="recordings, or folders of them")
+    parser.add_argument(
+        "--detector",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help=f"{', '.join(DETECTOR_NAMES)}, or all; repeat it or use commas (default: {DEFAULT_DETECTOR})",
+    )
+    parser.add_argument("--preset", metavar="NAME", help="a named set of parameters, such as published")
+    parser.add_argument("--model", type=Path, metavar="FILE", help="a trained model; it names its own detector")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a parameter; DETECTOR.NAME=VALUE changes it for one of several detectors",
+    )
+    parser.add_argument("--list-parameters", action="store_true", help="show the detector's parameters, and stop")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write DIR/<stem>_events.tsv and leave reviews alone")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster that sees the same paths")
+    add_layout_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    models = _models(arguments)
+    for assignment in arguments.set:
+        models = _assigned(models, assignment)
+    if arguments.list_parameters:
+        print("\n\n".join(map(_parameter_list, models)))
+        return 0
+    if not arguments.paths:
+        raise ReviewerError("name a recording or a folder to run the detector on")
+    if arguments.out and arguments.out.exists() and not arguments.out.is_dir():
+        raise FileError(arguments.out, "is a file, but --out names a folder")
+    paths: list[Path] = []
+    status = for_each_file(arguments.paths, lambda path: paths.extend(find_recordings([path])))
+    with progress_line("Detecting") as progress:
+        outcomes = detect_all(
+            paths,
+            models,
+            out=arguments.out,
+            layout=layout_from(arguments),
+            scheduler=arguments.scheduler,
+            progress=progress,
+            on_outcome=_tell,
+        )
+    failed = [outcome.path for outcome in outcomes if outcome.failure]
+    if len(outcomes) > 1:
+        current = sum(outcome.was_current for outcome in outcomes)
+        print(f"{len(outcomes) - len(failed) - current} done, {current} up to date, {len(failed)} failed")
+        print("".join(f"Failed: {path}\n" for path in failed), end="")
+    return 1 if failed else status
+
+
+def _models(arguments: argparse.Namespace) -> list[Model]:
+    names = [name.strip().lower() for listed in arguments.detector for name in listed.split(",")]
+    names = list(dict.fromkeys(each for name in names for each in (DETECTOR_NAMES if name == "all" else [name])))
+    preset = arguments.preset or DEFAULT_PRESET
+    if arguments.model is None:
+        return [stock_model(name, preset) for name in names or [DEFAULT_DETECTOR]]
+    trained = read_model(arguments.model)
+    if names and trained.detector.name not in names:
+        raise FileError(arguments.model, f"is a model for {trained.detector.name}, not for {', '.join(names)}")
+    if arguments.preset and len(names) < 2:
+        raise ReviewerError("a model has its own parameters; change them with --set rather than --preset")
+    return [trained if name == trained.detector.name else stock_model(name, preset) for name in names] or [trained]
+
+
+def _assigned(models: Sequence[Model], assignment: str) -> list[Model]:
+    """A name without a detector is set for every detector that has it."""
+    target, equals, value = assignment.partition("=")
+    if not equals:
+        raise ReviewerError(f"--set takes NAME=VALUE, not '{assignment}'")
+    detector, _, name = target.strip().rpartition(".")
+    meant = [
+        model.detector.name
+        for model in models
+        if detector in ("", model.detector.name) and name in descriptions(model.parameters)
+    ]
+    if not meant:
+        running = ", ".join(model.detector.name for model in models)
+        raise ReviewerError(f"'{target}' is no parameter of {running}; --list-parameters shows them")
+    return [model.with_values({name: value}) if model.detector.name in meant else model for model in models]
+
+
+def _parameter_list(model: Model) -> str:
+    detector, values = model.detector, values_of(model.parameters)
+    lines = [f"{detector.name}: {detector.title} (presets: {', '.join(detector.presets)})"]
+    for name, description in descriptions(model.parameters).items():
+        value, (low, high) = values[name], description.limits
+        if isinstance(value, bool):
+            value, allowed = "yes" if value else "no", "yes or no"
+        elif isinstance(value, str):
+            allowed = ", ".join(description.choices) or "text"
+        else:
+            allowed = f"{low:g} to {high:g} {description.unit}".strip()
+        lines.append(f"  {name}={value}  ({allowed})")
+        lines.append(textwrap.indent(textwrap.fill(f"{description.label}. {description.help}", 94), " " * 6))
+    return "\n".join(lines)
+
+
+def _tell(outcome: Outcome) -> None:
+    if sys.stderr.isatty():
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+    if outcome.counts or outcome.was_current:
+        counts = ", ".join(f"{count} proposed by {detector}" for detector, count in outcome.counts)
+        print(f"{outcome.path}: {counts or 'up to date'}", flush=True)
+    for note in outcome.notes:
+        complain(f"{outcome.path}: {note}")
+    if outcome.failure:
+        complain(outcome.failure)

@@ -1,0 +1,77 @@
+"""Write the accepted marks, the whole review, or a clip with its marks."""
+
+import argparse
+from pathlib import Path
+
+from reviewer.cli.opening import add_layout_arguments, layout_from
+from reviewer.cli.terminal import complain, for_each_file, progress_line
+from reviewer.errors import FileError, ReviewerError
+from reviewer.exchange.exporting import FORMATS, ClipOptions, ExportFormat, export_review, suggested_name
+from reviewer.exchange.targets import check_target, distinct_stems, unused
+from reviewer.recording.opening import find_recordings, open_recording
+from reviewer.recording.recording import Recording
+from reviewer.review.review import Review, finished_review
+from reviewer.spans import Span
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    formats = "; ".join(f"{format.name}: {format.title}" for format in FORMATS.values())
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="recordings, or folders of them")
+    parser.add_argument("--format", required=True, choices=FORMATS, metavar="NAME", help=formats)
+    parser.add_argument("--out", required=True, metavar="PATH", help="a file; a folder for several recordings")
+    parser.add_argument("--rater", metavar="NAME", help="whose decisions (default: the consensus, or the only rater)")
+    samples = parser.add_argument_group("with --format edf")
+    samples.add_argument("--clip", nargs=2, type=float, metavar=("FROM", "TO"), help="only this span, in seconds")
+    samples.add_argument("--identified", action="store_true", help="keep the patient's details, the date and free text")
+    samples.add_argument("--keep-gaps", action="store_true", help="write EDF+D, which few programs read correctly")
+    add_layout_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    format, out = FORMATS[arguments.format], Path(arguments.out)
+    clip = _clip_options(arguments, format)
+    paths = find_recordings(arguments.paths)
+    several = len(paths) > 1 or arguments.paths[0].is_dir()
+    into_folder = several or out.is_dir() or arguments.out.endswith(("/", "\\"))
+    if into_folder and out.is_file():
+        raise FileError(out, "is a file, but several recordings need a folder")
+    stems = distinct_stems(paths)
+    taken: set[str] = set()
+
+    def target_of(path: Path, review: Review) -> Path:
+        if not into_folder:
+            return out
+        if not format.holds_samples:
+            return out / f"{stems[path]}{format.suffix}"
+        name = Path(suggested_name(review, format, clip))
+        return out / f"{unused(Path(name.stem), taken)}{name.suffix}"
+
+    def export(path: Path) -> None:
+        with open_recording(path, layout=layout_from(arguments)) as recording, progress_line(path.name) as progress:
+            review = _review(recording, format, arguments.rater)
+            target = target_of(path, review)
+            check_target(target, paths)
+            notices = export_review(review, format, target, clip, progress=progress)
+        for notice in notices:
+            complain(f"{path}: {notice}")
+        print(f"{path} -> {target}")
+
+    return for_each_file(paths, export)
+
+
+def _clip_options(arguments: argparse.Namespace, format: ExportFormat) -> ClipOptions:
+    clip = ClipOptions(arguments.clip and Span(*arguments.clip), arguments.identified, arguments.keep_gaps)
+    if clip != ClipOptions() and not format.holds_samples:
+        raise ReviewerError("--clip, --identified and --keep-gaps are for --format edf")
+    if clip.span and not 0 <= clip.span.start_s < clip.span.stop_s < 1e9:
+        raise ReviewerError("--clip needs two times in seconds, the earlier first")
+    return clip
+
+
+def _review(recording: Recording, format: ExportFormat, rater: str | None) -> Review:
+    if format.holds_everything and rater is None:
+        return Review(recording)
+    review = finished_review(recording, rater)
+    # Naming a rater leaves the others out of the full table.
+    review.blind = format.holds_everything
+    return review

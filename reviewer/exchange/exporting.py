@@ -1,0 +1,172 @@
+"""The formats in which a review leaves the program. The window's menu and the command line both read this table."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from reviewer.clock import duration_text
+from reviewer.exchange import szcore
+from reviewer.exchange.edf_export import write_edf
+from reviewer.exchange.edf_format import write_annotations_file
+from reviewer.exchange.full_table import write_table
+from reviewer.exchange.mne_annotations import write_mne_csv, write_mne_txt
+from reviewer.exchange.targets import check_target
+from reviewer.exchange.words import label_of
+from reviewer.kinds import is_seizure
+from reviewer.progress import Progress, no_progress
+from reviewer.recording.edf import EdfSource
+from reviewer.recording.source import Annotation
+from reviewer.review.records import State, id_for
+from reviewer.review.review import Review
+from reviewer.spans import Span, subtracted, total_s
+
+
+@dataclass(frozen=True)
+class ClipOptions:
+    """For the formats that hold samples."""
+
+    span: Span | None = None
+    """None for the whole recording."""
+    identified: bool = False
+    keep_gaps: bool = False
+
+
+@dataclass(frozen=True)
+class Export:
+    """What a writer is asked for."""
+
+    review: Review
+    target: Path
+    clip: ClipOptions
+    progress: Progress
+
+
+@dataclass(frozen=True)
+class ExportFormat:
+    name: str
+    title: str
+    suffix: str
+    """What follows the recording's stem in a file's name."""
+    write: Callable[[Export], list[str]]
+    """Returns notices. Call it through `export_review`."""
+    holds_samples: bool = False
+    holds_everything: bool = False
+    """Every rater and every state, rather than one rater's accepted marks."""
+
+
+def export_review(
+    review: Review,
+    format: ExportFormat,
+    target: Path,
+    clip: ClipOptions | None = None,
+    *,
+    progress: Progress = no_progress,
+) -> list[str]:
+    """Writes one file, whole or not at all. Returns what the user should know about it."""
+    clip = clip if clip and format.holds_samples else ClipOptions()
+    check_target(target, (review.recording.path, *review.recording.source.files))
+    notices = format.write(Export(review, target, clip, progress))
+    return notices if format.holds_everything else [*unfinished_notices(review, clip.span), *notices]
+
+
+def suggested_name(review: Review, format: ExportFormat, clip: ClipOptions | None = None) -> str:
+    """For de-identified samples, a name that owes nothing to the recording's."""
+    recording, clip = review.recording, clip or ClipOptions()
+    if not format.holds_samples:
+        return recording.path.stem + format.suffix
+    code = id_for("export", review.location.identity.fingerprint)[:10]
+    stem = f"{recording.path.stem}_marked" if clip.identified else f"eeg-{code}"
+    part = f"_{clip.span.start_s:.0f}-{clip.span.stop_s:.0f}s" if clip.span else ""
+    is_wide = isinstance(recording.source, EdfSource) and recording.source.header.bytes_per_sample == 3
+    return stem + part + (".bdf" if is_wide else format.suffix)
+
+
+def unfinished_notices(review: Review, span: Span | None = None) -> list[str]:
+    """Why the accepted marks may not be all that there is."""
+    span = span or review.recording.span
+    states = Counter(
+        mark.state for mark in review.marks if mark.span.start_s <= span.stop_s and span.start_s <= mark.span.stop_s
+    )
+    notices = []
+    if open_ones := [f"{states[state]} {state}" for state in (State.UNDECIDED, State.UNSURE) if states[state]]:
+        notices.append(f"The review is unfinished. Marks left out: {' and '.join(open_ones)}.")
+    recorded = [segment.clipped(span) for segment in review.recording.segments]
+    unread_s = total_s(subtracted(recorded, review.reviewed_spans))
+    if unread_s > 0.05:
+        notices.append(
+            f"{duration_text(unread_s)} of {duration_text(total_s(recorded))} is not declared reviewed, "
+            "so having no mark there does not mean having no seizure."
+        )
+    return notices
+
+
+def _annotations(review: Review) -> list[Annotation]:
+    return [
+        Annotation(mark.span.start_s, round(mark.span.duration_s, 6), label_of(mark.kind, mark.note))
+        for mark in review.marks_in_state(State.ACCEPTED)
+    ]
+
+
+def _szcore(export: Export) -> list[str]:
+    marks = export.review.marks_in_state(State.ACCEPTED)
+    szcore.write_szcore(
+        export.target, (szcore.PlainEvent(mark.span, mark.kind) for mark in marks), export.review.recording
+    )
+    others = Counter(mark.kind for mark in marks if not is_seizure(mark.kind))
+    listing = ", ".join(f"{count} {kind}" for kind, count in others.most_common(5)) + ", …" * (len(others) > 5)
+    return (
+        [f"SzCORE holds only seizures. Accepted marks left out: {listing}. The full table has them."] if others else []
+    )
+
+
+def _table(export: Export) -> list[str]:
+    write_table(export.review, export.target)
+    return []
+
+
+def _mne(export: Export) -> list[str]:
+    # MNE knows its two formats by their suffix.
+    if export.target.suffix.lower() == ".txt":
+        return _mne_txt(export)
+    notices = write_mne_csv(export.target, _annotations(export.review), export.review.recording.start)
+    return notices + _gap_notices(export.review)
+
+
+def _mne_txt(export: Export) -> list[str]:
+    return write_mne_txt(export.target, _annotations(export.review)) + _gap_notices(export.review)
+
+
+def _gap_notices(review: Review) -> list[str]:
+    notice = "These times include the recording's gaps, which MNE closes; use them with the recording exported as EDF+."
+    return [notice] if review.recording.gaps else []
+
+
+def _edf_annotations(export: Export) -> list[str]:
+    return write_annotations_file(export.target, _annotations(export.review), export.review.recording.start)
+
+
+def _edf(export: Export) -> list[str]:
+    review, clip = export.review, export.clip
+    return write_edf(
+        review.recording,
+        review.marks_in_state(State.ACCEPTED),
+        export.target,
+        span=clip.span,
+        identified=clip.identified,
+        keep_gaps=clip.keep_gaps,
+        progress=export.progress,
+    )
+
+
+FORMATS = {
+    format.name: format
+    for format in (
+        ExportFormat("szcore", "Seizures as SzCORE events", szcore.SUFFIX, _szcore),
+        ExportFormat("table", "Every proposal and decision as a table", "_review.csv", _table, holds_everything=True),
+        ExportFormat("mne", "Marks as MNE annotations (CSV)", "_annotations.csv", _mne),
+        ExportFormat("mne-txt", "Marks as MNE annotations (text)", "_annotations.txt", _mne_txt),
+        ExportFormat("edf-annotations", "Marks as EDF+ annotations", "_annotations.edf", _edf_annotations),
+        ExportFormat("edf", "Recording or clip as EDF+ with its marks", ".edf", _edf, holds_samples=True),
+    )
+}

@@ -1,0 +1,63 @@
+"""Where exports go, and what they may not replace."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import takewhile
+from pathlib import Path
+
+from reviewer.errors import FileError
+from reviewer.exchange.edf_format import EQUIPMENT
+from reviewer.recording.edf_header import read_header
+from reviewer.review.location import SUFFIX
+
+
+def check_target(target: Path, sources: Iterable[Path]) -> None:
+    """Refuses to replace one of `sources` under any name, a review, or a recording that is no export of ours."""
+    if target.name.casefold().removesuffix("-journal").endswith(SUFFIX):
+        raise FileError(target, "that name is kept for reviews; choose another")
+    if not target.exists():
+        return
+    if not target.is_file():
+        raise FileError(target, "is not an ordinary file, so it cannot be replaced")
+    if any(source.exists() and target.samefile(source) for source in sources):
+        raise FileError(target, "is part of the recording, which is never written to; choose another name")
+    with suppress(OSError), target.open("rb") as file:
+        if file.read(16) == b"SQLite format 3\0":
+            raise FileError(target, "is a review or another database; choose another name")
+    if target.with_name(target.name + SUFFIX).exists() or _is_foreign_recording(target):
+        raise FileError(target, "is a recording, which is never written to; choose another name")
+
+
+def distinct_stems(paths: Sequence[Path]) -> dict[Path, Path]:
+    """Each file's stem. Files of one stem keep the folders that tell them apart, and if need be their suffix."""
+    namesakes = defaultdict(list)
+    for path in paths:
+        namesakes[path.stem.casefold()].append(path)
+    stems: dict[Path, Path] = {}
+    for group in namesakes.values():
+        folders = [path.parent.resolve().parts for path in group]
+        shared = len(list(takewhile(lambda names: len(set(names)) == 1, zip(*folders, strict=False))))
+        below = [Path(*(part.strip(":\\/") for part in folder[shared:])) for folder in folders]
+        counts = Counter(str(folder).casefold() for folder in below)
+        for path, folder in zip(group, below, strict=True):
+            stems[path] = folder / (path.stem if counts[str(folder).casefold()] == 1 else path.name.replace(".", "_"))
+    taken: set[str] = set()
+    return {path: unused(stems[path], taken) for path in paths}
+
+
+def unused(stem: Path, taken: set[str]) -> Path:
+    """`stem`, numbered if it is in `taken`, to which it is then added. Some disks do not tell letter case apart."""
+    candidate, number = stem, 1
+    while str(candidate).casefold() in taken:
+        number += 1
+        candidate = stem.with_name(f"{stem.name}-{number}")
+    taken.add(str(candidate).casefold())
+    return candidate
+
+
+def _is_foreign_recording(path: Path) -> bool:
+    with suppress(OSError, FileError), path.open("rb") as file:
+        header = read_header(path, file)
+        return EQUIPMENT not in header.recording and not all(signal.holds_annotations for signal in header.signals)
+    return False
