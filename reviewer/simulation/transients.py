@@ -27,6 +27,7 @@ CHEWING, MUSCLE, ELECTRODE_POP, MOVEMENT = "chewing", "muscle", "electrode pop",
 EYELID_FLUTTER, ROCKING = "eyelid flutter", "rocking"
 BLINK, GLANCE, DELTA_RUN = "blink", "glance", "delta run"
 SPINDLE, K_COMPLEX, VERTEX_WAVE = "spindle", "K-complex", "vertex wave"
+RHYTHMIC_MIMICS = (CHEWING, EYELID_FLUTTER, ROCKING, DELTA_RUN)
 
 _MIXING = coherent_mixing(0.7)
 

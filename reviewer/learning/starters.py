@@ -1,0 +1,155 @@
+"""Rebuilds the starter models from the simulator alone: `python -m reviewer.learning.starters`."""
+
+import argparse
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reviewer.detectors import pursuit, pursuit_features, svm, svm_features
+from reviewer.detectors.contract import DEFAULT_PRESET, PUBLISHED_PRESET, Detector, Fitted
+from reviewer.detectors.model import Model, write_model
+from reviewer.detectors.window_features import DERIVATIONS, WindowFeatures
+from reviewer.files import resource_path
+from reviewer.learning.fit_pursuit import fit_pursuit
+from reviewer.learning.fit_svm import fit_svm
+from reviewer.learning.window_examples import WindowExamples, joined, window_examples
+from reviewer.recording.recording import Recording
+from reviewer.simulation import Patient, Simulation, simulate_recording
+from reviewer.simulation.patient import log_uniform
+from reviewer.simulation.simulator import MORNING
+from reviewer.simulation.transients import RHYTHMIC_MIMICS
+
+SEED = 1
+PATIENTS = 150
+_MINUTES = 4
+# Far from the small seeds that tests and the demo use, so that those are patients the models never saw.
+_FIRST_PATIENT = 1_000_000
+
+
+class Recipe(NamedTuple):
+    detector: Detector[Any]
+    preset: str
+    features: tuple[str, ...]
+    windows: Callable[[Recording, Any], WindowFeatures]
+    fit: Callable[[WindowExamples, Any, int], tuple[Fitted, dict[str, Any]]]
+
+    @property
+    def parameters(self) -> Any:
+        return self.detector.presets[self.preset]
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.detector.name}{'' if self.preset == DEFAULT_PRESET else '-' + self.preset}.json"
+
+
+def _fit_svm(examples: WindowExamples, parameters: svm.SvmParameters, seed: int) -> tuple[Fitted, dict[str, Any]]:
+    fit = fit_svm(examples, threshold=parameters.threshold, seed=seed)
+    return fit.fitted, {"chosen": fit.chosen._asdict()}
+
+
+def _fit_pursuit(examples: WindowExamples, _parameters: object, seed: int) -> tuple[Fitted, dict[str, Any]]:
+    fit = fit_pursuit(examples, seed=seed)
+    comparison = {name: scores._asdict() for name, scores in fit.comparison.items()}
+    return fit.fitted, {"fisher_ratios": fit.ranking, "classifiers": comparison}
+
+
+RECIPES = (
+    Recipe(svm.DETECTOR, DEFAULT_PRESET, svm_features.FEATURES, svm.svm_windows, _fit_svm),
+    Recipe(svm.DETECTOR, PUBLISHED_PRESET, svm_features.PAPER_FEATURES, svm.svm_windows, _fit_svm),
+    Recipe(pursuit.DETECTOR, DEFAULT_PRESET, pursuit_features.FEATURES, pursuit.pursuit_windows, _fit_pursuit),
+    Recipe(pursuit.DETECTOR, PUBLISHED_PRESET, pursuit_features.PAPER_FEATURES, pursuit.pursuit_windows, _fit_pursuit),
+)
+
+
+def cohort(seed: int, patients: int) -> Iterator[Simulation]:
+    """Short, eventful recordings of patients who differ more than the simulator's usual ones. One in five sleeps."""
+    for number in range(patients):
+        own_seed = _FIRST_PATIENT * (seed + 1) + number
+        rng = np.random.default_rng([own_seed, 1])
+        patient, start = _varied(Patient.from_seed(own_seed), rng), MORNING
+        if number % 5 == 4:
+            start += timedelta(hours=rng.uniform(12.8, 16))
+        yield simulate_recording(hours=_MINUTES / 60, seed=own_seed, patient=patient, start=start)
+
+
+def _varied(patient: Patient, rng: np.random.Generator) -> Patient:
+    """From low-voltage adults to noisy children, and from sharp polyspikes to blunt, uneven discharges."""
+    gain = log_uniform(rng, 0.35, 1.5)
+    return replace(
+        patient,
+        discharge_uv=patient.discharge_uv * gain * log_uniform(rng, 0.55, 1.3),
+        discharge_hz=rng.uniform(2.5, 4.2),
+        spike_ratio=log_uniform(rng, 0.4, 1.5),
+        spike_width_s=log_uniform(rng, 0.02, 0.055),
+        trough_ratio=rng.uniform(0.1, 0.9),
+        wave_skew=log_uniform(rng, 0.45, 1.3),
+        irregularity=rng.uniform(0.015, 0.07),
+        focus_y=rng.uniform(0.4, 0.85),
+        seizure_s=6.0,
+        seizures_per_hour=8.0,
+        short_discharges_per_hour=0.0,
+        background_uv=patient.background_uv * gain,
+        background_slope=rng.uniform(1.1, 2.3),
+        alpha_hz=rng.uniform(7, 11.5),
+        alpha_uv=patient.alpha_uv * gain * log_uniform(rng, 0.5, 2),
+        theta_uv=patient.theta_uv * gain * log_uniform(rng, 0.5, 3),
+        muscle_tone_uv=log_uniform(rng, 1, 12),
+        contact_noise_uv=gain * log_uniform(rng, 1, 15),
+        blinks_per_minute=log_uniform(rng, 5, 40),
+        chewing_per_hour=8.0,
+        muscle_per_hour=20.0,
+        pops_per_hour=20.0,
+        movements_per_hour=30.0,
+        flutters_per_hour=10.0,
+        rocking_per_hour=10.0,
+        delta_runs_per_hour=30.0,
+    )
+
+
+def starter_examples(recipes: Sequence[Recipe], seed: int, patients: int) -> list[WindowExamples]:
+    """For each recipe, with a group a patient. Half are read in another channel, as recordings often lack the usual."""
+    parts: list[list[WindowExamples]] = [[] for _ in recipes]
+    for number, simulation in enumerate(cohort(seed, patients)):
+        for recipe, collected in zip(recipes, parts, strict=True):
+            parameters = recipe.parameters
+            if number % 2:
+                parameters = replace(parameters, derivation=DERIVATIONS[number // 2 % len(DERIVATIONS)])
+            examples = window_examples(
+                recipe.windows(simulation.recording, parameters),
+                seizures=[event.span for event in simulation.events],
+                normal=[simulation.recording.span],
+                hard=[
+                    event.span
+                    for event in (*simulation.artefacts, *simulation.normal_patterns)
+                    if event.kind in RHYTHMIC_MIMICS
+                ],
+            )
+            collected.append(examples.columns(recipe.features).as_one_group())
+    return [joined(collected) for collected in parts]
+
+
+def build_starters(recipes: Sequence[Recipe] = RECIPES, seed: int = SEED, patients: int = PATIENTS) -> Iterator[Model]:
+    hours = patients * _MINUTES / 60
+    trained_on = f"Starter model, trained on simulated EEG only ({patients} simulated patients, {hours:.3g} h)."
+    for recipe, examples in zip(recipes, starter_examples(recipes, seed, patients), strict=True):
+        fitted, scores = recipe.fit(examples, recipe.parameters, seed)
+        counts = {"seizure_windows": int(examples.seizure.sum()), "normal_windows": int((~examples.seizure).sum())}
+        provenance = {"simulated": True, "seed": seed, "patients": patients, **counts, **scores}
+        yield Model(recipe.detector, recipe.parameters, fitted, trained_on, provenance)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, default=resource_path("models"), metavar="DIR")
+    folder: Path = parser.parse_args().out
+    for recipe, model in zip(RECIPES, build_starters(), strict=True):
+        write_model(folder / recipe.file_name, model)
+        print(folder / recipe.file_name)
+
+
+if __name__ == "__main__":
+    main()
