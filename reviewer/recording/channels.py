@@ -72,7 +72,7 @@ def read_label(label: str) -> tuple[ChannelKind, str | None, str]:
         if pattern.search(label.strip()):
             return kind, None, ""
     name = _PREFIX.sub("", label.strip())
-    name = re.sub(r"\s*[(\[]\s*[uµμm]V\s*[)\]]$", "", name, flags=re.I)
+    name = re.sub(r"[\s_(\[]+[nuµμm]?V\s*[)\]]?$", "", name, flags=re.I)
     first, *rest = re.split(r"\s*[-:/_–]\s*|\s+", name, maxsplit=1)
     electrode = electrode_named(first)
     if electrode is None:

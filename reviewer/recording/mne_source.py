@@ -1,5 +1,6 @@
 """Serves windows from a reader of MNE-Python, which is imported only when one is needed."""
 
+import logging
 import re
 import threading
 import warnings as python_warnings
@@ -30,10 +31,15 @@ def open_raw(path: Path, format_name: str, reader: str, warnings: list[str], *ar
 
     with _OPENING, mne.use_log_level("warning"), python_warnings.catch_warnings(record=True) as caught:
         python_warnings.simplefilter("always")
+        # MNE logs to standard output, which belongs to the command's result.
+        logger, silence = logging.getLogger("mne"), logging.Filter("nothing")
+        logger.addFilter(silence)
         try:
             raw = getattr(mne.io, reader)(*arguments, **options)
         except Exception as error:  # A damaged file can make these readers raise anything.
             raise FileError(path, f"cannot be read as {format_name}: {_one_line(error)}") from error
+        finally:
+            logger.removeFilter(silence)
     heard = dict.fromkeys(_one_line(warning.message) for warning in caught if warning.category is RuntimeWarning)
     warnings += [message for message in heard if not _IRRELEVANT.search(message)]
     return raw

@@ -195,7 +195,8 @@ def _rate_and_clock(
     if sfreq is None and columns.device in (MUSE, MIND_MONITOR):
         sfreq = next((rate for rate in _MUSE_RATES if abs(measured / rate - 1) < 0.03), None)
     if sfreq is None:
-        _ask_if_needed(head, columns, answer, has_rate=MIN_TEXT_SFREQ <= measured <= MAX_SFREQ)
+        has_rate = clock is not None and not clock.is_coarse and MIN_TEXT_SFREQ <= measured <= MAX_SFREQ
+        _ask_if_needed(head, columns, answer, has_rate=has_rate)
         sfreq = measured
     if clock and not 0.5 < measured / sfreq < 2:
         warnings.append(

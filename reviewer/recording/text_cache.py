@@ -92,7 +92,7 @@ def _convert(head: TextHead, columns: Columns, seconds_per_tick: float, target: 
             count += len(chunk.samples)
             absent += int(np.isnan(chunk.samples).sum())
     if absent:
-        warnings.append(f"{absent} values are missing from the table. They are left blank.")
+        warnings.append(f"Values that are missing from the table are left blank: {absent} in all.")
     if len(events.found) == MAX_EVENTS:
         warnings.append(f"Only the first {MAX_EVENTS} markers are shown.")
     return Converted(count, watcher.clock(), events.found, warnings)

@@ -35,6 +35,11 @@ class Clock:
             return float(whole)
         return float(f"{steps / span_s:.8g}")
 
+    @property
+    def is_coarse(self) -> bool:
+        """Stamps cut to the second or minute cannot give the rate of a short recording."""
+        return self.jitter_s > 0.01 * sum(last_s - first_s for _, first_s, _, last_s in self.runs)
+
     def drift_s(self, sfreq: float) -> float:
         """How far the stamps stray from a steady `sfreq` at worst."""
         return max(abs(last_s - first_s - (last - first) / sfreq) for first, first_s, last, last_s in self.runs)
@@ -89,7 +94,7 @@ class ClockWatcher:
             reach = 1 + int(min(abs(after_s - before_s) + 1, 30) * sfreq / _KEPT_EVERY)
             earlier_s = lags_s[max(0, split - reach) : split].min(initial=before_s - before / sfreq)
             later_s = lags_s[split : split + reach].min(initial=after_s - after / sfreq)
-            return after_s < before_s or bool(later_s - earlier_s > min(self._threshold_s, after_s - before_s) / 2)
+            return after_s < before_s or bool(later_s - earlier_s > (after_s - before_s) / 2)
 
         pauses = [jump for jump in self.jumps if is_pause(*jump)]
         return self._clock(self._first, pauses)

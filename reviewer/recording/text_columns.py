@@ -1,6 +1,7 @@
 """What each column of a text recording holds, and what the file says of its rate and unit."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -30,7 +31,7 @@ _RATE = re.compile(
     re.I,
 )
 _UNIT = re.compile(r"\b(?:units?[\s:=,;\"]+|in )([nuµμm]?V|(?:nano|micro|milli)?volts?)\b", re.I)
-_UNIT_IN_NAME = re.compile(r".*?(?:[(\[]([^()\[\]]{1,12})[)\]]|[_ ]([nuµμm]V))")
+_UNIT_IN_NAME = re.compile(r".*?(?:[(\[]([^()\[\]]{1,12})[)\]]|[_ ]([nuµμm]V))", re.I)
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,9 @@ def _by_names(head: TextHead, names: Sequence[str]) -> Columns:
     unit_note = _UNIT.search(head.notes)
     common_unit = unit_note[1] if unit_note else MICROVOLT if is_muse else ""
     time = next((index for index in clocks if index in head.numeric), next(iter(clocks), None))
-    tick_name = "" if time is None else keys[time] + name_key("".join(head.units[time : time + 1]))
-    tick = _TIME.fullmatch(tick_name)
+    tick = time is not None and (
+        _TIME.fullmatch(f"time{_column_unit(head, time)}") if head.units else _TIME.fullmatch(keys[time])
+    )
     return Columns(
         signals,
         tuple(names[index] for index in signals),
@@ -138,11 +140,9 @@ def _openbci(head: TextHead) -> Columns | None:
 
 
 def _holds_times(head: TextHead, index: int) -> bool:
-    cells = head.column(index)[:5]
-    return bool(cells) and all(
-        is_number(text) if index in head.numeric else clock_seconds(text) is not None or possible_moments(text)
-        for text in cells
-    )
+    cells = head.column(index)[:9]
+    times = sum(clock_seconds(text) is not None or bool(possible_moments(text)) for text in cells)
+    return index in head.numeric or times > len(cells) / 2
 
 
 def _steady_step(head: TextHead) -> float | None:
@@ -158,11 +158,10 @@ def _steady_step(head: TextHead) -> float | None:
 
 
 def _column_unit(head: TextHead, index: int) -> str:
-    if index < len(head.units) and head.units[index]:
-        return head.units[index].strip("[]()")
-    match = _UNIT_IN_NAME.fullmatch(head.header[index][:200])
-    unit = (match[1] or match[2]) if match else ""
-    return unit if microvolts_per(unit) else ""
+    match = _UNIT_IN_NAME.fullmatch(unicodedata.normalize("NFKC", head.header[index][:200]))
+    if match and microvolts_per(match[1] or match[2]):
+        return match[1] or match[2]
+    return "".join(head.units[index : index + 1]).strip("[]()-")
 
 
 def _stated_rate(notes: str) -> float | None:

@@ -12,12 +12,14 @@ from reviewer.recording.units import microvolts_per
 from reviewer.text.decoding import encoding_of, split_lines
 from reviewer.text.numbers import MISSING, decimal_mark, is_number
 from reviewer.text.table import WHITESPACE, Row, Table, name_key, split_cells, table_from
+from reviewer.text.times import possible_moments
 
 MAX_LINE_LENGTH = 2**17
 HEAD_ROWS = 300
 
 _HEAD_BYTES = 2**19
 _MARK_COLUMNS = re.compile(r"(seizure|event|sz)?(onset|duration|(start|stop|end|begin)(time)?)(s|sec|seconds|ms)?")
+_OTHER_UNIT = re.compile(r"[(\[].*[)\]]|-|m?s|sec|units?", re.I)
 _TRANSPOSED = f"a table may have {MAX_CHANNELS} columns, with one row for each sample"
 
 
@@ -33,6 +35,8 @@ class TextHead:
     """A name for every column; empty where there is none."""
     units: list[str]
     """From a row of units below the header, or empty."""
+    first_line: int
+    """Where the table's body begins, which may be with an event."""
     rows: list[Row]
     """The first samples."""
     numeric: list[int]
@@ -62,6 +66,9 @@ def read_head(path: Path) -> TextHead:
         raise FileError(path, "not a recording: it holds no table of samples")
     if len(rows) > 2 and _numbers_columns(rows[0]) and not _numbers_columns(rows[1]):
         rows = rows[1:]
+    first_line = rows[0].line
+    while above and len(above[-1].cells) > numeric[-1] and possible_moments(above[-1].cells[0]):
+        first_line = above.pop().line
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     units = above.pop().cells if len(above) > 1 and _holds_units(above[-1]) else []
     comments = [cell for cell in table.comments if cell.line < rows[0].line]
@@ -77,7 +84,7 @@ def read_head(path: Path) -> TextHead:
     sampled = (row.cell(index).text for row in rows[: max(10, 5000 // width)] for index in numeric)
     header = header + [""] * (max(width, numeric[-1] + 1) - len(header))
     mark = decimal_mark(sampled, table.separator)
-    return TextHead(path, encoding, table.separator, mark, notes, header, units, rows, numeric)
+    return TextHead(path, encoding, table.separator, mark, notes, header, units, first_line, rows, numeric)
 
 
 def _table(path: Path, lines: Sequence[str]) -> Table:
@@ -98,13 +105,13 @@ def _numeric_columns(rows: Sequence[Row]) -> list[int]:
     last = rows[len(rows) // 2 :][-max(10, 5000 // width) :]
     numbers = Counter(index for row in last for index, text in enumerate(row.cells) if is_number(text))
     words = Counter(index for row in last for index, text in enumerate(row.cells) if text.lower() not in MISSING)
-    return sorted(index for index, count in numbers.items() if count > max(words[index] / 2, len(last) / 10))
+    return sorted(index for index, count in numbers.items() if count > max(words[index] / 5, len(last) / 10))
 
 
 def _holds_samples(row: Row, numeric: Sequence[int]) -> bool:
     # The first few columns tell, and a wide table would take seconds.
     texts = [row.cell(index).text for index in numeric[:24]]
-    numbers, absent = sum(map(is_number, texts)), sum(text.lower() in MISSING - {""} for text in texts)
+    numbers, absent = sum(map(is_number, texts)), sum(text.lower() in MISSING - {"", "-"} for text in texts)
     return numbers + absent > len(texts) / 2
 
 
@@ -120,7 +127,8 @@ def _numbers_columns(row: Row) -> bool:
 
 
 def _holds_units(row: Row) -> bool:
-    return sum(microvolts_per(cell) is not None for cell in row.cells) >= sum(map(bool, row.cells)) / 2
+    cells = [cell for cell in row.cells if cell]
+    return sum(bool(microvolts_per(cell) or _OTHER_UNIT.fullmatch(cell)) for cell in cells) >= len(cells) / 2
 
 
 def _names_columns(cells: Sequence[str], numeric: Sequence[int], width: int, separator: str) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 from reviewer.arrays import Floats
 from reviewer.errors import FileError
 from reviewer.progress import Progress
+from reviewer.recording.plausibility import listed
 from reviewer.recording.text_columns import Columns
 from reviewer.recording.text_head import MAX_LINE_LENGTH, TextHead
 from reviewer.text.numbers import MISSING, is_number, read_number
@@ -20,6 +21,7 @@ from reviewer.text.table import WHITESPACE, Cell, is_comment, split_cells
 from reviewer.text.times import clock_seconds, date_order, read_moment
 
 EPOCH = datetime(1970, 1, 1)
+MAX_REMARKS = 100_000
 
 _CHUNK_CHARACTERS = 2**20
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?")
@@ -39,7 +41,9 @@ def read_chunks(head: TextHead, columns: Columns, progress: Progress, warnings: 
     remarks: list[int] = []
     for lines, rows in _rows(head, progress, warnings):
         lines, rows, events = _sample_rows(head, columns, lines, rows, remarks)
-        cells = list(zip_longest(*rows, fillvalue=""))
+        if len(remarks) > MAX_REMARKS:
+            raise FileError(head.path, f"over {MAX_REMARKS} of its lines, from line {remarks[0]} on, hold no samples")
+        cells = list(islice(zip_longest(*rows, fillvalue=""), len(head.header)))
         cells += [("",) * len(rows)] * (len(head.header) - len(cells))
         samples = np.column_stack([_numbers(head, lines, cells[index]) for index in columns.signals])
         ticks = None
@@ -48,7 +52,7 @@ def read_chunks(head: TextHead, columns: Columns, progress: Progress, warnings: 
             ticks = _numbers(head, lines, texts) if columns.time in head.numeric else _times(head, lines, texts, order)
         yield Chunk(samples, ticks, events)
     if remarks:
-        warnings.append(f"{len(remarks)} lines of text among the samples are skipped; the first is line {remarks[0]}.")
+        warnings.append(f"Text among the samples is skipped, on line {listed([str(line) for line in remarks])}.")
 
 
 def _rows(head: TextHead, progress: Progress, warnings: list[str]) -> Iterator[tuple[list[int], list[list[str]]]]:
@@ -70,7 +74,7 @@ def _rows(head: TextHead, progress: Progress, warnings: list[str]) -> Iterator[t
                 warnings.append("The last line was cut short and is left out.")
             elif not more:
                 lines.append(last)
-            numbered = islice(enumerate(lines, first_line), max(0, head.rows[0].line - first_line), None)
+            numbered = islice(enumerate(lines, first_line), max(0, head.first_line - first_line), None)
             kept = [(number, line) for number, line in numbered if line and not is_comment(line)]
             rows = [split_cells(line, head.separator) if '"' in line else line.split(separator) for _, line in kept]
             yield [number for number, _ in kept], rows

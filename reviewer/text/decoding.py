@@ -9,6 +9,7 @@ from typing import NamedTuple
 from reviewer.errors import FileError
 
 MAX_TEXT_BYTES = 64 * 2**20
+MAX_TEXT_LINES = 1_000_000
 """The most that is read whole."""
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -38,10 +39,13 @@ def read_lines(path: Path) -> Text:
         raise FileError(path, error) from error
     if len(raw) > MAX_TEXT_BYTES:
         raise FileError(path, f"larger than {MAX_TEXT_BYTES // 2**20} MB, the limit for this kind of file")
+    if max(raw.count(b"\n"), raw.count(b"\r")) > MAX_TEXT_LINES:
+        raise FileError(path, f"has over {MAX_TEXT_LINES} lines, the limit for this kind of file")
     encoding = encoding_of(path, raw)
     lines = split_lines(raw.decode(encoding, errors="replace"))
     if encoding.startswith("utf"):
-        return Text(lines, ())
+        damaged = [number for number, line in enumerate(lines, 1) if "\ufffd" in line]
+        return Text(lines, tuple(f"Line {number} holds a character that cannot be read." for number in damaged[:1]))
     number = next(number for number, line in enumerate(lines, 1) if not line.isascii())
     advice = "if its letters look wrong, save the file as UTF-8"
     return Text(lines, (f"Line {number} is not UTF-8 and was read as code page {encoding}; {advice}.",))
@@ -72,12 +76,11 @@ def _unicode_encoding(head: bytes) -> str | None:
     even, odd = head[:4096:2].count(0), head[1:4096:2].count(0)
     if abs(even - odd) > len(head[:4096]) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        head.decode("utf-8")
-    except UnicodeDecodeError as error:
-        cut_mid_letter = error.reason == "unexpected end of data" and len(head) > 4096
-        return "utf-8" if cut_mid_letter else None
-    return "utf-8"
+    # One stray byte, or a letter cut in two by the end of `head`, does not make a file legacy.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head, final=len(head) < 4096)
+    stray = text.count("\ufffd") - head.count("\ufffd".encode())
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if stray <= beyond_ascii / 3 else None
 
 
 def _code_page(raw: bytes) -> str:

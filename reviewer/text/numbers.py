@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -10,9 +11,8 @@ from reviewer.text.table import Cell
 
 MISSING = frozenset({"", "n/a", "na", "nan", "-nan", "null", "none", "-", "#n/a"})
 """How tables say that there is no value, in lower case."""
-MINUS_SIGNS = "−–‐‑－"
 
-_PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys("\u00a0\u202f\u2009'’", " "))
+_PLAIN = str.maketrans(dict.fromkeys("−–‐", "-") | dict.fromkeys("'’", " "))
 _UNGROUPED = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _OTHER_MARK = {".": ",", ",": "."}
@@ -26,10 +26,12 @@ def decimal_mark(texts: Iterable[str], separator: str) -> str | None:
     """`.` or `,`, as the numbers of one table show it; None when `1.234` or `1,234` could mean two things."""
     readings = [_readings(text) for text in texts]
     shown = {mark for reading in readings if len(reading) == 1 for mark in reading}
+    doubtful = {_mark_as_decimal(reading) for reading in readings if len(set(reading.values())) == 2}
+    # Semicolons separate cells where the comma is decimal, though a spreadsheet may leave points in a long number.
+    if separator == ";" and "." in shown and doubtful == {","}:
+        return "," if "," in shown else None
     if shown:
         return shown.pop() if len(shown) == 1 else None
-    doubtful = {_mark_as_decimal(reading) for reading in readings if len(set(reading.values())) == 2}
-    # Semicolons separate cells where the comma is decimal.
     usual = "," if separator == ";" else "."
     return usual if doubtful <= {usual} else None
 
@@ -57,7 +59,7 @@ def _mark_as_decimal(reading: dict[str, float]) -> str:
 
 def _readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that fits."""
-    text = text.translate(_PLAIN).strip()
+    text = (text if text.isascii() else unicodedata.normalize("NFKC", text)).translate(_PLAIN).strip()
     readings = {}
     if match := _UNGROUPED.fullmatch(text):
         readings = dict.fromkeys(match[1] or match[2] or ".,", float(text.replace(",", ".")))

@@ -15,8 +15,9 @@ WHITESPACE = " "
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _DECLARATION = re.compile(r'"?sep=(.)"?[\s,;]*', re.I)
-_COMMENT = re.compile(r'\s*"?(#|%|//)')
-_VALUE = re.compile(r"[-+−]?\d*[.,]?\d+(?:[eE][-+]?\d+)?|\d[\d/.T -]*:[\d:]+(?:[.,]\d+)?")
+# A spreadsheet's #N/A or #DIV/0! is a value that went wrong, not a comment.
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|NAME\?|[A-Z/0]+!)|%|//)')
+_VALUE = re.compile(r"[-+−]?(?:\d++(?:[.,]\d++)?|[.,]\d++)(?:[eE][-+]?\d+)?|\d[\d/.T -]*+:[\d:]+(?:[.,]\d+)?")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -84,7 +85,7 @@ def split_cells(line: str, separator: str) -> list[str]:
     if separator == WHITESPACE:
         return [quoted.strip() or bare for quoted, bare in _WORD.findall(line)]
     cells = line.split(separator)
-    if '"' in line and len(line) < csv.field_size_limit():
+    if '"' in line and len(separator) == 1 and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     return [cell.strip() for cell in cells]
 
@@ -108,6 +109,9 @@ def find_separator(lines: Sequence[str]) -> str:
     # In `1,5 2,5` the commas are decimal.
     if best == "," and numeric and all(re.match(r"\s*[-+−]?\d+(,\d+)?\s+[-+−]?\d", line) for line in numeric):
         return WHITESPACE
+    # So they are in `0, 1,5, 2,5`, which OpenBCI writes on a European computer.
+    if best == "," and numeric and all(re.match(r"\s*[-\d,]+, -?\d+,\d+(, |$)", line) for line in numeric):
+        return ", "
     return best
 
 

@@ -43,6 +43,14 @@ def test_what_is_not_text_is_refused(tmp_path, raw, cause):
         read_lines(tmp_path / "a.csv")
 
 
+def test_one_stray_byte_does_not_spoil_the_other_letters(tmp_path):
+    (tmp_path / "a.csv").write_bytes("généralisée\n".encode() + b"x\x92\n")
+    assert read_lines(tmp_path / "a.csv") == (
+        ["généralisée", "x\ufffd"],
+        ("Line 2 holds a character that cannot be read.",),
+    )
+
+
 def test_a_file_past_the_limit_is_refused(tmp_path):
     with (tmp_path / "a.csv").open("wb") as file:
         file.truncate(decoding.MAX_TEXT_BYTES + 1)

@@ -1,0 +1,60 @@
+import pytest
+
+from reviewer.recording.channels import identify_channels, read_label
+
+
+@pytest.mark.parametrize(
+    ("label", "electrode", "reference"),
+    [
+        ("EEG FP1-REF", "Fp1", ""),
+        ("EEG FP1-LE", "Fp1", "LE"),
+        ("EEG Fp1-Ref", "Fp1", ""),
+        ("EEG Fp1", "Fp1", ""),
+        ("Fp1.", "Fp1", ""),
+        ("Fp1-Avg", "Fp1", "AVG"),
+        ("F7-CS2", "F7", "CS2"),
+        ("Fp1-A1", "Fp1", "A1"),
+        ("RAW_AF7", "AF7", ""),
+        ("FP1-F7", "Fp1", "F7"),
+        ("EEG Fpz-Cz", "Fpz", "Cz"),
+        ("01", "O1", ""),
+        ("P7-01", "P7", "O1"),
+        ("EEG T3 - T5", "T7", "P7"),
+        ("T8-P8-1", "T8", "P8"),
+        ("EEG.AF3", "AF3", ""),
+        ("EEG:C3", "C3", ""),
+        ("C3:M2", "C3", "M2"),
+        ("C3A2", "C3", "A2"),
+        ("FpzCz", "Fpz", "Cz"),
+        ("Fp1 (µV)", "Fp1", ""),
+        ("Fp1_uV", "Fp1", ""),
+        ("EEG 26-REF", None, ""),
+        ("EEG001", None, ""),
+    ],
+)
+def test_eeg_labels(label, electrode, reference):
+    assert read_label(label) == ("EEG", electrode, reference)
+
+
+@pytest.mark.parametrize(
+    ("label", "kind"),
+    [
+        ("EEG EKG1-REF", "ECG"),
+        ("EEG ROC-REF", "EOG"),
+        ("E1:M2", "EOG"),
+        ("Chin1-Chin2", "EMG"),
+        ("POL $A1", "other"),
+        ("PHOTIC-REF", "other"),
+        ("Right AUX", "other"),
+        ("CQ_AF3", "other"),
+        ("-", "other"),
+    ],
+)
+def test_other_signals_are_no_electrodes(label, kind):
+    assert read_label(label) == (kind, None, "")
+
+
+@pytest.mark.parametrize("labels", [["A1", "A2", "A3", "A4", "A5", "C3"], ["EEG 01", "EEG 02", "EEG 03"]])
+def test_numbered_contacts_are_not_taken_for_scalp_electrodes(labels):
+    channels = identify_channels(labels, [256] * len(labels), ["uV"] * len(labels))
+    assert not any(channel.electrode for channel in channels)
