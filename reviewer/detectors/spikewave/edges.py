@@ -31,7 +31,17 @@ def discharge_span(stretch: Stretch) -> Span:
         first -= 1
     while last + 1 < spike_wave.size and spike_wave[last + 1]:
         last += 1
-    return Span(*((stretch.first_sample + int(bounds[at])) / SFREQ for at in (first, last + 1)))
+    start = _first_spike(spike_energy, bounds, inside, first)
+    return Span((stretch.first_sample + start) / SFREQ, (stretch.first_sample + int(bounds[last + 1])) / SFREQ)
+
+
+def _first_spike(spike_energy: Floats, bounds: Integers, inside: Booleans, cycle: int) -> int:
+    """Where a spike first reaches half the usual height, from just before that cycle; else the cycle's start."""
+    heights = np.sort(np.maximum.reduceat(spike_energy, bounds)[:-1][inside])
+    lead = round(_SPIKE_LEAD_S * SFREQ)
+    start = max(0, int(bounds[cycle]) - lead)
+    spiking = np.flatnonzero(spike_energy[start : bounds[cycle + 1] + lead] > heights[heights.size // 2] / 4)
+    return start + int(spiking[0]) - lead // 2 if spiking.size else int(bounds[cycle])
 
 
 def _field(samples: Floats) -> Floats:

@@ -15,6 +15,7 @@ from reviewer.dsp.cycles import likeness_by_lag
 _JUST_BEFORE_S = 4.0
 _PIECE = 5 * SFREQ // 4
 _LEAST_NEW_ENERGY = 0.01
+_FEWEST_FOR_FIELD = 4
 _TINY = 1e-9
 
 
@@ -46,7 +47,7 @@ class Features(NamedTuple):
     frequency_hz: float
     """Of the faster cycles, since a discharge slows."""
     field: float | None
-    """The share of the signal that differs between leads on a common reference."""
+    """How much the size of what they share varies between leads on a common reference."""
 
 
 def features_of(stretch: Stretch) -> Features:
@@ -136,8 +137,10 @@ def _symmetry(stretch: Stretch) -> float | None:
 
 
 def _field(stretch: Stretch) -> float | None:
-    rows = stretch.samples_uv[stretch.alive & [lead.shares_reference for lead in stretch.leads], stretch.core]
-    # Two mirrored electrodes do see nearly the same discharge.
-    if len(rows) < 3:
+    shared = stretch.alive & np.array([lead.shares_reference for lead in stretch.leads])
+    # A few neighbouring electrodes do see nearly the same discharge.
+    if shared.sum() < _FEWEST_FOR_FIELD:
         return None
-    return float((rows - rows.mean(axis=0)).std() / (rows.std() + _TINY))
+    rows = np.diff(stretch.samples_uv[shared, stretch.core])
+    common = rows.mean(axis=0)
+    return float(np.std(rows @ common / (common @ common + _TINY)))

@@ -59,7 +59,7 @@ class FrameReader:
         self._conditioner = Conditioner(recording, [lead.derivation for lead in self.leads], SFREQ, _response)
         self._tiles = Tiles(self._compute, _TILE_S * FRAME_RATE, keep=48)
         bins_hz = np.fft.rfftfreq((_TILE_S + 2 * _MARGIN_S) * _HALF_SFREQ, 1 / _HALF_SFREQ)
-        gains = np.array([gain(bins_hz) / 2 for gain in (complex_gain, wave_gain, spike_gain)])
+        gains = np.array([gain(bins_hz) * 2 * (bins_hz.size - 1) for gain in (complex_gain, wave_gain, spike_gain)])
         self._gains = np.where(gains > 1e-9, gains, 0).astype(np.float32)
 
     def samples(self, segment: Span, wanted: range) -> Floats:
@@ -76,7 +76,8 @@ class FrameReader:
         margin = _MARGIN_S * FRAME_RATE
         samples = self.samples(segment, range((frames.start - margin) * FRAME, (frames.stop + margin) * FRAME))
         dead = frame_sums(samples**2, FRAME) < FRAME * FLAT_UV**2
-        spectrum = np.fft.rfft(samples)[:, : self._gains.shape[1]]
+        # With any other `norm`, NumPy transforms in double precision and takes twice as long.
+        spectrum = np.fft.rfft(samples, norm="forward")[:, : self._gains.shape[1]]
         whole, waves, spikes = (np.fft.irfft(spectrum * gain) for gain in self._gains)
         lags = range(_FAST_LAGS.start, _CYCLE_LAGS.stop)
         by_lag = running_likeness(levelled(whole, _HALF_FRAME, 1), lags, _HALF_FRAME, _LIKENESS_FRAMES)

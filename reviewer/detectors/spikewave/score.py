@@ -41,7 +41,10 @@ TERMS = {
 _UNKNOWN = 0.7
 _FREQUENCY_HZ = (2.3, 5.5)
 _LEAST_LOCKING, _LEAST_SPIKE_SIZE = 0.15, 0.06
-_LEAST_SYMMETRY, _LEAST_FIELD = 0.4, 0.05
+_LEAST_SYMMETRY, _LEAST_FIELD = 0.4, 0.04
+_MOST_MUSCLE, _CHANCE_SPIKE_LIKENESS = 0.8, 0.45
+_LEAST_RISE = 1.2
+_ENDLESS_S, _MOST_ENDLESS_SPIKE_SIZE = 30.0, 0.8
 
 
 def terms_of(features: Features) -> dict[str, float]:
@@ -70,6 +73,13 @@ def ruled_out(features: Features) -> tuple[str, str] | None:
     if features.locking < _LEAST_LOCKING:
         locked = f"{features.locking:.0%} locked to the waves ({_LEAST_LOCKING:.0%} needed)"
         return TERMS["locking"].shortfall, f"fast activity is only {locked}"
+    if features.muscle > _MOST_MUSCLE and features.spike_likeness < _CHANCE_SPIKE_LIKENESS:
+        return "muscle", "its fast activity is strongest above 30 Hz and never repeats its shape, as in chewing"
+    if features.wave_rise is None or features.spike_rise is None:
+        if features.duration_s > _ENDLESS_S and features.spike_size > _MOST_ENDLESS_SPIKE_SIZE:
+            return "no start and no waves", "it never starts or stops and is mostly spikes, as a heartbeat is"
+    elif (rise := max(features.wave_rise, features.spike_rise)) < _LEAST_RISE:
+        return "no larger than the background", f"it is {rise:.1f} times the background ({_LEAST_RISE:g} needed)"
     if features.field is not None and features.field < _LEAST_FIELD:
         return "same in every channel", "it is the same in every channel, so it comes from the reference"
     if features.symmetry is not None and features.symmetry < _LEAST_SYMMETRY:
@@ -109,21 +119,21 @@ class Weights:
 
 
 STOCK_WEIGHTS = Weights(
-    intercept=-24.03,
+    intercept=-23.15,
     coefficients={
-        "rhythm": 2.19,
-        "locking": 1.07,
-        "sustained_locking": 1.27,
+        "rhythm": 1.96,
+        "locking": 1.13,
+        "sustained_locking": 1.55,
         "spike_likeness": 1.46,
-        "spike_size": 4.34,
-        "cusp": 6.38,
-        "muscle": 2.66,
-        "wave_rise": 0.6,
-        "spike_rise": 1.79,
-        "abruptness": 1.01,
-        "symmetry": 1.6,
-        "eyes": 3.65,
-        "duration_s": 3.99,
+        "spike_size": 4.46,
+        "cusp": 6.39,
+        "muscle": 1.64,
+        "wave_rise": 0.5,
+        "spike_rise": 1.59,
+        "abruptness": 0.94,
+        "symmetry": 1.91,
+        "eyes": 3.85,
+        "duration_s": 3.82,
     },
 )
 """As printed by `python -m benchmarks.spikewave --only held-out`."""

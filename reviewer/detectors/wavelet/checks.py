@@ -38,9 +38,9 @@ def candidates_in(powers: Powers, parameters: WaveletParameters) -> list[Event]:
 
 def checked(powers: Powers, points: slice, parameters: WaveletParameters) -> Event:
     span = powers.span_of(points)
-    spike_power = np.nan_to_num(powers.by_hz[parameters.spike_hz][points])
+    spike_power = np.fmax(powers.by_hz[parameters.spike_hz][points], 0)
     spike_percent = 100 * np.count_nonzero(spike_power > parameters.spike_threshold) / spike_power.size
-    peaks_uv = np.nan_to_num(powers.peaks_uv[points])
+    peaks_uv = np.fmax(powers.peaks_uv[points], 0)
     beyond_percent = 100 * np.count_nonzero(peaks_uv > parameters.amplitude_uv) / peaks_uv.size
     event = Event(span, ABSENCE, 0.0, (powers.channel,))
     opening = (
@@ -64,7 +64,7 @@ def checked(powers: Powers, points: slice, parameters: WaveletParameters) -> Eve
         if variance <= parameters.spike_variance:
             needed = f"over {parameters.spike_variance:g} needed under {_VARIANCE_CHECK_UNDER_S:g} s"
             return dropped("spikes do not pulse", f"the spike power's variance is {variance:.2g} ({needed})")
-    likeness = float(np.nan_to_num(powers.rhythm[points]).mean())
+    likeness = float(np.fmax(powers.rhythm[points], 0).mean())
     rhythm = f"its cycles are {likeness:.2f} alike (over {parameters.rhythm:g} needed)"
     if parameters.rhythm and likeness <= parameters.rhythm:
         return dropped("not rhythmic", rhythm)
@@ -109,8 +109,8 @@ def _trimmed(powers: Powers, points: slice, parameters: WaveletParameters) -> li
     ]
     trimmed = []
     for part in [part for part in parts if part.stop - part.start > parameters.shortest_s * RATE] or [points]:
-        slow = np.nan_to_num(_slow_power(powers, parameters, part))
-        strong = part.start + np.flatnonzero(slow >= _EDGE_SHARE * np.median(slow))
+        slow = np.fmax(_slow_power(powers, parameters, part), 0)
+        strong = part.start + np.flatnonzero(slow >= _EDGE_SHARE * np.sort(slow)[slow.size // 2])
         trimmed.append(slice(int(strong[0]), int(strong[-1]) + 1))
     return trimmed
 
@@ -121,4 +121,4 @@ def _slow_power(powers: Powers, parameters: WaveletParameters, points: slice = s
 
 def _score(spike_percent: float, likeness: float, duration_s: float) -> float:
     """The paper has none. More spikes, a steadier rhythm and more cycles each make an absence likelier."""
-    return round(float(spike_percent / 100 + 2 * max(0.0, likeness) + min(1.0, duration_s / 8)) / 4, 3)
+    return round(float(spike_percent / 100 + 2 * likeness + min(1.0, duration_s / 8)) / 4, 3)
