@@ -10,7 +10,7 @@ FLAT_UV = 0.05
 
 
 def lower_quartiles(levels: Floats, width: int, step: int) -> tuple[Floats, Integers]:
-    """Of every `step`-th window of `width` values along the last axis, leaving NaN out; and how many values each had."""
+    """Of every `step`-th window of `width` values along the last axis, without NaN; and how many values each had."""
     ordered = np.sort(sliding_window_view(levels, width, axis=-1)[..., ::step, :], axis=-1)
     counts = np.isfinite(ordered).sum(axis=-1)
     return np.take_along_axis(ordered, counts[..., None] // 4, axis=-1)[..., 0], counts

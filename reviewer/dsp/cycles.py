@@ -63,7 +63,7 @@ def running_sum(values: Floats, width: int) -> Floats:
 
 
 def frame_sums(values: Floats, frame: int) -> Floats:
-    """The sum of each `frame` values along the last axis. A matrix product does this several times faster than `sum`."""
+    """The sum of each `frame` values along the last axis. A matrix product is several times faster than `sum`."""
     sums: Floats = values.reshape(-1, frame) @ np.ones(frame, values.dtype)
     return sums.reshape(*values.shape[:-1], -1)
 

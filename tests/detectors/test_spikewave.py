@@ -81,6 +81,24 @@ def test_a_tail_that_has_lost_its_spikes_stays_in_the_event():
     assert edges_of(found_in(drawing.recording())) == pytest.approx([20, 30], abs=0.5)
 
 
+@FULL_OR_SINGLE
+@pytest.mark.parametrize("pause_s", [0, 1])
+def test_a_seizure_that_starts_out_of_rhythmic_delta_starts_at_its_first_spike(labels, pause_s):
+    drawing = Drawing(labels=labels).add(10, 30 - pause_s, hz=2.7, uv=250, shape=sine).add(30, 36)
+    assert edges_of(found_in(drawing.recording())) == pytest.approx([30, 36], abs=0.2)
+
+
+def test_long_rhythmic_delta_after_a_seizure_does_not_hide_it():
+    (event,) = found_in(Drawing().add(20, 26).add(26, 50, hz=2.7, uv=250, shape=sine).recording())
+    assert event.span.start_s == pytest.approx(20, abs=0.2) and 26 < event.span.stop_s < 30
+
+
+def test_a_burst_of_muscle_inside_a_seizure_does_not_cut_it():
+    drawing = Drawing().add(20, 32)
+    drawing.samples[:, 25 * 128 : 27 * 128] += drawing.rng.normal(0, 150, (19, 256))
+    assert edges_of(found_in(drawing.recording())) == pytest.approx([20, 32], abs=0.2)
+
+
 def test_unmarked_bad_channels_are_outvoted():
     drawing = Drawing().add(20, 28)
     drawing.row("F3")[:] = drawing.rng.normal(0, 2000, drawing.times_s.size)

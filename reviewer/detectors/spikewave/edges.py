@@ -1,6 +1,7 @@
 """Moves a rhythmic stretch's edges to its first spike and to the end of its last wave."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from reviewer.arrays import Booleans, Floats, Integers
 from reviewer.detectors.spikewave.frames import SFREQ, complex_gain
@@ -12,6 +13,8 @@ REACH_S = 1.25
 
 _SPIKE_LEAD_S = 0.05
 _STRONG_SHARE = 0.4
+_STEADY_CYCLES, _FADED_CYCLES = 5, 8
+_SPIKE_RISE, _CLEAR_RISE = 1.7, 2.5
 
 
 def discharge_span(stretch: Stretch) -> Span:
@@ -23,9 +26,11 @@ def discharge_span(stretch: Stretch) -> Span:
     inside = (middles >= stretch.core.start) & (middles < stretch.core.stop)
     if inside.sum() < 2:
         return stretch.span
-    large = _strong((field @ whole) ** 2, bounds, inside)
+    spike_sizes, beside = _sizes(spike_energy, bounds), ~inside
+    inside &= _with_spikes(spike_sizes, inside)
+    large = _strong(_sizes((field @ whole) ** 2, bounds), inside, beside)
     near = (middles >= stretch.core.start - REACH_S * SFREQ) & (middles < stretch.core.stop + REACH_S * SFREQ)
-    spike_wave = large & near & _strong(spike_energy, bounds, inside)
+    spike_wave = large & near & _strong(spike_sizes, inside, beside)
     first, last = np.flatnonzero(large & inside)[[0, -1]]
     while first > 0 and spike_wave[first - 1]:
         first -= 1
@@ -59,11 +64,33 @@ def _cycle_bounds(stretch: Stretch, phase: Floats, spike_energy: Floats) -> Inte
     return np.flatnonzero(np.diff(np.floor(np.maximum.accumulate(turns)))) + 1
 
 
-def _strong(energy: Floats, bounds: Integers, inside: Booleans) -> Booleans:
+def _sizes(energy: Floats, bounds: Integers) -> Floats:
+    return np.sqrt(np.add.reduceat(energy, bounds)[:-1] / np.diff(bounds))
+
+
+def _quiet(sizes: Floats) -> float:
+    return float(np.sort(sizes)[sizes.size // 3]) if sizes.size else 0.0
+
+
+def _strong(sizes: Floats, inside: Booleans, beside: Booleans) -> Booleans:
     """The cycles that are nearer in size to the discharge than to the EEG beside it."""
-    sizes = np.sqrt(np.add.reduceat(energy, bounds)[:-1] / np.diff(bounds))
     usual = np.sort(sizes[inside])[inside.sum() // 2]
-    beside = np.sort(sizes[~inside])
-    quiet = min(usual, beside[beside.size // 3]) if beside.size else 0.0
+    quiet = min(usual, _quiet(sizes[beside]))
     strong: Booleans = sizes >= quiet + _STRONG_SHARE * (usual - quiet)
     return strong
+
+
+def _with_spikes(spike_sizes: Floats, inside: Booleans) -> Booleans:
+    """The cycles from the first spikes to a little after the last; all of them, where spikes do not stand out.
+
+    Overbreathing brings rhythmic delta, out of which an absence often starts without a break in the rhythm.
+    """
+    kept = np.ones(inside.shape, bool)
+    if inside.sum() >= _STEADY_CYCLES:
+        steady = np.sort(sliding_window_view(spike_sizes[inside], _STEADY_CYCLES), axis=1)[:, 1]
+        quiet = _quiet(spike_sizes[~inside])
+        if steady.max() > _CLEAR_RISE * quiet:
+            first, last = inside.argmax() + np.flatnonzero(steady >= _SPIKE_RISE * quiet)[[0, -1]]
+            kept[:first] = kept[last + _STEADY_CYCLES + _FADED_CYCLES :] = False
+            kept[first] = spike_sizes[first] >= _SPIKE_RISE * quiet
+    return kept

@@ -18,7 +18,7 @@ from reviewer.detectors.spikewave.settings import SpikeWaveParameters
 from reviewer.detectors.spikewave.stretch import Stretch, medians
 from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
 from reviewer.recording.recording import Recording
-from reviewer.spans import Span, merged
+from reviewer.spans import Span, hull
 
 LEAST_RHYTHM = 0.4
 
@@ -26,8 +26,8 @@ _SHORTEST_S = 1.0
 _FALTER_FRAMES = 2
 # A page shows the verdict on the whole of a candidate that runs off it.
 _CONTEXT_S = 30.0
-# Rhythm beside a discharge belongs to it if its waves are this large, though its spikes have faded or it has slowed.
-_TAIL_RISE, _TAIL_RHYTHM = 2.5, 0.5
+# Rhythm after a discharge belongs to it if its waves are this large, though its spikes have faded or it has slowed.
+_TAIL_RISE, _TAIL_RHYTHM, _LONGEST_TAIL_S = 2.5, 0.5, 6.0
 
 
 class Candidate(NamedTuple):
@@ -65,14 +65,17 @@ class SpikeWaveScan(Scan):
         return [candidate for candidate in found if candidate and candidate.span.overlap_s(window)]
 
     def candidates(self, segment: Span, window: Span) -> list[Event]:
-        judged = [(candidate, self._judged(candidate)) for candidate in self.examined(segment, window)]
-        proposed = [event for _, event in judged if not event.dropped_by]
-        parts = [event.span for candidate, event in judged if not event.dropped_by or _is_tail(candidate.features)]
-        events = []
-        for span in merged(parts, self._parameters.bridge_s):
-            if inside := [event for event in proposed if event.span.overlap_s(span)]:
-                events.append(replace(max(inside, key=lambda event: event.score), span=span))
-        events += [event for _, event in judged if not any(event.span.overlap_s(other.span) for other in events)]
+        events: list[Event] = []
+        dropped: list[Event] = []
+        for candidate in sorted(self.examined(segment, window), key=lambda candidate: candidate.span):
+            event = self._judged(candidate)
+            follows = events and event.span.start_s <= events[-1].span.stop_s + self._parameters.bridge_s
+            if follows and (not event.dropped_by or _is_tail(candidate.features)):
+                best = event if not event.dropped_by and event.score > events[-1].score else events[-1]
+                events[-1] = replace(best, span=hull([events[-1].span, event.span]))
+            else:
+                (dropped if event.dropped_by else events).append(event)
+        events += [event for event in dropped if not any(event.span.overlap_s(other.span) for other in events)]
         return sorted((self._typed(event, window) for event in events), key=lambda event: event.span)
 
     def evidence(self, window: Span) -> Evidence:
@@ -125,7 +128,8 @@ def _frames_in(window: Span) -> range:
 
 
 def _is_tail(features: Features) -> bool:
-    return features.rhythm >= _TAIL_RHYTHM and (features.wave_rise or 0) >= _TAIL_RISE
+    large = (features.wave_rise or 0) >= _TAIL_RISE
+    return large and features.rhythm >= _TAIL_RHYTHM and features.duration_s <= _LONGEST_TAIL_S
 
 
 def _described(features: Features) -> str:

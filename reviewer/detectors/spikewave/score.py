@@ -119,21 +119,21 @@ class Weights:
 
 
 STOCK_WEIGHTS = Weights(
-    intercept=-23.15,
+    intercept=-23.17,
     coefficients={
-        "rhythm": 1.96,
-        "locking": 1.13,
-        "sustained_locking": 1.55,
+        "rhythm": 1.97,
+        "locking": 1.17,
+        "sustained_locking": 1.52,
         "spike_likeness": 1.46,
         "spike_size": 4.46,
-        "cusp": 6.39,
-        "muscle": 1.64,
+        "cusp": 6.41,
+        "muscle": 1.63,
         "wave_rise": 0.5,
         "spike_rise": 1.59,
-        "abruptness": 0.94,
+        "abruptness": 0.96,
         "symmetry": 1.91,
-        "eyes": 3.85,
-        "duration_s": 3.82,
+        "eyes": 3.84,
+        "duration_s": 3.8,
     },
 )
 """As printed by `python -m benchmarks.spikewave --only held-out`."""
