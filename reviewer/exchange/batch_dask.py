@@ -13,7 +13,7 @@ from reviewer.exchange.batch_job import Answer, Answers, Job, Watch, run_job
 
 _CONNECT_S = 10
 _WITHOUT_WORKERS_S = 300.0
-_WATCH_EVERY_S = 0.5
+_WATCH_EVERY_S = 0.1
 
 
 def on_dask(jobs: Iterator[Job], watch: Watch, address: str) -> Answers:
@@ -40,8 +40,8 @@ def on_dask(jobs: Iterator[Job], watch: Watch, address: str) -> Answers:
                 running[client.submit(run_job, job, pure=False)] = job
             if not running:
                 return
-            with suppress(TimeoutError):
-                distributed.wait(list(running), _WATCH_EVERY_S, "FIRST_COMPLETED")
+            if not any(future.done() for future in running):
+                time.sleep(_WATCH_EVERY_S)
             for future in [future for future in running if future.done()]:
                 yield running.pop(future), _answer(future, distributed.KilledWorker)
             watch(0.0)

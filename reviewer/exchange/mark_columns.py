@@ -18,7 +18,7 @@ _READINGS = {
 }
 _BEFORE = "(?:seizure|sz|absence|event|mark|eeg|clock|elapsed|relative|local|timeof|time)*"
 _AFTER = (
-    "(?:time|date|stamp|at|zeit|clock|elapsed|ofday|local|fromstart|sincestart|h?h?mmss|hhmm|hms)*"
+    "(?:time|date|stamp|at|zeit|clock|elapsed|ofday|local|fromstart|sincestart|h{0,2}mmss|hhmm|hms)*"
     f"(?:in)?(?P<unit>{'|'.join(_UNITS_S)}|samples?|idx|index)?(?:fromstart|sincestart)?"
 )
 _ONSETS = ("onset|start|begin|beginn|beginning|debut|inicio|from|von", "time|clock|elapsed|uhrzeit|zeit|seconds")
@@ -52,6 +52,8 @@ class Columns:
     notes: tuple[int, ...] = ()
     date: int | None = None
     state: int | None = None
+    verdict: int | None = None
+    """Says yes or no to a seizure."""
     file: int | None = None
     channel: int | None = None
     recording_duration: int | None = None
@@ -79,6 +81,7 @@ def columns_in(header: Sequence[str]) -> Columns | None:
         tuple(place for place in notes if place not in kinds[:1]),
         date=first("(start|onset|event|seizure)?(date|datum|fecha)"),
         state=first("state|status|decision"),
+        verdict=first("(is)?(seizure|sz|absence|ictal)"),
         file=first("(edf|eeg)?file(name)?|recording(name)?|edf"),
         channel=first("channel"),
         recording_duration=first("recordingduration"),

@@ -1,5 +1,7 @@
 """Chooses the reader for a file of marks, by its content."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
 from datetime import datetime, time, timedelta
@@ -17,7 +19,7 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_DURATION_S, Annotation
 from reviewer.spans import Span
 from reviewer.text.decoding import read_lines
-from reviewer.text.table import table_from
+from reviewer.text.table import find_separator, split_cells, table_from
 
 MARK_SUFFIXES = (".tsv", ".csv", ".csv_bi", ".tse", ".tse_bi", ".txt", ".edf", ".bdf")
 """For a file dialog. A file is read whatever its suffix."""
@@ -37,7 +39,7 @@ def read_marks(path: Path, recording: Recording, rater: str) -> Listing:
         lines, warnings = read_lines(path)
         if is_summary(lines):
             return read_summary(lines, recording)
-        return read_mark_table(table_from(path, lines, warnings), recording, rater)
+        return read_mark_table(table_from(path, _numbered_plainly(lines), warnings), recording, rater)
     except OSError as error:
         raise FileError(path, error) from error
     except FileError:
@@ -54,6 +56,20 @@ def listing_of(annotations: Sequence[Annotation], shift_s: float = 0.0) -> Listi
         for onset_s, length_s, text in annotations
     )
     return listing
+
+
+def _numbered_plainly(lines: list[str]) -> list[str]:
+    """Spreadsheets number their rows under `#`, or as `#1`, which would pass for comments."""
+    separator = find_separator(lines)
+    numbering = re.compile(rf'(\s*"?)#(?=\s?\d*"? *{re.escape(separator)})')
+    plain = [numbering.sub(r"\1No.", line, 1) if numbering.match(line) else line for line in lines]
+    widths = Counter(len(split_cells(line, separator)) for line in plain[:1000] if re.search(r"\d", line))
+    widest = max(widths, key=lambda width: (widths[width], width), default=0)
+    # A header that is one cell wider than its rows is a comment after all.
+    return [
+        old if old != new and not re.search(r"\d", old) and len(split_cells(new, separator)) > widest else new
+        for old, new in zip(lines, plain, strict=True)
+    ]
 
 
 def _read_edf(path: Path, recording: Recording) -> Listing:

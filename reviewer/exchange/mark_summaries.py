@@ -13,7 +13,7 @@ from reviewer.spans import Span
 from reviewer.text.table import Cell, name_key
 from reviewer.text.times import clock_seconds
 
-_SECONDS = re.compile(r"(\d{1,9}(?:[.,]\d+)?)\s*(?:s|secs?|seconds?)?", re.I)
+_SECONDS = re.compile(r"(\d{1,9}(?:[.,]\d+)?)\s*(?:seconds?|secs?|s)?", re.I)
 _CLOCKS = re.compile(r"(\d\d?[.:]\d\d[.:]\d\d(?:\s?[ap]m)?)(\D*)", re.I)
 
 

@@ -10,7 +10,7 @@ from reviewer.clock import duration_text
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.cells import from_text
 from reviewer.exchange.full_table import DECISION, REVIEWED
-from reviewer.exchange.listing import Listed, Listing, Worded, check_count, names_recording, not_named
+from reviewer.exchange.listing import BACKGROUND, Listed, Listing, Worded, check_count, names_recording, not_named
 from reviewer.exchange.mark_columns import Columns, TimeColumn, columns_in
 from reviewer.exchange.mark_times import TimeReader
 from reviewer.exchange.mne_annotations import ESCAPED
@@ -24,6 +24,7 @@ from reviewer.text.table import Cell, Row, Table, name_key
 from reviewer.text.times import clock_seconds, possible_moments
 
 _TSE = Columns(TimeColumn(0), TimeColumn(1), kinds=(2,))
+_YES, _NO = {"1", "yes", "y", "true"}, {"0", "no", "n", "false"}
 _STATES = {state.value: state for state in State}
 
 
@@ -33,16 +34,17 @@ def read_mark_table(table: Table, recording: Recording, rater: str) -> Listing:
     columns, names, rows = _layout(table)
     listing = Listing(notices=list(table.warnings))
     rows = _rows_of(recording, columns, rows, listing)
-    timed = [row for row in rows if re.search(r"\d", row.cell(columns.onset.place).text)]
-    listing.ignored["rows without a time"] += len(rows) - len(timed)
-    if rows and not timed:
-        raise ReviewerError(f"line {rows[0].line} has no time in column {columns.onset.place + 1}, nor has any other")
+    timed = _timed(table, columns, rows, listing)
     entries = list(zip(timed, _spans(table, recording, columns, timed, listing), strict=True))
     _check_identity(table, recording, columns, timed, listing)
     if {"record", "type", "state", "rater", "note"} <= set(names):
         _add_own(entries, names, rater, listing)
         return listing
-    worded = [_worded(row, span, columns) for row, span in entries]
+    columns = _with_types_by_content(columns, timed, len(names))
+    verdicts = {_text(row, columns.verdict).casefold() for row in timed}
+    denied = {row.line for row in timed if verdicts <= _YES | _NO and _text(row, columns.verdict).casefold() in _NO}
+    listing.ignored[BACKGROUND] += len(denied)
+    worded = [_worded(row, span, columns) for row, span in entries if row.line not in denied]
     if any(comment.text.casefold() == ESCAPED for comment in table.comments):
         worded = [replace(entry, words=unquote(entry.words)) for entry in worded]
     if worded and not columns.kinds:
@@ -55,7 +57,7 @@ def read_mark_table(table: Table, recording: Recording, rater: str) -> Listing:
 
 def _layout(table: Table) -> tuple[Columns, list[str], list[Row]]:
     """The columns, their names, and the rows below them."""
-    found = table.below_header(lambda cells: not is_number(cells[0] if cells else "") and bool(columns_in(cells)))
+    found = table.below_header(lambda cells: not "".join(cells)[:1].isdigit() and bool(columns_in(cells)))
     if found and (columns := columns_in(found[0].cells)):
         return columns, [name_key(name) for name in found[0].cells], found[1]
     version = next((row for row in table.rows[:20] if name_key("".join(row.cells)).startswith("versiontse")), None)
@@ -81,6 +83,33 @@ def _rows_of(recording: Recording, columns: Columns, rows: list[Row], listing: L
         return ours
     listing.notices += [f"These marks were made for {name}." for name, is_ours in names.items() if not is_ours]
     return rows
+
+
+def _timed(table: Table, columns: Columns, rows: list[Row], listing: Listing) -> list[Row]:
+    """Without totals, remarks and rows that are commented out, which are reported."""
+    timed = [row for row in rows if re.search(r"\d", row.cell(columns.onset.place).text)]
+    if rows and not timed:
+        raise ReviewerError(f"line {rows[0].line} has no time in column {columns.onset.place + 1}, nor has any other")
+    lines = {row.line for row in rows} - {row.line for row in timed}
+    lines |= {line for line, text in table.comments if rows and line > rows[0].line and re.search(r"\d", text)}
+    if lines:
+        listing.ignored["without a time"] += len(lines)
+        named = ", ".join(map(str, sorted(lines)[:10])) + ", …" * (len(lines) > 10)
+        listing.notices.append(f"Lines that are comments or have no onset were left out: {named}.")
+    return timed
+
+
+def _with_types_by_content(columns: Columns, rows: Sequence[Row], width: int) -> Columns:
+    """Where the header names no column of words that are understood, one that mostly holds such words."""
+
+    def understood(place: int) -> int:
+        meanings = (meaning_of(_text(row, place)) for row in rows[:200])
+        return sum(meaning is None or is_standard(meaning.kind) for meaning in meanings)
+
+    if columns.kinds and understood(columns.kinds[0]):
+        return columns
+    best = max((place for place in range(min(width, 50)) if place not in columns.notes), key=understood, default=0)
+    return replace(columns, kinds=(best,)) if 2 * understood(best) > len(rows[:200]) else columns
 
 
 def _spans(table: Table, recording: Recording, columns: Columns, rows: Sequence[Row], listing: Listing) -> list[Span]:
@@ -177,5 +206,5 @@ def _check_identity(
 
 
 def _text(row: Row, place: int | None) -> str:
-    text = "" if place is None else row.cell(place).text
+    text = "" if place is None else row.cell(place).text.strip("\0 ")
     return "" if text.casefold() in MISSING else text
