@@ -1,5 +1,6 @@
 """Montages: which derivations are shown, in which chains."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -50,6 +51,15 @@ def parse_pair(text: str) -> Pair:
     if plus is None or minus is None or plus == minus:
         raise ReviewerError(f"'{text[:40]}' is not two different electrodes, such as Fp1-F7, C3-Avg or C3-Lap")
     return plus, minus
+
+
+def parse_chains(text: str) -> tuple[tuple[Pair, ...], ...]:
+    """Derivations separated by line ends or commas, and chains by empty lines."""
+    blocks = [re.split(r"[\n,;]", block) for block in re.split(r"\n\s*\n", text)]
+    chains = [tuple(parse_pair(part.strip()) for part in block if part.strip()) for block in blocks]
+    if not 0 < sum(map(len, chains)) <= MAX_DERIVATIONS:
+        raise ReviewerError(f"a montage has 1 to {MAX_DERIVATIONS} derivations")
+    return tuple(chain for chain in chains if chain)
 
 
 def read_montage(path: Path) -> Montage:

@@ -14,7 +14,7 @@ from reviewer.review.corrections import CHANNELS_KEY, corrected_channels
 from reviewer.review.location import existing_store, locate
 from reviewer.review.marks import Mark, build_marks
 from reviewer.review.raters import checked_name, local_rater, raters_in, speaking_rater
-from reviewer.review.records import Change, Contents, Decision, Edit, ReviewedSpan, Setting, State
+from reviewer.review.records import Change, Contents, Decision, Edit, Proposal, ReviewedSpan, Run, Setting, State
 from reviewer.review.store import Action, ConflictError, Entry, Store
 from reviewer.spans import Span, merged, subtracted
 
@@ -153,7 +153,7 @@ class Review:
     def _write(self, action: Action, edit: Edit, changes: Sequence[Change], target: int | None = None) -> None:
         store = self._writable_store()
         try:
-            additions = (*edit.runs, *edit.proposals)
+            additions: list[Run | Proposal] = [*edit.runs, *edit.proposals]
             entry = store.write(self.rater, action, edit.label, changes, target=target, additions=additions)
         except ConflictError:
             self.refresh()

@@ -68,5 +68,5 @@ def proposal_from(row: Mapping[str, Any], runs: Mapping[str, Run]) -> Proposal:
 def record_from(table: str, row: Mapping[str, Any]) -> Any:
     fields = _fields(row)
     if table == "decisions":
-        return Decision(**fields | {"state": State(fields["state"])})
+        return Decision(state=State(fields.pop("state")), **fields)
     return {"reviewed": ReviewedSpan, "settings": Setting}[table](**fields)

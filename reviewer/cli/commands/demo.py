@@ -1,0 +1,13 @@
+"""Open the window on a simulated recording, with proposals ready to review."""
+
+import argparse
+
+from reviewer.cli.display import show_window
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """It has none."""
+
+
+def run(arguments: argparse.Namespace) -> int:
+    return show_window(None, demo=True)

@@ -1,0 +1,50 @@
+"""Starts Qt and the window."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from reviewer.files import resource_path
+from reviewer.gui.crash import CrashReporter
+from reviewer.gui.window import TITLE, Window
+
+
+def application() -> QApplication:
+    app = QApplication.instance() or QApplication(["eeg-reviewer"])
+    assert isinstance(app, QApplication)
+    app.setApplicationName(TITLE)
+    app.setDesktopFileName("eeg-reviewer")
+    app.setStyle("Fusion")
+    app.setWindowIcon(QIcon(str(resource_path("icons", "eeg-reviewer.svg"))))
+    return app
+
+
+def run(path: Path | None, *, demo: bool = False) -> int:
+    # Python would collect on whichever thread allocates, and a widget destroyed by a worker crashes Qt.
+    gc.disable()
+    # The default 5 ms lets a busy detector hold up a page turn at every NumPy call.
+    sys.setswitchinterval(0.0005)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    app = application()
+    window = Window()
+    sys.excepthook = CrashReporter(window)
+    gc.freeze()
+    collector = QTimer(window, interval=1000)
+    collector.timeout.connect(_collect_garbage)
+    collector.start()
+    window.show()
+    if demo:
+        window.trigger("Open the demo")
+    elif path:
+        window.opener.open(path)
+    return app.exec()
+
+
+def _collect_garbage() -> None:
+    counts, thresholds = gc.get_count(), gc.get_threshold()
+    gc.collect(max((age for age in (1, 2) if counts[age] > thresholds[age]), default=0))

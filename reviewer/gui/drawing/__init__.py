@@ -1,0 +1,1 @@
+"""Painting on any surface: the window, an image or a PDF."""

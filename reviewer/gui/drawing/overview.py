@@ -1,0 +1,116 @@
+"""The whole recording in one bar: trends, marks, gaps and what has been reviewed."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from reviewer.arrays import Floats
+from reviewer.clock import clock_text
+from reviewer.dsp.trends import Trends
+from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
+from reviewer.gui.drawing.page import draw_gaps
+from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font, heat_image, pen
+from reviewer.gui.drawing.theme import Theme
+from reviewer.gui.state.times import seconds_of_day
+from reviewer.kinds import CONTEXT_KINDS
+from reviewer.recording.recording import Recording
+from reviewer.review.marks import Mark
+from reviewer.review.records import State
+from reviewer.spans import Span
+
+MARKS_HEIGHT, CLOCK_HEIGHT = 14, 15
+# States differ in height as well as in colour: the top and bottom of each bar, as shares of the strip.
+_BARS = {State.REJECTED: (0.4, 0.6), State.UNSURE: (0.5, 1.0), State.UNDECIDED: (0.0, 0.55), State.ACCEPTED: (0.0, 1.0)}
+_DENSITY_DECADES = (-0.7, 2.8)
+
+
+def draw_trends(painter: QPainter, axis: TimeAxis, height: float, trends: Trends | None, theme: Theme) -> None:
+    area = QRectF(axis.left, MARKS_HEIGHT, axis.width, height - MARKS_HEIGHT - CLOCK_HEIGHT)
+    painter.setFont(font(10))
+    if trends is None:
+        return
+    ratio = painter.device().devicePixelRatioF()
+    columns = max(1, round(axis.width * ratio))
+    edges = np.linspace(axis.window.start_s, axis.window.stop_s, columns + 1) // trends.epoch_s
+    edges = np.clip(edges.astype(int), 0, trends.spike_wave_uv.size - 1)
+
+    def pooled(values: Floats, how: np.ufunc) -> Floats:
+        result: Floats = how.reduceat(values[: edges[-1] + 1], edges[:-1])
+        return result
+
+    lane_height = area.height() / (len(trends.names) + 2)
+    rows = max(2, round((lane_height - 1) * ratio))
+    lanes = []
+    for name, density in zip(trends.names, trends.density, strict=True):
+        known = np.maximum(1, pooled(np.isfinite(density[:, :1]).astype(np.float32), np.add))
+        mean = pooled(np.nan_to_num(density), np.add) / known
+        low, high = _DENSITY_DECADES
+        levels = (np.log10(np.where(mean > 0, mean, np.nan)) - low) / (high - low)
+        lanes.append((name, "0-20 Hz", heat_image(levels.T)))
+    lower, upper = (_aeeg_scale(pooled(m, how)) for m, how in zip(trends.aeeg_uv, (np.fmin, np.fmax), strict=True))
+    lanes.append(("aEEG", "100 µV", _band_image(lower, upper, rows, theme.tint(theme.ink, 0.7))))
+    top_uv = max(20.0, float(np.nanmax(trends.spike_wave_uv, initial=0.0)))
+    # Squared, as power: sleep's slow waves then stay low beside a discharge.
+    shares = (pooled(trends.spike_wave_uv, np.fmax) / top_uv) ** 2
+    lanes.append(("3 Hz power", "", _band_image(shares * 0, shares, rows, QColor(theme.alarm))))
+    for number, (title, scale, image) in enumerate(lanes):
+        lane = QRectF(axis.left, area.top() + number * lane_height, axis.width, lane_height - 1)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, image.height() != rows)
+        painter.drawImage(lane, image)
+        draw_text(painter, QRectF(2, lane.top(), axis.left - 8, lane.height()), title, theme.ink, RIGHT)
+        draw_text(painter, QRectF(axis.right + 4, lane.top(), RIGHT_MARGIN - 5, lane.height()), scale, theme.faint)
+
+
+def draw_frame(painter: QPainter, recording: Recording, axis: TimeAxis, height: float, theme: Theme) -> None:
+    area = QRectF(axis.left, 0, axis.width, height - CLOCK_HEIGHT)
+    draw_gaps(painter, recording, axis, area, theme)
+    painter.setPen(pen(theme.grid))
+    painter.drawRect(area)
+    painter.setFont(font(10))
+    draw_text(painter, QRectF(2, 0, axis.left - 8, MARKS_HEIGHT), "marks", theme.ink, RIGHT)
+    ticks = axis.ticks(70, clock_offset_s=seconds_of_day(recording))
+    whole_minutes = len(ticks) > 1 and ticks[1] - ticks[0] >= 60
+    for time_s in ticks:
+        text = clock_text(recording.start, time_s)
+        if recording.start and text == "00:00:00" and time_s > 0:
+            moment = recording.start + timedelta(seconds=time_s + 1)
+            text = f"{moment.day} {moment:%b}"
+        elif recording.start and whole_minutes:
+            text = text[:-3]
+        painter.fillRect(QRectF(round(axis.x(time_s)), area.bottom(), 1, 3), QColor(theme.faint))
+        draw_text(painter, QRectF(axis.x(time_s) - 34, area.bottom() + 2, 68, 13), text, theme.faint, CENTRE)
+
+
+def draw_mark_strip(
+    painter: QPainter, axis: TimeAxis, marks: Sequence[Mark], reviewed: Sequence[Span], theme: Theme
+) -> None:
+    for span in reviewed:
+        if span.overlap_s(axis.window):
+            painter.fillRect(axis.rect(span, 1, MARKS_HEIGHT - 2), theme.tint(theme.states[State.ACCEPTED], 0.22))
+    for mark in marks:
+        if mark.kind in CONTEXT_KINDS:
+            painter.fillRect(axis.rect(mark.span, MARKS_HEIGHT - 3, 2, 2), QColor(theme.accent))
+    for state, (top, bottom) in _BARS.items():
+        spans = [mark.span for mark in marks if mark.state is state and mark.kind not in CONTEXT_KINDS]
+        y, height = 1 + top * (MARKS_HEIGHT - 2), (bottom - top) * (MARKS_HEIGHT - 2)
+        colour, drawn_to = QColor(theme.states[state]), -1.0
+        for span in spans:
+            if axis.x(span.stop_s) > drawn_to:
+                bar = axis.rect(span, y, height, 2)
+                painter.fillRect(bar, colour)
+                drawn_to = bar.right() - 1
+
+
+def _aeeg_scale(amplitude_uv: Floats) -> Floats:
+    """The customary axis: linear to 10 µV over the lower half, logarithmic to 100 µV over the upper."""
+    return np.where(amplitude_uv < 10, amplitude_uv / 20, np.log10(np.maximum(amplitude_uv, 10)) / 2)
+
+
+def _band_image(lower: Floats, upper: Floats, rows: int, colour: QColor) -> QImage:
+    level = np.arange(rows)[::-1, None]
+    inside = (level >= np.floor(np.minimum(lower, 0.999) * rows)) & (level <= upper * rows)
+    pixels = np.ascontiguousarray(inside * np.uint32(colour.rgba()), dtype=np.uint32)
+    return QImage(pixels.data, pixels.shape[1], rows, QImage.Format.Format_ARGB32_Premultiplied).copy()

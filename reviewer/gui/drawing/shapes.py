@@ -1,0 +1,103 @@
+"""Lines, text and images, drawn the fast way."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
+import pyqtgraph
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
+
+from reviewer.arrays import Floats, Integers
+from reviewer.detectors.intervals import runs_of
+
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+CENTRE = Qt.AlignmentFlag.AlignCenter
+
+
+def pen(colour: str | QColor, style: Qt.PenStyle = Qt.PenStyle.SolidLine, width: float = 1.0) -> QPen:
+    return QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap)
+
+
+@cache
+def font(pixels: int, *, bold: bool = False) -> QFont:
+    result = QFont()
+    result.setPixelSize(pixels)
+    result.setBold(bold)
+    return result
+
+
+@contextmanager
+def clipped(painter: QPainter, area: QRectF) -> Iterator[None]:
+    painter.save()
+    painter.setClipRect(area.toRect(), Qt.ClipOperation.IntersectClip)
+    try:
+        yield
+    finally:
+        painter.restore()
+
+
+def polylines(xs: Floats, ys: Floats) -> list[QPolygonF]:
+    """One for each stretch between NaNs."""
+    known = np.isfinite(ys)
+    lines = []
+    for first, stop in [(0, ys.size)] if ys.size and known.all() else runs_of(known):
+        line = pyqtgraph.functions.create_qpolygonf(stop - first)
+        points = pyqtgraph.functions.ndarray_from_qpolygonf(line)
+        points[:, 0] = xs[first:stop]
+        # Qt's line drawing overflows far outside the picture.
+        points[:, 1] = np.clip(ys[first:stop], -20000, 20000)
+        lines.append(line)
+    return lines
+
+
+def draw_polylines(painter: QPainter, lines: list[QPolygonF], colour: str) -> None:
+    """On screen, with hairlines: any wider pen takes from 5 to 30 times as long."""
+    on_paper = painter.testRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor(colour), 0.7 if on_paper else 0, j=Qt.PenJoinStyle.BevelJoin))
+    for line in lines:
+        painter.drawPolyline(line)
+    ratio = painter.device().devicePixelRatioF()
+    if ratio >= 1.5 and not on_paper:
+        # A second hairline beside the first keeps the weight on a dense screen.
+        shift = QPointF(1 / ratio, 0)
+        painter.translate(shift)
+        for line in lines:
+            painter.drawPolyline(line)
+        painter.translate(-shift)
+
+
+def draw_text(
+    painter: QPainter, area: QRectF, text: str, colour: str, align: Qt.AlignmentFlag = LEFT, backing: str = ""
+) -> float:
+    """One line, shortened to fit, on `backing` if it lies over something. Returns its width."""
+    metrics = painter.fontMetrics()
+    text = " ".join(text[:400].split())
+    width = metrics.horizontalAdvance(text)
+    if width > area.width():
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
+        width = metrics.horizontalAdvance(text)
+    spare = area.width() - width
+    x = area.left() + (0 if align == LEFT else spare if align == RIGHT else spare / 2)
+    top = area.center().y() - metrics.height() / 2
+    if backing and text:
+        painter.fillRect(QRectF(x - 2, top, width + 4, metrics.height()), QColor(backing))
+    painter.setPen(QColor(colour))
+    painter.drawText(QPointF(x, top + metrics.ascent()), text)
+    return width
+
+
+@cache
+def _colour_table(name: str) -> Integers:
+    red, green, blue = pyqtgraph.colormap.get(name).getLookupTable(nPts=256, alpha=False).astype(np.uint32).T
+    return np.append(0xFF000000 | red << 16 | green << 8 | blue, 0).astype(np.uint32)
+
+
+def heat_image(values: Floats, colours: str = "viridis") -> QImage:
+    """Values from 0 to 1, the first row at the bottom. NaN is transparent."""
+    levels = np.nan_to_num(np.clip(values[::-1], 0, 1) * 255, nan=256).astype(np.intp)
+    pixels = np.ascontiguousarray(_colour_table(colours)[levels])
+    form = QImage.Format.Format_ARGB32_Premultiplied if (levels == 256).any() else QImage.Format.Format_RGB32
+    return QImage(pixels.data, pixels.shape[1], pixels.shape[0], form).copy()

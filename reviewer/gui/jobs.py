@@ -1,0 +1,132 @@
+"""Work that runs beside the GUI thread."""
+
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from reviewer.errors import ReviewerError
+from reviewer.progress import Cancelled, Progress
+
+T = TypeVar("T")
+Failed = Callable[[ReviewerError], None]
+
+
+class _Mailbox(QObject):
+    """Runs callables on the thread that made it."""
+
+    posted = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.posted.connect(self._run, Qt.ConnectionType.QueuedConnection)
+
+    def _run(self, call: Callable[[], None]) -> None:
+        call()
+
+
+@dataclass(eq=False)
+class Job:
+    label: str
+    """Shown with a progress bar and Cancel. Empty for work that the user need not know about."""
+    share: float = 0.0
+    cancelled: bool = False
+    thread: threading.Thread = field(init=False, repr=False)
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def report(self, share: float) -> None:
+        if self.cancelled:
+            raise Cancelled
+        self.share = share
+
+
+class Jobs(QObject):
+    changed = Signal()
+    refused = Signal(object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.running: list[Job] = []
+        self._mailbox = _Mailbox()
+
+    def start(
+        self, label: str, work: Callable[[Progress], T], done: Callable[[T], object], failed: Failed | None = None
+    ) -> Job:
+        """`work` must not touch widgets. `done` or `failed` follows on the GUI thread, unless the job was cancelled."""
+        job = Job(label)
+
+        def run() -> None:
+            result, error = None, None
+            try:
+                result = work(job.report)
+            except Exception as raised:
+                error = raised
+            self._mailbox.posted.emit(lambda: self._finish(job, result, error, done, failed or self.refused.emit))
+
+        job.thread = threading.Thread(target=run, name=label, daemon=True)
+        self.running.append(job)
+        job.thread.start()
+        self.changed.emit()
+        return job
+
+    def post(self, job: Job, call: Callable[[], object]) -> None:
+        """From a job's thread: hands a partial result to the GUI thread."""
+        self._mailbox.posted.emit(lambda: job.cancelled or call())
+
+    def cancel_all(self, *, wait: bool = False) -> None:
+        for job in self.running:
+            job.cancel()
+        for job in self.running if wait else ():
+            job.thread.join(10)
+        self.running = []
+        self.changed.emit()
+
+    def _finish(
+        self, job: Job, result: Any, error: Exception | None, done: Callable[[Any], object], failed: Failed
+    ) -> None:
+        if job in self.running:
+            self.running.remove(job)
+            self.changed.emit()
+        if job.cancelled or isinstance(error, Cancelled):
+            return
+        if isinstance(error, ReviewerError):
+            failed(error)
+        elif error:
+            sys.excepthook(type(error), error, error.__traceback__)
+        else:
+            try:
+                done(result)
+            except ReviewerError as refusal:
+                failed(refusal)
+
+
+class LatestOnly:
+    """Runs one request at a time and forgets all but the newest that waits, so that a held key builds no backlog."""
+
+    def __init__(self, jobs: Jobs) -> None:
+        self._jobs = jobs
+        self._job: Job | None = None
+        self._waiting: tuple[Callable[[], Any], Callable[[Any], object], Failed] | None = None
+
+    def request(self, work: Callable[[], T], done: Callable[[T], object], failed: Failed) -> None:
+        self._waiting = (work, done, failed)
+        self._start_next()
+
+    def _start_next(self) -> None:
+        if self._waiting is None or self._job in self._jobs.running:
+            return
+        (work, done, failed), self._waiting = self._waiting, None
+
+        def then(callback: Callable[[Any], object]) -> Callable[[Any], None]:
+            def call(outcome: Any) -> None:
+                self._start_next()
+                callback(outcome)
+
+            return call
+
+        self._job = self._jobs.start("", lambda _progress: work(), then(done), then(failed))

@@ -1,0 +1,74 @@
+"""Builds the menu bar and the shortcuts from the action table."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QMenuBar
+
+from reviewer.gui.actions import SECTIONS, Action
+from reviewer.gui.widgets import menu_text
+
+if TYPE_CHECKING:
+    from reviewer.gui.window import Window
+
+
+class Menus:
+    def __init__(self, window: "Window", actions: Sequence[Action]) -> None:
+        self._window = window
+        self._entries: dict[str, tuple[Action, QAction]] = {}
+        self._menus: list[QMenu] = []
+        self.by_menu = {
+            title: [[action for action in actions if action.section == section] for section in sections]
+            for title, sections in SECTIONS.items()
+        }
+        for title, groups in self.by_menu.items():
+            if any(groups):
+                self._build(self._new_menu(window.menuBar(), title), groups)
+        self.update()
+
+    def __getitem__(self, text: str) -> QAction:
+        return self._entries[text][1]
+
+    def update(self, *, showing: bool = False) -> None:
+        """Entries are greyed out only while their menu shows, so that a shortcut is never left disabled by mistake."""
+        for action, entry in self._entries.values():
+            usable = self._window.has_recording or not action.needs_recording
+            label = action.label(self._window) if action.label and usable and showing else action.name
+            entry.setText(menu_text(label or action.name))
+            entry.setEnabled(usable and label is not None)
+            if action.checked and usable and showing:
+                entry.setChecked(action.checked(self._window))
+
+    def _new_menu(self, parent: QMenu | QMenuBar, title: str) -> QMenu:
+        menu = QMenu(title, parent)
+        parent.addMenu(menu)
+        self._menus.append(menu)
+        return menu
+
+    def _build(self, menu: QMenu, groups: list[list[Action]]) -> None:
+        menu.aboutToShow.connect(partial(self.update, showing=True))
+        menu.aboutToHide.connect(self.update)
+        submenus: dict[str, QMenu] = {}
+        for group in groups:
+            menu.addSeparator()
+            for action in group:
+                title = action.text.rpartition(" > ")[0]
+                if title and title not in submenus:
+                    submenus[title] = self._new_menu(menu, title)
+                self._entries[action.text] = (action, self._add(submenus.get(title, menu), action))
+
+    def _add(self, menu: QMenu, action: Action) -> QAction:
+        if action.fill:
+            submenu = self._new_menu(menu, action.name)
+            submenu.aboutToShow.connect(lambda: submenu.clear())
+            submenu.aboutToShow.connect(partial(action.fill, self._window, submenu))
+            return submenu.menuAction()
+        entry = menu.addAction(action.name)
+        entry.setShortcuts([QKeySequence(key) for key in action.keys])
+        entry.setAutoRepeat(action.repeats)
+        entry.setCheckable(action.checked is not None)
+        entry.triggered.connect(lambda: self._window.perform(action.run) if action.run else None)
+        self._window.addAction(entry)
+        return entry

@@ -1,0 +1,1 @@
+"""What the window shows, without Qt, so that it is tested without widgets."""

@@ -1,0 +1,43 @@
+"""A mark in words: what it is, why it was proposed, and who decided."""
+
+from reviewer.clock import clock_text, duration_text
+from reviewer.detectors.measures import EventMeasures
+from reviewer.recording.recording import Recording
+from reviewer.review.marks import Mark
+from reviewer.review.records import Decision, State
+from reviewer.spans import Span
+
+
+def span_text(recording: Recording, span: Span) -> str:
+    first, last = (clock_text(recording.start, time_s, 1) for time_s in span)
+    return f"{first} to {last} ({duration_text(span.duration_s)})" if span.duration_s else first
+
+
+def measures_text(measures: EventMeasures) -> str:
+    parts = []
+    if measures.onset_hz and measures.end_hz:
+        parts.append(f"{measures.onset_hz:.1f} Hz at onset, {measures.end_hz:.1f} Hz at the end")
+    if measures.amplitude_uv:
+        parts.append(f"{measures.amplitude_uv:.0f} µV peak to peak at {measures.channel}")
+    return "; ".join(parts)
+
+
+def paragraphs_about(recording: Recording, mark: Mark) -> list[tuple[str, str]]:
+    """Each a heading and its text."""
+    paragraphs = []
+    for proposal in mark.proposals:
+        run = proposal.run
+        bounds = "" if proposal.span == mark.span else f"Proposed as {span_text(recording, proposal.span)}."
+        text = " ".join(filter(None, (proposal.reason, bounds, *run.notes, run.trained_on)))
+        paragraphs.append((f"Proposed by {run.detector}, score {proposal.score:.2f}.", text))
+    for opinion in mark.opinions:
+        paragraphs.append((_verdict(opinion), f"{opinion.kind}, {span_text(recording, opinion.span)}. {opinion.note}"))
+    if mark.decision and mark.state is not State.UNDECIDED:
+        origin = f"Imported from {mark.decision.origin}." if mark.decision.origin else ""
+        paragraphs.append((_verdict(mark.decision), origin))
+    return paragraphs
+
+
+def _verdict(decision: Decision) -> str:
+    verb = "Marked unsure" if decision.state is State.UNSURE else decision.state.capitalize()
+    return f"{verb} by {decision.rater}, {decision.made_at[:16].replace('T', ' ')}."

@@ -1,0 +1,148 @@
+"""Small pieces that panels and dialogs share. They keep users' text as text, where Qt would take it for markup."""
+
+import html
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLabel,
+    QMessageBox,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from reviewer.errors import FileError, ReviewerError
+
+
+def plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
+    label.setText(text)
+    return label
+
+
+def tooltip_text(text: str) -> str:
+    return f"<p style='white-space: pre-wrap'>{html.escape(text[:2000])}</p>" if text else ""
+
+
+def menu_text(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def sentence(error: ReviewerError) -> str:
+    """A refusal as the window shows it: the file by its name alone."""
+    if isinstance(error, FileError):
+        return f"{error.path.name}: {error.cause.rstrip('.')}."
+    text = str(error).rstrip(".")
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
+    """One that leaves the keyboard where it was."""
+    result = QPushButton(menu_text(text))
+    result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    result.setAutoDefault(False)
+    result.setToolTip(tooltip_text(tip))
+    result.clicked.connect(lambda: clicked())
+    return result
+
+
+def combo(options: Iterable[tuple[str, Any]], current: Any = None) -> QComboBox:
+    box = QComboBox()
+    box.setMaxVisibleItems(24)
+    for text, value in options:
+        box.addItem(text, value)
+    box.setCurrentIndex(max(0, box.findData(current)))
+    return box
+
+
+def row(*parts: QWidget | None, margin: int = 0) -> QHBoxLayout:
+    """None is stretchable space."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        layout.addStretch() if part is None else layout.addWidget(part)
+    return layout
+
+
+def column(owner: QWidget, *parts: QWidget | QBoxLayout, margin: int | None = None) -> QVBoxLayout:
+    layout = QVBoxLayout(owner)
+    if margin is not None:
+        layout.setContentsMargins(margin, margin, margin, margin)
+        layout.setSpacing(margin)
+    for part in parts:
+        layout.addWidget(part) if isinstance(part, QWidget) else layout.addLayout(part)
+    return layout
+
+
+class Dialog(QDialog):
+    """OK runs `confirm`. A refusal from it is shown inside the dialog, which stays open with everything typed."""
+
+    def __init__(self, parent: QWidget, title: str, ok_text: str | None = "OK") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.problem = plain_label(wrap=True)
+        self.problem.setStyleSheet("font-weight: bold")
+        self.problem.hide()
+        self.buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Cancel if ok_text else QDialogButtonBox.StandardButton.Close
+        )
+        if ok_text:
+            self.buttons.addButton(ok_text, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.body = QVBoxLayout()
+        column(self, self.body, self.problem, self.buttons).setStretch(0, 1)
+
+    def confirm(self) -> None:
+        """What OK does."""
+
+    def accept(self) -> None:
+        if self.attempt(self.confirm):
+            super().accept()
+
+    def attempt(self, work: Callable[[], object]) -> bool:
+        try:
+            work()
+        except ReviewerError as error:
+            self.problem.setText("⚠ " + sentence(error))
+            self.problem.show()
+            return False
+        self.problem.hide()
+        return True
+
+
+def ask(parent: QWidget, title: str, text: str, choices: dict[str, Callable[[], object]]) -> None:
+    """A question with a button for each choice, and Cancel."""
+    box = QMessageBox(QMessageBox.Icon.Question, title, text, QMessageBox.StandardButton.Cancel, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    for label, chosen in choices.items():
+        pressed = box.addButton(menu_text(label), QMessageBox.ButtonRole.AcceptRole)
+        pressed.clicked.connect(lambda _checked=False, chosen=chosen: chosen())
+    box.open()
+
+
+def pick_file(parent: QWidget, title: str, folder: Path, pattern: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(folder), f"{pattern};;All files (*)")
+    return Path(name) if name else None
+
+
+def pick_target(parent: QWidget, title: str, suggestion: Path, pattern: str) -> Path | None:
+    """A name typed without an ending gets the suggestion's, unless that would replace a file unasked."""
+    name, _ = QFileDialog.getSaveFileName(parent, title, str(suggestion), pattern)
+    if not name:
+        return None
+    path = Path(name)
+    return path if path.suffix or path.with_suffix(suggestion.suffix).exists() else path.with_suffix(suggestion.suffix)
