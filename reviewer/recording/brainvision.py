@@ -87,6 +87,8 @@ def _channel_table(header: Sections, count: int) -> tuple[list[str], list[float]
             resolutions.append(float(resolution.strip() or 1))
         except (KeyError, ValueError) as error:
             raise FileError(header.path, f"gives no name or resolution for channel {number}") from error
+        if not abs(resolutions[-1]) < 1e15:
+            raise FileError(header.path, f"gives '{resolution[:40]}' as the resolution of channel {number}")
         labels.append(label.replace(r"\1", ","))
         units.append(unit.strip() or MICROVOLT)
     return labels, resolutions, units

@@ -1,4 +1,4 @@
-"""Nihon Kohden .EEG. MNE's reader joins the blocks of a paused recording and misreads windows that span two."""
+"""Nihon Kohden .EEG. MNE's reader joins the blocks of a paused recording, and so loses its pauses."""
 
 import re
 import struct

@@ -125,14 +125,14 @@ def _numbers(head: TextHead, lines: Sequence[int], texts: Sequence[str]) -> Floa
         if head.decimal_mark == "," and texts and "." not in (joined := "\n".join(texts)):
             return _finite(joined.replace(",", ".").split("\n"))
     cells = (Cell(line, text.strip()) for line, text in zip(lines, texts, strict=True))
-    return np.array(
+    return _finite(
         [np.nan if cell.text.lower() in MISSING else read_number(head.path, cell, head.decimal_mark) for cell in cells]
     )
 
 
-def _finite(texts: Sequence[str]) -> Floats:
-    values = np.array(texts, dtype=np.float64)
-    values[np.isinf(values)] = np.nan
+def _finite(cells: Sequence[str | float]) -> Floats:
+    values = np.array(cells, dtype=np.float64)
+    values[np.abs(values) > 1e30] = np.nan
     return values
 
 

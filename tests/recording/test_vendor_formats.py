@@ -1,5 +1,6 @@
 """Changed copies of the public samples, for what the samples themselves do not show."""
 
+import gzip
 import shutil
 import struct
 import subprocess
@@ -181,6 +182,19 @@ def test_brainvision_text_samples_are_read_and_are_no_recording_of_their_own(tmp
         "Ch1=Fp1,,\nCh2=Fp1,,2,mV\n"
     )
     assert stored(open_recording(*find_recordings([tmp_path])))[:, 3] == pytest.approx([3.5, -6500])
+
+
+def test_the_hidden_last_channel_of_an_ahdr_file_is_left_out(copied):
+    folder = copied("brainvision/test.*")
+    expected = stored(open_recording(folder / "test.vhdr"))[:31]
+    edit(folder / "test.vhdr", b"NumberOfChannels=32", b"NumberOfChannels=31")
+    np.testing.assert_array_equal(stored(open_recording((folder / "test.vhdr").rename(folder / "test.ahdr"))), expected)
+
+
+def test_compressed_fif_opens(tmp_path):
+    path = sample("formats/fif/mgh70_raw.fif")
+    (tmp_path / "a.fif.gz").write_bytes(gzip.compress(path.read_bytes(), 1))
+    np.testing.assert_array_equal(stored(open_recording(*find_recordings([tmp_path]))), stored(open_recording(path)))
 
 
 def test_persyst_sample_times_give_gaps_across_midnight(copied):
