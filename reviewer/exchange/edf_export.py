@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from reviewer.clock import duration_text
-from reviewer.exchange.edf_format import NO_DATE, AnnotationSignal, FileHeader, ascii_text, text_notices
+from reviewer.exchange.edf_format import NO_DATE, AnnotationSignal, FileHeader, ascii_text, rejoined, text_notices
 from reviewer.exchange.edf_layout import Layout, lay_out
 from reviewer.exchange.edf_samples import Samples, keeps_integers
 from reviewer.exchange.szcore_codes import code_of
@@ -116,7 +116,8 @@ def _annotations(
 ) -> tuple[list[Annotation], int]:
     """The marks and the recording's own annotations, counted from the clip's start; and how many lost text."""
     entries = [(mark.span, label_of(mark.kind, mark.note), _safe_kind(mark.kind)) for mark in marks]
-    entries += [(Span(onset, onset + length), text, _safe_text(text)) for onset, length, text in recording.annotations]
+    for onset_s, length_s, text in rejoined(recording.annotations):
+        entries.append((Span(onset_s, onset_s + length_s), text, _safe_text(text)))
     annotations, withheld = [], 0
     for span, text, safe in entries:
         is_inside = clip.start_s <= span.start_s < clip.stop_s or span.start_s == recording.duration_s <= clip.stop_s

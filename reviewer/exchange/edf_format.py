@@ -20,6 +20,7 @@ NO_DATE = date(1985, 1, 1)
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _EDFLIB_TEXT_BYTES = 512
+_CONTINUED = "(continued) "
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class AnnotationSignal:
 
     def __init__(self, annotations: Sequence[Annotation], header: FileHeader, duration_s: float) -> None:
         self._fraction_s = header.fraction_s
-        lists = [self._timed_list(annotation) for annotation in sorted(annotations)]
+        lists = [each for annotation in sorted(annotations) for each in self._timed_lists(annotation)]
         each = max(1, -(-len(lists) // header.record_count))
         self._shares = [b"".join(lists[first : first + each]) for first in range(0, len(lists), each)]
         needed = len(f"+{duration_s + 1:.7f}") + 4 + max(map(len, self._shares), default=0)
@@ -95,11 +96,10 @@ class AnnotationSignal:
         stamp = f"+{_seconds(onset_s + self._fraction_s)}\x14\x14\0".encode()
         return (stamp + (self._shares[number] if number < len(self._shares) else b"")).ljust(self.size, b"\0")
 
-    def _timed_list(self, annotation: Annotation) -> bytes:
+    def _timed_lists(self, annotation: Annotation) -> list[bytes]:
         length = f"\x15{_seconds(annotation.duration)}" if annotation.duration else ""
-        # MNE drops an annotation that holds a line feed, so Unicode's line separator stands in.
-        text = re.sub(r"[\x00-\x1f]", " ", re.sub(r"\r\n?|\n", "\u2028", annotation.text))
-        return f"+{_seconds(annotation.onset + self._fraction_s)}{length}\x14{text}\x14\0".encode(errors="replace")
+        timing = f"+{_seconds(annotation.onset + self._fraction_s)}{length}\x14".encode()
+        return [timing + piece + b"\x14\0" for piece in _pieces(annotation.text)]
 
 
 def write_annotations_file(target: Path, annotations: Sequence[Annotation], start: datetime | None) -> list[str]:
@@ -111,11 +111,20 @@ def write_annotations_file(target: Path, annotations: Sequence[Annotation], star
 
 
 def text_notices(annotations: Sequence[Annotation]) -> list[str]:
-    count = sum(len(text.encode(errors="replace")) > _EDFLIB_TEXT_BYTES for _, _, text in annotations)
-    notice = (
-        f"Notes longer than {_EDFLIB_TEXT_BYTES} bytes ({count}) are written whole, but pyEDFlib shows only that much."
-    )
+    count = sum(len(_pieces(annotation.text)) > 1 for annotation in annotations)
+    notice = f"Notes too long for one annotation ({count}) go on in further ones, which begin '(continued)'."
     return [notice] if count else []
+
+
+def rejoined(annotations: Sequence[Annotation]) -> list[Annotation]:
+    """With the notes that were written in pieces whole again."""
+    whole: list[Annotation] = []
+    for annotation in annotations:
+        if whole and whole[-1][:2] == annotation[:2] and annotation.text.startswith(_CONTINUED):
+            whole[-1] = whole[-1]._replace(text=whole[-1].text + annotation.text.removeprefix(_CONTINUED))
+        else:
+            whole.append(annotation)
+    return whole
 
 
 def digital_limits(bytes_per_sample: int) -> tuple[int, int]:
@@ -137,6 +146,17 @@ def number_field(value: float) -> str:
 def ascii_text(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.replace("µ", "u").replace("μ", "u").replace("°", "deg"))
     return "".join(letter if " " <= letter <= "~" else "_" for letter in letters if not unicodedata.combining(letter))
+
+
+def _pieces(text: str) -> list[bytes]:
+    """pyEDFlib cuts a longer text, and garbles all of it when the cut falls inside a letter."""
+    # MNE drops an annotation that holds a line feed, so Unicode's line separator stands in.
+    rest = re.sub(r"[\x00-\x1f]", " ", re.sub(r"\r\n?|\n", "\u2028", text)).encode(errors="replace")
+    pieces = []
+    while len(rest) > _EDFLIB_TEXT_BYTES:
+        pieces.append(rest[:_EDFLIB_TEXT_BYTES].decode(errors="ignore").encode())
+        rest = _CONTINUED.encode() + rest[len(pieces[-1]) :]
+    return [*pieces, rest]
 
 
 def _seconds(seconds: float) -> str:

@@ -10,7 +10,7 @@ from reviewer.exchange import szcore
 from reviewer.exchange.edf_export import write_edf
 from reviewer.exchange.edf_format import write_annotations_file
 from reviewer.exchange.full_table import write_table
-from reviewer.exchange.mne_annotations import write_mne_csv, write_mne_txt
+from reviewer.exchange.mne_annotations import start_in_mne, write_mne_csv, write_mne_txt
 from reviewer.exchange.targets import check_target
 from reviewer.exchange.words import label_of
 from reviewer.kinds import is_seizure
@@ -94,10 +94,9 @@ def unfinished_notices(review: Review, span: Span | None = None) -> list[str]:
     recorded = [segment.clipped(span) for segment in review.recording.segments]
     unread_s = total_s(subtracted(recorded, review.reviewed_spans))
     if unread_s > 0.05:
-        notices.append(
-            f"{duration_text(unread_s)} of {duration_text(total_s(recorded))} is not declared reviewed, "
-            "so having no mark there does not mean having no seizure."
-        )
+        share = f"{duration_text(unread_s)} of {duration_text(total_s(recorded))}"
+        unread = share if review.reviewed_spans else "The recording"
+        notices.append(f"{unread} is not declared reviewed, so having no mark there does not mean having no seizure.")
     return notices
 
 
@@ -114,7 +113,7 @@ def _szcore(export: Export) -> list[str]:
         export.target, (szcore.PlainEvent(mark.span, mark.kind) for mark in marks), export.review.recording
     )
     others = Counter(mark.kind for mark in marks if not is_seizure(mark.kind))
-    listing = ", ".join(f"{count} {kind}" for kind, count in others.most_common(5)) + ", …" * (len(others) > 5)
+    listing = ", ".join(f"{count} {kind}" for kind, count in others.most_common(5)) + " and more" * (len(others) > 5)
     return (
         [f"SzCORE holds only seizures. Accepted marks left out: {listing}. The full table has them."] if others else []
     )
@@ -129,7 +128,7 @@ def _mne(export: Export) -> list[str]:
     # MNE knows its two formats by their suffix.
     if export.target.suffix.lower() == ".txt":
         return _mne_txt(export)
-    notices = write_mne_csv(export.target, _annotations(export.review), export.review.recording.start)
+    notices = write_mne_csv(export.target, _annotations(export.review), start_in_mne(export.review.recording))
     return notices + _gap_notices(export.review)
 
 

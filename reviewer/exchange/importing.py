@@ -149,7 +149,7 @@ def _naming(what: str, marks: Sequence[Listed]) -> list[str]:
 def _remarks_on(added: Sequence[Decision]) -> list[str]:
     remarks = []
     if own := Counter(decision.kind for decision in added if not is_standard(decision.kind)):
-        named = ", ".join(f"'{kind[:40]}'" for kind, _ in own.most_common(5)) + ", …" * (len(own) > 5)
+        named = ", ".join(f"'{kind[:40]}'" for kind, _ in own.most_common(5)) + " and more" * (len(own) > 5)
         remarks.append(f"Kept as types of your own, which do not count as seizures: {named}.")
     if instants := sum(is_seizure(decision.kind) and not decision.span.duration_s for decision in added):
         remarks.append(f"Seizures that have no end were added as instants ({instants}); drag an edge to set it.")

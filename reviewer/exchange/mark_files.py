@@ -4,15 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 from pathlib import Path
 
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.edf_format import NO_DATE
+from reviewer.exchange.edf_format import NO_DATE, rejoined
 from reviewer.exchange.listing import Listing, Worded, check_count
 from reviewer.exchange.mark_summaries import is_summary, read_summary
 from reviewer.exchange.mark_tables import read_mark_table
-from reviewer.exchange.mark_times import time_of_day_s, until_s
+from reviewer.exchange.mark_times import SAME_STAY, moved_notice, time_of_day_s, until_s
 from reviewer.recording.edf import EdfSource
 from reviewer.recording.edf_header import looks_like_edf
 from reviewer.recording.recording import Recording
@@ -23,8 +23,6 @@ from reviewer.text.table import find_separator, split_cells, table_from
 
 MARK_SUFFIXES = (".tsv", ".csv", ".csv_bi", ".tse", ".tse_bi", ".txt", ".edf", ".bdf")
 """For a file dialog. A file is read whatever its suffix."""
-
-_SAME_STAY = timedelta(days=30)
 
 
 def read_marks(path: Path, recording: Recording, rater: str) -> Listing:
@@ -53,7 +51,7 @@ def listing_of(annotations: Sequence[Annotation], shift_s: float = 0.0) -> Listi
     listing = Listing()
     listing.add_worded(
         Worded(Span(onset_s + shift_s, onset_s + shift_s + max(0.0, length_s)), text)
-        for onset_s, length_s, text in annotations
+        for onset_s, length_s, text in rejoined(annotations)
     )
     return listing
 
@@ -89,17 +87,11 @@ def _shift_s(start: datetime | None, recording: Recording, marks: Sequence[Annot
     own = recording.start
     if start is None or own is None or start == datetime.combine(NO_DATE, time()):
         return None, ""
-    if abs(start - own) < _SAME_STAY and NO_DATE not in (start.date(), own.date()):
+    if abs(start - own) < SAME_STAY and NO_DATE not in (start.date(), own.date()):
         shift_s = (start - own).total_seconds()
-        return shift_s, _moved(shift_s)
+        return shift_s, moved_notice(shift_s)
     if NO_DATE in (start.date(), own.date()) and own.time() != time():
         for shift_s in (until_s(time_of_day_s(own), time_of_day_s(start)) + day_s for day_s in (0.0, -86400.0)):
             if any(0 <= mark.onset + shift_s <= recording.duration_s for mark in marks):
-                return shift_s, _moved(shift_s)
+                return shift_s, moved_notice(shift_s)
     return None, f"This file starts at {start:%Y-%m-%d %H:%M:%S}, unlike the recording; both starts were taken as one."
-
-
-def _moved(shift_s: float) -> str:
-    side = "after" if shift_s > 0 else "before"
-    notice = f"This file starts {abs(shift_s):.1f} s {side} the recording; its marks were placed by the clock."
-    return notice if abs(shift_s) >= 1 else ""

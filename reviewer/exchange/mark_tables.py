@@ -12,8 +12,8 @@ from reviewer.exchange.cells import from_text
 from reviewer.exchange.full_table import DECISION, REVIEWED
 from reviewer.exchange.listing import BACKGROUND, Listed, Listing, Worded, check_count, names_recording, not_named
 from reviewer.exchange.mark_columns import Columns, TimeColumn, columns_in
-from reviewer.exchange.mark_times import TimeReader
-from reviewer.exchange.mne_annotations import ESCAPED
+from reviewer.exchange.mark_times import SAME_STAY, TimeReader, moved_notice
+from reviewer.exchange.mne_annotations import ESCAPED, start_in_mne
 from reviewer.exchange.words import UNNAMED, is_standard, meaning_of
 from reviewer.kinds import OTHER_SEIZURE
 from reviewer.recording.recording import Recording
@@ -32,6 +32,8 @@ def read_mark_table(table: Table, recording: Recording, rater: str) -> Listing:
     """`rater` chooses among the raters of our own table, where it holds several."""
     check_count(len(table.rows))
     columns, names, rows = _layout(table)
+    if names[:3] == ["onset", "duration", "description"]:
+        recording = replace(recording, start=start_in_mne(recording))
     listing = Listing(notices=list(table.warnings))
     rows = _rows_of(recording, columns, rows, listing)
     timed = _timed(table, columns, rows, listing)
@@ -94,7 +96,7 @@ def _timed(table: Table, columns: Columns, rows: list[Row], listing: Listing) ->
     lines |= {line for line, text in table.comments if rows and line > rows[0].line and re.search(r"\d", text)}
     if lines:
         listing.ignored["without a time"] += len(lines)
-        named = ", ".join(map(str, sorted(lines)[:10])) + ", …" * (len(lines) > 10)
+        named = ", ".join(map(str, sorted(lines)[:10])) + " and more" * (len(lines) > 10)
         listing.notices.append(f"Lines that are comments or have no onset were left out: {named}.")
     return timed
 
@@ -117,6 +119,7 @@ def _spans(table: Table, recording: Recording, columns: Columns, rows: Sequence[
     mark = decimal_mark((row.cell(place).text for row in rows for place in places), table.separator)
     onsets = [_dated(row, columns) for row in rows]
     times = TimeReader(table.path, recording, mark, onsets)
+    origin_s = _mne_origin_s(table, recording)
     spans = []
     for row, onset_s in zip(rows, times.onsets_s(onsets, columns.onset), strict=True):
         stop_s = onset_s
@@ -127,9 +130,18 @@ def _spans(table: Table, recording: Recording, columns: Columns, rows: Sequence[
         if not 0 <= stop_s - onset_s < 1e12 or abs(onset_s) > 1e12:
             problem = "ends before it starts" if stop_s < onset_s else "has an impossible time"
             raise FileError(table.path, f"line {row.line}: this mark {problem}")
-        spans.append(Span(onset_s, stop_s))
-    listing.notices += times.notices
+        spans.append(Span(origin_s + onset_s, origin_s + stop_s))
+    listing.notices += [*times.notices, *filter(None, [moved_notice(origin_s)])]
     return spans
+
+
+def _mne_origin_s(table: Table, recording: Recording) -> float:
+    """MNE's text counts from its `orig_time`, which for a cropped recording lies before the first sample."""
+    stated = (text.partition(":")[2] for _, text in table.comments if text.casefold().startswith("orig_time"))
+    origin = possible_moments(next(stated, "")).get("ymd")
+    if origin is None or recording.start is None or abs(origin - recording.start) >= SAME_STAY:
+        return 0.0
+    return (origin - recording.start).total_seconds()
 
 
 def _dated(row: Row, columns: Columns) -> Cell:

@@ -15,6 +15,8 @@ from reviewer.text.table import Cell
 from reviewer.text.times import clock_seconds, date_order, possible_moments, read_moment
 
 DAY_S = 86400.0
+SAME_STAY = timedelta(days=30)
+"""Starts further apart than this are not on one clock: one was made up, or moved to hide the date."""
 
 _TWO_PARTS = re.compile(r"(\d{1,5}):([0-5]\d(?:[.,]\d+)?)")
 _WITH_UNIT = re.compile(r"(.*\d)\s?(?:s|sec|secs|seconds?)\.?", re.I)
@@ -46,6 +48,12 @@ def after_start_s(times_s: Sequence[float], start_s: float, duration_s: float) -
 def until_s(first_s: float, second_s: float) -> float:
     """From one time of day to the next, also across midnight. Negative when the second comes just before."""
     return (second_s - first_s + DAY_S / 8) % DAY_S - DAY_S / 8
+
+
+def moved_notice(shift_s: float) -> str:
+    side = "after" if shift_s > 0 else "before"
+    notice = f"This file starts {abs(shift_s):.1f} s {side} the recording; its marks were placed by the clock."
+    return notice if abs(shift_s) >= 1 else ""
 
 
 class TimeReader:

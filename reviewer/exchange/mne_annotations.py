@@ -10,12 +10,21 @@ from reviewer.exchange.cells import as_text, csv_text
 from reviewer.exchange.szcore import seconds_text
 from reviewer.exchange.words import FIRST_SAMPLE
 from reviewer.files import write_text
+from reviewer.recording.edf import EdfSource
+from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 
 EPOCH = datetime(1970, 1, 1)
 """From here MNE counts the clock times of a recording that has no date."""
 ESCAPED = "descriptions are percent-encoded"
 _PLAIN = "".join(sorted(set(string.punctuation + " ") - set(',#%"')))
+
+
+def start_in_mne(recording: Recording) -> datetime | None:
+    """MNE drops the fraction of a second from an EDF file's start, so its clock is behind by that much."""
+    if recording.start and isinstance(recording.source, EdfSource):
+        return recording.start.replace(microsecond=0)
+    return recording.start
 
 
 def write_mne_csv(target: Path, annotations: Sequence[Annotation], start: datetime | None) -> list[str]:

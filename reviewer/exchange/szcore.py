@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reviewer.errors import FileError
-from reviewer.exchange.szcore_codes import BACKGROUND, code_of, kind_of_code
+from reviewer.exchange.szcore_codes import BACKGROUND, code_of
+from reviewer.exchange.words import meaning_of
 from reviewer.files import write_text
 from reviewer.kinds import is_seizure
 from reviewer.recording.recording import Recording
@@ -49,7 +50,7 @@ def szcore_text(events: Iterable[PlainEvent], duration_s: float, start: datetime
 
 
 def read_szcore(path: Path) -> EventsFile:
-    """Also reads BIDS events. A type that is no seizure code stays as it is written."""
+    """Also reads BIDS events. Plain words such as `seizure` get their type; any other stays as it is written."""
     table = read_table(path)
     found = table.below_header(lambda cells: {"onset", "duration"} <= set(map(name_key, cells)))
     if found is None:
@@ -68,14 +69,19 @@ def read_szcore(path: Path) -> EventsFile:
     events = []
     for row in rows:
         name = text(row, "eventtype") or text(row, "trialtype")
-        if name.lower() == BACKGROUND:
+        meaning = meaning_of(name)
+        if meaning is None:
             continue
         onset_s, length_s = number(row, "onset"), number(row, "duration") or 0.0
         if onset_s is None or length_s < 0 or not name:
             raise FileError(path, f"line {row.line}: an event needs an onset, a type, and a duration of 0 or more")
         channels = tuple(filter(None, text(row, "channels").split(",")))
         span = Span(onset_s, round(onset_s + length_s, 6))
-        events.append(PlainEvent(span, kind_of_code(name) or name, number(row, "confidence"), channels))
+        events.append(
+            PlainEvent(
+                span, name if meaning.edge or meaning.doubted else meaning.kind, number(row, "confidence"), channels
+            )
+        )
     duration_s = number(rows[0], "recordingduration") if rows else None
     return EventsFile(sorted(events, key=lambda event: event.span), duration_s)
 

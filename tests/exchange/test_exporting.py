@@ -1,6 +1,6 @@
 import csv
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import datetime
 from urllib.parse import unquote
 
 import mne
@@ -53,9 +53,27 @@ def test_mne_places_700_marks_with_long_notes(busy, tmp_path, name):
     target, _ = exported(busy, name, tmp_path)
     raw = mne.io.read_raw_edf(target if name == "edf" else busy.recording.path, verbose="error")
     if name != "edf":
-        raw.set_meas_date(START.replace(tzinfo=UTC)).set_annotations(mne.read_annotations(target))
+        raw.set_annotations(mne.read_annotations(target))
     texts = map(unquote if name == "mne-txt" else str, raw.annotations.description)
     assert_intact(raw.annotations.onset, raw.annotations.duration, texts)
+
+
+@pytest.mark.parametrize("name", ["edf-annotations", "edf"])
+def test_a_note_beyond_pyedflibs_limit_loses_no_letter(review_of, tmp_path, name):
+    review = review_of()
+    review.apply(edits.add(review, Span(1, 2), "absence", note="眼" * 500))
+    target, notices = exported(review, name, tmp_path)
+    with pyedflib.EdfReader(str(target)) as reader:
+        assert "".join(reader.readAnnotations()[2]).replace("(continued) ", "") == "absence | " + "眼" * 500
+    assert "(continued)" in notices[-1]
+
+
+@pytest.mark.parametrize("name", ["marks.csv", "marks.txt"])
+def test_marks_saved_by_mne_keep_their_place_in_a_recording_that_starts_mid_second(review_of, tmp_path, name):
+    review = review_of(start=START)
+    raw = mne.io.read_raw_edf(review.recording.path, verbose="error")
+    raw.set_annotations(mne.Annotations([12.5], [4], ["absence"])).annotations.save(tmp_path / name)
+    assert [mark.span for mark in import_marks(review, tmp_path / name).added] == [(12.5, 16.5)]
 
 
 def test_mne_keeps_the_times_of_a_recording_without_a_start(review_of, tmp_path):

@@ -195,13 +195,21 @@ def test_an_annotation_file_is_placed_by_its_own_start(review_of, tmp_path, star
     assert read(review_of(), tmp_path / "marks.any") == [(onset_s, onset_s + 4, "absence")]
 
 
+def test_mnes_text_counts_from_its_own_origin(review_of):
+    review = review_of()
+    text = "# MNE-Annotations\n# orig_time : 2021-03-04 23:49:00.500000\n# onset, duration, description\n70,4,absence\n"
+    assert read(review, written(review, text)) == [(10.5, 14.5, "absence")]
+
+
 SEEDS = [
     b"onset\tduration\teventType\trecordingDuration\n1.5\t2\tsz\t3600\n",
     b"file,Date,Start time,End time,Type\nnight.edf,04/03/2021,23:59:50,00:00:10,absence\n",
     b"start;length;note\n23:55:00;0:20;x\n12:30.5;4 s;seizure end\n",
     b"version = tse_v1.0.0\n\n0.0 12.5 bckg 1.0\n12.5 18.25 absz 1.0\n",
-    b"File Name: night.edf\nNumber of Seizures in File: 1\nSeizure Start Time: 29 seconds\nSeizure End Time: 36 seconds\n",
-    b"File name: night.edf\nRegistration start time: 23.50.00\nSeizure start time: 23.58.36\nSeizure end time: 23.59.46\n",
+    b"File Name: night.edf\nNumber of Seizures in File: 1\n"
+    b"Seizure Start Time: 29 seconds\nSeizure End Time: 36 seconds\n",
+    b"File name: night.edf\nRegistration start time: 23.50.00\n"
+    b"Seizure start time: 23.58.36\nSeizure end time: 23.59.46\n",
     b"record,onset_s,duration_s,type,state,rater,note\ndecision,1,2,absence,unsure,a,\nreviewed,0,9,,,a,\n",
     edfio.Edf([], annotations=[edfio.EdfAnnotation(30, 4, "absence")]).to_bytes(),
 ]

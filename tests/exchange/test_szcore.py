@@ -45,6 +45,14 @@ def test_finer_codes_survive_a_round_trip(tmp_path):
     assert read_szcore(written(tmp_path, events)).events == events
 
 
+def test_bids_events_in_plain_words_have_their_types(tmp_path):
+    (tmp_path / "a.tsv").write_text("onset\tduration\ttrial_type\n1\t2\tSeizure\n5\tn/a\tbutton\n")
+    assert [event[:2] for event in read_szcore(tmp_path / "a.tsv").events] == [
+        ((1, 3), "other seizure"),
+        ((5, 5), "button"),
+    ]
+
+
 def test_the_public_sample_reads():
     events, duration_s = read_szcore(sample("formats/annotations/szcore_sample.tsv"))
     assert [event.span for event in events] == [(36.89, 237.21), (304.56, 425.7), (1023.45, 1047.59)]

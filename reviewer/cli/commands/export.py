@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
     into_folder = several or out.is_dir() or arguments.out.endswith(("/", "\\"))
     if into_folder and out.is_file():
         raise FileError(out, "is a file, but several recordings need a folder")
-    stems = distinct_stems(paths)
+    stems, inputs = distinct_stems(paths), {path.resolve() for path in paths}
     taken: set[str] = set()
 
     def target_of(path: Path, review: Review) -> Path:
@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         with open_recording(path, layout=layout_from(arguments)) as recording, progress_line(path.name) as progress:
             review = _review(recording, format, arguments.rater)
             target = target_of(path, review)
-            check_target(target, paths)
+            check_target(target, inputs & {target.resolve()})
             notices = export_review(review, format, target, clip, progress=progress)
         for notice in notices:
             complain(f"{path}: {notice}")
