@@ -12,10 +12,13 @@ from reviewer.detectors.spikewave.stretch import Stretch, medians
 from reviewer.dsp.conditioning import butterworth_gain
 from reviewer.dsp.cycles import likeness_by_lag
 
+FEWEST_A_SIDE = 2
+"""With one lead a side, a loose electrode cannot be told from a focal seizure."""
+
 _JUST_BEFORE_S = 4.0
 _PIECE = 5 * SFREQ // 4
 _LEAST_NEW_ENERGY = 0.01
-_FEWEST_FOR_FIELD = 4
+_FEWEST_SHARING, _LEAST_SPREAD, _CHANCE_LIKENESS = 4, 0.04, 0.35
 _TINY = 1e-9
 
 
@@ -46,8 +49,8 @@ class Features(NamedTuple):
     duration_s: float
     frequency_hz: float
     """Of the faster cycles, since a discharge slows."""
-    field: float | None
-    """How much the size of what they share varies between leads on a common reference."""
+    reference_only: bool
+    """Leads on a common reference hold it equally, and what differs between them has no rhythm."""
 
 
 def features_of(stretch: Stretch) -> Features:
@@ -67,7 +70,7 @@ def features_of(stretch: Stretch) -> Features:
         rhythm=float(frames.rhythm[stretch.inside].mean()),
         locking=locking,
         sustained_locking=locking * math.sqrt(stretch.span.duration_s),
-        spike_likeness=_spike_likeness(spikes, stretch.frequency_hz),
+        spike_likeness=_repeating(spikes, stretch.frequency_hz),
         spike_size=new_share * _typical(spike_size / _sizes(waves)),
         cusp=_cusp(spikes, stretch.waves[:, core]),
         muscle=_typical(_sizes(muscle) / spike_size),
@@ -78,7 +81,7 @@ def features_of(stretch: Stretch) -> Features:
         eyes=_eyes(stretch),
         duration_s=stretch.span.duration_s,
         frequency_hz=float(stretch.frequencies_hz[3 * stretch.frequencies_hz.size // 4]),
-        field=_field(stretch),
+        reference_only=_reference_only(stretch),
     )
 
 
@@ -101,13 +104,13 @@ def _locking(stretch: Stretch) -> float:
     return float(np.abs((pulls / (np.add.reduceat(energy, firsts, axis=1) + _TINY)).mean(axis=1)).mean())
 
 
-def _spike_likeness(spikes: Floats, frequency_hz: float) -> float:
-    width, period = min(spikes.shape[1], _PIECE), SFREQ / frequency_hz
+def _repeating(rows: Floats, frequency_hz: float) -> float:
+    width, period = min(rows.shape[1], _PIECE), SFREQ / frequency_hz
     least_lag, most_lag = math.floor(0.8 * period), min(math.ceil(1.25 * period), 2 * width // 3)
     if most_lag < least_lag:
         return 0.0
-    firsts = np.linspace(0, spikes.shape[1] - width, math.ceil(spikes.shape[1] / width)).astype(int)
-    likeness = likeness_by_lag(spikes[:, firsts[:, None] + np.arange(width)], most_lag).mean(axis=0)
+    firsts = np.linspace(0, rows.shape[1] - width, math.ceil(rows.shape[1] / width)).astype(int)
+    likeness = likeness_by_lag(rows[:, firsts[:, None] + np.arange(width)], most_lag).mean(axis=0)
     return float(likeness[:, least_lag:].max(axis=1).mean())
 
 
@@ -129,18 +132,19 @@ def _eyes(stretch: Stretch) -> float | None:
 def _symmetry(stretch: Stretch) -> float | None:
     sides = np.array([lead.side for lead in stretch.leads])
     by_side = [np.sort(stretch.likeness[stretch.alive & (sides == side)])[::-1] for side in ("left", "right")]
-    # With one lead a side, a loose electrode cannot be told from a focal seizure.
-    if min(side.size for side in by_side) < 2:
+    if min(side.size for side in by_side) < FEWEST_A_SIDE:
         return None
     better_halves = [float(side[: (side.size + 1) // 2].mean()) for side in by_side]
     return min(better_halves) / (max(better_halves) + _TINY)
 
 
-def _field(stretch: Stretch) -> float | None:
+def _reference_only(stretch: Stretch) -> bool:
     shared = stretch.alive & np.array([lead.shares_reference for lead in stretch.leads])
     # A few neighbouring electrodes do see nearly the same discharge.
-    if shared.sum() < _FEWEST_FOR_FIELD:
-        return None
-    rows = np.diff(stretch.samples_uv[shared, stretch.core])
-    common = rows.mean(axis=0)
-    return float(np.std(rows @ common / (common @ common + _TINY)))
+    if shared.sum() < _FEWEST_SHARING:
+        return False
+    rows = stretch.samples_uv[shared, stretch.core]
+    slopes = np.diff(rows)
+    common = slopes.mean(axis=0)
+    equally_large = np.std(slopes @ common / (common @ common + _TINY)) < _LEAST_SPREAD
+    return bool(equally_large) and _repeating(rows - rows.mean(axis=0), stretch.frequency_hz) < _CHANCE_LIKENESS

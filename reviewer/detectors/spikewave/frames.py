@@ -99,7 +99,8 @@ def _fundamental(support: Floats) -> Integers:
     best = support.argmax(axis=0)
     lags = np.array(_CYCLE_LAGS)
     halves = np.where(np.abs(2 * lags[:, None] - lags[best]) <= 2, support, 0)
-    return np.where(halves.max(axis=0) > 0.6 * support.max(axis=0), halves.argmax(axis=0), best)
+    chosen: Integers = np.where(halves.max(axis=0) > 0.6 * support.max(axis=0), halves.argmax(axis=0), best)
+    return chosen
 
 
 def _response(bins_hz: Floats) -> Floats:

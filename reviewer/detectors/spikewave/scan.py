@@ -11,7 +11,7 @@ from reviewer.arrays import Floats
 from reviewer.detectors.contract import Curve, Event, Evidence, Fitted, Lane, Scan
 from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.spikewave.edges import REACH_S, discharge_span
-from reviewer.detectors.spikewave.features import Features, features_of
+from reviewer.detectors.spikewave.features import FEWEST_A_SIDE, Features, features_of
 from reviewer.detectors.spikewave.frames import FRAME_RATE, FrameReader, Frames
 from reviewer.detectors.spikewave.score import STOCK_WEIGHTS, Weights, ruled_out
 from reviewer.detectors.spikewave.settings import SpikeWaveParameters
@@ -45,9 +45,10 @@ class SpikeWaveScan(Scan):
         self._reader = FrameReader(recording)
         self._examine = lru_cache(maxsize=256)(self._compute_candidate)
         self.settle_s = 2 * REACH_S + _SHORTEST_S + parameters.bridge_s + 2
-        names = [lead.derivation.name for lead in self._reader.leads]
-        if {"left", "right"} - {lead.side for lead in self._reader.leads}:
-            self.notes = (f"Used {', '.join(names)}, so it could not check that both hemispheres take part.",)
+        sides = [lead.side for lead in self._reader.leads]
+        if min(sides.count("left"), sides.count("right")) < FEWEST_A_SIDE:
+            names = ", ".join(lead.derivation.name for lead in self._reader.leads)
+            self.notes = (f"Used {names}, so it could not check that both hemispheres take part.",)
 
     def features(self, span: Span) -> Features | None:
         """Of any span, such as a reader's mark; of its longest part if it holds a gap. None if nothing was recorded."""

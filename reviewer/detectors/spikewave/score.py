@@ -39,9 +39,9 @@ TERMS = {
     "duration_s": Term(1.0, 5.0, True, "too brief"),
 }
 _UNKNOWN = 0.7
-_FREQUENCY_HZ = (2.3, 5.5)
+_FREQUENCY_HZ = (2.2, 5.5)
 _LEAST_LOCKING, _LEAST_SPIKE_SIZE = 0.15, 0.06
-_LEAST_SYMMETRY, _LEAST_FIELD = 0.4, 0.04
+_LEAST_SYMMETRY = 0.4
 _MOST_MUSCLE, _CHANCE_SPIKE_LIKENESS = 0.8, 0.45
 _LEAST_RISE = 1.2
 _ENDLESS_S, _MOST_ENDLESS_SPIKE_SIZE = 30.0, 0.8
@@ -80,7 +80,7 @@ def ruled_out(features: Features) -> tuple[str, str] | None:
             return "no start and no waves", "it never starts or stops and is mostly spikes, as a heartbeat is"
     elif (rise := max(features.wave_rise, features.spike_rise)) < _LEAST_RISE:
         return "no larger than the background", f"it is {rise:.1f} times the background ({_LEAST_RISE:g} needed)"
-    if features.field is not None and features.field < _LEAST_FIELD:
+    if features.reference_only:
         return "same in every channel", "it is the same in every channel, so it comes from the reference"
     if features.symmetry is not None and features.symmetry < _LEAST_SYMMETRY:
         share = f"{features.symmetry:.0%} of the other's rhythm ({_LEAST_SYMMETRY:.0%} needed)"
@@ -119,21 +119,21 @@ class Weights:
 
 
 STOCK_WEIGHTS = Weights(
-    intercept=-23.17,
+    intercept=-23.51,
     coefficients={
-        "rhythm": 1.97,
-        "locking": 1.17,
-        "sustained_locking": 1.52,
-        "spike_likeness": 1.46,
-        "spike_size": 4.46,
-        "cusp": 6.41,
-        "muscle": 1.63,
-        "wave_rise": 0.5,
-        "spike_rise": 1.59,
-        "abruptness": 0.96,
-        "symmetry": 1.91,
-        "eyes": 3.84,
-        "duration_s": 3.8,
+        "rhythm": 2.07,
+        "locking": 1.11,
+        "sustained_locking": 1.42,
+        "spike_likeness": 1.44,
+        "spike_size": 4.43,
+        "cusp": 6.37,
+        "muscle": 2.12,
+        "wave_rise": 0.45,
+        "spike_rise": 1.62,
+        "abruptness": 1.0,
+        "symmetry": 1.79,
+        "eyes": 3.76,
+        "duration_s": 3.93,
     },
 )
 """As printed by `python -m benchmarks.spikewave --only held-out`."""

@@ -62,7 +62,7 @@ class Stretch:
 
         Other discharges are left out of that. None when too little is left, as in a clip that is all seizure.
         """
-        outside = np.isfinite(sizes_uv[self.best]).any(axis=0)
+        outside: Booleans = np.asarray(np.isfinite(sizes_uv[self.best]).any(axis=0))
         outside[self.inside.start - _GUARD : self.inside.stop + _GUARD] = False
         quiet = outside & (self.frames.rhythm < _RHYTHMIC)
         if quiet.sum() < _LEAST_BACKGROUND and outside.sum() > _AROUND:
@@ -78,4 +78,5 @@ class Stretch:
 
 def medians(rows: Floats) -> Floats:
     """Of each row, without its NaN. Many times quicker than `np.nanmedian` on small arrays."""
-    return np.sort(rows, axis=1)[np.arange(len(rows)), np.isfinite(rows).sum(axis=1) // 2]
+    middles: Floats = np.sort(rows, axis=1)[np.arange(len(rows)), np.isfinite(rows).sum(axis=1) // 2]
+    return middles
