@@ -48,7 +48,13 @@ DETECTOR = Detector(
     presets={
         DEFAULT_PRESET: PursuitParameters(windows_in_row=3),
         PUBLISHED_PRESET: PursuitParameters(
-            derivation="Fp2", wavelet_ica=True, windows_in_row=1, join_s=0.0, trim_s=0.0, most_uv=0.0
+            derivation="Fp2",
+            wavelet_ica=True,
+            windows_in_row=1,
+            join_s=0.0,
+            fit_edges=False,
+            seizure_s=2.0,
+            most_uv=0.0,
         ),
     },
     scan=PursuitScan,

@@ -11,9 +11,9 @@ SFREQ = 256
 LENGTH = 512
 ATOM_COUNT = 50
 RANGE_HZ = (1.0, 30.0)
-SPREADS = (4, 8, 16, 32, 64, 128, 256)
-"""In samples. A spread of 2 lies mostly above the band that reaches the pursuit."""
-_SPACING = 0.6
+SPREADS = (8, 16, 32, 64, 128, 256)
+"""In samples. Shorter atoms lie mostly above the band that reaches the pursuit."""
+_SPACING = 0.7
 _FINEST_SHIFT, _FINEST_HZ = 2, 0.5
 
 
@@ -62,18 +62,14 @@ class Pursuit:
 
     def decompose(self, windows: Floats) -> Decomposition:
         """Equation 1, `ATOM_COUNT` times for each row of `LENGTH` finite samples."""
-        products = windows.astype(np.float32) @ self._flat.T
+        products = (windows.astype(np.float32) @ self._flat.T).reshape(len(windows), 2, -1)
+        rows = np.arange(len(windows))
         atoms = np.empty((len(windows), ATOM_COUNT), int)
         coefficients = np.empty((len(windows), ATOM_COUNT, 2), np.float32)
-        # A few windows at a time stay in the processor's cache.
-        for first in range(0, len(windows), 16):
-            batch = slice(first, first + 16)
-            left = products[batch].reshape(-1, 2, len(self.dictionary))
-            rows = np.arange(len(left))
-            for turn in range(ATOM_COUNT):
-                best = atoms[batch, turn] = np.einsum("wpa,wpa->wa", left, left).argmax(axis=1)
-                pairs = coefficients[batch, turn] = left[rows, :, best]
-                left -= (pairs[:, None] @ self._gram[best]).reshape(left.shape)
+        for turn in range(ATOM_COUNT):
+            best = atoms[:, turn] = np.einsum("wpa,wpa->wa", products, products).argmax(axis=1)
+            pairs = coefficients[:, turn] = products[rows, :, best]
+            products -= (pairs[:, None] @ self._gram[best]).reshape(products.shape)
         return Decomposition(atoms, coefficients)
 
 

@@ -21,7 +21,7 @@ _LOGGED = [name.startswith("log") for name in PAPER_FEATURES]
 _ICA_BLOCK, _ICA_MARGIN = 28 * SFREQ, 2 * SFREQ
 _MOST_ICA_CHANNELS = 32
 _MAP_SHAPE = (58, 400)
-_MAP_DECADES = (3.5, 6.5)
+_MAP_DECADES = (2.5, 6.5)
 """Of µV² times samples: from quiet background to a full discharge."""
 
 
@@ -37,7 +37,7 @@ class PursuitFeatures(WindowFeatures):
         self._pursuit = standard_pursuit()
         self._cleaned = Tiles(self._clean, _ICA_BLOCK) if wavelet_ica else None
         sources = self._ica_channels() if wavelet_ica else [self.derivation]
-        self._signal = Conditioner(recording, sources, SFREQ, _band_gain)
+        self._signal = Conditioner(recording, sources, SFREQ, band_gain)
         if wavelet_ica and len(sources) == 1:
             self.notes += ("With one channel there is nothing to unmix, so wavelet ICA only thresholds it.",)
 
@@ -58,10 +58,11 @@ class PursuitFeatures(WindowFeatures):
                 energy[:, shown] = energy_map(self._pursuit.dictionary, atoms, magnitudes, positions, rows)
         return Heatmap(window, RANGE_HZ, np.interp(np.log10(energy + 1), _MAP_DECADES, (0.0, 1.0)))
 
+    def band_uv(self, segment: Span, wanted: range) -> Floats:
+        return self._cleaned.read(segment, wanted) if self._cleaned else self._signal.read(segment, wanted)[0]
+
     def _describe(self, segment: Span, numbers: range) -> tuple[Floats, Floats, Floats]:
-        wanted = self.samples_of(numbers)
-        samples_uv = self._cleaned.read(segment, wanted) if self._cleaned else self._signal.read(segment, wanted)[0]
-        windows_uv = self.windows_of(samples_uv)
+        windows_uv = self.windows_of(self.band_uv(segment, self.samples_of(numbers)))
         found = self._pursuit.decompose(np.nan_to_num(windows_uv))
         features = atom_features(found.magnitudes, self._pursuit.dictionary.frequencies_hz[found.atoms])
         features[:, _LOGGED] = np.log10(features[:, _LOGGED])
@@ -83,11 +84,13 @@ class PursuitFeatures(WindowFeatures):
         inside, length = self._signal.samples_in(segment), len(wanted) + 2 * _ICA_MARGIN
         first = max(inside.start, min(wanted.start - _ICA_MARGIN, inside.stop - length))
         around = range(first, min(first + length, inside.stop))
+        if around.stop <= wanted.start or around.start >= wanted.stop:
+            return np.full(len(wanted), np.nan, np.float32)
         weights = np.array([weight for _, weight in self.derivation.terms])
         cleaned_uv = weights @ without_artefacts(self._signal.read(segment, around))[: weights.size]
-        return np.interp(wanted, around, cleaned_uv, np.nan, np.nan).astype(np.float32)
+        return np.asarray(np.interp(wanted, around, cleaned_uv, np.nan, np.nan).astype(np.float32))
 
 
-def _band_gain(bins_hz: Floats) -> Floats:
+def band_gain(bins_hz: Floats) -> Floats:
     """What the dictionary can describe; drift and mains would only use up atoms."""
     return butterworth_gain(bins_hz, 2, low_hz=RANGE_HZ[0]) * butterworth_gain(bins_hz, 14, high_hz=RANGE_HZ[1] + 3)

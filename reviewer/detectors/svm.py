@@ -44,7 +44,7 @@ DETECTOR = Detector(
     presets={
         # With 25 normal windows for each seizure window, the boundary lies close to the weakest discharges.
         DEFAULT_PRESET: SvmParameters(threshold=-0.4),
-        PUBLISHED_PRESET: SvmParameters(derivation="F7-Fp1", join_s=0.0, trim_s=0.0, most_uv=0.0),
+        PUBLISHED_PRESET: SvmParameters(derivation="F7-Fp1", join_s=0.0, fit_edges=False, most_uv=0.0),
     },
     scan=SvmScan,
 )

@@ -34,6 +34,9 @@ class SvmFeatures(WindowFeatures):
         responses = (_recorder_gain, partial(_band_gain, WIDE_HZ), partial(_band_gain, NARROW_HZ))
         self._signals = [Conditioner(recording, [self.derivation], SFREQ, response) for response in responses]
 
+    def band_uv(self, segment: Span, wanted: range) -> Floats:
+        return np.asarray(self._signals[1].read(segment, wanted)[0])
+
     def _describe(self, segment: Span, numbers: range) -> tuple[Floats, Floats, Floats]:
         wanted = self.samples_of(range(numbers.start - 1, numbers.stop + 1))
         plain, wide, narrow = (self.windows_of(signal.read(segment, wanted)[0]) for signal in self._signals)

@@ -71,7 +71,7 @@ class WindowFeatures(ABC):
                 features = self.measure(segment, part).features
                 usable = np.isfinite(features).all(axis=1)
                 numbers.append(np.array(part)[usable])
-                values.append(features[usable])  # type: ignore[arg-type]
+                values.append(features[usable])
                 progress((part[-1] * self.step_s + WINDOW_S - span.start_s) / span.duration_s)
         return WindowTable(np.concatenate(numbers), np.concatenate(values))
 
@@ -90,6 +90,10 @@ class WindowFeatures(ABC):
     def samples_of(self, numbers: range) -> range:
         step = round(self.step_s * self.sfreq)
         return range(numbers.start * step, (numbers.stop - 1) * step + WINDOW_S * self.sfreq)
+
+    @abstractmethod
+    def band_uv(self, segment: Span, wanted: range) -> Floats:
+        """The channel from 1 to 30 Hz, by sample index at `sfreq`. NaN outside `segment`."""
 
     @abstractmethod
     def _describe(self, segment: Span, numbers: range) -> tuple[Floats, Floats, Floats]:

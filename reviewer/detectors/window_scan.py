@@ -15,8 +15,11 @@ from reviewer.detectors.parameters import parameter
 from reviewer.detectors.tiles import Tiles
 from reviewer.detectors.window_features import RHYTHM_FEATURES, WINDOW_S, WindowFeatures
 from reviewer.errors import ReviewerError
-from reviewer.kinds import ABSENCE
+from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
 from reviewer.spans import Span
+
+_CLEAR_STEP = 1.5
+_BRIEFEST_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -28,14 +31,13 @@ class WindowParameters:
         2, "Windows in a row", "How many seizure windows must follow each other to make an event.", limits=(1, 20)
     )
     join_s: float = parameter(
-        1.0, "Join within", "Seizure windows this close belong to one event.", unit="s", limits=(0.0, 10.0)
+        0.5, "Join within", "Seizure windows this close belong to one event.", unit="s", limits=(0.0, 10.0)
     )
-    trim_s: float = parameter(
-        0.4,
-        "Trim edges",
-        "Taken off each end of an event, as a window turns positive before the discharge fills it.",
-        unit="s",
-        limits=(0.0, 0.75),
+    fit_edges: bool = parameter(
+        True, "Fit edges", "Moves an event's ends from its windows' edges to where the signal grows and fades."
+    )
+    seizure_s: float = parameter(
+        2.5, "Shortest seizure", "A shorter event is typed as a short discharge.", unit="s", limits=(0.0, 60.0)
     )
     most_uv: float = parameter(
         1500.0, "Largest voltage", "An event whose typical peak is higher is dropped. 0 turns this off.", unit="µV"
@@ -47,7 +49,7 @@ class WindowScan(Scan):
         if fitted is None:
             raise ReviewerError("this detector needs a trained model, and this one holds none")
         self.notes = windows.notes
-        self.settle_s = WINDOW_S + parameters.join_s + 1
+        self.settle_s = 2 * WINDOW_S + parameters.join_s + 1
         self._windows = windows
         self._parameters = parameters
         self._classifier = Classifier(fitted, windows.names)
@@ -61,7 +63,7 @@ class WindowScan(Scan):
             name = self._windows.derivation.name
             self.notes = (*self._windows.notes, f"Not all of {name} was judged: parts are flat, missing or too short.")
         positive = decisions > parameters.threshold
-        bridge = math.floor((WINDOW_S - 2 * parameters.trim_s + parameters.join_s) / self._windows.step_s + 1e-6) - 1
+        bridge = math.floor((WINDOW_S + parameters.join_s) / self._windows.step_s + 1e-6) - 1
         events = (self._judged(segment, window, numbers[first:stop]) for first, stop in runs_of(positive, bridge))
         return [event for event in events if event.span.duration_s > 0]
 
@@ -83,7 +85,7 @@ class WindowScan(Scan):
             for first, stop in runs_of(decisions > threshold)
         )
         curve = Curve(f"{self._classifier.name} on {self._windows.derivation.name}", times_s, decisions)
-        lanes = [Lane("Decision", (curve,), threshold, (-3.5, 3.5), active=active), *self._lanes(window, curves)]
+        lanes = [Lane("Decision", (curve,), threshold, (-5.0, 5.0), active=active), *self._lanes(window, curves)]
         if repetitions := tuple(curves[name] for name in RHYTHM_FEATURES[:2] if name in self._classifier.features):
             lanes[3:] = [Lane("Repetition", repetitions, limits=(0.0, 1.0))]
         dropped = tuple(event for event in events if event.dropped_by and event.span.overlap_s(window))
@@ -104,7 +106,9 @@ class WindowScan(Scan):
         peak_uv, frequency_hz, typical = (
             float(np.median(values[positive])) for values in (measured.peaks_uv, measured.rhythms_hz, decisions)
         )
-        span = Span(run[0] * windows.step_s, run[-1] * windows.step_s + WINDOW_S).padded(-parameters.trim_s)
+        span = Span(run[0] * windows.step_s, run[-1] * windows.step_s + WINDOW_S)
+        if parameters.fit_edges:
+            span = self._fitted(segment, span)
         checks = {
             f"fewer than {parameters.windows_in_row} windows in a row": in_row >= parameters.windows_in_row,
             f"over {parameters.most_uv:g} µV": not 0 < parameters.most_uv < peak_uv,
@@ -118,10 +122,38 @@ class WindowScan(Scan):
         weight_s = float((decisions[positive] - parameters.threshold).sum()) * windows.step_s
         return Event(
             Span(round(span.start_s, 6), round(span.stop_s, 6)).clipped(window),
-            ABSENCE,
+            ABSENCE if span.duration_s >= parameters.seizure_s else SHORT_DISCHARGE,
             score=weight_s / (weight_s + 2),
             channels=(windows.derivation.name,),
             reason=reason,
             frequency_hz=round(frequency_hz, 2),
             dropped_by=next((failure for failure, passed in checks.items() if not passed), ""),
         )
+
+    def _fitted(self, segment: Span, hull: Span) -> Span:
+        sfreq = self._windows.sfreq
+        wanted = range(*(round(time_s * sfreq) for time_s in hull.padded(WINDOW_S)))
+        # Differences weigh the spikes above blinks and drift.
+        lag = sfreq // 32
+        samples_uv = self._windows.band_uv(segment, range(wanted.start - lag // 2, wanted.stop + lag // 2))
+        power = (samples_uv[lag:] - samples_uv[:-lag]).astype(np.float64) ** 2
+        late_s, early_s = (_rise(side, WINDOW_S * sfreq) / sfreq for side in (power, power[::-1]))
+        fitted = Span(hull.start_s + late_s, hull.stop_s - early_s)
+        return fitted if fitted.duration_s >= _BRIEFEST_S else hull
+
+
+def _rise(power: Floats, width: int) -> int:
+    """How far into the event's first `width` samples its power steps up; `power` has `width` more on each side.
+
+    It is the likeliest change from the variance before the event to that inside it; 0 where there is no clear step.
+    """
+    before, first, inside = power[:width], power[width : 2 * width], power[width:-width][: 2 * width]
+    before = before[np.isfinite(before)]
+    if not before.size:
+        return 0
+    high = float(np.nanmean(inside))
+    low = max(float(before.mean()), high / 100)
+    if high < _CLEAR_STEP * low:
+        return 0
+    level = math.log(high / low) / (1 / low - 1 / high)
+    return int(np.argmin(np.cumsum(np.minimum(first, 4 * level) - level)))

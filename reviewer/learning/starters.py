@@ -24,7 +24,7 @@ from reviewer.simulation.simulator import MORNING
 from reviewer.simulation.transients import RHYTHMIC_MIMICS
 
 SEED = 1
-PATIENTS = 150
+PATIENTS = 200
 _MINUTES = 4
 # Far from the small seeds that tests and the demo use, so that those are patients the models never saw.
 _FIRST_PATIENT = 1_000_000
@@ -78,7 +78,7 @@ def cohort(seed: int, patients: int) -> Iterator[Simulation]:
 
 def _varied(patient: Patient, rng: np.random.Generator) -> Patient:
     """From low-voltage adults to noisy children, and from sharp polyspikes to blunt, uneven discharges."""
-    gain = log_uniform(rng, 0.35, 1.5)
+    gain = log_uniform(rng, 0.15, 1.6)
     return replace(
         patient,
         discharge_uv=patient.discharge_uv * gain * log_uniform(rng, 0.55, 1.3),
@@ -87,7 +87,7 @@ def _varied(patient: Patient, rng: np.random.Generator) -> Patient:
         spike_width_s=log_uniform(rng, 0.02, 0.055),
         trough_ratio=rng.uniform(0.1, 0.9),
         wave_skew=log_uniform(rng, 0.45, 1.3),
-        irregularity=rng.uniform(0.015, 0.07),
+        irregularity=rng.uniform(0.015, 0.09),
         focus_y=rng.uniform(0.4, 0.85),
         seizure_s=6.0,
         seizures_per_hour=8.0,
@@ -97,9 +97,10 @@ def _varied(patient: Patient, rng: np.random.Generator) -> Patient:
         alpha_hz=rng.uniform(7, 11.5),
         alpha_uv=patient.alpha_uv * gain * log_uniform(rng, 0.5, 2),
         theta_uv=patient.theta_uv * gain * log_uniform(rng, 0.5, 3),
-        muscle_tone_uv=log_uniform(rng, 1, 12),
+        muscle_tone_uv=gain**0.5 * log_uniform(rng, 1, 12),
         contact_noise_uv=gain * log_uniform(rng, 1, 15),
         blinks_per_minute=log_uniform(rng, 5, 40),
+        blink_uv=patient.blink_uv * gain**0.5,
         chewing_per_hour=8.0,
         muscle_per_hour=20.0,
         pops_per_hour=20.0,

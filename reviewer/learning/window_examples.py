@@ -79,7 +79,8 @@ def joined(parts: Sequence[WindowExamples]) -> WindowExamples:
     """Several sets of the same features as one, with the groups of each kept apart."""
     offsets = np.cumsum([0, *(part.groups.max(initial=-1) + 1 for part in parts)])
     apart = [replace(part, groups=part.groups + offset) for part, offset in zip(parts, offsets, strict=False)]
-    return replace(parts[0], **{name: np.concatenate([getattr(part, name) for part in apart]) for name in _ARRAYS})
+    arrays = (np.concatenate([getattr(part, name) for part in apart]) for name in _ARRAYS)
+    return WindowExamples(parts[0].names, parts[0].step_s, *arrays)
 
 
 def undersampled(

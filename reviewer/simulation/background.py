@@ -68,8 +68,8 @@ class Background:
         self._delta = (patient.background_uv * gains * slow_field * coherent_mixing(1.3)).astype(np.float32)
         places = ((-0.4, -1.1, 1.2), (0.4, -1.1, 1.3), (0.0, -0.6, 0.45), (-0.5, 0.0, 0.2), (0.5, 0.0, 0.2))
         self._alpha = patient.alpha_uv * np.transpose([size * field_at(x, y, 0.5, 0.42) for x, y, size in places])
-        places = ((0.0, 0.4, 1.0), (-0.6, -0.2, 0.8), (0.6, -0.2, 0.8))
-        self._theta = patient.theta_uv * np.transpose([size * field_at(x, y, 0.55, 0.55) for x, y, size in places])
+        spots = ((0.0, 0.4, 1.0), (-0.6, -0.2, 0.8), (0.6, -0.2, 0.8))
+        self._theta = patient.theta_uv * np.transpose([size * field_at(x, y, 0.55, 0.55) for x, y, size in spots])
         self._muscle = patient.muscle_tone_uv * (0.25 + TEMPLE_FIELD + FOREHEAD_FIELD)
         self._mains = patient.mains_uv * anatomy.lognormal(0, 0.7, HEAD_CHANNELS)
         self._heart_pickup = 0.004 * (X + 0.5 * Y)
@@ -85,7 +85,7 @@ class Background:
             return noise(rng, count, _LENGTH_S, self._sfreq, spectrum, highest_hz)
 
         def swell(depth: float, step_s: float) -> Floats:
-            return np.exp(depth * wander(rng, since_s, _LENGTH_S, step_s)).astype(np.float32)
+            return np.asarray(np.exp(depth * wander(rng, since_s, _LENGTH_S, step_s)).astype(np.float32))
 
         result = (self._broadband @ rows(HEAD_CHANNELS, self._one_over_f)) * (broadband * swell(0.12, 4))
         result += self._alpha.astype(np.float32) @ (rows(5, band(patient.alpha_hz, 0.55), 20) * (alpha * swell(0.3, 2)))
@@ -94,7 +94,7 @@ class Background:
         result += rows(HEAD_CHANNELS, muscle_spectrum) * tone[:, None] * (muscle * swell(0.45, 4))
         if delta.max() > 0.01:
             result += (self._delta @ rows(HEAD_CHANNELS, _slow_waves, 8)) * (delta * swell(0.2, 4))
-        return result
+        return np.asarray(result)
 
     def steady(self, times_s: Floats) -> Floats:
         """Mains and heartbeat in all channels."""
@@ -122,4 +122,4 @@ class Background:
 
 
 def _slow_waves(bins_hz: Floats) -> Floats:
-    return bins_hz**2 / (1 + (bins_hz / 0.9) ** 3.6)
+    return np.asarray(bins_hz**2 / (1 + (bins_hz / 0.9) ** 3.6))

@@ -75,4 +75,4 @@ def _cycle_edges_s(rng: np.random.Generator, length_s: float, patient: Patient) 
         at_s = edges_s[-1]
         speed = 1 + 0.2 * math.exp(-at_s / 0.8) + 0.14 * (0.5 - at_s / length_s) * min(1.0, length_s / 6)
         edges_s.append(at_s + rng.lognormal(0, patient.irregularity) / (middle_hz * speed))
-    return np.array(edges_s) * (length_s / edges_s[-1])
+    return np.asarray(np.array(edges_s) * (length_s / edges_s[-1]))

@@ -14,7 +14,7 @@ HEAD_CHANNELS = len(X)
 
 def field_at(x: float, y: float, width_x: float, width_y: float) -> Floats:
     """A source's share in each channel on the head: a bell that is 1 at its centre."""
-    return np.exp(-0.5 * (((X - x) / width_x) ** 2 + ((Y - y) / width_y) ** 2))
+    return np.asarray(np.exp(-0.5 * (((X - x) / width_x) ** 2 + ((Y - y) / width_y) ** 2)))
 
 
 def coherent_mixing(reach: float) -> Floats:

@@ -72,7 +72,7 @@ class Schedule:
         found = []
         eyes_open = {AWAKE: 1.0, kinds.HYPERVENTILATION: 0.5}
         provoked = {**_WAKING, kinds.HYPERVENTILATION: 40, N1: 10}
-        for kind, per_minute, lengths_s, weights in (
+        for kind, per_minute, (shortest_s, longest_s), weights in (
             (transients.DELTA_RUN, patient.delta_runs_per_hour / 60, (2, 6), provoked),
             (transients.BLINK, patient.blinks_per_minute, (0.9, 1.5), eyes_open),
             (transients.GLANCE, patient.blinks_per_minute / 2, (1.5, 3), {**eyes_open, REM: 2.5}),
@@ -82,7 +82,7 @@ class Schedule:
         ):
             exposure_h = self._exposure_h(weights, 1.0)
             count = round(per_minute * 60 * exposure_h[-1])
-            starts_s, drawn_s = self._moments_s(exposure_h, count), self._rng.uniform(*lengths_s, count)
+            starts_s, drawn_s = self._moments_s(exposure_h, count), self._rng.uniform(shortest_s, longest_s, count)
             spans = map(Span, starts_s.tolist(), (starts_s + drawn_s).tolist())
             found += [SimulatedEvent(span, kind) for span in spans if self._is_free(span)]
         return sorted(found)

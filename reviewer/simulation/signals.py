@@ -28,7 +28,7 @@ def noise(
 
 
 def bell(values: Floats, centre: float | Floats, deviation: float) -> Floats:
-    return np.exp(-0.5 * np.minimum(((values - centre) / deviation) ** 2, 100.0))
+    return np.asarray(np.exp(-0.5 * np.minimum(((values - centre) / deviation) ** 2, 100.0)))
 
 
 def band(centre_hz: float, deviation_hz: float) -> Spectrum:

@@ -50,7 +50,7 @@ def simulate_recording(
     *, hours: float, seed: int, sfreq: int = 256, patient: Patient | None = None, start: datetime = MORNING
 ) -> Simulation:
     """The length is rounded to whole seconds. Without `patient`, one is drawn from `seed`. Sleep follows the clock."""
-    if not (math.isfinite(hours) and 1 <= round(hours * 3600) <= _MOST_HOURS * 3600):
+    if not 0.5 < hours * 3600 <= _MOST_HOURS * 3600:
         raise ReviewerError(f"a simulation lasts from one second to {_MOST_HOURS} hours, not {hours:g} hours")
     if seed < 0:
         raise ReviewerError(f"the seed must be 0 or more, not {seed}")

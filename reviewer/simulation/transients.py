@@ -75,7 +75,7 @@ class _Transient:
         temples, forehead = self.rng.dirichlet([0.7, 0.7])
         field = (temples * TEMPLE_FIELD + forehead * FOREHEAD_FIELD + 0.1) * np.exp(self.rng.normal(0, 0.5) * X)
         envelope = log_uniform(self.rng, 20, 80) * self._swell(0.4, 0.4) * self._plateau(0.1, 0.3)
-        return np.outer(field, envelope) * self._noise(muscle_spectrum)
+        return np.asarray(np.outer(field, envelope) * self._noise(muscle_spectrum))
 
     def electrode_pop(self) -> Floats:
         """One electrode jumps and drifts back, once or several times."""
@@ -106,7 +106,7 @@ class _Transient:
         envelope = (
             self.patient.background_uv * self.rng.uniform(3, 7) * self._swell(0.25, 0.4) * self._plateau(0.8, 0.8)
         )
-        return np.outer(field, envelope) * np.sin(phase + self.rng.uniform(0, 0.4) * np.sin(phase))
+        return np.asarray(np.outer(field, envelope) * np.sin(phase + self.rng.uniform(0, 0.4) * np.sin(phase)))
 
     def spindle(self) -> Floats:
         frequency_hz = self.rng.uniform(11.8, 13.8)
@@ -130,7 +130,7 @@ class _Transient:
         return plateau(self.times_s, self.length_s, rise_s, fall_s)
 
     def _swell(self, depth: float, step_s: float) -> Floats:
-        return np.exp(depth * wander(self.rng, self.times_s, self.length_s, step_s))
+        return np.asarray(np.exp(depth * wander(self.rng, self.times_s, self.length_s, step_s)))
 
     def _phase(self, frequency_hz: float, unsteadiness: float) -> Floats:
         knots_s = np.arange(0, self.length_s + 0.3, 0.3)
