@@ -1,0 +1,1 @@
+"""The absence report: what is counted, how it is worded, and its PDF, HTML and CSV."""

@@ -1,0 +1,91 @@
+"""What a report is made of. The PDF and the HTML lay out the same blocks, and word nothing themselves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+INK, FAINT, RULE, PANEL = "#16181d", "#5c626b", "#d5d9df", "#f2f4f7"
+ACCENT, ALARM, ALARM_PANEL = "#0b5a8e", "#a83e00", "#fdf1e7"
+
+
+@dataclass(frozen=True)
+class Title:
+    """Starts a page."""
+
+    text: str
+    subtitle: str
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    faint: bool = False
+
+
+@dataclass(frozen=True)
+class Notice:
+    """What must be known before any number is believed."""
+
+    title: str
+    text: str
+
+
+class KeyNumber(NamedTuple):
+    label: str
+    value: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class KeyNumbers:
+    numbers: Sequence[KeyNumber]
+
+
+@dataclass(frozen=True)
+class Facts:
+    rows: Sequence[tuple[str, str]]
+    """A short label, and text of any length."""
+
+
+class Column(NamedTuple):
+    title: str
+    width: float
+    """Relative to the others."""
+    numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Picture:
+    png: bytes
+    caption: str
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A picture with a page of its own, turned on its side."""
+
+    title: str
+    picture: Picture
+
+
+Block = Title | Heading | Paragraph | Notice | KeyNumbers | Facts | Table | Picture | Plate
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    footer: str
+    """On every page, so that a loose sheet still says whose it is and how far to trust it."""
+    imprint: str
+    blocks: Sequence[Block]

@@ -1,0 +1,110 @@
+"""One recording's pictures: the timeline, and the absences by hour and by length."""
+
+import math
+from collections.abc import Sequence
+from datetime import timedelta
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from reviewer import kinds
+from reviewer.clock import clock_text
+from reviewer.recording.recording import Recording
+from reviewer.report.blocks import ACCENT, ALARM, FAINT, INK, Picture
+from reviewer.report.drawing import POINTS, TEXT_WIDTH_MM, UNRECORDED, Sheet, add_legend
+from reviewer.report.events import Category
+from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings, since_midnight_s
+from reviewer.report.phrases import day_text
+from reviewer.spans import Span, subtracted
+
+_TINTS = {kinds.HYPERVENTILATION: "#f3cf7a", kinds.PHOTIC_STIMULATION: "#e5b8d4", kinds.SLEEP: "#d7e8f5"}
+_TICK_STEPS_S = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
+
+
+def timeline(findings: Findings) -> Picture:
+    recording = findings.recording
+    sheet = Sheet(TEXT_WIDTH_MM, 49)
+    axes = sheet.axes(12, 5, 162, 35, "Duration (s)")
+    spike_wave = findings.of(Category.ABSENCE, Category.SHORT)
+    top_s = 1.18 * max([1.5 * findings.seizure_s, *(event.duration_s for event in spike_wave)])
+    axes.set(xlim=recording.span, ylim=(0, top_s))
+    for category, colour, marker in ((Category.ABSENCE, ACCENT, "o"), (Category.SHORT, FAINT, "x")):
+        if events := findings.of(category):
+            times_s, lengths_s = [event.span.start_s for event in events], [event.duration_s for event in events]
+            if category is Category.ABSENCE:
+                axes.vlines(times_s, 0, lengths_s, colour, linewidth=0.7 if len(events) < 100 else 0.4)
+            axes.plot(times_s, lengths_s, marker, color=colour, ms=2.4, mew=0.5, clip_on=False, label=category.value)
+    if apart := [event.span.start_s for event in findings.of(Category.OTHER, Category.UNTIMED)]:
+        axes.plot(apart, [0.95 * top_s] * len(apart), "v", color=ALARM, ms=4, clip_on=False, label="listed apart")
+    axes.axhline(findings.seizure_s, color=FAINT, linewidth=0.5, linestyle=(0, (4, 3)))
+    for condition in findings.conditions:
+        _shade(axes, condition.periods, top_s, condition.kind, color=_TINTS[condition.kind], linewidth=0.6)
+    _shade(axes, recording.gaps, top_s, "gap", facecolor=UNRECORDED, edgecolor="#aeb3bb", hatch="/////", linewidth=0)
+    if findings.unread_s:
+        unread = subtracted(recording.segments, findings.review.reviewed_spans)
+        _shade(axes, unread, 0.035 * top_s, "not reviewed", color="#e08a4c", linewidth=0)
+    _mark_clock(axes, recording)
+    add_legend(axes)
+    clock = "Clock time" if recording.start else "Time from the start (h:mm:ss), since the clock time is unknown"
+    return Picture(sheet.png(), f"{clock}. The dashed line is the shortest seizure, {findings.seizure_s:g} s.")
+
+
+def distributions(findings: Findings) -> Picture:
+    sheet = Sheet(TEXT_WIDTH_MM, 47)
+    has_clock = findings.recording.start is not None
+    _draw_hours(sheet.axes(12, 3, 102, 34, "Absences", "Clock hour" if has_clock else "Hour from the start"), findings)
+    _draw_lengths(sheet.axes(128, 3, 50, 34, "Absences", "Duration (s)"), findings)
+    days = ", all days together" if has_clock and findings.recording.duration_s > DAY_S else ""
+    caption = (
+        f"Left: by the hour of onset{days}; grey is the share of the hour that was not recorded. Right: by length."
+    )
+    return Picture(sheet.png(), caption)
+
+
+def _draw_hours(axes: Axes, findings: Findings) -> None:
+    hours = findings.by_hour()
+    top = 1.15 * max(load.count for load in hours)
+    shares = [min(1.0, load.recorded_s / HOUR_S) for load in hours]
+    places = np.arange(len(hours))
+    axes.bar(places, [top * (1 - s) for s in shares], 1, [top * s for s in shares], align="edge", color=UNRECORDED)
+    bars = axes.bar(places + 0.5, [load.count for load in hours], 0.78, color=ACCENT)
+    if len(hours) <= 36:
+        axes.bar_label(bars, [str(load.count or "") for load in hours], fontsize=POINTS - 1, color=INK, padding=1)
+    axes.set(xlim=(0, len(hours)), ylim=(0, top))
+    axes.xaxis.set_major_locator(MaxNLocator(13, integer=True, steps=[1, 2, 3, 6, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+
+def _draw_lengths(axes: Axes, findings: Findings) -> None:
+    lengths_s = [event.duration_s for event in findings.absences]
+    reach_s = max(*lengths_s, LONG_S)
+    step_s = next((step for step in (1, 2, 5, 10, 20) if reach_s / step < 30), math.ceil(reach_s / 30))
+    edges_s = [float(step_s * index) for index in range(int(reach_s // step_s) + 2)]
+    axes.hist(lengths_s, edges_s, color=ACCENT, rwidth=0.85)
+    axes.set_xlim(0, edges_s[-1])
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+
+def _shade(axes: Axes, spans: Sequence[Span], height: float, label: str, **style: object) -> None:
+    if spans:
+        bars = [(span.start_s, span.duration_s) for span in spans]
+        axes.broken_barh(bars, (0, height), label=label, zorder=0.4, **style)  # type: ignore[arg-type]
+
+
+def _mark_clock(axes: Axes, recording: Recording) -> None:
+    """Ticks at round clock times, with the date where it changes."""
+    start, duration_s = recording.start, recording.duration_s
+    most = 12 if start and duration_s > 360 else 9
+    step_s = next((s for s in _TICK_STEPS_S if duration_s / s <= most), DAY_S * math.ceil(duration_s / DAY_S / most))
+    ticks_s = np.arange(-since_midnight_s(start) % min(step_s, DAY_S), duration_s + 1e-6, step_s).tolist()
+    labels, shown = [], None
+    for tick_s in ticks_s:
+        label = clock_text(start, tick_s)
+        if start:
+            day = (start + timedelta(seconds=tick_s + 1e-3)).date()
+            label = label[: 5 if step_s >= 60 else 8] + (f"\n{day_text(day, year=False)}" if day != shown else "")
+            shown = day
+        labels.append(label)
+    axes.set_xticks(ticks_s, labels)

@@ -1,0 +1,175 @@
+"""The whole report as blocks, in the order in which it is read."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from reviewer.clock import duration_text
+from reviewer.progress import Progress, no_progress, part_of
+from reviewer.report import recording_part
+from reviewer.report.blocks import (
+    Block,
+    Column,
+    Document,
+    Facts,
+    Heading,
+    KeyNumber,
+    KeyNumbers,
+    Notice,
+    Paragraph,
+    Table,
+    Title,
+)
+from reviewer.report.course import course_chart, course_of
+from reviewer.report.events import Category
+from reviewer.report.examples import chosen_examples, example_plate
+from reviewer.report.findings import DAY_S, Findings
+from reviewer.report.notices import patient_notices, review_notices
+from reviewer.report.phrases import NOTHING, counted, day_text, percent_text, rate_text, shortened, start_text
+from reviewer.report.request import Patient, Request
+from reviewer.report.settings import kept_settings
+from reviewer.version import __version__
+
+TITLE = "Absence report"
+_RESEARCH = "Research software, not a certified medical device"
+
+
+def document_of(patients: Sequence[Patient], request: Request, progress: Progress = no_progress) -> Document:
+    every = [findings for patient in patients for findings in patient.findings]
+    is_single = len(every) == 1
+    whose = (
+        f"Patient {shortened(patients[0].name, 60)}" if len(patients) == 1 else f"{len(patients)} different patients"
+    )
+    what = _recording_line(every[0]) if is_single else counted(len(every), "recording")
+    blocks: list[Block] = [Title(TITLE, f"{whose} · {what}\n{_RESEARCH}."), *notices_of(patients)]
+    if len(patients) > 1:
+        blocks += [*_reader_text(request.text or ""), *_recordings_table(patients), *_method(every[0])]
+
+    done = 0
+    for patient in patients:
+        name, is_alone = shortened(patient.name, 60), len(patient.findings) == 1
+        if len(patients) > 1:
+            what = _recording_line(patient.findings[0]) if is_alone else counted(len(patient.findings), "recording")
+            blocks += [Title(f"Patient {name}", what), *review_notices(patient.findings)]
+        # The latest recording's text opens the patient's report, unless the request has its own.
+        own_text = request.text is not None and len(patients) == 1
+        text = request.text or "" if own_text else _kept_text(patient.findings[-1])
+        if is_alone:
+            blocks += [*recording_part.summary(patient.findings[0]), *_reader_text(text), *_medication(patient)]
+        else:
+            blocks += [*_course(patient, text), *(_method(every[0]) if len(patients) == 1 else ())]
+        for number, findings in enumerate(patient.findings, 1):
+            step = part_of(progress, done, len(every))
+            step(0.0)
+            if not is_alone:
+                blocks += [Title(f"Recording {number}", f"Patient {name} · {_recording_line(findings)}")]
+                blocks += [*review_notices([findings]), *recording_part.summary(findings)]
+                blocks += _reader_text(_kept_text(findings)) if _kept_text(findings) != text else ()
+            blocks += [*recording_part.details(findings), *(_method(findings) if is_single else ())]
+            blocks += [*recording_part.event_tables(findings), *_examples(findings, request, is_single, step)]
+            done += 1
+
+    caveats = {
+        "Unfinished review": not all(findings.is_finished for findings in every),
+        "Simulated data": any(findings.recording.simulated for findings in every),
+    }
+    footer = " · ".join([TITLE, whose, *(caveat for caveat, applies in caveats.items() if applies)])
+    now = datetime.now()
+    imprint = f"Made {day_text(now)}, {now:%H:%M} with EEG Reviewer {__version__}. {_RESEARCH}."
+    return Document(f"{TITLE} · {whose}", footer, imprint, blocks)
+
+
+def notices_of(patients: Sequence[Patient]) -> list[Notice]:
+    return [*patient_notices(patients), *review_notices([each for patient in patients for each in patient.findings])]
+
+
+def _recording_line(findings: Findings) -> str:
+    return f"{start_text(findings.recording)} · {shortened(findings.recording.path.name, 60)}"
+
+
+def _kept_text(findings: Findings) -> str:
+    settings = kept_settings(findings.review)
+    return settings.text if settings else ""
+
+
+def _reader_text(text: str) -> list[Block]:
+    return [Heading("Reader's comment"), Paragraph(text.strip())] if text.strip() else []
+
+
+def _medication(patient: Patient) -> list[Block]:
+    """Numbered where a chart refers to them."""
+    rows = [
+        (f"M{number} · " * (len(patient.findings) > 1) + (day_text(day) if day else "no date"), text)
+        for number, (day, text) in enumerate(patient.medication, 1)
+    ]
+    return [Heading("Medication"), Facts(rows)] if rows else []
+
+
+def _course(patient: Patient, text: str) -> Iterator[Block]:
+    first, *_, last = course_of(patient)
+    yield KeyNumbers(
+        [
+            *(KeyNumber(p.label, rate_text(p.load.per_day), "absences per 24 h") for p in (first, last)),
+            *(KeyNumber(p.label, duration_text(p.load.burden * DAY_S), "in absence per 24 h") for p in (first, last)),
+        ]
+    )
+    yield Heading(f"Absences of {patient.findings[0].seizure_s:g} s or more, and their burden")
+    yield course_chart(patient)
+    yield from _medication(patient)
+    yield from _reader_text(text)
+    yield from _recordings_table([patient])
+
+
+def _recordings_table(patients: Sequence[Patient]) -> Iterator[Block]:
+    numeric = (
+        ("Recorded", 20),
+        ("Absences", 17),
+        ("Per 24 h", 13),
+        ("Burden", 15),
+        ("Longest", 19),
+        ("Other seizures", 16),
+    )
+    columns = [
+        Column("No.", 9, True),
+        Column("Recording", 44),
+        *(Column(title, width, True) for title, width in numeric),
+        Column("Review", 19),
+    ]
+    rows = []
+    for patient in patients:
+        for number, findings in enumerate(patient.findings, 1):
+            load, lengths_s = findings.load, [event.duration_s for event in findings.absences]
+            whose = f"Patient {shortened(patient.name, 60)}\n" * (len(patients) > 1)
+            rows.append(
+                [
+                    str(number),
+                    f"{whose}{start_text(findings.recording)}\n{shortened(findings.recording.path.name, 60)}",
+                    duration_text(load.recorded_s),
+                    str(load.count),
+                    rate_text(load.per_day),
+                    percent_text(load.burden),
+                    duration_text(max(lengths_s)) if lengths_s else NOTHING,
+                    str(len(findings.of(Category.OTHER))),
+                    "finished" if findings.is_finished else "unfinished",
+                ]
+            )
+    yield Heading("Recordings")
+    yield Table(columns, rows)
+
+
+def _method(findings: Findings) -> Iterator[Block]:
+    yield Paragraph(
+        f"How it is counted. An absence is accepted spike-wave of {findings.seizure_s:g} s or more, whether it was "
+        "marked as an absence or as a short discharge; responsiveness is not judged. Marks that overlap are one event. "
+        "Rate and burden (time in absence over time recorded) leave gaps out. An event belongs to the hour, and to "
+        "hyperventilation (HV), photic stimulation or sleep, in which it began. Frequencies are measured by the "
+        "software in the first and last 2 s, and size in the largest channel as recorded.",
+        faint=True,
+    )
+
+
+def _examples(findings: Findings, request: Request, is_single: bool, progress: Progress) -> Iterator[Block]:
+    chosen = chosen_examples(findings)[: None if is_single else 1]
+    for index, (event, why) in enumerate(sorted(chosen, key=lambda example: example[0].span)):
+        progress((index + 1) / (len(chosen) + 1))
+        if plate := example_plate(findings.recording, event, why, request):
+            yield plate

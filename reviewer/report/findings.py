@@ -1,0 +1,129 @@
+"""The numbers of one recording."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from reviewer.clock import duration_text
+from reviewer.progress import Progress, no_progress
+from reviewer.recording.recording import Recording
+from reviewer.report.activation import Condition, conditions_of
+from reviewer.report.events import Category, Event, counted_events
+from reviewer.report.phrases import counted
+from reviewer.review.records import State
+from reviewer.review.review import Review
+from reviewer.spans import Span, subtracted, total_s
+
+HOUR_S = 3600.0
+DAY_S = 24 * HOUR_S
+LONG_S = 20.0
+ATYPICAL_HZ = 2.5
+
+_UNREAD_TOLERANCE_S = 0.05
+
+
+class Load(NamedTuple):
+    """Absences over recorded time."""
+
+    count: int
+    seizure_s: float
+    recorded_s: float
+
+    @property
+    def per_hour(self) -> float:
+        return self.count * HOUR_S / self.recorded_s
+
+    @property
+    def per_day(self) -> float:
+        return self.count * DAY_S / self.recorded_s
+
+    @property
+    def burden(self) -> float:
+        """0 to 1."""
+        return self.seizure_s / self.recorded_s
+
+
+@dataclass(frozen=True)
+class Findings:
+    review: Review
+    seizure_s: float
+    events: tuple[Event, ...]
+    conditions: tuple[Condition, ...]
+
+    @property
+    def recording(self) -> Recording:
+        return self.review.recording
+
+    @property
+    def absences(self) -> list[Event]:
+        return self.of(Category.ABSENCE)
+
+    @property
+    def load(self) -> Load:
+        return Load(len(self.absences), sum(event.duration_s for event in self.absences), self.recording.recorded_s)
+
+    @property
+    def states(self) -> Counter[State]:
+        return Counter(mark.state for mark in self.review.marks)
+
+    @property
+    def unread_s(self) -> float:
+        return _unread_s(self.review)
+
+    @cached_property
+    def is_finished(self) -> bool:
+        return not shortfall(self.review)
+
+    def of(self, *categories: Category) -> list[Event]:
+        return [event for event in self.events if event.category in categories]
+
+    def by_hour(self) -> list[Load]:
+        """For the clock hours 0 to 23, all days together; for each elapsed hour when the start is unknown.
+
+        An absence belongs whole to the hour in which it began.
+        """
+        recording = self.recording
+        offset_s = since_midnight_s(recording.start)
+        spanned = math.ceil((offset_s + recording.duration_s) / HOUR_S)
+        bins = 24 if recording.start else spanned
+        recorded_s = [0.0] * bins
+        for hour in range(spanned):
+            window = Span(hour * HOUR_S - offset_s, (hour + 1) * HOUR_S - offset_s)
+            recorded_s[hour % bins] += sum(segment.overlap_s(window) for segment in recording.segments_in(window))
+        lengths_s: list[list[float]] = [[] for _ in range(bins)]
+        for event in self.absences:
+            lengths_s[int((offset_s + event.span.start_s) // HOUR_S) % bins].append(event.duration_s)
+        return [Load(len(each), sum(each), hour_s) for each, hour_s in zip(lengths_s, recorded_s, strict=True)]
+
+
+def findings_of(review: Review, seizure_s: float, progress: Progress = no_progress) -> Findings:
+    conditions = conditions_of(review)
+    return Findings(review, seizure_s, tuple(counted_events(review, seizure_s, conditions, progress)), conditions)
+
+
+def shortfall(review: Review) -> str:
+    """Why a review is unfinished; empty when it is finished."""
+    counts = {state: len(review.marks_in_state(state)) for state in (State.UNDECIDED, State.UNSURE)}
+    parts = [f"{counted(count, 'mark')} {state}" for state, count in counts.items() if count]
+    if unread_s := _unread_s(review):
+        share = f"{duration_text(unread_s)} of" if review.reviewed_spans else "all"
+        parts.append(f"{share} {duration_text(review.recording.recorded_s)} not declared reviewed")
+    return ", ".join(parts)
+
+
+def pooled(loads: Sequence[Load]) -> Load:
+    counts, seizure_s, recorded_s = zip(*loads, strict=True)
+    return Load(sum(counts), sum(seizure_s), sum(recorded_s))
+
+
+def since_midnight_s(start: datetime | None) -> float:
+    return (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds() if start else 0.0
+
+
+def _unread_s(review: Review) -> float:
+    unread_s = total_s(subtracted(review.recording.segments, review.reviewed_spans))
+    return unread_s if unread_s > _UNREAD_TOLERANCE_S else 0.0

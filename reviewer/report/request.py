@@ -1,0 +1,92 @@
+"""From the reviews asked for to their findings, patient by patient."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from reviewer.dsp.filters import DisplayFilters
+from reviewer.dsp.montages import Montage
+from reviewer.errors import FileError, ReviewerError
+from reviewer.progress import Progress, no_progress, part_of
+from reviewer.report.findings import Findings, findings_of
+from reviewer.report.settings import MedicationNote, ReportSettings, kept_settings, medication_notes
+from reviewer.review.patients import patient_of
+from reviewer.review.review import Review
+
+
+@dataclass(frozen=True)
+class Request:
+    """The first three are for this report only. None takes what is kept with the reviews."""
+
+    seizure_s: float | None = None
+    text: str | None = None
+    medication: str | None = None
+    same_patient: bool = False
+    """The reader's word that the recordings are one patient's, whatever the files say."""
+    montage: Montage | None = None
+    """For the example pages. None is the standard one that suits each recording."""
+    filters: DisplayFilters = field(default_factory=DisplayFilters)
+
+
+@dataclass(frozen=True)
+class Patient:
+    names: tuple[str, ...]
+    """More than one only on the reader's word."""
+    findings: tuple[Findings, ...]
+    """By date; those of unknown date follow in the order given."""
+    medication: tuple[MedicationNote, ...]
+
+    @property
+    def name(self) -> str:
+        return " = ".join(self.names)
+
+
+def patients_of(reviews: Sequence[Review], request: Request, progress: Progress = no_progress) -> list[Patient]:
+    """One threshold serves them all, or their numbers could not be compared: by default the latest recording's."""
+    _refuse_copies(reviews)
+    ordered = sorted(reviews, key=lambda review: review.recording.start or datetime.max)
+    kept = [settings for settings in map(kept_settings, ordered) if settings] or [ReportSettings()]
+    wanted = ReportSettings(
+        kept[-1].seizure_s if request.seizure_s is None else request.seizure_s, medication=request.medication or ""
+    )
+    names = [patient_of(review) for review in ordered]
+    keys = ["" if request.same_patient else name.casefold() for name in names]
+    if wanted.medication.strip() and len(set(keys)) > 1:
+        raise ReviewerError("medication notes are one patient's, but these recordings name several; see --same-patient")
+    groups: dict[str, list[tuple[str, Findings]]] = defaultdict(list)
+    for index, review in enumerate(ordered):
+        findings = findings_of(review, wanted.seizure_s, part_of(progress, index, len(ordered)))
+        groups[keys[index]].append((names[index], findings))
+    return [_patient(group, request.medication) for group in groups.values()]
+
+
+def _patient(group: Sequence[tuple[str, Findings]], medication: str | None) -> Patient:
+    names = tuple({name.casefold(): name for name, _ in group}.values())
+    findings = tuple(each for _, each in group)
+    notes = medication_notes(medication) if medication is not None else _kept_medication(findings)
+    dated = sorted((note for note in notes if note.day), key=lambda note: str(note.day))
+    return Patient(names, findings, tuple(dict.fromkeys([*dated, *(note for note in notes if not note.day)])))
+
+
+def _kept_medication(findings: Sequence[Findings]) -> list[MedicationNote]:
+    """Among several recordings, a note without a date is what was taken on the day of its own recording."""
+    notes = []
+    for each in findings:
+        start = each.recording.start
+        day = start.date() if start and len(findings) > 1 else None
+        for note in medication_notes((kept_settings(each.review) or ReportSettings()).medication):
+            if note.day or len(findings) == 1:
+                notes.append(note)
+            else:
+                notes.append(MedicationNote(day, f"{note.text} (noted with {each.recording.path.name})"))
+    return notes
+
+
+def _refuse_copies(reviews: Sequence[Review]) -> None:
+    seen: dict[tuple[str, datetime | None], Review] = {}
+    for review in reviews:
+        first = seen.setdefault((review.location.identity.fingerprint, review.recording.start), review)
+        if first is not review:
+            cause = f"is the same recording as {first.recording.path}, and would count twice; leave one out"
+            raise FileError(review.recording.path, cause)
