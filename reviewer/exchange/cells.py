@@ -1,4 +1,4 @@
-"""Comma-separated files whose text no spreadsheet takes for a formula."""
+"""Tables as text. No spreadsheet takes the cells of a comma-separated one for a formula."""
 
 import csv
 import io
@@ -22,3 +22,8 @@ def csv_text(rows: Iterable[Sequence[str]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows([as_text(cell) for cell in row] for row in rows)
     return text.getvalue()
+
+
+def tsv_text(rows: Iterable[Sequence[str]]) -> str:
+    """Only for our own words and numbers: nothing is quoted."""
+    return "".join("\t".join(row) + "\n" for row in rows)

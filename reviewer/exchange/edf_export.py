@@ -21,7 +21,7 @@ from reviewer.recording.source import Annotation
 from reviewer.review.marks import Mark
 from reviewer.spans import Span, subtracted, total_s
 
-_LONGEST_FILL_S = 86400.0
+LONGEST_FILL_S = 86400.0
 _FILTER = re.compile(r"\b(?:HP|LP|N|Notch) ?: ?(?:DC|[\d.]{1,8} ?(?:k?Hz|s)?)", re.I)
 _EDF_PLUS_PATIENT = re.compile(r"\S+ [MFX] (?:X|\d\d-[A-Z]{3}-\d{4}) \S.*")
 
@@ -38,20 +38,19 @@ def write_edf(
 ) -> list[str]:
     """BDF+ when `target` is named so. Returns notices."""
     wanted = span or recording.span
-    keep_gaps = keep_gaps or total_s(gap.clipped(wanted) for gap in recording.gaps) > _LONGEST_FILL_S
+    keep_gaps = keep_gaps or total_s(gap.clipped(wanted) for gap in recording.gaps) > LONGEST_FILL_S
     layout = lay_out(recording, wanted, keep_gaps=keep_gaps)
     width = 3 if target.suffix.lower() == ".bdf" else 2
     passes = 1 if keeps_integers(recording, width) else 2
     samples = Samples(recording, layout, width, part_of(progress, 0, passes))
 
-    header = _header(recording, layout, samples, width)
+    header = header_of(recording, layout, samples, width)
     if not identified:
-        header = _without_identity(header)
+        header = without_identity(header)
     annotations, withheld = _annotations(recording, marks, layout.span, identified)
-    empty = subtracted((stretch.span for stretch in layout.stretches), recording.segments)
-    empty = [part for part in empty if part.duration_s * max(channel.sfreq for channel in recording.channels) > 0.5]
+    empty = filled_spans(recording, layout)
     annotations += [Annotation(part.start_s - layout.span.start_s, part.duration_s, NO_DATA) for part in empty]
-    _stream(target, header, layout, samples, annotations, part_of(progress, passes - 1, passes))
+    stream_records(target, header, layout, samples, annotations, part_of(progress, passes - 1, passes))
 
     notices = [*samples.notices, *text_notices(annotations)]
     if empty:
@@ -69,7 +68,13 @@ def write_edf(
     return notices
 
 
-def _stream(
+def filled_spans(recording: Recording, layout: Layout) -> list[Span]:
+    """Where the file has samples and the recording has none."""
+    empty = subtracted((stretch.span for stretch in layout.stretches), recording.segments)
+    return [part for part in empty if part.duration_s * max(channel.sfreq for channel in recording.channels) > 0.5]
+
+
+def stream_records(
     target: Path,
     header: FileHeader,
     layout: Layout,
@@ -89,7 +94,7 @@ def _stream(
             progress(written / header.record_count)
 
 
-def _header(recording: Recording, layout: Layout, samples: Samples, bytes_per_sample: int) -> FileHeader:
+def header_of(recording: Recording, layout: Layout, samples: Samples, bytes_per_sample: int) -> FileHeader:
     source = recording.source
     patient = ascii_text(source.header.patient) if isinstance(source, EdfSource) else ""
     return FileHeader(
@@ -104,7 +109,7 @@ def _header(recording: Recording, layout: Layout, samples: Samples, bytes_per_sa
     )
 
 
-def _without_identity(header: FileHeader) -> FileHeader:
+def without_identity(header: FileHeader) -> FileHeader:
     """The time of day stays: it names nobody, and tells sleep from waking."""
     signals = tuple(replace(each, prefiltering=" ".join(_FILTER.findall(each.prefiltering))) for each in header.signals)
     start = header.start and datetime.combine(NO_DATE, header.start.time())
@@ -115,7 +120,7 @@ def _annotations(
     recording: Recording, marks: Sequence[Mark], clip: Span, identified: bool
 ) -> tuple[list[Annotation], int]:
     """The marks and the recording's own annotations, counted from the clip's start; and how many lost text."""
-    entries = [(mark.span, label_of(mark.kind, mark.note), _safe_kind(mark.kind)) for mark in marks]
+    entries = [(mark.span, label_of(mark.kind, mark.note), safe_kind(mark.kind)) for mark in marks]
     for onset_s, length_s, text in rejoined(recording.annotations):
         entries.append((Span(onset_s, onset_s + length_s), text, _safe_text(text)))
     annotations, withheld = [], 0
@@ -130,7 +135,8 @@ def _annotations(
     return list(dict.fromkeys(annotations)), withheld
 
 
-def _safe_kind(kind: str) -> str:
+def safe_kind(kind: str) -> str:
+    """Never the user's own words."""
     if is_seizure(kind) and kind not in EVENT_KINDS:
         return code_of(kind)
     return kind if is_standard(kind) else UNNAMED
@@ -141,4 +147,4 @@ def _safe_text(text: str) -> str:
     meaning = meaning_of(text)
     if meaning is None or not is_standard(meaning.kind):
         return NO_DATA if text == NO_DATA else ""
-    return " ".join(filter(None, (_safe_kind(meaning.kind), meaning.edge))) + "?" * meaning.doubted
+    return " ".join(filter(None, (safe_kind(meaning.kind), meaning.edge))) + "?" * meaning.doubted

@@ -21,7 +21,7 @@ from reviewer.recording.units import MICROVOLT, VOLTAGE_UNITS, microvolts_per
 
 _BLOCK_SAMPLES = 2**20
 _COARSE_UV = 0.5
-_UNCALIBRATED = "uncal"
+UNCALIBRATED = "uncal"
 
 Block = tuple[Stretch, range]
 """Some of a stretch's records."""
@@ -41,22 +41,28 @@ class _StoredIntegers(Source):
 class Samples:
     """An EDF or BDF source keeps its own integers. Any other is first read through, for each channel's range."""
 
-    def __init__(self, recording: Recording, layout: Layout, bytes_per_sample: int, progress: Progress) -> None:
+    def __init__(
+        self, recording: Recording, layout: Layout, bytes_per_sample: int, progress: Progress, kept: Sequence[int] = ()
+    ) -> None:
+        """`kept` are the channels to write, in order; without it, all."""
         self._layout, self._width = layout, bytes_per_sample
+        self._kept = kept or range(len(recording.channels))
         self._by_rate: dict[float, list[int]] = defaultdict(list)
-        for index, channel in enumerate(recording.channels):
-            self._by_rate[channel.sfreq].append(index)
+        for index in sorted(self._kept):
+            self._by_rate[recording.channels[index].sfreq].append(index)
         self.notices: list[str] = []
+        self.are_coarse = False
         self._recording = recording
         self.are_original = keeps_integers(recording, bytes_per_sample)
         source = recording.source
         if self.are_original and isinstance(source, EdfSource):
             unscaled = tuple(replace(channel, stated_unit="") for channel in recording.channels)
             self._recording = replace(recording, source=_StoredIntegers(source), channels=unscaled)
-            described = zip(recording.channels, source.signals, layout.samples_per_record, strict=True)
-            self.headers = tuple(self._original_header(*each) for each in described)
+            described = list(zip(recording.channels, source.signals, layout.samples_per_record, strict=True))
+            self.headers = tuple(self._original_header(*described[index]) for index in self._kept)
         else:
             self.headers = self._fitted_headers(progress)
+        self._header_of = dict(zip(self._kept, self.headers, strict=True))
 
     def blocks(self) -> list[Block]:
         step = max(1, _BLOCK_SAMPLES // sum(self._layout.samples_per_record))
@@ -70,7 +76,7 @@ class Samples:
         """One row a record. Where nothing was recorded, the value nearest to zero stands in."""
         columns: dict[int, Integers] = {}
         for index, values in self._read(block):
-            header = self.headers[index]
+            header = self._header_of[index]
             (low, high), (least, most) = header.physical_range, header.digital_range
             steps = (most - least) / (high - low)
             if not self.are_original:
@@ -78,7 +84,7 @@ class Samples:
             filled = np.where(np.isnan(values), np.clip(least - low * steps, least, most), values)
             wide = np.rint(filled).astype("<i4").view(np.uint8).reshape(len(block[1]), -1, 4)
             columns[index] = wide[..., : self._width].reshape(len(block[1]), -1)
-        return np.hstack([columns[index] for index in sorted(columns)])
+        return np.hstack([columns[index] for index in self._kept])
 
     def _read(self, block: Block) -> Iterator[tuple[int, Floats]]:
         stretch, records = block
@@ -89,9 +95,9 @@ class Samples:
 
     def _original_header(self, channel: Channel, signal: EdfSignal, count: int) -> SignalHeader:
         if math.isnan(signal.baseline):
-            self.notices.append(f"{channel.label} has no calibration, so its unit is written as '{_UNCALIBRATED}'.")
+            self.notices.append(f"{channel.label} has no calibration, so its unit is written as '{UNCALIBRATED}'.")
             limits = digital_limits(self._width)
-            return SignalHeader(channel.label, _UNCALIBRATED, limits, limits, signal.prefiltering, count)
+            return SignalHeader(channel.label, UNCALIBRATED, limits, limits, signal.prefiltering, count)
         (least, low), (most, high) = sorted(zip(signal.digital_range, signal.physical_range, strict=True))
         factor = microvolts_per(channel.stated_unit)
         unit = next((name for name, each in VOLTAGE_UNITS.items() if each == factor), channel.stated_unit)
@@ -108,10 +114,11 @@ class Samples:
                 highs[index] = float(values.max(where=finite, initial=highs[index]))
             progress((number + 1) / len(blocks))
         limits = digital_limits(self._width)
-        headers = tuple(
+        every = [
             SignalHeader(channel.label, channel.unit, _covering(low, high), limits, "", count)
             for channel, low, high, count in zip(channels, lows, highs, self._layout.samples_per_record, strict=True)
-        )
+        ]
+        headers = tuple(every[index] for index in self._kept)
         steps_uv = {
             header.label: (header.physical_range[1] - header.physical_range[0]) / (limits[1] - limits[0])
             for header in headers
@@ -119,6 +126,7 @@ class Samples:
         }
         advice = " Name the file .bdf for 24 bits." if self._width == 2 else ""
         if coarse := [label for label, step_uv in steps_uv.items() if step_uv > _COARSE_UV]:
+            self.are_coarse = True
             largest_uv = max(steps_uv.values())
             self.notices.append(f"The range of {listed(coarse)} needs steps of up to {largest_uv:.2g} µV.{advice}")
         elif isinstance(self._recording.source, EdfSource):

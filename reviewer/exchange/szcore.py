@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reviewer.errors import FileError
+from reviewer.exchange.cells import tsv_text
 from reviewer.exchange.szcore_codes import BACKGROUND, code_of
 from reviewer.exchange.words import meaning_of
 from reviewer.files import write_text
@@ -43,10 +44,16 @@ def write_szcore(path: Path, events: Iterable[PlainEvent], recording: Recording)
 def szcore_text(events: Iterable[PlainEvent], duration_s: float, start: datetime | None) -> str:
     """Only the seizures, as the standard knows no other type; without any, one background row."""
     seizures = sorted((event for event in events if is_seizure(event.kind)), key=lambda event: event.span)
-    rows = [_cells(event, code_of(event.kind)) for event in seizures]
-    rows = rows or [_cells(PlainEvent(Span(0.0, duration_s), ""), BACKGROUND)]
+    rows = szcore_rows(seizures or [PlainEvent(Span(0.0, duration_s), BACKGROUND)], duration_s, start)
+    return tsv_text([COLUMNS, *rows])
+
+
+def szcore_rows(events: Iterable[PlainEvent], duration_s: float, start: datetime | None) -> list[list[str]]:
+    """For seizures and background."""
     shared = [start.isoformat(" ", "seconds") if start else _UNKNOWN, seconds_text(duration_s)]
-    return "".join("\t".join(row) + "\n" for row in [COLUMNS, *([*row, *shared] for row in rows)])
+    return [
+        [*_cells(event, BACKGROUND if event.kind == BACKGROUND else code_of(event.kind)), *shared] for event in events
+    ]
 
 
 def read_szcore(path: Path) -> EventsFile:

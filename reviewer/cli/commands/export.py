@@ -1,11 +1,15 @@
-"""Write the accepted marks, the whole review, or a clip with its marks."""
+"""Write the accepted marks, the whole review, a clip with its marks, or a dataset."""
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from reviewer.cli.opening import add_layout_arguments, layout_from
 from reviewer.cli.terminal import complain, for_each_file, progress_line
+from reviewer.dsp.montages import parse_chains
 from reviewer.errors import FileError, ReviewerError
+from reviewer.exchange.dataset.exporting import export_dataset
+from reviewer.exchange.dataset.options import DATASET_FORMATS, WINDOWS, WindowOptions
 from reviewer.exchange.exporting import FORMATS, ClipOptions, ExportFormat, export_review, suggested_name
 from reviewer.exchange.targets import check_target, distinct_stems, unused
 from reviewer.recording.opening import find_recordings, open_recording
@@ -15,21 +19,29 @@ from reviewer.spans import Span
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    formats = "; ".join(f"{format.name}: {format.title}" for format in FORMATS.values())
+    titles = {format.name: format.title for format in FORMATS.values()} | DATASET_FORMATS
+    formats = "; ".join(f"{name}: {title}" for name, title in titles.items())
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="recordings, or folders of them")
-    parser.add_argument("--format", required=True, choices=FORMATS, metavar="NAME", help=formats)
-    parser.add_argument("--out", required=True, metavar="PATH", help="a file; a folder for several recordings")
+    parser.add_argument("--format", required=True, choices=titles, metavar="NAME", help=formats)
+    parser.add_argument("--out", required=True, metavar="PATH", help="a file; a folder for several, or a dataset")
     parser.add_argument("--rater", metavar="NAME", help="whose decisions (default: the consensus, or the only rater)")
     samples = parser.add_argument_group("with --format edf")
     samples.add_argument("--clip", nargs=2, type=float, metavar=("FROM", "TO"), help="only this span, in seconds")
     samples.add_argument("--identified", action="store_true", help="keep the patient's details, the date and free text")
     samples.add_argument("--keep-gaps", action="store_true", help="write EDF+D, which few programs read correctly")
+    windows, usual = parser.add_argument_group("with --format windows"), WindowOptions()
+    windows.add_argument("--window", type=float, metavar="SECONDS", help=f"their length (default: {usual.length_s:g})")
+    windows.add_argument("--rate", type=int, metavar="HZ", help=f"their samples a second (default: {usual.sfreq})")
+    windows.add_argument("--derivations", metavar="PAIRS", help="such as Fp1-F7,C3-Avg (default: what suits most)")
+    windows.add_argument("--seed", type=int, metavar="N", help=f"for the split by patient (default: {usual.seed})")
     add_layout_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    clip, windows = _clip_options(arguments), _window_options(arguments)
+    if arguments.format in DATASET_FORMATS:
+        return _export_dataset(arguments, windows)
     format, out = FORMATS[arguments.format], Path(arguments.out)
-    clip = _clip_options(arguments, format)
     paths = find_recordings(arguments.paths)
     several = len(paths) > 1 or arguments.paths[0].is_dir()
     into_folder = several or out.is_dir() or arguments.out.endswith(("/", "\\"))
@@ -59,9 +71,38 @@ def run(arguments: argparse.Namespace) -> int:
     return for_each_file(paths, export)
 
 
-def _clip_options(arguments: argparse.Namespace, format: ExportFormat) -> ClipOptions:
+def _export_dataset(arguments: argparse.Namespace, windows: WindowOptions) -> int:
+    with progress_line("Exporting") as progress:
+        outcome = export_dataset(
+            arguments.paths,
+            arguments.format,
+            Path(arguments.out),
+            rater=arguments.rater,
+            windows=windows,
+            layout=layout_from(arguments),
+            progress=progress,
+        )
+    for path, notice in outcome.recording_notices:
+        complain(f"{path}: {notice}")
+    for error in outcome.left_out:
+        complain(f"{error.path}: left out: {error.cause}")
+    print(*outcome.summary, sep="\n")
+    return 0 if outcome.succeeded else 1
+
+
+def _window_options(arguments: argparse.Namespace) -> WindowOptions:
+    chains = None if arguments.derivations is None else parse_chains(arguments.derivations)
+    pairs = tuple(pair for chain in chains for pair in chain) if chains else None
+    values = {"length_s": arguments.window, "sfreq": arguments.rate, "pairs": pairs, "seed": arguments.seed}
+    given: dict[str, Any] = {name: value for name, value in values.items() if value is not None}
+    if given and arguments.format != WINDOWS:
+        raise ReviewerError("--window, --rate, --derivations and --seed are for --format windows")
+    return WindowOptions(**given)
+
+
+def _clip_options(arguments: argparse.Namespace) -> ClipOptions:
     clip = ClipOptions(arguments.clip and Span(*arguments.clip), arguments.identified, arguments.keep_gaps)
-    if clip != ClipOptions() and not format.holds_samples:
+    if clip != ClipOptions() and arguments.format != "edf":
         raise ReviewerError("--clip, --identified and --keep-gaps are for --format edf")
     if clip.span and not 0 <= clip.span.start_s < clip.span.stop_s < 1e9:
         raise ReviewerError("--clip needs two times in seconds, the earlier first")

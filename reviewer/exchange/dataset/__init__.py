@@ -1,0 +1,1 @@
+"""Many reviewed recordings as one de-identified dataset."""

@@ -1,0 +1,178 @@
+"""Exports a dataset. The window and the command line both call `export_dataset`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from reviewer.errors import FileError, ReviewerError
+from reviewer.exchange.dataset.bids import BidsWriter
+from reviewer.exchange.dataset.channel_names import standard_names
+from reviewer.exchange.dataset.folder import atomic_folder, check_folder, is_dataset
+from reviewer.exchange.dataset.key import Pseudonyms, key_folder, write_key
+from reviewer.exchange.dataset.members import Member, NothingToAdd, Provenance, member_of, provenance_of
+from reviewer.exchange.dataset.options import BIDS, DATASET_FORMATS, WindowOptions
+from reviewer.exchange.dataset.windows import WindowsWriter
+from reviewer.learning.labels import labels_of
+from reviewer.progress import Progress, no_progress, part_of
+from reviewer.recording.opening import find_recordings, open_recording
+from reviewer.recording.plausibility import listed
+from reviewer.recording.text_layout import TextLayout
+from reviewer.review.review import Review, finished_review
+
+_SURVEY_SHARE = 0.05
+
+
+@dataclass
+class DatasetOutcome:
+    """For the user's eyes only: it names the sources."""
+
+    folder: Path
+    key: Path | None = None
+    """None when no recording could be exported, and so nothing was written."""
+    exported: dict[Member, Provenance] = field(default_factory=dict)
+    left_out: list[FileError] = field(default_factory=list)
+    recording_notices: list[tuple[Path, str]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    @property
+    def succeeded(self) -> bool:
+        return self.key is not None and all(isinstance(error, NothingToAdd) for error in self.left_out)
+
+    @property
+    def summary(self) -> list[str]:
+        if self.key is None:
+            return ["No recording could be exported, so nothing was written."]
+        recordings, patients = len(self.exported), len({member.subject for member in self.exported})
+        counts = f"{recordings} recording{'s' * (recordings > 1)} of {patients} patient{'s' * (patients > 1)}"
+        return [
+            f"Exported {counts} to {self.folder}" + (f"; {len(self.left_out)} left out." if self.left_out else "."),
+            *self.notices,
+            f"The key from pseudonyms to patients and files is {self.key}. Never share it with the dataset.",
+        ]
+
+
+class _NothingExported(Exception):
+    pass
+
+
+def export_dataset(
+    paths: Sequence[Path],
+    format: str,
+    target: Path,
+    *,
+    rater: str | None = None,
+    windows: WindowOptions | None = None,
+    layout: TextLayout | None = None,
+    progress: Progress = no_progress,
+) -> DatasetOutcome:
+    """`paths` are recordings or folders of them. One that is refused is listed in the outcome, and the rest go on."""
+    if format not in DATASET_FORMATS:
+        raise ReviewerError(f"a dataset's format is {' or '.join(DATASET_FORMATS)}, not '{format}'")
+    target = target.resolve()
+    check_folder(target)
+    outcome = DatasetOutcome(target)
+    sources = _sources(paths, outcome)
+    if any(path.resolve().is_relative_to(target) for path in sources):
+        raise FileError(target, "holds recordings that are being exported; choose another folder")
+    if key_folder().resolve().is_relative_to(target):
+        raise FileError(target, "would hold the key to its own pseudonyms; choose another folder")
+
+    @contextmanager
+    def reviewing(path: Path, progress: Progress) -> Iterator[Review]:
+        with open_recording(path, layout=layout, progress=progress) as recording:
+            yield finished_review(recording, rater)
+
+    pseudonyms, found = Pseudonyms(), []
+    for number, path in enumerate(sources):
+        step = part_of(lambda share: progress(_SURVEY_SHARE * share), number, len(sources))
+        step(0.0)
+        with _carrying_on(path, outcome), reviewing(path, step) as review:
+            found.append(member_of(review, pseudonyms))
+    members = _without_copies(found, outcome)
+
+    with suppress(_NothingExported), atomic_folder(target) as draft:
+        writer = BidsWriter(draft) if format == BIDS else WindowsWriter(draft, members, windows or WindowOptions())
+        for member, step in zip(members, _steps(members, progress), strict=True):
+            step(0.0)
+            with _carrying_on(member.path, outcome, draft), reviewing(member.path, no_progress) as review:
+                labels = labels_of(review)
+                facts = provenance_of(review, labels)
+                notices = [*review.recording.warnings, *writer.add(member, review, labels, facts, step)]
+                outcome.exported[member] = facts
+                outcome.recording_notices += [(member.path, notice) for notice in notices]
+        if not outcome.exported:
+            raise _NothingExported
+        outcome.notices = [*writer.finish(outcome.exported), *_patient_notices(outcome)]
+        progress(1.0)
+        outcome.key = write_key(target, _key_rows(outcome))
+    outcome.left_out.sort(key=lambda error: error.path)
+    outcome.recording_notices.sort(key=lambda notice: notice[0])
+    return outcome
+
+
+def _sources(paths: Sequence[Path], outcome: DatasetOutcome) -> list[Path]:
+    """An earlier dataset inside a folder is passed over: it holds the same recordings once more."""
+    sources: dict[Path, Path] = {}
+    for path in paths:
+        with _carrying_on(path, outcome):
+            for file in find_recordings([path]):
+                if not any(is_dataset(path / folder) for folder in file.relative_to(path).parents[:-1]):
+                    sources.setdefault(file.resolve(), file)
+    return list(sources.values())
+
+
+@contextmanager
+def _carrying_on(path: Path, outcome: DatasetOutcome, draft: Path | None = None) -> Iterator[None]:
+    """A failure to write is not the recording's, and ends the export."""
+    try:
+        yield
+    except FileError as error:
+        if draft and error.path.is_relative_to(draft):
+            raise
+        outcome.left_out.append(error)
+    except ReviewerError as error:
+        outcome.left_out.append(FileError(path, str(error)))
+
+
+def _without_copies(found: Sequence[Member], outcome: DatasetOutcome) -> list[Member]:
+    """A copy under another name could end up on both sides of a split. The order tells nothing of the names."""
+    kept: dict[str, Member] = {}
+    for member in sorted(found, key=lambda member: -member.decision_count):
+        first = kept.setdefault(member.session, member)
+        if first is not member:
+            refusal = FileError if member.decision_count else NothingToAdd
+            outcome.left_out.append(refusal(member.path, f"it is a copy of {first.path}, which is taken instead"))
+    return sorted(kept.values(), key=lambda member: (member.subject, member.session))
+
+
+def _steps(members: Sequence[Member], progress: Progress) -> Iterator[Callable[[float], None]]:
+    """Each recording's progress, by its length."""
+    whole_s, done_s = sum(member.recorded_s for member in members), 0.0
+
+    def report(before_s: float, own_s: float, share: float) -> None:
+        progress(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * (before_s + share * own_s) / whole_s)
+
+    for member in members:
+        yield partial(report, done_s, member.recorded_s)
+        done_s += member.recorded_s
+
+
+def _patient_notices(outcome: DatasetOutcome) -> list[str]:
+    guessed = sorted(member.path.name for member in outcome.exported if member.patient_is_guessed)
+    notice = (
+        f"Nothing names the patient of {listed(guessed)}, so each counts as another person. "
+        "If that is wrong, set their patient and export again, or one person may be both trained and tested on."
+    )
+    return [notice] if guessed and len(outcome.exported) > 1 else []
+
+
+def _key_rows(outcome: DatasetOutcome) -> list[list[str]]:
+    rows = [["patient", "recording", "source_patient", "source_file", "source_start", "source_channels", "dataset"]]
+    for member in outcome.exported:
+        labels = {name: member.channels[index].label for index, name in standard_names(member.channels).items()}
+        renamed = "; ".join(f"{name}: {label}" for name, label in labels.items() if name != label)
+        source = [member.patient, str(member.path.absolute()), str(member.start or ""), renamed]
+        rows.append([member.subject, member.session, *source, str(outcome.folder)])
+    return rows

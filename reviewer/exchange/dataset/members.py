@@ -1,0 +1,105 @@
+"""A recording as a member of a dataset: who it is there, and what is known about its labels."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from reviewer.errors import FileError
+from reviewer.exchange.dataset.key import Pseudonyms
+from reviewer.exchange.edf_export import safe_kind
+from reviewer.learning.labels import Labels
+from reviewer.recording.channels import Channel
+from reviewer.review.marks import Mark
+from reviewer.review.patients import PATIENT_KEY, patient_of
+from reviewer.review.records import CONSENSUS, State
+from reviewer.review.review import Review
+from reviewer.spans import Span, subtracted, total_s
+
+IMPORTED, PROPOSED, DRAWN = "imported", "proposed", "drawn"
+_UNREAD_TOLERANCE_S = 0.05
+
+
+class NothingToAdd(FileError):
+    """Nothing is wrong with the recording, but the dataset has no use for it."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """Only `subject` and `session` may go into the dataset."""
+
+    subject: str
+    session: str
+    path: Path
+    patient: str
+    patient_is_guessed: bool
+    """Nothing says whose it is, so it counts as a patient of its own."""
+    start: datetime | None
+    channels: tuple[Channel, ...]
+    recorded_s: float
+    decision_count: int
+    """Marks decided and spans declared."""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    simulated: bool
+    recorded_s: float
+    reviewed_s: float
+    is_finished: bool
+    """All of it was read and every mark settled, so whatever is not marked is no seizure."""
+    raters: frozenset[str]
+    """Everyone who worked on it. Only their number may go into the dataset."""
+    is_consensus: bool
+    detectors: tuple[str, ...]
+    states: Counter[str]
+    accepted_kinds: Counter[str]
+    origins: Counter[str]
+    """Of the marks that were decided."""
+
+
+def member_of(review: Review, pseudonyms: Pseudonyms) -> Member:
+    recording, patient = review.recording, patient_of(review).casefold()
+    return Member(
+        pseudonyms.subject(patient),
+        pseudonyms.session(review.location.identity.fingerprint),
+        recording.path,
+        patient,
+        not review.setting(PATIENT_KEY) and patient.rpartition("/")[2] == recording.path.stem.casefold(),
+        recording.start,
+        recording.channels,
+        recording.recorded_s,
+        sum(mark.state is not State.UNDECIDED for mark in review.marks) + len(review.reviewed_spans),
+    )
+
+
+def provenance_of(review: Review, labels: Labels) -> Provenance:
+    runs = [*review.contents.current_runs(), *(proposal.run for mark in review.marks for proposal in mark.proposals)]
+    return Provenance(
+        simulated=review.recording.simulated,
+        recorded_s=review.recording.recorded_s,
+        reviewed_s=total_s(review.reviewed_spans),
+        is_finished=not labels.left_out and not unread_spans(review),
+        raters=frozenset(review.raters) - {CONSENSUS},
+        is_consensus=review.rater == CONSENSUS,
+        detectors=tuple(sorted({f"{run.detector} v{run.version}" for run in runs})),
+        states=Counter(mark.state.value for mark in review.marks),
+        accepted_kinds=Counter(safe_kind(mark.kind) for mark in review.marks_in_state(State.ACCEPTED)),
+        origins=Counter(origin_of(mark) for mark in review.marks if mark.state is not State.UNDECIDED),
+    )
+
+
+def unread_spans(review: Review) -> list[Span]:
+    unread = subtracted(review.recording.segments, review.reviewed_spans)
+    return [span for span in unread if span.duration_s > _UNREAD_TOLERANCE_S]
+
+
+def origin_of(mark: Mark) -> str:
+    """Who first put the mark there. A detector that finds it afterwards does not change that."""
+    decisions = [mark.decision] if mark.decision else []
+    answered = {source for decision in decisions for source in decision.sources}
+    decisions += [opinion for opinion in mark.opinions if opinion.id in answered or not mark.decision]
+    if any(decision.origin for decision in decisions):
+        return IMPORTED
+    answered.update(source for decision in decisions for source in decision.sources)
+    return PROPOSED if not decisions or any(proposal.id in answered for proposal in mark.proposals) else DRAWN
