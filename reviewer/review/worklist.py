@@ -1,0 +1,103 @@
+"""How far one rater has come with each recording of a folder."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+
+from reviewer.errors import FileError, ReviewerError
+from reviewer.kinds import is_seizure
+from reviewer.progress import Progress, no_progress
+from reviewer.recording.opening import open_recording
+from reviewer.review.patients import patient_of, set_patient
+from reviewer.review.records import State
+from reviewer.review.review import Review
+from reviewer.spans import total_s
+
+
+class Stage(StrEnum):
+    NOT_DETECTED = "not detected"
+    UNDECIDED = "undecided"
+    DECIDED = "decided"
+    """No mark is open, but not all of the recording has been declared reviewed."""
+    FINISHED = "finished"
+    UNREADABLE = "unreadable"
+
+
+@dataclass(frozen=True)
+class Item:
+    path: Path
+    patient: str = ""
+    start: datetime | None = None
+    recorded_s: float = 0.0
+    detectors: tuple[str, ...] = ()
+    undecided: int = 0
+    seizures: int = 0
+    """Accepted ones."""
+    reviewed_s: float = 0.0
+    other_raters: tuple[str, ...] = ()
+    problem: str = ""
+
+    @property
+    def stage(self) -> Stage:
+        if self.problem:
+            return Stage.UNREADABLE
+        if self.undecided:
+            return Stage.UNDECIDED
+        if self.reviewed_s >= self.recorded_s - 1e-3:
+            return Stage.FINISHED
+        return Stage.DECIDED if self.detectors else Stage.NOT_DETECTED
+
+    @property
+    def reviewed_percent(self) -> int:
+        """Rounded down, so that 100 means all."""
+        return int(100 * self.reviewed_s / self.recorded_s + 1e-4) if self.recorded_s else 0
+
+
+def item_of(review: Review) -> Item:
+    recording = review.recording
+    return Item(
+        recording.path,
+        patient_of(review),
+        recording.start,
+        recording.recorded_s,
+        tuple(sorted(run.detector for run in review.contents.current_runs())),
+        len(review.marks_in_state(State.UNDECIDED)),
+        sum(is_seizure(mark.kind) for mark in review.marks_in_state(State.ACCEPTED)),
+        total_s(review.reviewed_spans),
+        tuple(rater for rater in review.raters if rater != review.rater),
+    )
+
+
+def read_item(path: Path, rater: str | None = None, *, blind: bool = False, progress: Progress = no_progress) -> Item:
+    """A recording that cannot be read is listed with the cause."""
+    try:
+        with open_recording(path, progress=progress) as recording:
+            return item_of(Review(recording, rater, blind=blind))
+    except ReviewerError as error:
+        return Item(path, problem=error.cause if isinstance(error, FileError) else str(error))
+
+
+def correct_patient(path: Path, name: str) -> None:
+    with open_recording(path) as recording:
+        Review(recording).apply(set_patient(name))
+
+
+def by_patient(items: Iterable[Item]) -> list[Item]:
+    """Each patient's recordings in the order in which they were made; the unreadable last."""
+    return sorted(items, key=lambda i: (bool(i.problem), i.patient.casefold(), i.start or datetime.max, i.path))
+
+
+def next_unfinished(items: Sequence[Item], after: Path | None) -> Item | None:
+    """Going round at the end, but never back to `after`."""
+    first = next((number + 1 for number, item in enumerate(items) if item.path == after), 0)
+    others = (item for item in (*items[first:], *items[:first]) if item.path != after)
+    return next((item for item in others if item.stage not in (Stage.FINISHED, Stage.UNREADABLE)), None)
+
+
+def summary_of(items: Sequence[Item]) -> str:
+    finished = sum(item.stage is Stage.FINISHED for item in items)
+    patients = {item.patient for item in items if not item.problem}
+    undecided = sum(item.undecided for item in items)
+    return f"{finished} of {len(items)} recordings finished. Patients: {len(patients)}. Undecided marks: {undecided}."
