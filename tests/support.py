@@ -7,7 +7,12 @@ import edfio
 import numpy as np
 import pytest
 
+from reviewer.detectors.contract import Event
+from reviewer.detectors.model import stock_model
+from reviewer.detectors.runner import Detection
 from reviewer.recording.electrodes import TEN_TWENTY
+from reviewer.review import edits
+from reviewer.spans import Span
 
 SAMPLES = Path(os.environ.get("EEG_REVIEWER_SAMPLES", Path(__file__).parents[2] / "shared"))
 
@@ -35,3 +40,9 @@ def write_noise_edf(path, duration_s=120, labels=TEN_TWENTY, sfreq=128, seed=0, 
     ]
     edfio.Edf(signals, **edf_options).write(path)
     return path
+
+
+def proposing(*spans, detector="wavelet", score=0.8, kind="absence"):
+    """The edit that a run of `detector` makes when it finds these (start, stop) pairs."""
+    events = tuple(Event(Span(*span), kind, score, ("Fp1-T3",), "It looked so.", 3.0) for span in spans)
+    return edits.propose([Detection(stock_model(detector), events, ())])

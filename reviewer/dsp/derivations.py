@@ -1,9 +1,11 @@
 """Voltages between electrodes, made from whichever channels a recording has."""
 
 import math
+import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -53,9 +55,9 @@ class Deriver:
                 links[channel.reference].append((channel.electrode, index, 1.0))
                 links[channel.electrode].append((channel.reference, index, -1.0))
         labels = " ".join(channel.label.upper() for channel in channels if channel.electrode)
-        self._spelling = {new: old for old, new in OLD_NAMES.items() if old in labels}
+        self._spelling = {new: old for old, new in OLD_NAMES.items()} if re.search(r"T[3-6]", labels) else {}
 
-    @property
+    @cached_property
     def scalp_electrodes(self) -> list[str]:
         return [name for name in POSITIONS if any(name in links for links in self._links.values())]
 
@@ -92,7 +94,9 @@ class Deriver:
         shared = Counter(frozenset(bad) for name, bad in scalp.items() if name != plus).most_common(1)
         good = [name for name, bad in scalp.items() if shared and bad == shared[0][0]]
         if minus == AVERAGE:
-            return dict.fromkeys(good, 1 / len(good)) if len(good) >= 3 else {}
+            # The chains of a bipolar file seldom meet, and the mean of one of them is no common average.
+            is_common = len(good) >= 3 and len(scalp) >= 0.75 * len(self.scalp_electrodes)
+            return dict.fromkeys(good, 1 / len(good)) if is_common else {}
         if plus not in POSITIONS:
             return {}
         distances = sorted((math.dist(POSITIONS[plus], POSITIONS[name]), name) for name in good if name != plus)

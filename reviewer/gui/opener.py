@@ -11,7 +11,7 @@ from reviewer.gui.widgets import ask, sentence
 from reviewer.progress import Progress
 from reviewer.recording.edf import AnnotationsOnlyError
 from reviewer.recording.opening import open_recording
-from reviewer.recording.text_layout import LayoutNeeded, TextLayout
+from reviewer.recording.text_layout import LayoutNeeded, TextLayout, TextPreview
 from reviewer.review import location
 from reviewer.review.location import ForeignStoreError, Location
 from reviewer.review.review import Review
@@ -45,6 +45,11 @@ class Opener:
             self._job.cancel()
         self._job = self._window.jobs.start(label, load, self._show, self._refused)
 
+    def ask_layout(self, path: Path, preview: TextPreview) -> None:
+        from reviewer.gui.dialogs.text_layout import TextLayoutDialog
+
+        TextLayoutDialog(self._window, path, preview, partial(self.open, path)).open()
+
     def _load(self, path: Path, layout: TextLayout | None, progress: Progress) -> Review:
         recording = open_recording(path, layout=layout, progress=progress)
         try:
@@ -65,9 +70,7 @@ class Opener:
     def _refused(self, error: ReviewerError) -> None:
         window = self._window
         if isinstance(error, LayoutNeeded):
-            from reviewer.gui.dialogs.text_layout import TextLayoutDialog
-
-            TextLayoutDialog(window, error, partial(self.open, error.path)).open()
+            self.ask_layout(error.path, error.preview)
         elif isinstance(error, AnnotationsOnlyError) and window.has_recording:
             from reviewer.gui.features.exchange import import_file
 

@@ -98,12 +98,13 @@ class Dialog(QDialog):
         self.buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Cancel if ok_text else QDialogButtonBox.StandardButton.Close
         )
-        if ok_text:
-            self.buttons.addButton(ok_text, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.body = QVBoxLayout()
         column(self, self.body, self.problem, self.buttons).setStretch(0, 1)
+        # Only once the buttons are in the dialog; before that, Enter would go to Cancel.
+        if ok_text:
+            self.buttons.addButton(ok_text, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
 
     def confirm(self) -> None:
         """What OK does."""

@@ -88,6 +88,10 @@ class Window(QMainWindow):
         palette = THEMES.get(self.preferences.get("theme", ""), LIGHT).palette()
         if QApplication.palette() != palette:
             QApplication.setPalette(palette)
+            # Widgets under a style sheet keep the old colours until it is set again.
+            for widget in QApplication.allWidgets():
+                if sheet := widget.styleSheet():
+                    widget.setStyleSheet(sheet)
 
     def show_review(self, review: Review) -> None:
         self.close_recording()

@@ -1,7 +1,8 @@
 """Where a recording's review is kept, its backup, and what to do when it is damaged or belongs to another."""
 
+import shutil
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from reviewer.review.records import id_for
 from reviewer.review.store import DamagedStoreError, Identity, Store
 
 SUFFIX = ".review.sqlite"
+_MISSING = "This recording was reviewed before, but its review file has gone. There is a backup."
 
 
 class ForeignStoreError(FileError):
@@ -28,6 +30,8 @@ class Location:
     """A review in a read-only folder: read from there until the first edit copies it to `path`."""
     note: str = ""
     """For the user, when the review is not simply beside the recording."""
+    is_missing: bool = False
+    """There was a review here once, as its backup shows."""
 
     @property
     def backup_path(self) -> Path:
@@ -44,7 +48,10 @@ def locate(recording: Recording) -> Location:
     private = user_data_path("reviews", identity.fingerprint + SUFFIX)
     if is_writable(path.parent) and (not beside.exists() or is_writable(beside)):
         if _identity_or_none(private) != identity:
-            return Location(identity, beside)
+            where = Location(identity, beside)
+            return (
+                replace(where, note=_MISSING, is_missing=True) if backup_time(where) and not beside.exists() else where
+            )
         note = f"This review was begun while the folder was read-only, and is kept in {private}."
     else:
         note = f"The recording's folder is read-only, so this review is kept in {private}."
@@ -83,16 +90,27 @@ def set_aside(location: Location) -> Path | None:
     aside = None
     try:
         if location.path.exists():
-            stem = location.path.name.removesuffix(SUFFIX)
-            aside = location.path.with_name(f"{stem}.set-aside-{datetime.now():%Y%m%d-%H%M%S-%f}{SUFFIX}")
+            aside = _aside(location.path)
             with suppress(FileNotFoundError):
                 Path(f"{location.path}-journal").rename(f"{aside}-journal")
             location.path.rename(aside)
         location.path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise FileError(location.path, error) from error
-    Store(location.path).create(location.identity)
+    create_store(location)
     return aside
+
+
+def create_store(location: Location) -> None:
+    """The backup of an earlier review is kept under another name, or the new one's first edit would replace it."""
+    if not location.path.exists():
+        with suppress(OSError):
+            shutil.copyfile(location.backup_path, _aside(location.backup_path))
+    Store(location.path).create(location.identity)
+
+
+def _aside(path: Path) -> Path:
+    return path.with_name(f"{path.name.removesuffix(SUFFIX)}.set-aside-{datetime.now():%Y%m%d-%H%M%S-%f}{SUFFIX}")
 
 
 def restore_backup(location: Location) -> Path | None:

@@ -11,7 +11,7 @@ from typing import Any
 from reviewer.errors import FileError, ReviewerError
 from reviewer.recording.recording import Recording
 from reviewer.review.corrections import CHANNELS_KEY, corrected_channels
-from reviewer.review.location import existing_store, locate
+from reviewer.review.location import create_store, existing_store, locate
 from reviewer.review.marks import Mark, build_marks
 from reviewer.review.raters import checked_name, local_rater, raters_in, speaking_rater
 from reviewer.review.records import Change, Contents, Decision, Edit, Proposal, ReviewedSpan, Run, Setting, State
@@ -174,7 +174,7 @@ class Review:
                 raise FileError(self.path, f"not saved: {error.strerror}") from error
             if self._store is not None and not self.path.exists():
                 self._store.copy_to(self.path)
-            Store(self.path).create(self.location.identity)
+            create_store(self.location)
             self._store = existing_store(self.location)
             assert self._store is not None
         return self._store

@@ -37,6 +37,8 @@ class ShortcutSheet(Dialog):
                 name: str | None = action.name
                 if action.section == "montage" and action.label:
                     name = action.label(window) if window.has_recording else None
+                if name and action.text.startswith(("Type", "Quick mark", "Channel")):
+                    name = action.text.replace(" >", ":")
                 keys = (QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText) for key in action.keys)
                 rows += [(",  ".join(keys), name)] if name else []
         columns: list[list[str]] = [[] for _ in range(_COLUMNS)]

@@ -16,7 +16,7 @@ _SHOWN_HZ = (0.5, 70.0)
 
 class SpectrumWindow(ToolWindow):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, "Spectrum")
+        super().__init__(workspace, "Spectrum", on_left=True)
         self.caption = plain_label(wrap=True)
         self._plot = pyqtgraph.PlotWidget(enableMenu=False)
         self._plot.setMouseEnabled(x=True, y=False)
@@ -25,7 +25,7 @@ class SpectrumWindow(ToolWindow):
         self._plot.setLabel("left", "dB over 1 µV²/Hz")
         self._curve = self._plot.plot()
         column(self, self.caption, self._plot, margin=6)
-        self.resize(480, 320)
+        self.resize(520, 240)
         self.session.selection_changed.connect(self.refresh_soon)
 
     def refresh(self) -> None:

@@ -1,26 +1,33 @@
 """Asks what a table of samples leaves unsaid, over a preview of it."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QTableWidget, QTableWidgetItem, QWidget
 
 from reviewer.errors import ReviewerError
 from reviewer.gui.widgets import Dialog, combo, plain_label
-from reviewer.recording.text_layout import LayoutNeeded, TextLayout
+from reviewer.recording.text_layout import TextLayout, TextPreview
 from reviewer.recording.units import VOLTAGE_UNITS, microvolts_per
 
 _MISSING = {"sfreq": "its sampling rate", "unit": "its unit", "channels": "its channels' names"}
 
 
 class TextLayoutDialog(Dialog):
-    def __init__(self, parent: QWidget, need: LayoutNeeded, answered: Callable[[TextLayout], object]) -> None:
+    def __init__(
+        self, parent: QWidget, path: Path, preview: TextPreview, answered: Callable[[TextLayout], object]
+    ) -> None:
         super().__init__(parent, "Describe this table", "Open")
         self._answered = answered
-        preview, suggested = need.preview, need.preview.suggested
+        suggested = preview.suggested
         missing = " or ".join(_MISSING[name] for name in preview.missing)
-        problem = f"does not state {missing}" if missing else need.cause
-        text = f"{need.path.name} {problem}. Check the guesses below. Your answer is remembered."
+        text = (
+            f"{path.name} does not state {missing}. Check the guesses below."
+            if missing
+            else f"How to read {path.name}."
+        )
+        text += " Your answer is remembered."
         self.rate = QLineEdit(f"{suggested.sfreq:.10g}" if suggested.sfreq else "")
         guess = next(
             (unit for unit, scale in VOLTAGE_UNITS.items() if scale == microvolts_per(suggested.unit or "")), ""

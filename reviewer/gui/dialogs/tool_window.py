@@ -9,11 +9,11 @@ from reviewer.gui.workspace import Workspace
 class ToolWindow(QWidget):
     """It never takes the keyboard, so the review's keys go on working."""
 
-    def __init__(self, workspace: Workspace, title: str) -> None:
+    def __init__(self, workspace: Workspace, title: str, *, on_left: bool) -> None:
         super().__init__(workspace, Qt.WindowType.Tool)
         self.session = workspace.session
         self._workspace = workspace
-        self._placed = False
+        self._on_left, self._placed = on_left, False
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
         self._soon = QTimer(self, singleShot=True, interval=30)
@@ -24,8 +24,10 @@ class ToolWindow(QWidget):
 
     def toggle(self) -> None:
         if not self._placed:
-            traces = self._workspace.traces
-            self.move(traces.mapToGlobal(QPoint(traces.width() - self.width() - 60, 40)))
+            # Over the lower panels, so that the traces stay in view.
+            workspace = self._workspace
+            x = 20 if self._on_left else workspace.width() - self.width() - 20
+            self.move(workspace.mapToGlobal(QPoint(x, workspace.height() - self.height() - 24)))
             self._placed = True
         self.setVisible(not self.isVisible())
         if self.isVisible():

@@ -21,7 +21,7 @@ _FEWEST_ELECTRODES = 8
 
 class VoltageMapWindow(ToolWindow):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, "Voltage map")
+        super().__init__(workspace, "Voltage map", on_left=False)
         self.voltages: dict[str, float] = {}
         self.caption = ""
         self._field = QImage()

@@ -83,6 +83,8 @@ def draw_lane(painter: QPainter, axis: TimeAxis, area: QRectF, lane: Lane, theme
     draw_text(painter, QRectF(2, area.top(), axis.left - 8, area.height()), lane.title, theme.ink, RIGHT)
     x = area.left() + 5
     for number, curve in enumerate(lane.curves):
+        if curve.name == lane.title:
+            continue
         room = QRectF(x, area.top() + 1, max(0.0, area.right() - x), 12)
         x += 8 + draw_text(painter, room, curve.name, theme.curves[number % len(theme.curves)], backing=theme.paper)
     painter.setPen(pen(theme.grid))

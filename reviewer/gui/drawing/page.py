@@ -122,8 +122,11 @@ def _draw_names(painter: QPainter, page: Page, chosen_name: str, theme: Theme) -
         if line.row.name == chosen_name:
             painter.fillRect(area.adjusted(-3, 0, 5, 0), theme.tint(theme.accent, 0.16))
         painter.setFont(font(12 if len(line.row.name) <= 10 else 10, bold=line.row.name == chosen_name))
-        draw_text(painter, area, line.row.name, colour, RIGHT)
-        if line.remark:
+        spare = area.width() - draw_text(painter, area, line.row.name, colour, RIGHT) - 3
+        painter.setFont(font(9))
+        if painter.fontMetrics().horizontalAdvance(line.remark) <= spare:
+            draw_text(painter, area, line.remark, theme.faint)
+        else:
             painter.setFont(font(10))
             area = QRectF(page.axis.left + 6, centre - (15 if line.trace else 7), page.axis.width - 12, 13)
             draw_text(painter, area, line.remark, theme.faint, backing=theme.paper)

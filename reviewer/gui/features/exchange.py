@@ -41,7 +41,9 @@ def _import(window: "Window", name: str, plan: Callable[[Review], "Imported"]) -
 
 
 def _import_marks(window: "Window") -> None:
-    pattern = "Marks (*.tsv *.csv *.csv_bi *.tse *.txt *.edf)"
+    from reviewer.exchange.mark_files import MARK_SUFFIXES
+
+    pattern = f"Marks ({' '.join(f'*{suffix}' for suffix in MARK_SUFFIXES)})"
     if path := pick_file(window, "Import marks", window.session.recording.path.parent, pattern):
         import_file(window, path)
 

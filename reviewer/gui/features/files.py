@@ -5,15 +5,22 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QMenu
 
+from reviewer.errors import ReviewerError
 from reviewer.gui.actions import Action
 from reviewer.gui.demo import demo_path, prepare_demo
 from reviewer.gui.widgets import menu_text, pick_file
+from reviewer.recording.formats import TEXT_SUFFIXES
 from reviewer.recording.opening import RECORDING_SUFFIXES
+from reviewer.recording.text import preview_text
 from reviewer.review import edits
+from reviewer.review.location import restore_backup
 from reviewer.review.records import State
 
 if TYPE_CHECKING:
     from reviewer.gui.window import Window
+
+
+_LAYOUT = "Rate and columns of a text table…"
 
 
 def _open(window: "Window") -> None:
@@ -43,6 +50,15 @@ def _correct_channels(window: "Window") -> None:
     ChannelDialog(window, window.session).open()
 
 
+def _is_text(window: "Window") -> bool:
+    return window.session.recording.path.suffix.lower() in TEXT_SUFFIXES
+
+
+def _change_layout(window: "Window") -> None:
+    path = window.session.recording.path
+    window.opener.ask_layout(path, preview_text(path))
+
+
 def _show_warnings(window: "Window") -> None:
     warnings = window.session.recording.warnings
     window.banners.dismiss("warnings")
@@ -55,6 +71,14 @@ def _describe(window: "Window") -> None:
     from reviewer.gui.dialogs.recording_info import RecordingInfoDialog
 
     RecordingInfoDialog(window, window.session).open()
+
+
+def _restore_backup(window: "Window") -> None:
+    review = window.session.review
+    if review.trail:
+        raise ReviewerError(f"a new review has been begun; merge the old one from {review.location.backup_path.parent}")
+    restore_backup(review.location)
+    window.opener.open(review.recording.path)
 
 
 def _restart_demo(window: "Window") -> None:
@@ -72,8 +96,9 @@ def attach(window: "Window") -> None:
     session = window.session
     session.recording_changed.connect(partial(_show_warnings, window))
     _show_warnings(window)
-    if session.review.location.note:
-        window.banners.show_message("location", session.review.location.note)
+    if (where := session.review.location).note:
+        choices = {"Restore it": partial(window.perform, _restore_backup)} if where.is_missing else {}
+        window.banners.show_message("location", where.note, alarm=where.is_missing, choices=choices)
     for error in session.montages.unreadable[:1]:
         window.refuse(error)
     if session.recording.path == demo_path():
@@ -92,4 +117,5 @@ ACTIONS = (
     Action("quit", "Close recording", lambda w: w.close_recording(), ("Ctrl+W",)),
     Action("quit", "Quit", lambda w: w.close(), ("Ctrl+Q",), needs_recording=False),
     Action("channels", "Channels…", _correct_channels, ("Ctrl+K",)),
+    Action("channels", _LAYOUT, _change_layout, label=lambda w: _LAYOUT if _is_text(w) else None),
 )

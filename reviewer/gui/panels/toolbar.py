@@ -44,7 +44,8 @@ class Toolbar(QToolBar):
         self._shown: object = None
         self._options: dict[QComboBox, Options] = {}
         self.setMovable(False)
-        self.setStyleSheet("QToolBar { spacing: 3px; padding: 2px; border: none }")
+        if layout := self.layout():
+            layout.setSpacing(3)
         self.montage = self._add("", "Montage", View.set_montage)
         self.montage.setMaximumWidth(230)
         self.sensitivity = self._add("", "Sensitivity (Up, Down)", View.set_sensitivity)

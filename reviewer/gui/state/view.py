@@ -93,7 +93,7 @@ class View:
         made = [row for row in self.all_rows if row.derivation]
         named = [row for row in made if row.name == self.chosen_name]
         eeg = [row for row in made if row.kind is ChannelKind.EEG and not row.bad]
-        frontal = [row for row in eeg if any(name in row.name for name in ("F3", "F4", "Fz", "AF"))]
+        frontal = [row for name in ("FZ", "F3", "F4", "AF") for row in eeg if row.name.upper().startswith(name)]
         return next(iter(named + frontal + eeg + made), None)
 
     def set_recording(self, recording: Recording) -> None:
