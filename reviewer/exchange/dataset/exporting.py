@@ -162,8 +162,8 @@ def _steps(members: Sequence[Member], progress: Progress) -> Iterator[Callable[[
 def _patient_notices(outcome: DatasetOutcome) -> list[str]:
     guessed = sorted(member.path.name for member in outcome.exported if member.patient_is_guessed)
     notice = (
-        f"Nothing names the patient of {listed(guessed)}, so each counts as another person. "
-        "If that is wrong, set their patient and export again, or one person may be both trained and tested on."
+        f"Nothing names the patient of {listed(guessed)}. Every such recording counts as another person. "
+        "If that is wrong, set the patient in the worklist and export again, or one person may land in two splits."
     )
     return [notice] if guessed and len(outcome.exported) > 1 else []
 

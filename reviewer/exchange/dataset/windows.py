@@ -97,6 +97,8 @@ class WindowsWriter:
         self._write_table({member.subject: splits[member.patient] for member in exported})
         counts = {split: self._split_counts([p for p in splits if splits[p] == split]) for split in SPLITS}
         cautions = _cautions(counts)
+        if len({facts.simulated for facts in exported.values()}) > 1:
+            cautions.append("Real and simulated recordings are mixed; recordings.csv tells them apart.")
         particulars = {
             "sfreq": self._options.sfreq,
             "window_s": self._length_s,

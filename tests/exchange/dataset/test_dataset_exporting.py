@@ -125,7 +125,7 @@ def test_a_copy_under_another_name_is_taken_once_with_its_review(archive):
 def test_recordings_that_name_no_patient_are_pointed_out(archive):
     archive.add("monday.edf")
     archive.add("anna_day1.edf")
-    assert "patient of monday.edf, so" in " ".join(archive.export("windows").summary)
+    assert "patient of monday.edf. " in " ".join(archive.export("windows").summary)
     assert archive.card["recordings_of_unknown_patient"] == 1
 
 

@@ -16,7 +16,7 @@ from reviewer import open_recording
 from reviewer.errors import FileError
 from reviewer.exchange.dataset.options import WindowOptions
 from reviewer.exchange.dataset.split import SPLITS, split_patients
-from reviewer.recording.edf import EdfSource
+from reviewer.recording.edf import SIMULATED_MARK, EdfSource
 from reviewer.recording.electrodes import TEN_TWENTY
 from reviewer.review import edits
 from reviewer.simulation import simulate_recording, write_simulation
@@ -150,6 +150,13 @@ def test_a_split_without_a_class_is_named(archive):
     archive.add("b_day1.edf")
     said = " ".join(archive.export("windows").summary)
     assert "train split has no negative" in said and "test split has no positive" in said
+
+
+def test_mixing_real_and_simulated_recordings_is_said(archive):
+    archive.add("a_day1.edf")
+    archive.add("b_day1.edf", recording=edfio.Recording(additional=[SIMULATED_MARK]))
+    assert "Real and simulated recordings are mixed" in " ".join(archive.export("windows").summary)
+    assert sorted(row["data"] for row in archive.table("recordings.csv")) == ["real", "simulated"]
 
 
 @given(st.integers(0, 40), st.integers(0, 40), st.integers())
