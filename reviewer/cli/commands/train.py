@@ -1,0 +1,74 @@
+"""Retrain a detector on reviewed recordings, and write the model."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+from reviewer.cli.opening import add_layout_arguments, layout_from
+from reviewer.cli.terminal import complain, progress_line
+from reviewer.detectors.classifiers import CLASSIFIER_NAMES
+from reviewer.detectors.model import Model, read_model, stock_model, write_model
+from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES
+from reviewer.errors import FileError, ReviewerError
+from reviewer.learning.library import check_target
+from reviewer.learning.material import opened_material
+from reviewer.learning.provenance import search_text
+from reviewer.learning.retraining import Retraining, retrain
+from reviewer.learning.wording import basis, figures, verdict
+from reviewer.review.review import finished_review
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="reviewed recordings, or folders of them")
+    parser.add_argument("--detector", metavar="NAME", help=f"{', '.join(DETECTOR_NAMES)} (default: {DEFAULT_DETECTOR})")
+    parser.add_argument("--out", type=Path, required=True, metavar="MODEL", help="the file for detect --model")
+    parser.add_argument(
+        "--model", type=Path, metavar="FILE", help="the old model to compare with (default: as shipped)"
+    )
+    parser.add_argument("--patient", metavar="NAME", help="only this patient's recordings")
+    parser.add_argument("--rater", metavar="NAME", help="whose decisions (default: the consensus, or the only rater)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="the same labels and seed give the same model")
+    parser.add_argument(
+        "--classifier", choices=CLASSIFIER_NAMES, metavar="NAME", help=f"for pursuit: {', '.join(CLASSIFIER_NAMES)}"
+    )
+    add_layout_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    old = _old_model(arguments)
+    check_target(arguments.out)
+    review_of = partial(finished_review, rater=arguments.rater)
+    with (
+        opened_material(
+            arguments.paths, review_of=review_of, patient=arguments.patient, layout=layout_from(arguments)
+        ) as material,
+        progress_line("Retraining") as progress,
+    ):
+        try:
+            result = retrain(material, old, seed=arguments.seed, classifier=arguments.classifier, progress=progress)
+        except FileError:
+            raise
+        except ReviewerError as error:
+            raise ReviewerError(f"{', '.join(map(str, arguments.paths[:3]))}: {error}") from error
+    write_model(arguments.out, result.model)
+    for remark in result.remarks:
+        complain(remark)
+    print(f"{arguments.out}: {result.model.trained_on}\n\n{search_text(result.model)}\n\n{_comparison(result)}")
+    return 0
+
+
+def _old_model(arguments: argparse.Namespace) -> Model:
+    name = (arguments.detector or "").strip().lower()
+    if arguments.model is None:
+        return stock_model(name or DEFAULT_DETECTOR)
+    model = read_model(arguments.model)
+    if name not in ("", model.detector.name):
+        raise FileError(arguments.model, f"is a model for {model.detector.name}, not for {name}")
+    return model
+
+
+def _comparison(result: Retraining) -> str:
+    old, new = figures(result.old), figures(result.new)
+    rows = [("", "Old", "New"), *((name, old[name], new[name]) for name in old)]
+    table = [f"{name:28}{before:20}{after}" for name, before, after in rows]
+    return "\n".join([basis(result.split_by, result.new), *table, verdict(result.old, result.new)])

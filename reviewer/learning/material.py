@@ -1,0 +1,80 @@
+"""The reviewed recordings that a detector is retrained on."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from reviewer.errors import FileError, ReviewerError
+from reviewer.learning.labels import Labels, labels_of
+from reviewer.progress import Progress, no_progress
+from reviewer.recording.opening import find_recordings, open_recording
+from reviewer.recording.recording import Recording
+from reviewer.recording.text_layout import TextLayout
+from reviewer.review.patients import patient_of
+from reviewer.review.review import Review, finished_review
+from reviewer.spans import Span
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    recording: Recording
+    fingerprint: str
+    patient: str
+    rater: str
+    labels: Labels
+    reviewed: tuple[Span, ...]
+
+    @classmethod
+    def of(cls, review: Review) -> "Labelled":
+        identity = (review.location.identity.fingerprint, patient_of(review), review.rater)
+        return cls(review.recording, *identity, labels_of(review), tuple(review.reviewed_spans))
+
+
+@dataclass(frozen=True)
+class Material:
+    recordings: tuple[Labelled, ...]
+    notices: tuple[str, ...] = ()
+    """A sentence for each recording that was left out."""
+
+
+@contextmanager
+def opened_material(
+    paths: Sequence[Path],
+    *,
+    review_of: Callable[[Recording], Review] = finished_review,
+    patient: str | None = None,
+    layout: TextLayout | None = None,
+    progress: Progress = no_progress,
+) -> Iterator[Material]:
+    """The labelled recordings among `paths`, each once. A file that is named must open; one in a folder need not."""
+    files = find_recordings(paths)
+    found: dict[str, Labelled] = {}
+    patients: set[str] = set()
+    notices = []
+    with ExitStack() as kept:
+        for number, file in enumerate(files):
+            progress(number / len(files))
+            with ExitStack() as closing:
+                try:
+                    labelled = Labelled.of(review_of(closing.enter_context(open_recording(file, layout=layout))))
+                except ReviewerError as error:
+                    if file in paths:
+                        raise
+                    notices.append(left_out(file, error))
+                    continue
+                patients.add(labelled.patient)
+                if patient not in (None, labelled.patient) or not labelled.labels.known:
+                    continue
+                if twin := found.get(labelled.fingerprint):
+                    notices.append(f"{file.name} was left out: it is a copy of {twin.recording.path.name}.")
+                    continue
+                found[labelled.fingerprint] = labelled
+                kept.enter_context(closing.pop_all())
+        if patient is not None and patient not in patients:
+            raise ReviewerError(f"no recording here is of '{patient}'; the patients are {', '.join(sorted(patients))}")
+        yield Material(tuple(found.values()), tuple(notices))
+
+
+def left_out(file: Path, error: ReviewerError) -> str:
+    return f"{file.name} was left out: {(error.cause if isinstance(error, FileError) else str(error)).rstrip('.')}."

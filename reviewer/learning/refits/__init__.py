@@ -1,0 +1,1 @@
+"""How each detector learns from labelled blocks, one method a module."""

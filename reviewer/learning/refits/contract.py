@@ -1,0 +1,47 @@
+"""What every refit provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Generic, NamedTuple, TypeVar
+
+from reviewer.detectors.model import Model
+from reviewer.learning.blocks import Block
+from reviewer.progress import Progress
+from reviewer.recording.recording import Recording
+
+M = TypeVar("M")
+
+
+class Table(NamedTuple):
+    """What a search found, for the user to read."""
+
+    title: str
+    rows: list[list[str]]
+    """The header first."""
+
+
+class Fit(NamedTuple):
+    model: Model
+    summary: str
+    """What was learned, in a sentence or two."""
+    tables: tuple[Table, ...] = ()
+
+
+class Refit(ABC, Generic[M]):
+    """Each block is measured once. A fit sees only the blocks that it is given."""
+
+    learned: tuple[str, ...] = ()
+    """The parameters that it sets."""
+    shortest_s: float
+    """A shorter mark teaches this detector nothing."""
+
+    def __init__(self, start: Model, seed: int) -> None:
+        """`start` has learned nothing from the user."""
+        self.start = start
+        self.seed = seed
+
+    @abstractmethod
+    def measurer(self, recording: Recording) -> Callable[[Block], M]: ...
+
+    @abstractmethod
+    def fit(self, measured: Mapping[Block, M], progress: Progress) -> Fit: ...

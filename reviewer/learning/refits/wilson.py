@@ -1,0 +1,65 @@
+"""Fatma et al., section 3: a ROC over the ratio and the number of channels."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from reviewer.arrays import Floats
+from reviewer.detectors.intervals import runs_of
+from reviewer.detectors.wilson import WilsonScan
+from reviewer.detectors.wilson_stages import deciding_ratios
+from reviewer.learning.blocks import Block
+from reviewer.learning.refits.contract import Fit, Refit, Table
+from reviewer.learning.refits.search import Strip, axis_with, best_point, points_in
+from reviewer.progress import Progress
+from reviewer.recording.recording import Recording
+
+_RATIOS = (1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2.0, 2.2, 2.5, 2.8, 3.2, 3.6, 4.0, 5.0, 6.0, 8.0)
+_CHANNELS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16)
+
+
+class WilsonRefit(Refit[Floats]):
+    learned = ("ratio", "channels")
+    shortest_s = 2.0
+
+    @property
+    def _channels(self) -> list[float]:
+        return axis_with(_CHANNELS, self.start.parameters.channels)
+
+    def measurer(self, recording: Recording) -> Callable[[Block], Floats]:
+        scan = WilsonScan(recording, self.start.parameters)
+
+        def measure(block: Block) -> Floats:
+            ratios = scan.ratios(block.segment, points_in(block.span, 1))
+            return np.array([deciding_ratios(ratios, int(count)) for count in self._channels])
+
+        return measure
+
+    def fit(self, measured: Mapping[Block, Floats], progress: Progress) -> Fit:
+        """The paper takes the ROC's corner. Normal seconds far outnumber the others, so wrong events count first."""
+        own = self.start.parameters
+        axes = (self._channels, axis_with(_RATIOS, own.ratio))
+        strip = Strip(list(measured), 1)
+        sensitivity, specificity, mistakes = np.zeros((3, *map(len, axes)))
+        for row, deciding in enumerate(strip.laid(measured.values())):
+            for column, ratio in enumerate(axes[1]):
+                raised = deciding >= ratio
+                tally = strip.tally(run for run in runs_of(raised, own.bridge_s) if run[1] - run[0] >= own.shortest_s)
+                sensitivity[row, column] = raised[strip.in_event].mean()
+                specificity[row, column] = 1 - raised[strip.in_normal].mean()
+                # A little more for a miss, or marking nothing could tie with a useful detector.
+                mistakes[row, column] = 1.5 * tally.missed + tally.false
+            progress((row + 1) / len(axes[0]))
+        row, column = best_point(mistakes + 2 * (2 - sensitivity - specificity), axes, (own.channels, own.ratio))
+        channels, ratio = axes[0][row], axes[1][column]
+        points = zip(axes[1], sensitivity[row], specificity[row], strict=True)
+        roc = [[f"{each:g}", f"{found:.1%}", f"{spared:.1%}"] for each, found, spared in points]
+        return Fit(
+            self.start.with_values({"ratio": ratio, "channels": channels}),
+            f"The ratio is now {ratio:g} and the number of channels {channels:g}.",
+            (
+                Table(
+                    f"ROC of single seconds, channels = {channels:g}", [["Ratio", "Sensitivity", "Specificity"], *roc]
+                ),
+            ),
+        )
