@@ -46,7 +46,7 @@ DETECTOR = Detector(
     summary="Breaks each 2 s of one frontal channel into 50 Gabor atoms, and classifies them. It can be trained.",
     version=1,
     presets={
-        DEFAULT_PRESET: PursuitParameters(windows_in_row=3),
+        DEFAULT_PRESET: PursuitParameters(threshold=-0.3, windows_in_row=3),
         PUBLISHED_PRESET: PursuitParameters(
             derivation="Fp2",
             wavelet_ica=True,

@@ -43,7 +43,7 @@ DETECTOR = Detector(
     version=1,
     presets={
         # With 25 normal windows for each seizure window, the boundary lies close to the weakest discharges.
-        DEFAULT_PRESET: SvmParameters(threshold=-0.4),
+        DEFAULT_PRESET: SvmParameters(threshold=-0.3),
         PUBLISHED_PRESET: SvmParameters(derivation="F7-Fp1", join_s=0.0, fit_edges=False, most_uv=0.0),
     },
     scan=SvmScan,

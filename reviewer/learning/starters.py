@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reviewer.detectors import pursuit, pursuit_features, svm, svm_features
+from reviewer.detectors.classifiers import Classifier
 from reviewer.detectors.contract import DEFAULT_PRESET, PUBLISHED_PRESET, Detector, Fitted
 from reviewer.detectors.model import Model, write_model
 from reviewer.detectors.window_features import DERIVATIONS, WindowFeatures
@@ -24,8 +25,9 @@ from reviewer.simulation.simulator import MORNING
 from reviewer.simulation.transients import RHYTHMIC_MIMICS
 
 SEED = 1
-PATIENTS = 200
+PATIENTS = 240
 _MINUTES = 4
+_TEMPTING = -0.8
 # Far from the small seeds that tests and the demo use, so that those are patients the models never saw.
 _FIRST_PATIENT = 1_000_000
 
@@ -57,22 +59,38 @@ def _fit_pursuit(examples: WindowExamples, _parameters: object, seed: int) -> tu
     return fit.fitted, {"fisher_ratios": fit.ranking, "classifiers": comparison}
 
 
+def _fit_pursuit_twice(examples: WindowExamples, parameters: object, seed: int) -> tuple[Fitted, dict[str, Any]]:
+    """Two normal windows for each seizure window miss the rare ones, so those that tempt a first model are all kept."""
+    first = Classifier(fit_pursuit(examples, compared=(), seed=seed).fitted, examples.names)
+    tempting = ~examples.seizure & (first.decide(examples.values) > _TEMPTING)
+    return _fit_pursuit(replace(examples, hard=examples.hard | tempting), parameters, seed)
+
+
 RECIPES = (
     Recipe(svm.DETECTOR, DEFAULT_PRESET, svm_features.FEATURES, svm.svm_windows, _fit_svm),
     Recipe(svm.DETECTOR, PUBLISHED_PRESET, svm_features.PAPER_FEATURES, svm.svm_windows, _fit_svm),
-    Recipe(pursuit.DETECTOR, DEFAULT_PRESET, pursuit_features.FEATURES, pursuit.pursuit_windows, _fit_pursuit),
+    Recipe(pursuit.DETECTOR, DEFAULT_PRESET, pursuit_features.FEATURES, pursuit.pursuit_windows, _fit_pursuit_twice),
     Recipe(pursuit.DETECTOR, PUBLISHED_PRESET, pursuit_features.PAPER_FEATURES, pursuit.pursuit_windows, _fit_pursuit),
 )
 
 
 def cohort(seed: int, patients: int) -> Iterator[Simulation]:
-    """Short, eventful recordings of patients who differ more than the simulator's usual ones. One in five sleeps."""
+    """Short, eventful recordings of patients who differ more than the simulator's usual ones. One in three sleeps."""
     for number in range(patients):
         own_seed = _FIRST_PATIENT * (seed + 1) + number
         rng = np.random.default_rng([own_seed, 1])
         patient, start = _varied(Patient.from_seed(own_seed), rng), MORNING
-        if number % 5 == 4:
-            start += timedelta(hours=rng.uniform(12.8, 16))
+        if number % 3 == 2:
+            start += timedelta(hours=rng.uniform(12.8, 17))
+            # A sleeping child's EEG can be several times as large as by day.
+            growth = log_uniform(rng, 1, 4)
+            patient = replace(
+                patient,
+                background_uv=patient.background_uv * growth**0.7,
+                theta_uv=patient.theta_uv * growth,
+                spindle_uv=patient.spindle_uv * growth**1.5,
+                discharge_uv=patient.discharge_uv * growth**0.7,
+            )
         yield simulate_recording(hours=_MINUTES / 60, seed=own_seed, patient=patient, start=start)
 
 
@@ -97,6 +115,10 @@ def _varied(patient: Patient, rng: np.random.Generator) -> Patient:
         alpha_hz=rng.uniform(7, 11.5),
         alpha_uv=patient.alpha_uv * gain * log_uniform(rng, 0.5, 2),
         theta_uv=patient.theta_uv * gain * log_uniform(rng, 0.5, 3),
+        beta_hz=log_uniform(rng, 9, 24),
+        beta_uv=gain * log_uniform(rng, 4, 40) if rng.random() < 0.25 else 0.0,
+        spindle_hz=rng.uniform(10.5, 13.5),
+        spindle_uv=patient.spindle_uv * gain,
         muscle_tone_uv=gain**0.5 * log_uniform(rng, 1, 12),
         contact_noise_uv=gain * log_uniform(rng, 1, 15),
         blinks_per_minute=log_uniform(rng, 5, 40),

@@ -70,6 +70,7 @@ class Background:
         self._alpha = patient.alpha_uv * np.transpose([size * field_at(x, y, 0.5, 0.42) for x, y, size in places])
         spots = ((0.0, 0.4, 1.0), (-0.6, -0.2, 0.8), (0.6, -0.2, 0.8))
         self._theta = patient.theta_uv * np.transpose([size * field_at(x, y, 0.55, 0.55) for x, y, size in spots])
+        self._beta = patient.beta_uv * np.transpose([field_at(x, 0.55, 0.4, 0.45) for x in (-0.5, 0.0, 0.5)])
         self._muscle = patient.muscle_tone_uv * (0.25 + TEMPLE_FIELD + FOREHEAD_FIELD)
         self._mains = patient.mains_uv * anatomy.lognormal(0, 0.7, HEAD_CHANNELS)
         self._heart_pickup = 0.004 * (X + 0.5 * Y)
@@ -92,6 +93,9 @@ class Background:
         result += self._theta.astype(np.float32) @ (rows(3, band(5.5, 1.2), 12) * (theta * swell(0.3, 2)))
         tone = (self._muscle * rng.lognormal(0, 0.3, HEAD_CHANNELS)).astype(np.float32)
         result += rows(HEAD_CHANNELS, muscle_spectrum) * tone[:, None] * (muscle * swell(0.45, 4))
+        if patient.beta_uv:
+            beta = rows(3, band(patient.beta_hz, patient.beta_hz / 8), 40) * (broadband * swell(0.5, 1))
+            result += self._beta.astype(np.float32) @ beta
         if delta.max() > 0.01:
             result += (self._delta @ rows(HEAD_CHANNELS, _slow_waves, 8)) * (delta * swell(0.2, 4))
         return np.asarray(result)

@@ -47,6 +47,11 @@ class Patient:
     alpha_hz: float = 9.0
     alpha_uv: float = 22.0
     theta_uv: float = 6.0
+    beta_hz: float = 18.0
+    beta_uv: float = 0.0
+    """Frontal fast activity, as sedatives and some anti-seizure drugs cause."""
+    spindle_hz: float = 12.6
+    spindle_uv: float = 45.0
     muscle_tone_uv: float = 2.5
     contact_noise_uv: float = 1.5
     """Noise of each electrode's own. Some have several times as much."""
@@ -99,4 +104,6 @@ class Patient:
             muscle_per_hour=cls.muscle_per_hour * restlessness,
             pops_per_hour=cls.pops_per_hour * restlessness,
             movements_per_hour=cls.movements_per_hour * restlessness,
+            spindle_hz=rng.uniform(11.8, 13.2),
+            spindle_uv=background_uv * rng.uniform(2, 3.5),
         )

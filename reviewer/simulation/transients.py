@@ -109,10 +109,12 @@ class _Transient:
         return np.asarray(np.outer(field, envelope) * np.sin(phase + self.rng.uniform(0, 0.4) * np.sin(phase)))
 
     def spindle(self) -> Floats:
-        frequency_hz = self.rng.uniform(11.8, 13.8)
-        field = field_at(self.rng.normal(0, 0.15), (13.2 - frequency_hz) * 0.35, 0.6, 0.55)
-        envelope = self._plateau(self.length_s / 2, self.length_s / 2) * self.rng.uniform(1.5, 3)
-        return np.outer(field, self.patient.background_uv * envelope * np.sin(self._phase(frequency_hz, 0.02)))
+        """Slow ones are frontal and, in children, large; fast ones are central."""
+        slowness = self.rng.random()
+        field = field_at(self.rng.normal(0, 0.25), 0.9 * slowness - 0.25, 0.6, 0.5)
+        size_uv = self.patient.spindle_uv * (0.7 + 0.6 * slowness) * self._swell(0.3, 0.25)
+        waves = np.sin(self._phase(self.patient.spindle_hz + 1.2 - 2.4 * slowness, 0.05))
+        return np.outer(field, size_uv * waves * self._plateau(self.length_s / 3, self.length_s / 3))
 
     def k_complex(self) -> Floats:
         share = self.times_s / self.length_s

@@ -7,11 +7,12 @@ import numpy as np
 
 from reviewer.files import atomic_path
 from reviewer.progress import Progress, no_progress
-from reviewer.recording.edf import SIMULATED_MARK
+from reviewer.recording.edf import SIMULATED_MARK, read_edf
 from reviewer.simulation.background import BLOCK_S
 from reviewer.simulation.simulator import FULL_SCALE_UV, Simulation
 
 _FULL_SCALE = 32767
+_WRITE_FAILED = "the disk is full or no longer there"
 
 
 def write_simulation(simulation: Simulation, path: Path, progress: Progress = no_progress) -> None:
@@ -44,5 +45,9 @@ def write_simulation(simulation: Simulation, path: Path, progress: Progress = no
                 digital = np.rint(samples_uv * (_FULL_SCALE / FULL_SCALE_UV)).astype(np.int16)
                 for record in digital.reshape(len(indices), -1, sfreq).swapaxes(0, 1):
                     if writer.blockWriteDigitalShortSamples(record.ravel()) < 0:
-                        raise OSError(errno.EIO, "the disk is full or no longer there")
+                        raise OSError(errno.EIO, _WRITE_FAILED)
                 progress(min(1.0, (start_s + BLOCK_S) / recording.duration_s))
+        # The library does not report a failure of its last writes.
+        with read_edf(draft) as written:
+            if written.duration_s < recording.duration_s:
+                raise OSError(errno.EIO, _WRITE_FAILED)
