@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
 from itertools import combinations
 from statistics import median
 
 from reviewer.errors import ReviewerError
 from reviewer.kinds import CONTEXT_KINDS
 from reviewer.review.marks import Mark, build_marks
+from reviewer.review.merging import timestamp_of
 from reviewer.review.raters import raters_in
 from reviewer.review.records import CONSENSUS, Contents, Decision, Edit, ReviewedSpan, State, id_for, now
 from reviewer.review.review import Review
@@ -107,8 +107,7 @@ def _agreed(mark: Mark) -> Decision:
 
 def _is_outdated(mark: Mark) -> bool:
     assert mark.decision is not None
-    decided = datetime.fromisoformat(mark.decision.made_at)
+    decided = timestamp_of(mark.decision.made_at)
     return any(
-        opinion.id not in mark.decision.sources or datetime.fromisoformat(opinion.made_at) > decided
-        for opinion in mark.opinions
+        opinion.id not in mark.decision.sources or timestamp_of(opinion.made_at) > decided for opinion in mark.opinions
     )

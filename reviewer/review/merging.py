@@ -167,10 +167,11 @@ def _are_one_event(first: Work, second: Work) -> bool:
 
 def _rank(record: Work) -> tuple[bool, float, str]:
     is_decided = not (isinstance(record, Decision) and record.state is State.UNDECIDED)
-    return is_decided, _moment(record.made_at), _version(record)
+    return is_decided, timestamp_of(record.made_at), _version(record)
 
 
-def _moment(made_at: str) -> float:
+def timestamp_of(made_at: str) -> float:
+    """Comparable between time zones."""
     return datetime.fromisoformat(made_at).timestamp() if made_at else 0.0
 
 
@@ -192,11 +193,11 @@ def _kept_for_a_second_look(decision: Decision) -> Decision:
 
 def _settings(ours: Contents, theirs: Contents) -> tuple[list[Setting], list[str]]:
     """Each detector's later run becomes current. Other settings are only filled in, never replaced."""
-    latest = {run.detector: (_moment(run.made_at), run.id) for run in ours.current_runs()}
+    latest = {run.detector: (timestamp_of(run.made_at), run.id) for run in ours.current_runs()}
     settings = [
         current(run)
         for run in theirs.current_runs()
-        if (_moment(run.made_at), run.id) > latest.get(run.detector, (0.0, ""))
+        if (timestamp_of(run.made_at), run.id) > latest.get(run.detector, (0.0, ""))
         and ours.stored(current(run)) != current(run)
     ]
     notices = []

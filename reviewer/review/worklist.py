@@ -6,6 +6,7 @@ from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 
+from reviewer.detectors.registry import DETECTOR_NAMES
 from reviewer.errors import FileError, ReviewerError
 from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
@@ -62,7 +63,7 @@ def item_of(review: Review) -> Item:
         patient_of(review),
         recording.start,
         recording.recorded_s,
-        tuple(sorted(run.detector for run in review.contents.current_runs())),
+        tuple(sorted(run.detector for run in review.contents.current_runs() if run.detector in DETECTOR_NAMES)),
         len(review.marks_in_state(State.UNDECIDED)),
         sum(is_seizure(mark.kind) for mark in review.marks_in_state(State.ACCEPTED)),
         total_s(review.reviewed_spans),

@@ -11,7 +11,7 @@ from reviewer.review.review import Review
 
 _SCOPE = (
     "Only time that both have covered counts: what they declared reviewed, and the marks that they accepted or "
-    "rejected. What either is unsure of is left out."
+    "rejected. What either is unsure of is left out. Kappa means little until both have declared time reviewed."
 )
 
 

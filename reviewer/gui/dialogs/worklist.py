@@ -16,7 +16,7 @@ from reviewer.gui.state.worklist import Worklist
 from reviewer.gui.widgets import button, column, plain_label, row, sentence
 from reviewer.progress import Progress
 from reviewer.review.patients import set_patient
-from reviewer.review.worklist import Item, Stage, correct_patient, summary_of
+from reviewer.review.worklist import Item, Stage, correct_patient, next_unfinished, summary_of
 
 if TYPE_CHECKING:
     from reviewer.gui.window import Window
@@ -60,9 +60,10 @@ class WorklistDialog(QDialog):
         worklist.changed.connect(self._fill_soon)
         worklist.jobs.changed.connect(self._fill_soon)
         worklist.jobs.refused.connect(self._refused)
-        window.opened.connect(self._fill_soon)
+        window.opened.connect(self.hide)
         self.table.activated.connect(self._open)
         self.table.selectionModel().selectionChanged.connect(self._show_work)
+        self.addAction(window.menus["Next unfinished recording"])
         self._refusal = ""
         self.resize(1080, 520)
         self._fill()
@@ -108,7 +109,9 @@ class WorklistDialog(QDialog):
 
     def _fill(self) -> None:
         worklist, items = self._worklist, self._worklist.items
-        selected = {item.path for item in self.table.selected_items()} or set(filter(None, [worklist.open_path]))
+        selected = {item.path for item in self.table.selected_items()}
+        if not selected and worklist.is_current and (following := next_unfinished(items, worklist.open_path)):
+            selected = {following.path}
         self.table.set_items(items)
         flags = QItemSelectionModel.SelectionFlag
         for number in (number for number, item in enumerate(items) if item.path in selected):

@@ -30,11 +30,14 @@ class Thumbnail(NamedTuple):
 
 
 def thumbnail_rows(view: View) -> list[Row]:
-    """Spread evenly over the montage."""
+    """The front of each chain, where absences are largest, and then others spread over the montage."""
     made = [row for row in view.rows if row.derivation]
     rows = [row for row in made if row.kind is ChannelKind.EEG and not row.bad] or made
     count = min(len(rows), _MOST_ROWS)
-    return [rows[number * len(rows) // count] for number in range(count)]
+    fronts = [number for number, row in enumerate(rows) if not number or row.chain != rows[number - 1].chain]
+    spread = [len(rows) - 1 - number * len(rows) // count for number in range(count)]
+    chosen = list(dict.fromkeys([*(fronts if len(fronts) <= count else ()), *spread]))[:count]
+    return [rows[number] for number in sorted(chosen)]
 
 
 def read_thumbnail(view: View, rows: Sequence[Row], span: Span) -> Thumbnail:

@@ -57,6 +57,13 @@ def _explain(window: "Window") -> None:
         window.banners.show_message(_BANNER, text, choices=choices)
 
 
+def _withdraw_explanation(window: "Window") -> None:
+    """Once this rater has begun."""
+    review = window.session.review
+    if _BANNER in window.banners.texts and review.rater in review.raters and review.rater == local_rater():
+        window.banners.dismiss(_BANNER)
+
+
 def _ask_name(window: "Window") -> None:
     from reviewer.gui.dialogs.prompt import Prompt
 
@@ -162,6 +169,7 @@ def attach(window: "Window") -> None:
         window.session.review.blind = True
         window.session.review_changed()
     window.workspace.part(Disputes)
+    window.session.edited.connect(partial(_withdraw_explanation, window))
     _explain(window)
 
 

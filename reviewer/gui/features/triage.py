@@ -51,7 +51,7 @@ def _find_similar(window: "Window") -> None:
         name = f"Like {clock_text(session.recording.start, example.span.start_s)} first"
         with session.changing_queue() as queue:
             queue.order = Order(name, lambda mark: (mark.span != example.span, -likeness.of(mark.span)))
-        found = f"Similar events that had no mark: {len(edit.proposals)}."
+        found = f"Similar events that had no mark: {len(edit.proposals) or 'none'}."
         window.say(f"{found} The queue is now in order of likeness; X shows it as a gallery.")
 
     for job in window.jobs.running:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from reviewer.gui.actions import Action
 from reviewer.gui.state.worklist import Worklist
-from reviewer.review.worklist import next_unfinished
+from reviewer.review.worklist import next_unfinished, summary_of
 
 if TYPE_CHECKING:
     from reviewer.gui.window import Window
@@ -49,6 +49,7 @@ def _next_recording(window: "Window") -> None:
 def _open_next(window: "Window") -> None:
     worklist = Worklist.of(window)
     if item := next_unfinished(worklist.items, worklist.open_path):
+        window.say(summary_of(worklist.items))
         window.opener.open(item.path)
     else:
         window.say("No other recording in the folder is unfinished.")
