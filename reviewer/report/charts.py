@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from datetime import timedelta
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,10 +11,10 @@ from reviewer import kinds
 from reviewer.clock import clock_text
 from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, ALARM, FAINT, INK, Picture
+from reviewer.report.dates import day_at, since_midnight_s
 from reviewer.report.drawing import POINTS, TEXT_WIDTH_MM, UNRECORDED, Sheet, add_legend
 from reviewer.report.events import Category
-from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings, since_midnight_s
-from reviewer.report.phrases import day_text
+from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings
 from reviewer.spans import Span, subtracted
 
 _TINTS = {kinds.HYPERVENTILATION: "#f3cf7a", kinds.PHOTIC_STIMULATION: "#e5b8d4", kinds.SLEEP: "#d7e8f5"}
@@ -52,10 +51,10 @@ def timeline(findings: Findings) -> Picture:
 
 def distributions(findings: Findings) -> Picture:
     sheet = Sheet(TEXT_WIDTH_MM, 47)
-    has_clock = findings.recording.start is not None
-    _draw_hours(sheet.axes(12, 3, 102, 34, "Absences", "Clock hour" if has_clock else "Hour from the start"), findings)
+    is_clock = findings.recording.start is not None
+    _draw_hours(sheet.axes(12, 3, 102, 34, "Absences", "Clock hour" if is_clock else "Hour from the start"), findings)
     _draw_lengths(sheet.axes(128, 3, 50, 34, "Absences", "Duration (s)"), findings)
-    days = ", all days together" if has_clock and findings.recording.duration_s > DAY_S else ""
+    days = ", all days together" if is_clock and findings.recording.duration_s > DAY_S else ""
     caption = (
         f"Left: by the hour of onset{days}; grey is the share of the hour that was not recorded. Right: by length."
     )
@@ -99,12 +98,9 @@ def _mark_clock(axes: Axes, recording: Recording) -> None:
     most = 12 if start and duration_s > 360 else 9
     step_s = next((s for s in _TICK_STEPS_S if duration_s / s <= most), DAY_S * math.ceil(duration_s / DAY_S / most))
     ticks_s = np.arange(-since_midnight_s(start) % min(step_s, DAY_S), duration_s + 1e-6, step_s).tolist()
-    labels, shown = [], None
+    labels, shown = [], ""
     for tick_s in ticks_s:
-        label = clock_text(start, tick_s)
-        if start:
-            day = (start + timedelta(seconds=tick_s + 1e-3)).date()
-            label = label[: 5 if step_s >= 60 else 8] + (f"\n{day_text(day, year=False)}" if day != shown else "")
-            shown = day
-        labels.append(label)
+        clock, day = clock_text(start, tick_s), day_at(recording, tick_s)
+        labels.append((clock[:5] if start and step_s >= 60 else clock) + f"\n{day}" * (day != shown))
+        shown = day
     axes.set_xticks(ticks_s, labels)

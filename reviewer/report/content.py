@@ -20,13 +20,15 @@ from reviewer.report.blocks import (
     Title,
 )
 from reviewer.report.course import course_chart, course_of
+from reviewer.report.dates import day_text, start_text
 from reviewer.report.events import Category
 from reviewer.report.examples import chosen_examples, example_plate
 from reviewer.report.findings import DAY_S, Findings
 from reviewer.report.notices import patient_notices, review_notices
-from reviewer.report.phrases import NOTHING, counted, day_text, percent_text, rate_text, shortened, start_text
-from reviewer.report.request import Patient, Request
+from reviewer.report.phrases import NOTHING, counted, length_text, percent_text, rate_text, shortened
+from reviewer.report.request import Patient, Request, latest_first
 from reviewer.report.settings import kept_settings
+from reviewer.review.review import Review
 from reviewer.version import __version__
 
 TITLE = "Absence report"
@@ -36,9 +38,7 @@ _RESEARCH = "Research software, not a certified medical device"
 def document_of(patients: Sequence[Patient], request: Request, progress: Progress = no_progress) -> Document:
     every = [findings for patient in patients for findings in patient.findings]
     is_single = len(every) == 1
-    whose = (
-        f"Patient {shortened(patients[0].name, 60)}" if len(patients) == 1 else f"{len(patients)} different patients"
-    )
+    whose = _whose(patients[0]) if len(patients) == 1 else f"{len(patients)} different patients"
     what = _recording_line(every[0]) if is_single else counted(len(every), "recording")
     blocks: list[Block] = [Title(TITLE, f"{whose} · {what}\n{_RESEARCH}."), *notices_of(patients)]
     if len(patients) > 1:
@@ -46,13 +46,15 @@ def document_of(patients: Sequence[Patient], request: Request, progress: Progres
 
     done = 0
     for patient in patients:
-        name, is_alone = shortened(patient.name, 60), len(patient.findings) == 1
+        name, is_alone = _whose(patient), len(patient.findings) == 1
         if len(patients) > 1:
             what = _recording_line(patient.findings[0]) if is_alone else counted(len(patient.findings), "recording")
-            blocks += [Title(f"Patient {name}", what), *review_notices(patient.findings)]
+            blocks += [Title(name, what), *review_notices(patient.findings)]
         # The latest recording's text opens the patient's report, unless the request has its own.
         own_text = request.text is not None and len(patients) == 1
-        text = request.text or "" if own_text else _kept_text(patient.findings[-1])
+        text = (
+            request.text or "" if own_text else _kept_text(latest_first([each.review for each in patient.findings])[0])
+        )
         if is_alone:
             blocks += [*recording_part.summary(patient.findings[0]), *_reader_text(text), *_medication(patient)]
         else:
@@ -61,9 +63,9 @@ def document_of(patients: Sequence[Patient], request: Request, progress: Progres
             step = part_of(progress, done, len(every))
             step(0.0)
             if not is_alone:
-                blocks += [Title(f"Recording {number}", f"Patient {name} · {_recording_line(findings)}")]
+                blocks += [Title(f"Recording {number}", f"{name} · {_recording_line(findings)}")]
                 blocks += [*review_notices([findings]), *recording_part.summary(findings)]
-                blocks += _reader_text(_kept_text(findings)) if _kept_text(findings) != text else ()
+                blocks += _reader_text(_kept_text(findings.review)) if _kept_text(findings.review) != text else ()
             blocks += [*recording_part.details(findings), *(_method(findings) if is_single else ())]
             blocks += [*recording_part.event_tables(findings), *_examples(findings, request, is_single, step)]
             done += 1
@@ -82,12 +84,18 @@ def notices_of(patients: Sequence[Patient]) -> list[Notice]:
     return [*patient_notices(patients), *review_notices([each for patient in patients for each in patient.findings])]
 
 
+def _whose(patient: Patient) -> str:
+    """A file that names nobody is known by its own name."""
+    is_unnamed = any(patient.name == findings.recording.path.stem for findings in patient.findings)
+    return f"{'Case' if is_unnamed else 'Patient'} {shortened(patient.name, 60)}"
+
+
 def _recording_line(findings: Findings) -> str:
     return f"{start_text(findings.recording)} · {shortened(findings.recording.path.name, 60)}"
 
 
-def _kept_text(findings: Findings) -> str:
-    settings = kept_settings(findings.review)
+def _kept_text(review: Review) -> str:
+    settings = kept_settings(review)
     return settings.text if settings else ""
 
 
@@ -106,12 +114,14 @@ def _medication(patient: Patient) -> list[Block]:
 
 def _course(patient: Patient, text: str) -> Iterator[Block]:
     first, *_, last = course_of(patient)
-    yield KeyNumbers(
-        [
-            *(KeyNumber(p.label, rate_text(p.load.per_day), "absences per 24 h") for p in (first, last)),
-            *(KeyNumber(p.label, duration_text(p.load.burden * DAY_S), "in absence per 24 h") for p in (first, last)),
+    numbers = []
+    for point in (first, last):
+        source = f"from {duration_text(point.load.recorded_s)}" + ", unfinished" * (not point.is_finished)
+        numbers += [
+            KeyNumber(f"{point.label}: absences", rate_text(point.load.per_day), f"per 24 h, {source}"),
+            KeyNumber(f"{point.label}: burden", length_text(point.load.burden * DAY_S), "in absence per 24 h"),
         ]
-    )
+    yield KeyNumbers(numbers)
     yield Heading(f"Absences of {patient.findings[0].seizure_s:g} s or more, and their burden")
     yield course_chart(patient)
     yield from _medication(patient)
@@ -123,14 +133,14 @@ def _recordings_table(patients: Sequence[Patient]) -> Iterator[Block]:
     numeric = (
         ("Recorded", 20),
         ("Absences", 17),
-        ("Per 24 h", 13),
+        ("Per 24 h", 17),
         ("Burden", 15),
         ("Longest", 19),
         ("Other seizures", 16),
     )
     columns = [
         Column("No.", 9, True),
-        Column("Recording", 44),
+        Column("Recording", 40),
         *(Column(title, width, True) for title, width in numeric),
         Column("Review", 19),
     ]
@@ -138,7 +148,7 @@ def _recordings_table(patients: Sequence[Patient]) -> Iterator[Block]:
     for patient in patients:
         for number, findings in enumerate(patient.findings, 1):
             load, lengths_s = findings.load, [event.duration_s for event in findings.absences]
-            whose = f"Patient {shortened(patient.name, 60)}\n" * (len(patients) > 1)
+            whose = f"{_whose(patient)}\n" * (len(patients) > 1)
             rows.append(
                 [
                     str(number),

@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from reviewer.report.blocks import ACCENT, ALARM, FAINT, INK, Picture
+from reviewer.report.dates import dated_start, day_text
 from reviewer.report.drawing import POINTS, TEXT_WIDTH_MM, Sheet
 from reviewer.report.findings import DAY_S, HOUR_S, Findings, Load, pooled
-from reviewer.report.phrases import day_text, rate_text
+from reviewer.report.phrases import rate_text
 from reviewer.report.request import Patient
 
 NEARLY_A_DAY_S = 20 * HOUR_S
@@ -45,21 +46,21 @@ def course_chart(patient: Patient) -> Picture:
     points = course_of(patient)
     sheet = Sheet(TEXT_WIDTH_MM, 80)
     counts = sheet.axes(14, 7, 160, 30, "Absences per 24 h")
-    burden = sheet.axes(14, 43, 160, 30, "Minutes in absence per 24 h")
+    burden = sheet.axes(14, 43, 160, 30, "Burden (min per 24 h)")
     _draw(counts, points, [point.load.per_day for point in points])
     _draw(burden, points, [point.load.burden * DAY_S / 60 for point in points])
 
     first, last = points[0].position, points[-1].position
-    changes = _changes(patient) if has_dates(patient) else {}
+    notes = enumerate(patient.medication if has_dates(patient) else (), 1)
+    changes = {number: note.day.toordinal() for number, note in notes if note.day}
     # A drug begun years before must not squeeze the recordings into a corner.
     reach = max(last - first, 30)
-    near = {position: label for position, label in changes.items() if first - reach <= position <= last + reach}
-    low, high = min([first, *near]), max([last, *near])
-    for position, label in near.items():
+    near = {number: position for number, position in changes.items() if first - reach <= position <= last + reach}
+    low, high = min([first, *near.values()]), max([last, *near.values()])
+    for position in set(near.values()):
         for axes in (counts, burden):
             axes.axvline(position, color=FAINT, linewidth=0.6, linestyle=(0, (4, 3)), zorder=1)
-        place = counts.get_xaxis_transform()
-        counts.text(position, 1.05, label, transform=place, ha="center", fontsize=POINTS, color=INK, weight="bold")
+    _name_changes(counts, near, (high - low) / 14)
     labelled = _spaced(points, (high - low) / _MOST_LABELS)
     for axes in (counts, burden):
         axes.set_xlim(low - 0.06 * (high - low), high + 0.06 * (high - low))
@@ -72,17 +73,22 @@ def course_chart(patient: Patient) -> Picture:
 def _by_day(patient: Patient) -> dict[date, list[Findings]]:
     days = defaultdict(list)
     for findings in patient.findings:
-        if findings.recording.start:
-            days[findings.recording.start.date()].append(findings)
+        if start := dated_start(findings.recording):
+            days[start.date()].append(findings)
     return days
 
 
-def _changes(patient: Patient) -> dict[int, str]:
-    numbers = defaultdict(list)
-    for number, note in enumerate(patient.medication, 1):
-        if note.day:
-            numbers[note.day.toordinal()].append(number)
-    return {day: f"M{each[0]}" + (f"–{each[-1]}" if each[1:] else "") for day, each in numbers.items()}
+def _name_changes(axes: Axes, positions: dict[int, int], apart: float) -> None:
+    """Notes too close for a label each share one."""
+    groups: list[list[int]] = []
+    for number, position in positions.items():
+        if groups and position - positions[groups[-1][0]] < apart:
+            groups[-1].append(number)
+        else:
+            groups.append([number])
+    for first, *rest in groups:
+        label, place = f"M{first}" + (f"–{rest[-1]}" if rest else ""), axes.get_xaxis_transform()
+        axes.text(positions[first], 1.05, label, transform=place, ha="center", fontsize=POINTS, weight="bold")
 
 
 def _draw(axes: Axes, points: Sequence[Point], values: Sequence[float]) -> None:
@@ -109,7 +115,7 @@ def _spaced(points: Sequence[Point], apart: float) -> list[Point]:
 
 
 def _caption(patient: Patient, points: Sequence[Point], shown: int, changes: int) -> str:
-    undated = sum(findings.recording.start is None for findings in patient.findings) if has_dates(patient) else 0
+    undated = sum(dated_start(findings.recording) is None for findings in patient.findings) if has_dates(patient) else 0
     sentences = {
         "Recordings begun on the same day are one point.": has_dates(patient)
         and len(points) < len(patient.findings) - undated,

@@ -46,6 +46,15 @@ def add_legend(axes: Axes) -> None:
     """In one line above the axes: what has been given a label."""
     handles, labels = axes.get_legend_handles_labels()
     if handles:
-        place = {"loc": "lower left", "bbox_to_anchor": (0, 1.02), "borderaxespad": 0, "borderpad": 0}
-        spacing = {"handlelength": 1.1, "handletextpad": 0.4, "columnspacing": 1.1}
-        axes.legend(handles, labels, ncols=len(labels), frameon=False, fontsize=POINTS - 0.7, **place, **spacing)
+        axes.legend(
+            handles,
+            labels,
+            ncols=len(labels),
+            frameon=False,
+            fontsize=POINTS - 0.7,
+            loc=(0, 1.02),
+            borderpad=0,
+            handlelength=1.1,
+            handletextpad=0.4,
+            columnspacing=1.1,
+        )

@@ -17,11 +17,12 @@ from reviewer.dsp.scalogram import scalogram
 from reviewer.recording.channels import ChannelKind
 from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, FAINT, INK, RULE, Picture, Plate
+from reviewer.report.dates import moment_text
 from reviewer.report.drawing import POINTS, UNRECORDED, Sheet
 from reviewer.report.events import Category, Event
 from reviewer.report.findings import Findings
 from reviewer.report.fonts import drawable, fonts_for
-from reviewer.report.phrases import kind_text, moment_text, shortened
+from reviewer.report.phrases import kind_text, shortened
 from reviewer.report.request import Request
 from reviewer.spans import Span
 
@@ -144,7 +145,7 @@ def _draw_scalogram(axes: Axes, key: Axes, recording: Recording, derivation: Der
     axes.set_yticks(np.log2(ticks_hz), [f"{hz} Hz" for hz in ticks_hz])
     bar = axes.figure.colorbar(image, key)
     bar.set_label("µV", fontsize=POINTS, color=FAINT)
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
 
 
 def _draw_time(page: Axes, below: Axes, recording: Recording, window: Span, event: Span) -> None:

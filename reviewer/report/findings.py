@@ -3,15 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 from reviewer.clock import duration_text
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.recording import Recording
 from reviewer.report.activation import Condition, conditions_of
+from reviewer.report.dates import has_clock, since_midnight_s
 from reviewer.report.events import Category, Event, counted_events
 from reviewer.report.phrases import counted
 from reviewer.review.records import State
@@ -26,7 +25,8 @@ ATYPICAL_HZ = 2.5
 _UNREAD_TOLERANCE_S = 0.05
 
 
-class Load(NamedTuple):
+@dataclass(frozen=True)
+class Load:
     """Absences over recorded time."""
 
     count: int
@@ -54,9 +54,10 @@ class Findings:
     events: tuple[Event, ...]
     conditions: tuple[Condition, ...]
 
-    @property
+    @cached_property
     def recording(self) -> Recording:
-        return self.review.recording
+        recording = self.review.recording
+        return recording if has_clock(recording) else replace(recording, start=None)
 
     @property
     def absences(self) -> list[Event]:
@@ -116,12 +117,7 @@ def shortfall(review: Review) -> str:
 
 
 def pooled(loads: Sequence[Load]) -> Load:
-    counts, seizure_s, recorded_s = zip(*loads, strict=True)
-    return Load(sum(counts), sum(seizure_s), sum(recorded_s))
-
-
-def since_midnight_s(start: datetime | None) -> float:
-    return (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds() if start else 0.0
+    return Load(*map(sum, zip(*map(astuple, loads), strict=True)))
 
 
 def _unread_s(review: Review) -> float:

@@ -44,7 +44,7 @@ class _Pages(FPDF):
         self.set_title(fonts.drawable(document.title)[0])
         self.set_lang("en")
         # Only the footer may ask for the page count: the reader's text is never a template.
-        self.str_alias_nb_pages = None
+        self.alias_nb_pages("")
         self._prepared(document.footer)
 
     def finished(self) -> bytes:
@@ -163,6 +163,8 @@ class _Pages(FPDF):
 
     def _opening_mm(self, block: blocks.Block) -> float:
         """How much of a block must share a page with its heading."""
+        if isinstance(block, blocks.Table):
+            return 10.0 + 8.0 * min(len(block.rows), 5)
         if not isinstance(block, blocks.Picture):
             return 18.0
         width, height = Image.open(io.BytesIO(block.png)).size

@@ -1,15 +1,12 @@
-"""Numbers, dates and types as the report writes them."""
+"""Numbers and types as the report writes them."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
 from statistics import median
 
-from reviewer.clock import clock_text
-from reviewer.recording.recording import Recording
+from reviewer.clock import duration_text
 
 NOTHING = "–"
 
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _CODE_WORDS = {
     "sz": "",
     "gen": "generalized",
@@ -47,21 +44,8 @@ def spread_text(values: Sequence[float], unit: str, decimals: int) -> str:
     return f"{middle} {unit}" if least == most else f"median {middle} {unit} ({least} to {most})"
 
 
-def day_text(day: date, *, year: bool = True) -> str:
-    """The month by name, which reads the same in every country and locale."""
-    return f"{day.day} {_MONTHS[day.month - 1]}" + (f" {day.year}" if year else "")
-
-
-def moment_text(recording: Recording, time_s: float) -> str:
-    """With the day, when the recording runs over midnight."""
-    start, clock = recording.start, clock_text(recording.start, time_s)
-    if start is None or (start + timedelta(seconds=recording.duration_s - 1e-3)).date() == start.date():
-        return clock
-    return f"{day_text(start + timedelta(seconds=time_s + 1e-4), year=False)} {clock}"
-
-
-def start_text(recording: Recording) -> str:
-    return f"{day_text(recording.start)}, {recording.start:%H:%M}" if recording.start else "start unknown"
+def length_text(seconds: float) -> str:
+    return duration_text(seconds) if seconds else "0 s"
 
 
 def kind_text(kind: str) -> str:

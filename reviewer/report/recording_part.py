@@ -9,18 +9,18 @@ from reviewer.recording.channels import ChannelKind
 from reviewer.report import charts
 from reviewer.report.activation import Condition
 from reviewer.report.blocks import Block, Column, Facts, Heading, KeyNumber, KeyNumbers, Paragraph, Table
+from reviewer.report.dates import moment_text, start_text
 from reviewer.report.events import Category, Event
 from reviewer.report.findings import ATYPICAL_HZ, LONG_S, Findings
 from reviewer.report.phrases import (
     NOTHING,
     counted,
     kind_text,
-    moment_text,
+    length_text,
     percent_text,
     rate_text,
     shortened,
     spread_text,
-    start_text,
 )
 from reviewer.review.records import State
 from reviewer.spans import hull
@@ -38,7 +38,7 @@ def summary(findings: Findings) -> list[Block]:
     numbers = [
         KeyNumber("Absences", str(load.count), f"of {findings.seizure_s:g} s or more"),
         KeyNumber("Per hour", rate_text(load.per_hour), f"in {duration_text(load.recorded_s)} recorded"),
-        KeyNumber("Burden", percent_text(load.burden), f"{duration_text(load.seizure_s)} in absence"),
+        KeyNumber("Burden", percent_text(load.burden), f"{length_text(load.seizure_s)} in absence"),
         KeyNumber("Longest", longest, typical),
     ]
     if others := findings.of(Category.OTHER):
@@ -51,7 +51,7 @@ def details(findings: Findings) -> Iterator[Block]:
     yield Facts([*_of_absences(findings), *_of_other_events(findings), *_of_conditions(findings)])
     yield Heading("Timeline")
     yield charts.timeline(findings)
-    if findings.absences:
+    if len(findings.absences) > 1:
         yield Heading("By hour and by duration")
         yield charts.distributions(findings)
     yield Heading("Recording and review")
@@ -155,7 +155,7 @@ def _of_review(findings: Findings) -> Iterator[_Fact]:
     read_s = max(0.0, recorded_s - findings.unread_s)
     # Cut, not rounded: 100 % means all of it.
     share = f"{int(100 * read_s / recorded_s + 1e-9)} %"
-    yield "Declared reviewed", f"{duration_text(read_s)} of {duration_text(recorded_s)} ({share})"
+    yield "Declared reviewed", f"{length_text(read_s)} of {duration_text(recorded_s)} ({share})"
     order = (State.ACCEPTED, State.REJECTED, State.UNSURE, State.UNDECIDED)
     joined = sum(event.mark_count - 1 for event in findings.events)
     overlaps = f"\n{counted(joined, 'accepted mark')} overlapped another and did not count again" * bool(joined)

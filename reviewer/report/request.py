@@ -9,6 +9,7 @@ from reviewer.dsp.filters import DisplayFilters
 from reviewer.dsp.montages import Montage
 from reviewer.errors import FileError, ReviewerError
 from reviewer.progress import Progress, no_progress, part_of
+from reviewer.report.dates import dated_start
 from reviewer.report.findings import Findings, findings_of
 from reviewer.report.settings import MedicationNote, ReportSettings, kept_settings, medication_notes
 from reviewer.review.patients import patient_of
@@ -45,20 +46,25 @@ class Patient:
 def patients_of(reviews: Sequence[Review], request: Request, progress: Progress = no_progress) -> list[Patient]:
     """One threshold serves them all, or their numbers could not be compared: by default the latest recording's."""
     _refuse_copies(reviews)
-    ordered = sorted(reviews, key=lambda review: review.recording.start or datetime.max)
-    kept = [settings for settings in map(kept_settings, ordered) if settings] or [ReportSettings()]
+    ordered = sorted(reviews, key=lambda review: dated_start(review.recording) or datetime.max)
+    kept = [settings for settings in map(kept_settings, latest_first(reviews)) if settings] or [ReportSettings()]
     wanted = ReportSettings(
-        kept[-1].seizure_s if request.seizure_s is None else request.seizure_s, medication=request.medication or ""
+        kept[0].seizure_s if request.seizure_s is None else request.seizure_s, medication=request.medication or ""
     )
     names = [patient_of(review) for review in ordered]
     keys = ["" if request.same_patient else name.casefold() for name in names]
     if wanted.medication.strip() and len(set(keys)) > 1:
-        raise ReviewerError("medication notes are one patient's, but these recordings name several; see --same-patient")
+        raise ReviewerError("medication notes are one patient's, but these seem to be several; see --same-patient")
     groups: dict[str, list[tuple[str, Findings]]] = defaultdict(list)
     for index, review in enumerate(ordered):
         findings = findings_of(review, wanted.seizure_s, part_of(progress, index, len(ordered)))
         groups[keys[index]].append((names[index], findings))
     return [_patient(group, request.medication) for group in groups.values()]
+
+
+def latest_first(reviews: Sequence[Review]) -> list[Review]:
+    """Those of unknown date last."""
+    return sorted(reviews, key=lambda review: dated_start(review.recording) or datetime.min)[::-1]
 
 
 def _patient(group: Sequence[tuple[str, Findings]], medication: str | None) -> Patient:
@@ -73,7 +79,7 @@ def _kept_medication(findings: Sequence[Findings]) -> list[MedicationNote]:
     """Among several recordings, a note without a date is what was taken on the day of its own recording."""
     notes = []
     for each in findings:
-        start = each.recording.start
+        start = dated_start(each.recording)
         day = start.date() if start and len(findings) > 1 else None
         for note in medication_notes((kept_settings(each.review) or ReportSettings()).medication):
             if note.day or len(findings) == 1:

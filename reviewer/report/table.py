@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
+from reviewer.clock import clock_text
 from reviewer.exchange.cells import csv_text
+from reviewer.report.dates import dated_start
 from reviewer.report.events import Event
 from reviewer.report.findings import Findings
 from reviewer.report.request import Patient
@@ -12,6 +14,7 @@ _OF_EVENT = (
     "counted_as",
     "number",
     "marked_as",
+    "date",
     "clock",
     "onset_s",
     "duration_s",
@@ -37,13 +40,14 @@ def csv_of(patients: Sequence[Patient]) -> str:
 
 
 def _event_cells(findings: Findings, event: Event) -> list[str]:
-    start, measures = findings.recording.start, event.measures
-    onset = start + timedelta(seconds=event.span.start_s) if start else None
+    recording, measures = findings.recording, event.measures
+    start = dated_start(recording)
     return [
         event.category.value,
         str(event.number),
         event.kind,
-        onset.isoformat(" ", "milliseconds") if onset else "",
+        f"{start + timedelta(seconds=event.span.start_s + 5e-4):%Y-%m-%d}" if start else "",
+        clock_text(recording.start, event.span.start_s, 3) if recording.start else "",
         *(_number(value, 3) for value in (event.span.start_s, event.duration_s)),
         *(_number(value, 2) for value in (measures.onset_hz, measures.end_hz)),
         _number(measures.amplitude_uv, 0),

@@ -1,7 +1,7 @@
 """Chooses what the report covers, and takes the reader's own words."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -96,9 +96,14 @@ class ReportDialog(Dialog):
         choice = self._choice
         choice.ending, choice.rater = self.format.currentData(), self.rater.currentData()
         choice.others, choice.same_patient = self._paths, self.same_patient.isChecked()
-        settings = ReportSettings(self.threshold.value(), self.text.toPlainText(), self.medication.toPlainText())
-        if settings != (kept_settings(self._session.review) or ReportSettings()):
-            self._session.apply(keep_settings(settings))
+        kept = kept_settings(self._session.review) or ReportSettings()
+        settings = ReportSettings(self.threshold.value(), self.text.toPlainText(), kept.medication)
+        try:
+            settings = replace(settings, medication=self.medication.toPlainText())
+        finally:
+            # The comment is kept even when a medication note is refused.
+            if settings != kept:
+                self._session.apply(keep_settings(settings))
 
     @property
     def _paths(self) -> list[Path]:

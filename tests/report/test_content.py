@@ -1,0 +1,160 @@
+from dataclasses import replace
+from datetime import date, datetime
+
+import numpy as np
+import pytest
+
+from reviewer import ReviewerError
+from reviewer.dsp.montages import Row
+from reviewer.dsp.pages import Trace
+from reviewer.report import blocks
+from reviewer.report.content import document_of, notices_of
+from reviewer.report.course import course_of
+from reviewer.report.dates import moment_text, start_text
+from reviewer.report.drawing import Sheet
+from reviewer.report.examples import draw_traces
+from reviewer.report.request import Request, patients_of
+from reviewer.report.settings import ReportSettings, keep_settings, medication_notes
+from reviewer.review import edits
+from reviewer.review.review import Review
+from tests.report.cases import night, review_of
+
+pytestmark = pytest.mark.usefixtures("unpainted")
+
+
+def document(*reviews, **asked):
+    return document_of(patients_of(reviews, Request(**asked)), Request(**asked))
+
+
+def of_kind(document, kind):
+    return [block for block in document.blocks if isinstance(block, kind)]
+
+
+def facts(document):
+    return dict(row for block in of_kind(document, blocks.Facts) for row in block.rows)
+
+
+def visit(folder, name, start, absences, **options):
+    marks = [(20 * n, 20 * n + 6, "absence") for n in range(absences)]
+    return review_of(folder / f"{name}.edf", marks, start=start, **options)
+
+
+def test_the_night_is_worded_with_the_numbers_worked_out_on_paper(tmp_path):
+    report = document(night(tmp_path))
+    title, notice, numbers = report.blocks[:3]
+    assert "Research software" in title.subtitle
+    assert notice.title == "Unfinished review" and "Unfinished review" in report.footer
+    assert "1 mark undecided, 1 mark unsure, 45 min of 3 h not declared reviewed" in notice.text
+    assert [number.value for number in numbers.numbers] == ["5", "1.7", "0.50 %", "25.0 s", "1"]
+    expected = {
+        "Duration": "shortest 3.0 s, median 9.0 s, longest 25.0 s",
+        "20 s or more": "1 (no. 2)",
+        "Time to the first": "10 min, at 4 Mar 22:40:00",
+        "Frequency at onset": "3.0 Hz",
+        "Frequency at the end": "3.0 Hz",
+        "Onset below 2.5 Hz": "none",
+        "Short discharges": "2 under 3 s, 3.5 s in all",
+        "Hyperventilation": "1 absence (no. 1)\nduring 3 min, 4 Mar 22:39:00 to 4 Mar 22:42:00",
+        "Photic stimulation": "1 absence (no. 5)\nduring 1 min, 5 Mar 00:59:50 to 5 Mar 01:00:50",
+        "Recorded": "3 h; 1 gap of 30 min left out",
+        "Reviewed by": "first",
+        "Declared reviewed": "2 h 15 min of 3 h (75 %)",
+    }
+    assert {label: facts(report)[label] for label in expected} == expected
+    apart, absences = of_kind(report, blocks.Table)
+    assert apart.rows[0][:3] == ["5 Mar 01:16:40", "1 min", "generalized motor tonic-clonic"]
+    assert [row[1] for row in absences.rows][2:4] == ["4 Mar 23:44:57", "5 Mar 00:26:40"]
+    plates = of_kind(report, blocks.Plate)
+    assert [plate.title.partition(":")[0] for plate in plates] == [
+        "Absence 1, the first",
+        "Absence 2, the longest",
+        "Absence 5, of median length",
+        "Other seizure 1",
+    ]
+    # 70 Hz is above this recording's Nyquist frequency.
+    assert "Low-frequency filter 1 Hz, high-frequency filter off" in plates[0].picture.caption
+
+
+def test_a_finished_review_without_seizures_says_so_and_warns_of_nothing(tmp_path):
+    report = document(review_of(tmp_path / "a.edf"))
+    assert not of_kind(report, blocks.Notice) and not of_kind(report, blocks.Plate)
+    assert facts(report)["Absences"] == "No spike-wave of 3 s or more was accepted."
+
+
+def test_slow_spike_wave_is_pointed_out(tmp_path):
+    report = document(review_of(tmp_path / "a.edf", [(10, 20, "absence")], hz=2.0))
+    assert facts(report)["Onset below 2.5 Hz"] == "1 (no. 1), which suggests atypical absence"
+
+
+def test_simulated_data_is_named_at_the_top_and_on_every_page(tmp_path):
+    report = document(Review(replace(review_of(tmp_path / "a.edf").recording, simulated=True), "first"))
+    assert report.blocks[1].title == "Simulated data" and "Simulated data" in report.footer
+
+
+def test_a_removed_date_is_not_printed_as_1985(tmp_path):
+    recording = review_of(tmp_path / "a.edf", start=datetime(1985, 1, 1, 23, 55)).recording
+    assert (start_text(recording), moment_text(recording, 400)) == ("date unknown, 23:55", "day 2 00:01:40")
+
+
+def test_a_negative_wave_is_drawn_upward_and_as_tall_as_the_scale_bar_says():
+    row, axes = Row("Fz", None, 0), Sheet(100, 100).axes(10, 10, 80, 80)
+    draw_traces(axes, [row], {row: Trace(np.arange(3.0), np.array([0.0, -100.0, 0.0]))}, 100.0)
+    (rest, peak, _), ends = (line.get_transform().transform(line.get_xydata())[:, 1] for line in axes.lines)
+    assert axes.texts[0].get_text() == "100 µV"
+    assert peak - rest == pytest.approx(np.ptp(ends))
+
+
+def test_the_course_is_by_date_per_recorded_day_with_one_days_files_together(tmp_path):
+    reviews = [
+        visit(tmp_path, "kid_day3", datetime(2021, 5, 1, 9), 1, segments=[(0, 300), (900, 1200)], finished=False),
+        visit(tmp_path, "kid_day1", datetime(2021, 3, 1, 9), 3),
+        visit(tmp_path, "kid_day2", datetime(2021, 3, 1, 14), 2),
+        visit(tmp_path, "kid_day4", None, 4),
+    ]
+    reviews[0].apply(keep_settings(ReportSettings(3, "Better.", "2021-03-10 drug 250 mg\ndrug 500 mg")))
+    reviews[1].apply(keep_settings(ReportSettings(10, "Untreated.", "2021-03-10 drug 250 mg")))
+    (patient,) = patients_of(reviews, Request())
+    points = [(p.label, p.load.per_day, p.load.burden, p.is_finished) for p in course_of(patient)]
+    assert points == [("1 Mar 2021", 360, 0.025, True), ("1 May 2021", 144, 0.01, False)]
+    assert [note.day for note in patient.medication] == [date(2021, 3, 10), date(2021, 5, 1)]
+    report = document(*reviews)
+    caption = of_kind(report, blocks.Picture)[0].caption
+    assert all(words in caption for words in ("unknown date are not drawn (1)", "scaled up", "unfinished"))
+    assert [p.text for p in of_kind(report, blocks.Paragraph) if not p.faint] == ["Better.", "Untreated."]
+
+
+def test_different_patients_are_reported_apart_unless_the_reader_says_they_are_one(tmp_path):
+    reviews = [visit(tmp_path, name, datetime(2021, month, 1), 1) for month, name in ((1, "p1_day1"), (2, "p2_day1"))]
+    apart, together = document(*reviews), document(*reviews, same_patient=True)
+    assert apart.blocks[1].title == "Different patients"
+    assert [title.text for title in of_kind(apart, blocks.Title)[1:]] == ["Patient p1", "Patient p2"]
+    assert together.blocks[1].title == "Taken as one patient"
+    assert together.blocks[2].numbers[0].label == "1 Jan 2021: absences"
+    with pytest.raises(ReviewerError, match="one patient's"):
+        patients_of(reviews, Request(medication="drug"))
+
+
+def test_time_that_is_in_two_recordings_never_passes_unremarked(tmp_path):
+    starts = [datetime(2021, 1, 1, 9, minute) for minute in (0, 10, 15)]
+    first, second, third = (visit(tmp_path, f"kid_day{n}", start, 0) for n, start in enumerate(starts))
+    assert not notices_of(patients_of([first, second], Request()))
+    assert [notice.title for notice in notices_of(patients_of([second, third], Request()))] == ["Recordings overlap"]
+    with pytest.raises(ReviewerError, match="count twice"):
+        patients_of([first, first.seen_by()], Request())
+
+
+@pytest.mark.parametrize("line", ["03/04/2021 drug", "3.4.2021 drug", "2021-02-30 drug", "2021-02-03"])
+def test_a_medication_date_is_never_guessed(line):
+    with pytest.raises(ReviewerError):
+        medication_notes(line)
+
+
+def test_a_dosing_scheme_is_no_date():
+    assert medication_notes("1-0-1 drug\n\n2021-3-4: more") == [(None, "1-0-1 drug"), (date(2021, 3, 4), "more")]
+
+
+@pytest.mark.parametrize("stored", ["text", [], {"seizure_s": -1, "text": "", "medication": ""}])
+def test_unusable_kept_settings_give_the_usual_threshold(tmp_path, stored):
+    review = review_of(tmp_path / "a.edf")
+    review.apply(edits.change_setting("Change", "report", stored))
+    assert patients_of([review], Request())[0].findings[0].seizure_s == 3
