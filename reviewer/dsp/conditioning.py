@@ -7,7 +7,7 @@ import numpy as np
 
 from reviewer.arrays import Complexes, Floats
 from reviewer.dsp.derivations import Derivation, read_extended
-from reviewer.dsp.spectral import bridged
+from reviewer.dsp.spectral import bridged, single_rfft
 from reviewer.recording.recording import Recording, first_sample_at
 from reviewer.spans import Span
 
@@ -95,7 +95,7 @@ class Conditioner:
             level, rise = whole[:, :1], whole[:, -1:] - whole[:, :1]
             flat = (whole - level).astype(np.float32)
             flat -= rise.astype(np.float32) * np.linspace(0, 1, count, dtype=np.float32)
-            spectrum = np.fft.rfft(flat)[:, : self._gain.size]
+            spectrum = single_rfft(flat)[:, : self._gain.size]
             spectrum *= self._gain[: spectrum.shape[1]] * np.float32(length / count)
             filtered = np.fft.irfft(spectrum, length)[:, margin:-margin]
             if abs(self._gain[0]) > 1e-6:

@@ -126,11 +126,16 @@ def read_derivations(recording: Recording, derivations: Sequence[Derivation], wa
     indices = sorted({index for derivation in derivations for index, _ in derivation.terms})
     samples = recording.read_samples(indices, wanted)
     rows = {index: row for row, index in enumerate(indices)}
+    if [derivation.terms for derivation in derivations] == [((index, 1.0),) for index in indices]:
+        return samples
     # Not a matrix product: there, a NaN channel would spoil derivations that do not use it.
-    result = np.zeros((len(derivations), len(wanted)))
+    result = np.empty((len(derivations), len(wanted)))
     for total, derivation in zip(result, derivations, strict=True):
-        for index, weight in derivation.terms:
-            total += samples[rows[index]] if weight == 1 else weight * samples[rows[index]]
+        (minus, least), *rest = sorted(derivation.terms, key=lambda term: term[1])
+        if least == -1 and [weight for _, weight in rest] == [1]:
+            np.subtract(samples[rows[rest[0][0]]], samples[rows[minus]], out=total)
+        else:
+            total[:] = sum(weight * samples[rows[index]] for index, weight in derivation.terms)
     return result
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from reviewer.arrays import Complexes, Floats
-from reviewer.dsp.spectral import bridged, fast_length
+from reviewer.dsp.spectral import bridged, fast_length, single_rfft
 
 _NOTCH_WIDTH_HZ = 2.0
 # After 14 time constants a 100 mV electrode drift has left less than 0.1 µV.
@@ -28,8 +28,7 @@ class DisplayFilters:
 
     def usable_at(self, sfreq: float) -> "DisplayFilters":
         """Without the filters at or above the Nyquist frequency."""
-        wanted = (self.low_hz, self.high_hz, self.notch_hz)
-        return DisplayFilters(*(hz if hz and hz < sfreq / 2 else None for hz in wanted))
+        return _below(self.low_hz, self.high_hz, self.notch_hz, limit_hz=sfreq / 2)
 
     @property
     def margins_s(self) -> tuple[float, float]:
@@ -48,7 +47,7 @@ class DisplayFilters:
         length = fast_length(count)
         # Taking off the offset first leaves single precision enough, and it is twice as fast.
         offset = whole[..., :1]
-        spectrum = np.fft.rfft((whole - offset).astype(np.float32), length)
+        spectrum = single_rfft(whole - offset, length)
         spectrum *= _response(filters, length, sfreq)
         filtered: Floats = np.fft.irfft(spectrum, length)[..., :count]
         if not filters.low_hz:
@@ -59,6 +58,11 @@ class DisplayFilters:
 
 
 NO_FILTERS = DisplayFilters(None, None, None)
+
+
+@lru_cache(maxsize=64)
+def _below(*wanted_hz: float | None, limit_hz: float) -> DisplayFilters:
+    return DisplayFilters(*(hz if hz and hz < limit_hz else None for hz in wanted_hz))
 
 
 @lru_cache(maxsize=8)

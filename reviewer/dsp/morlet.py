@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from reviewer.arrays import Floats
+from reviewer.dsp.spectral import single_rfft
 
 CENTRE_FREQUENCY = 1.0
 
@@ -32,7 +33,7 @@ def morlet_power(samples: Floats, sfreq: float, frequencies_hz: Sequence[float],
     exceed 1.4 times the frequency.
     """
     count = samples.shape[-1]
-    spectrum = np.fft.rfft((samples - samples.mean()).astype(np.float32))
+    spectrum = single_rfft(samples - samples.mean())
     bins, weights = _bands(count, sfreq, tuple(frequencies_hz), points or count)
     transform = np.fft.ifft(spectrum[bins] * weights, points or count)
     power: Floats = transform.real**2 + transform.imag**2

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from reviewer.arrays import Floats
+from reviewer.arrays import Complexes, Floats
 
 
 @lru_cache(maxsize=256)
@@ -19,6 +19,13 @@ def fast_length(minimum: int) -> int:
             odd *= 3
         fives *= 5
     return best
+
+
+def single_rfft(samples: Floats, length: int | None = None) -> Complexes:
+    """`np.fft.rfft` in single precision. With its default `norm`, NumPy works in double and takes twice as long."""
+    spectrum: Complexes = np.fft.rfft(samples.astype(np.float32, copy=False), length, norm="forward")
+    spectrum *= np.float32(length or samples.shape[-1])
+    return spectrum
 
 
 def bridged(samples: Floats) -> Floats:

@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reviewer.arrays import Floats
 from reviewer.dsp.conditioning import Conditioner, butterworth_gain
 from reviewer.dsp.derivations import Derivation, Deriver
+from reviewer.dsp.spectral import single_rfft
 from reviewer.errors import FileError
 from reviewer.files import atomic_path, user_cache_path
 from reviewer.recording.channels import Channel, ChannelKind
@@ -117,7 +118,7 @@ def _cache_path(recording: Recording) -> Path:
 def _fill(trends: Trends, epochs: slice, frames: Floats) -> None:
     frames = frames.reshape(len(frames), -1, trends.epoch_s, frames.shape[-1])
     taper = np.hanning(frames.shape[-1] + 1)[:-1].astype(np.float32)
-    spectrum = np.fft.rfft(frames * taper)
+    spectrum = single_rfft(frames * taper)
     density = (spectrum.real**2 + spectrum.imag**2) * (2 / _SFREQ / float(np.sum(taper**2)))
     known = np.isfinite(density[..., :1]).sum(axis=2)
     trends.density[:, epochs] = np.nansum(density[..., _SHOWN], axis=2) / np.where(known, known, np.nan)

@@ -116,7 +116,9 @@ def _source_groups(contents: Contents, rater: str, blind: bool) -> list[list[Sou
             is_rejection = decision.state is State.REJECTED
             (rejections if is_rejection else others[decision.rater != CONSENSUS, decision.rater]).append(decision)
     ranks = {name: rank for rank, name in enumerate(DETECTOR_NAMES)}
-    runs = sorted(contents.current_runs(), key=lambda run: ranks.get(run.detector, len(ranks)))
+    # A search for more like one mark belongs to its rater, and would give that mark away.
+    visible = [run for run in contents.current_runs() if not blind or run.parameters.get("rater", rater) == rater]
+    runs = sorted(visible, key=lambda run: ranks.get(run.detector, len(ranks)))
     by_run: dict[str, list[Source]] = {run.id: [] for run in runs}
     for proposal in contents.proposals.values():
         if proposal.run.id in by_run:

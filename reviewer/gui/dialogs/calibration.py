@@ -21,7 +21,7 @@ class _Bar(QWidget):
         bar = QRectF((self.width() - BAR_PIXELS) // 2, 18, BAR_PIXELS, 8)
         with QPainter(self) as painter:
             painter.fillRect(bar, self.palette().highlight())
-            painter.setPen(pen(self.palette().text().color()))
+            painter.setPen(pen(self.palette().text().color().name()))
             for x in (bar.left(), bar.right()):
                 painter.drawLine(QLineF(x, 4, x, 40))
 

@@ -1,6 +1,6 @@
 """One line's own gain and filters."""
 
-from dataclasses import astuple, replace
+from dataclasses import astuple
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
@@ -44,8 +44,8 @@ class RowStyleDialog(Dialog):
     def confirm(self) -> None:
         filters = DisplayFilters(*(box.currentData() or None for box in self.filters))
         with self._session.changing_view() as view:
-            view.styles[self._row.name] = replace(
-                view.style_of(self._row),
+            view.restyle(
+                self._row,
                 sensitivity=self.sensitivity.currentData() or None,
                 filters=filters if self.own_filters.isChecked() else None,
             )

@@ -12,7 +12,17 @@ from reviewer.detectors.contract import Event, Lane
 from reviewer.dsp.decimation import peak_decimated
 from reviewer.dsp.scalogram import HIGHEST_HZ, LOWEST_HZ, Scalogram
 from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
-from reviewer.gui.drawing.shapes import RIGHT, clipped, draw_polylines, draw_text, font, heat_image, pen, polylines
+from reviewer.gui.drawing.shapes import (
+    RIGHT,
+    clipped,
+    draw_kept,
+    draw_polylines,
+    draw_text,
+    font,
+    heat_image,
+    pen,
+    polylines,
+)
 from reviewer.gui.drawing.theme import Theme
 from reviewer.spans import Span
 
@@ -32,12 +42,27 @@ def draw_image(painter: QPainter, axis: TimeAxis, area: QRectF, image: QImage, w
 
 
 def draw_scalogram_scales(painter: QPainter, area: QRectF, name: str, top: float, unit: str, theme: Theme) -> None:
+    left = QRectF(0, area.top(), area.left(), area.height() + 1)
+    right = QRectF(area.right() + 1, area.top(), RIGHT_MARGIN - 1, area.height())
+    draw_kept(painter, left, theme.paper, "hertz", lambda painter: _draw_hertz(painter, area, theme))
+    draw_kept(
+        painter, right, theme.paper, (top, unit), lambda painter: _draw_colour_bar(painter, area, top, unit, theme)
+    )
+    painter.setFont(font(11, bold=True))
+    draw_text(painter, QRectF(area.left() + 4, area.top() + 1, 200, 14), name, "#ffffff", backing="#2c0a48")
+
+
+def _draw_hertz(painter: QPainter, area: QRectF, theme: Theme) -> None:
     painter.setFont(font(10))
     for hz in (1, 3, 10, 30) if area.height() < 130 else (1, 2, 3, 5, 10, 20, 30):
         y = area.bottom() - area.height() * math.log(hz / LOWEST_HZ) / math.log(HIGHEST_HZ / LOWEST_HZ)
         label = QRectF(area.left() - 46, min(max(y - 6, area.top()), area.bottom() - 12), 39, 12)
         draw_text(painter, label, f"{hz} Hz", theme.faint, RIGHT)
         painter.drawLine(QLineF(area.left() - 4, y, area.left(), y))
+
+
+def _draw_colour_bar(painter: QPainter, area: QRectF, top: float, unit: str, theme: Theme) -> None:
+    painter.setFont(font(10))
     bar = QRectF(area.right() + 5, area.top(), 8, area.height())
     painter.drawImage(bar, heat_image(np.linspace(0, 1, 64)[:, None]))
     for y, text in (
@@ -47,8 +72,6 @@ def draw_scalogram_scales(painter: QPainter, area: QRectF, name: str, top: float
         (bar.bottom() - 12, "0"),
     ):
         draw_text(painter, QRectF(bar.right() + 3, y, RIGHT_MARGIN - 17, 12), text, theme.faint)
-    painter.setFont(font(11, bold=True))
-    draw_text(painter, QRectF(area.left() + 4, area.top() + 1, 200, 14), name, "#ffffff", backing="#2c0a48")
 
 
 def draw_lane(painter: QPainter, axis: TimeAxis, area: QRectF, lane: Lane, theme: Theme) -> None:

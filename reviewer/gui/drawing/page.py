@@ -2,14 +2,24 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPainter, QPolygonF
 
 from reviewer.clock import clock_text, duration_text, elapsed_text
 from reviewer.gui.drawing.axis import T, TimeAxis
-from reviewer.gui.drawing.shapes import CENTRE, RIGHT, clipped, draw_polylines, draw_text, font, pen, polylines
+from reviewer.gui.drawing.shapes import (
+    CENTRE,
+    RIGHT,
+    clipped,
+    draw_kept,
+    draw_polylines,
+    draw_text,
+    font,
+    pen,
+    polylines,
+)
 from reviewer.gui.drawing.theme import STATE_GLYPHS, STATE_LINES, Theme
 from reviewer.gui.state.page import Line, row_centres
 from reviewer.gui.state.times import seconds_of_day
@@ -79,10 +89,13 @@ def draw_page(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> 
     painter.setPen(pen(theme.grid))
     painter.drawRect(page.plot)
     _draw_names(painter, page, overlay.chosen_name, theme)
+    margin = QRectF(page.axis.right + 1, HEADER, 36, page.plot.height())
+    draw_kept(
+        painter, margin, theme.paper, (page.sensitivity, page.pixels_a_mm), lambda p: _draw_scale_bar(p, page, theme)
+    )
     _draw_marks(painter, page, overlay, theme)
     _draw_notes(painter, page, overlay, theme)
     _draw_clock(painter, page, overlay.reviewed, theme)
-    _draw_scale_bar(painter, page, theme)
 
 
 def draw_grid(painter: QPainter, recording: Recording, axis: TimeAxis, area: QRectF, theme: Theme) -> None:
@@ -116,20 +129,36 @@ def _draw_tints(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -
 
 
 def _draw_names(painter: QPainter, page: Page, chosen_name: str, theme: Theme) -> None:
-    for line, centre in zip(page.lines, page.centres, strict=True):
-        colour = theme.sides[line.row.side] if line.trace and not line.row.bad else theme.faint
-        area = QRectF(3, centre - 8, page.axis.left - 9, 16)
-        if line.row.name == chosen_name:
-            painter.fillRect(area.adjusted(-3, 0, 5, 0), theme.tint(theme.accent, 0.16))
-        painter.setFont(font(12 if len(line.row.name) <= 10 else 10, bold=line.row.name == chosen_name))
-        spare = area.width() - draw_text(painter, area, line.row.name, colour, RIGHT) - 3
-        painter.setFont(font(9))
-        if painter.fontMetrics().horizontalAdvance(line.remark) <= spare:
-            draw_text(painter, area, line.remark, theme.faint)
-        else:
-            painter.setFont(font(10))
-            area = QRectF(page.axis.left + 6, centre - (15 if line.trace else 7), page.axis.width - 12, 13)
+    labels = [
+        (line.row.name, line.remark, theme.sides[line.row.side] if line.trace and not line.row.bad else theme.faint, y)
+        for line, y in zip(page.lines, page.centres, strict=True)
+    ]
+    room = page.axis.left - 9
+    wide = {name for name, remark, _, _ in labels if remark and _width(name, 12) + _width(remark, 9) + 6 > room}
+
+    def draw(painter: QPainter) -> None:
+        for name, remark, colour, y in labels:
+            area = QRectF(3, y - 8, room, 16)
+            if name == chosen_name:
+                painter.fillRect(area.adjusted(-3, 0, 5, 0), theme.tint(theme.accent, 0.16))
+            painter.setFont(font(12 if len(name) <= 10 else 10, bold=name == chosen_name))
+            draw_text(painter, area, name, colour, RIGHT)
+            painter.setFont(font(9))
+            draw_text(painter, area, "" if name in wide else remark, theme.faint)
+
+    draw_kept(
+        painter, QRectF(0, HEADER, page.axis.left - 1, page.plot.height()), theme.paper, (labels, chosen_name), draw
+    )
+    painter.setFont(font(10))
+    for line, y in zip(page.lines, page.centres, strict=True):
+        if line.row.name in wide:
+            area = QRectF(page.axis.left + 6, y - (15 if line.trace else 7), page.axis.width - 12, 13)
             draw_text(painter, area, line.remark, theme.faint, backing=theme.paper)
+
+
+@lru_cache(maxsize=256)
+def _width(text: str, pixels: int) -> int:
+    return QFontMetrics(font(pixels)).horizontalAdvance(text)
 
 
 def _draw_marks(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:

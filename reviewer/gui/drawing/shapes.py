@@ -1,13 +1,13 @@
 """Lines, text and images, drawn the fast way."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pyqtgraph
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPixmap, QPixmapCache, QPolygonF
 
 from reviewer.arrays import Floats, Integers
 from reviewer.detectors.intervals import runs_of
@@ -17,7 +17,8 @@ RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
-def pen(colour: str | QColor, style: Qt.PenStyle = Qt.PenStyle.SolidLine, width: float = 1.0) -> QPen:
+@lru_cache(maxsize=256)
+def pen(colour: str, style: Qt.PenStyle = Qt.PenStyle.SolidLine, width: float = 1.0) -> QPen:
     return QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap)
 
 
@@ -39,6 +40,25 @@ def clipped(painter: QPainter, area: QRectF) -> Iterator[None]:
         painter.restore()
 
 
+def draw_kept(painter: QPainter, area: QRectF, paper: str, key: object, draw: Callable[[QPainter], None]) -> None:
+    """For margins that page after page has in common: drawn once for each `key`, and from then on copied."""
+    if painter.testRenderHint(QPainter.RenderHint.Antialiasing):
+        draw(painter)
+        return
+    box, ratio = area.toRect(), painter.device().devicePixelRatioF()
+    name = repr((box.getRect(), ratio, paper, key))
+    picture = QPixmap()
+    if not QPixmapCache.find(name, picture):
+        picture = QPixmap(box.size() * ratio)
+        picture.setDevicePixelRatio(ratio)
+        picture.fill(QColor(paper))
+        with QPainter(picture) as inner:
+            inner.translate(-box.topLeft())
+            draw(inner)
+        QPixmapCache.insert(name, picture)
+    painter.drawPixmap(box.topLeft(), picture)
+
+
 def polylines(xs: Floats, ys: Floats) -> list[QPolygonF]:
     """One for each stretch between NaNs."""
     known = np.isfinite(ys)
@@ -48,7 +68,7 @@ def polylines(xs: Floats, ys: Floats) -> list[QPolygonF]:
         points = pyqtgraph.functions.ndarray_from_qpolygonf(line)
         points[:, 0] = xs[first:stop]
         # Qt's line drawing overflows far outside the picture.
-        points[:, 1] = np.clip(ys[first:stop], -20000, 20000)
+        points[:, 1] = ys[first:stop].clip(-20000, 20000)
         lines.append(line)
     return lines
 
@@ -56,7 +76,7 @@ def polylines(xs: Floats, ys: Floats) -> list[QPolygonF]:
 def draw_polylines(painter: QPainter, lines: list[QPolygonF], colour: str) -> None:
     """On screen, with hairlines: any wider pen takes from 5 to 30 times as long."""
     on_paper = painter.testRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(QColor(colour), 0.7 if on_paper else 0, j=Qt.PenJoinStyle.BevelJoin))
+    painter.setPen(pen(colour, width=0.7 if on_paper else 0))
     for line in lines:
         painter.drawPolyline(line)
     ratio = painter.device().devicePixelRatioF()
@@ -84,7 +104,7 @@ def draw_text(
     top = area.center().y() - metrics.height() / 2
     if backing and text:
         painter.fillRect(QRectF(x - 2, top, width + 4, metrics.height()), QColor(backing))
-    painter.setPen(QColor(colour))
+    painter.setPen(pen(colour))
     painter.drawText(QPointF(x, top + metrics.ascent()), text)
     return width
 

@@ -69,14 +69,14 @@ def _style_row(window: "Window") -> None:
 def _hide_row(window: "Window") -> None:
     row = _chosen_row(window)
     with window.session.changing_view() as view:
-        view.styles[row.name] = replace(view.style_of(row), hidden=True)
+        view.restyle(row, hidden=True)
         view.chosen_name = ""
     window.say(f"{row.name} is hidden. View > Channel > Show all channels brings it back.")
 
 
 def _show_all_rows(window: "Window") -> None:
     with window.session.changing_view() as view:
-        view.styles = {name: replace(style, hidden=False) for name, style in view.styles.items()}
+        view.set_styles({name: replace(style, hidden=False) for name, style in view.styles.items()})
 
 
 def _toggle(widget: QWidget) -> None:
@@ -134,7 +134,7 @@ ACTIONS = (
     Action("lines", "Overview > Zoom the overview out", lambda w: w.workspace.overview.zoom(0.5), ("Ctrl+-",)),
     _panel("Scalogram and evidence", "evidence", "E"),
     _panel("Queue", "side_dock", "B"),
-    _panel("Overview bar", "overview_dock"),
+    _panel("Overview bar", "overview_dock", "Shift+B"),
     Action("screen", "Dark theme", _toggle_theme, ("Ctrl+D",), needs_recording=False, checked=_is_dark),
     Action(
         "screen",

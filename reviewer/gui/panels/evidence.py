@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtCore import QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from reviewer.detectors.contract import Evidence, Scan
+from reviewer.detectors.registry import DETECTOR_NAMES
 from reviewer.dsp.montages import Row
 from reviewer.dsp.scalogram import scalogram
 from reviewer.errors import ReviewerError
@@ -49,6 +50,9 @@ class EvidencePanel(QWidget):
         self._wheel = WheelPager(session)
         self._cursor = CursorLine(self, session)
         self._started = False
+        # The answer usually comes at once. When it does not, the old one is moved to its own time meanwhile.
+        self._overdue = QTimer(self, singleShot=True, interval=40)
+        self._overdue.timeout.connect(self.update)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumHeight(130)
         self.setAccessibleName("Scalogram and detector evidence")
@@ -69,7 +73,8 @@ class EvidencePanel(QWidget):
         of_mark = [proposal.run for proposal in mark.proposals] if mark else []
         runs: dict[str, Run] = {}
         for run in (*of_mark, *reversed(self._session.review.contents.current_runs())):
-            runs.setdefault(run.detector, run)
+            if run.detector in DETECTOR_NAMES:
+                runs.setdefault(run.detector, run)
         return list(runs.values())
 
     @property
@@ -140,8 +145,8 @@ class EvidencePanel(QWidget):
         if asked == self._asked:
             return
         self._asked = asked
-        if self.shown and self.shown.window != window:
-            self.update()
+        if not self._overdue.isActive():
+            self._overdue.start()
 
         def work() -> Shown:
             image = None
@@ -163,4 +168,5 @@ class EvidencePanel(QWidget):
 
     def _show(self, shown: Shown) -> None:
         self.shown = shown
+        self._overdue.stop()
         self.update()

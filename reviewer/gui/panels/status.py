@@ -73,8 +73,8 @@ class StatusBar(QStatusBar):
                 day = (recording.start + timedelta(seconds=start_s)).date()
                 text = f"{day.isoformat()} {clock_text(recording.start, start_s)}   {text}"
             self.position.setText(text + "  ")
-            # A width that only grows spares the window a new layout at every page.
-            self.position.setFixedWidth(max(self.position.minimumWidth(), self.position.sizeHint().width()))
+            # A size that only grows spares the window a new layout at every page.
+            self.position.setFixedSize(self.position.minimumSize().expandedTo(self.position.sizeHint()))
 
     def _show_review(self) -> None:
         if session := self._session:

@@ -92,7 +92,10 @@ class TracePanel(QWidget):
             view, first = self._session.view, self.scroll_bar.value()
             columns = round(self.axis.width * self.devicePixelRatioF())
             try:
-                lines, self._failure = read_lines(view, view.rows[first : first + self._rows_shown], columns), ""
+                lines, self._failure = (
+                    read_lines(view, view.rows[first : first + self.scroll_bar.pageStep()], columns),
+                    "",
+                )
             except ReviewerError as error:
                 lines, self._failure = [], sentence(error)
             scale = pixels_a_mm(self._session.preferences, self.screen())
@@ -267,12 +270,6 @@ class TracePanel(QWidget):
             marks, annotations, session.reviewed_spans, session.selected_ids, span, chosen.name if chosen else ""
         )
 
-    @property
-    def _rows_shown(self) -> int:
-        room = (self.height() - HEADER - FOOTER) / _LEAST_ROW_PIXELS
-        centres, _ = row_centres(self._session.view.rows)
-        return max(1, sum(centre + 0.7 <= room for centre in centres))
-
     def _measure_screen(self) -> None:
         view = self._session.view
         view.width_mm = self.axis.width / pixels_a_mm(self._session.preferences, self.screen())
@@ -280,7 +277,8 @@ class TracePanel(QWidget):
             view.go_to(view.start_s)
 
     def _view_changed(self) -> None:
-        view, shown = self._session.view, self._rows_shown
+        view, room = self._session.view, (self.height() - HEADER - FOOTER) / _LEAST_ROW_PIXELS
+        shown = max(1, sum(centre + 0.7 <= room for centre in row_centres(view.rows)[0]))
         hidden = max(0, len(view.rows) - shown)
         self.scroll_bar.setRange(0, hidden)
         self.scroll_bar.setPageStep(shown)

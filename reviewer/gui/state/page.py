@@ -1,5 +1,6 @@
 """Everything on one page of traces, read and ready to draw."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -58,8 +59,7 @@ def _line(view: View, row: Row, trace: Trace | None) -> Line:
         return Line(row, None, view.sensitivity, 0.0, "missing: the recording has no channels for it")
     sensitivity, filters = view.sensitivity_of(row), view.filters_of(row).usable_at(row.derivation.sfreq)
     remarks = ["bad channel"] if row.bad else []
-    known = np.isfinite(trace.values)
-    if not known.any():
+    if not (trace.values.size and (math.isfinite(trace.values[0]) or np.isfinite(trace.values).any())):
         return Line(row, None, sensitivity, 0.0, "no valid samples" if trace.values.size else "")
     if row.kind is not ChannelKind.EEG or sensitivity != view.sensitivity:
         remarks.append(f"{sensitivity:g} {row.unit or 'units'}/mm")
@@ -68,7 +68,7 @@ def _line(view: View, row: Row, trace: Trace | None) -> Line:
     baseline = 0.0
     if not filters.low_hz:
         # Unfiltered, an electrode's offset would put the line far off the screen.
-        level = float(np.mean(trace.values[known]))
+        level = float(np.nanmean(trace.values))
         if abs(level) > sensitivity * view.row_mm:
             baseline = level
             remarks.append(f"around {level:.5g} {row.unit}".rstrip())

@@ -59,10 +59,11 @@ class Place:
         with suppress(TypeError, ValueError):
             view.set_sensitivity(_positive(stored.get("sensitivity", 0.0)) or view.sensitivity)
             view.filters = _filters(stored.get("filters", list[Any]())) or view.filters
-            view.styles = {
+            styles = {
                 name: RowStyle(_positive(sensitivity), _filters(filters), bool(hidden))
                 for name, (sensitivity, filters, hidden) in stored.get("styles", dict[str, Any]()).items()
             }
+            view.set_styles(styles)
 
 
 def _positive(value: Any) -> float | None:

@@ -1,8 +1,9 @@
 """Which stretch of the recording is on screen, and how it is shown."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,9 @@ class RowStyle:
     hidden: bool = False
 
 
+_PLAIN = RowStyle()
+
+
 class _Fit(NamedTuple):
     span: Span
     page_s: float
@@ -53,7 +57,7 @@ class View:
         self.recording = recording
         self.start_s = 0.0
         self.filters = DisplayFilters()
-        self.styles: dict[str, RowStyle] = {}
+        self.styles: Mapping[str, RowStyle] = {}
         self.chosen_name = ""
         self.skips_gaps = True
         self.width_mm = 300.0
@@ -79,22 +83,9 @@ class View:
         return Span(self.start_s, self.start_s + self.page_s)
 
     @property
-    def rows(self) -> list[Row]:
-        return [row for row in self.all_rows if not self.style_of(row).hidden]
-
-    @property
-    def eeg_sfreq(self) -> float:
-        rates = [channel.sfreq for channel in self.recording.channels if channel.kind is ChannelKind.EEG]
-        return max(rates or [channel.sfreq for channel in self.recording.channels])
-
-    @property
     def chosen_row(self) -> Row | None:
         """The line under the scalogram and the spectrum. Until one is picked, where absences are largest."""
-        made = [row for row in self.all_rows if row.derivation]
-        named = [row for row in made if row.name == self.chosen_name]
-        eeg = [row for row in made if row.kind is ChannelKind.EEG and not row.bad]
-        frontal = [row for name in ("FZ", "F3", "F4", "AF") for row in eeg if row.name.upper().startswith(name)]
-        return next(iter(named + frontal + eeg + made), None)
+        return self._choices.get(self.chosen_name) or next(iter(self._choices.values()), None)
 
     def set_recording(self, recording: Recording) -> None:
         """After the channels were corrected."""
@@ -105,7 +96,22 @@ class View:
 
     def set_montage(self, montage: Montage) -> None:
         self.montage = montage
-        self.all_rows = montage_rows(montage, self.recording.channels)
+        channels = self.recording.channels
+        self.all_rows = montage_rows(montage, channels)
+        rates = [channel.sfreq for channel in channels if channel.kind is ChannelKind.EEG]
+        self.eeg_sfreq = max(rates or [channel.sfreq for channel in channels])
+        made = [row for row in self.all_rows if row.derivation]
+        eeg = [row for row in made if row.kind is ChannelKind.EEG and not row.bad]
+        frontal = [row for name in ("FZ", "F3", "F4", "AF") for row in eeg if row.name.upper().startswith(name)]
+        self._choices = {row.name: row for row in frontal + eeg + made}
+        self.set_styles(self.styles)
+
+    def set_styles(self, styles: Mapping[str, RowStyle]) -> None:
+        self.styles = styles
+        self.rows = [row for row in self.all_rows if not self.style_of(row).hidden]
+
+    def restyle(self, row: Row, **changes: Any) -> None:
+        self.set_styles({**self.styles, row.name: replace(self.style_of(row), **changes)})
 
     def set_sensitivity(self, sensitivity: float) -> None:
         self.own_sensitivity = sensitivity
@@ -160,7 +166,7 @@ class View:
         return next((step for step in SENSITIVITIES if step >= needed), SENSITIVITIES[-1])
 
     def style_of(self, row: Row) -> RowStyle:
-        return self.styles.get(row.name, RowStyle())
+        return self.styles.get(row.name, _PLAIN)
 
     def filters_of(self, row: Row) -> DisplayFilters:
         own = self.style_of(row).filters
