@@ -11,7 +11,7 @@ from reviewer import kinds
 from reviewer.clock import clock_text
 from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, ALARM, FAINT, INK, Picture
-from reviewer.report.dates import day_at, since_midnight_s
+from reviewer.report.dates import day_at, has_clock, since_midnight_s
 from reviewer.report.drawing import POINTS, TEXT_WIDTH_MM, UNRECORDED, Sheet, add_legend
 from reviewer.report.events import Category
 from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings
@@ -45,13 +45,13 @@ def timeline(findings: Findings) -> Picture:
         _shade(axes, unread, 0.035 * top_s, "not reviewed", color="#e08a4c", linewidth=0)
     _mark_clock(axes, recording)
     add_legend(axes)
-    clock = "Clock time" if recording.start else "Time from the start (h:mm:ss), since the clock time is unknown"
+    clock = "Clock time" if has_clock(recording) else "Time from the start, since the clock time is unknown"
     return Picture(sheet.png(), f"{clock}. The dashed line is the shortest seizure, {findings.seizure_s:g} s.")
 
 
 def distributions(findings: Findings) -> Picture:
     sheet = Sheet(TEXT_WIDTH_MM, 47)
-    is_clock = findings.recording.start is not None
+    is_clock = has_clock(findings.recording)
     _draw_hours(sheet.axes(12, 3, 102, 34, "Absences", "Clock hour" if is_clock else "Hour from the start"), findings)
     _draw_lengths(sheet.axes(128, 3, 50, 34, "Absences", "Duration (s)"), findings)
     days = ", all days together" if is_clock and findings.recording.duration_s > DAY_S else ""
@@ -70,7 +70,7 @@ def _draw_hours(axes: Axes, findings: Findings) -> None:
     bars = axes.bar(places + 0.5, [load.count for load in hours], 0.78, color=ACCENT)
     if len(hours) <= 36:
         axes.bar_label(bars, [str(load.count or "") for load in hours], fontsize=POINTS - 1, color=INK, padding=1)
-    axes.set(xlim=(0, len(hours)), ylim=(0, top))
+    axes.set(xlim=(0, max(len(hours), 6)), ylim=(0, top))
     axes.xaxis.set_major_locator(MaxNLocator(13, integer=True, steps=[1, 2, 3, 6, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
@@ -95,12 +95,12 @@ def _shade(axes: Axes, spans: Sequence[Span], height: float, label: str, **style
 def _mark_clock(axes: Axes, recording: Recording) -> None:
     """Ticks at round clock times, with the date where it changes."""
     start, duration_s = recording.start, recording.duration_s
-    most = 12 if start and duration_s > 360 else 9
+    most = 12 if has_clock(recording) and duration_s > 360 else 9
     step_s = next((s for s in _TICK_STEPS_S if duration_s / s <= most), DAY_S * math.ceil(duration_s / DAY_S / most))
     ticks_s = np.arange(-since_midnight_s(start) % min(step_s, DAY_S), duration_s + 1e-6, step_s).tolist()
     labels, shown = [], ""
     for tick_s in ticks_s:
         clock, day = clock_text(start, tick_s), day_at(recording, tick_s)
-        labels.append((clock[:5] if start and step_s >= 60 else clock) + f"\n{day}" * (day != shown))
+        labels.append((clock[:5] if has_clock(recording) and step_s >= 60 else clock) + f"\n{day}" * (day != shown))
         shown = day
     axes.set_xticks(ticks_s, labels)

@@ -119,7 +119,9 @@ def _caption(patient: Patient, points: Sequence[Point], shown: int, changes: int
     sentences = {
         "Recordings begun on the same day are one point.": has_dates(patient)
         and len(points) < len(patient.findings) - undated,
-        "By recording, since there are not two different dates to go by.": not has_dates(patient),
+        "In the order of the table of recordings, since there are not two different dates to go by.": not has_dates(
+            patient
+        ),
         f"Recordings of unknown date are not drawn ({undated}).": undated,
         "A hollow point is scaled up from less than 20 h, which may not be typical of a day.": any(
             point.load.recorded_s < NEARLY_A_DAY_S for point in points

@@ -46,6 +46,6 @@ def moment_text(recording: Recording, time_s: float) -> str:
 
 
 def start_text(recording: Recording) -> str:
-    if recording.start is None:
+    if recording.start is None or not has_clock(recording):
         return "start unknown"
     return f"{day_text(recording.start) if dated_start(recording) else 'date unknown'}, {recording.start:%H:%M}"

@@ -49,7 +49,7 @@ def counted_events(
     for index, marks in enumerate(groups):
         progress(index / len(groups))
         span = hull(mark.span for mark in marks)
-        duration_s = round(sum(segment.overlap_s(span) for segment in recording.segments_in(span)), 6)
+        duration_s = sum(segment.overlap_s(span) for segment in recording.segments_in(span))
         kind = max(marks, key=_precedence).kind
         category = _category(kind, duration_s, seizure_s)
         numbers[category] += 1
@@ -58,6 +58,11 @@ def counted_events(
         note = "\n".join(dict.fromkeys(mark.note for mark in marks if mark.note))
         events.append(Event(numbers[category], category, kind, span, duration_s, measures, during, note, len(marks)))
     return events
+
+
+def reaches(duration_s: float, limit_s: float) -> bool:
+    """A mark from 1.1 to 4.1 s lasts 3 s, though the subtraction gives a little less."""
+    return round(duration_s, 6) >= limit_s
 
 
 def _overlapping(marks: Iterable[Mark]) -> list[list[Mark]]:
@@ -82,4 +87,4 @@ def _category(kind: str, duration_s: float, seizure_s: float) -> Category:
         return Category.OTHER
     if not duration_s and kinds.is_absence(kind):
         return Category.UNTIMED
-    return Category.ABSENCE if duration_s >= seizure_s else Category.SHORT
+    return Category.ABSENCE if reaches(duration_s, seizure_s) else Category.SHORT

@@ -62,7 +62,7 @@ def example_plate(recording: Recording, event: Event, why: str, request: Request
     window = _page_of(recording, event.span)
     read = read_traces(recording, [(derivation, request.filters) for _, derivation in made], window, _COLUMNS)
     traces = {row: trace for (row, _), trace in zip(made, read, strict=True)}
-    swings_uv = {row: _swing_uv(trace, event.span) for row, trace in traces.items()}
+    swings_uv = {row: _swing_uv(trace, event.span.clipped(window)) for row, trace in traces.items()}
     largest, derivation = max(made, key=lambda item: (not item[0].bad, swings_uv[item[0]]))
 
     sheet = Sheet(267, 158)
@@ -129,8 +129,12 @@ def _page_of(recording: Recording, span: Span) -> Span:
 
 
 def _swing_uv(trace: Trace, span: Span) -> float:
+    """Of the median second, so that an artefact within the event does not set the gain."""
     inside = trace.values[(trace.times_s >= span.start_s) & (trace.times_s <= span.stop_s) & np.isfinite(trace.values)]
-    return float(np.ptp(np.percentile(inside, [0.5, 99.5]))) if inside.size else 0.0
+    if not inside.size:
+        return 0.0
+    seconds = np.array_split(inside, min(inside.size, int(span.duration_s) + 1))
+    return float(np.median([np.ptp(second) for second in seconds]))
 
 
 def _draw_scalogram(axes: Axes, key: Axes, recording: Recording, derivation: Derivation, window: Span) -> None:

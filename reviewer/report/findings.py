@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
 from functools import cached_property
 
 from reviewer.clock import duration_text
@@ -54,10 +54,9 @@ class Findings:
     events: tuple[Event, ...]
     conditions: tuple[Condition, ...]
 
-    @cached_property
+    @property
     def recording(self) -> Recording:
-        recording = self.review.recording
-        return recording if has_clock(recording) else replace(recording, start=None)
+        return self.review.recording
 
     @property
     def absences(self) -> list[Event]:
@@ -90,7 +89,7 @@ class Findings:
         recording = self.recording
         offset_s = since_midnight_s(recording.start)
         spanned = math.ceil((offset_s + recording.duration_s) / HOUR_S)
-        bins = 24 if recording.start else spanned
+        bins = 24 if has_clock(recording) else spanned
         recorded_s = [0.0] * bins
         for hour in range(spanned):
             window = Span(hour * HOUR_S - offset_s, (hour + 1) * HOUR_S - offset_s)

@@ -9,8 +9,8 @@ from reviewer.recording.channels import ChannelKind
 from reviewer.report import charts
 from reviewer.report.activation import Condition
 from reviewer.report.blocks import Block, Column, Facts, Heading, KeyNumber, KeyNumbers, Paragraph, Table
-from reviewer.report.dates import moment_text, start_text
-from reviewer.report.events import Category, Event
+from reviewer.report.dates import has_clock, moment_text, start_text
+from reviewer.report.events import Category, Event, reaches
 from reviewer.report.findings import ATYPICAL_HZ, LONG_S, Findings
 from reviewer.report.phrases import (
     NOTHING,
@@ -75,7 +75,7 @@ def _of_absences(findings: Findings) -> Iterator[_Fact]:
     lengths_s = [event.duration_s for event in absences]
     least, middle, most = map(duration_text, (min(lengths_s), median(lengths_s), max(lengths_s)))
     yield "Duration", f"shortest {least}, median {middle}, longest {most}" if absences[1:] else most
-    yield f"{LONG_S:g} s or more", _which([event for event in absences if event.duration_s >= LONG_S])
+    yield f"{LONG_S:g} s or more", _which([event for event in absences if reaches(event.duration_s, LONG_S)])
     first_s = absences[0].span.start_s
     gaps_s = sum(gap.duration_s for gap in recording.gaps if gap.stop_s <= first_s)
     recorded = f" ({duration_text(first_s - gaps_s)} recorded)" if gaps_s else ""
@@ -135,7 +135,7 @@ def _condition_text(findings: Findings, condition: Condition) -> str:
 def _of_recording(findings: Findings) -> Iterator[_Fact]:
     recording = findings.recording
     yield "File", recording.path.name
-    yield "Start", start_text(recording) if recording.start else "unknown; times are h:mm:ss from the first sample"
+    yield "Start", start_text(recording) if has_clock(recording) else "unknown; times run from the first sample"
     gaps_s = recording.duration_s - recording.recorded_s
     gaps = f"{counted(len(recording.gaps), 'gap')} of {duration_text(gaps_s)} left out" if recording.gaps else "no gaps"
     yield "Recorded", f"{duration_text(recording.recorded_s)}; {gaps}"

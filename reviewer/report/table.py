@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from reviewer.clock import clock_text
 from reviewer.exchange.cells import csv_text
-from reviewer.report.dates import dated_start
+from reviewer.report.dates import dated_start, has_clock
 from reviewer.report.events import Event
 from reviewer.report.findings import Findings
 from reviewer.report.request import Patient
@@ -47,7 +47,7 @@ def _event_cells(findings: Findings, event: Event) -> list[str]:
         str(event.number),
         event.kind,
         f"{start + timedelta(seconds=event.span.start_s + 5e-4):%Y-%m-%d}" if start else "",
-        clock_text(recording.start, event.span.start_s, 3) if recording.start else "",
+        clock_text(recording.start, event.span.start_s, 3) if has_clock(recording) else "",
         *(_number(value, 3) for value in (event.span.start_s, event.duration_s)),
         *(_number(value, 2) for value in (measures.onset_hz, measures.end_hz)),
         _number(measures.amplitude_uv, 0),

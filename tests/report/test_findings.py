@@ -10,7 +10,7 @@ from tests.report.cases import night, review_of
 
 
 def lengths(findings, category=Category.ABSENCE):
-    return [event.duration_s for event in findings.of(category)]
+    return [round(event.duration_s, 6) for event in findings.of(category)]
 
 
 def test_a_night_with_a_gap_and_midnight_gives_the_numbers_worked_out_on_paper(tmp_path):
@@ -29,10 +29,8 @@ def test_a_night_with_a_gap_and_midnight_gives_the_numbers_worked_out_on_paper(t
 
 
 def test_the_threshold_decides_whichever_way_spike_wave_was_typed(tmp_path):
-    review = review_of(
-        tmp_path / "a.edf", [(10, 12.5, "short discharge"), (20.1, 23.1, "absence"), (30, 34, "absence")]
-    )
-    assert [lengths(findings_of(review, seizure_s)) for seizure_s in (2, 3, 3.5)] == [[2.5, 3, 4], [3, 4], [4]]
+    review = review_of(tmp_path / "a.edf", [(10, 12.5, "short discharge"), (1.1, 4.1, "absence"), (30, 34, "absence")])
+    assert [lengths(findings_of(review, seizure_s)) for seizure_s in (2, 3, 3.5)] == [[3, 2.5, 4], [3, 4], [4]]
 
 
 def test_the_halves_of_a_split_mark_are_two_events(tmp_path):

@@ -77,6 +77,7 @@ class ReportDialog(Dialog):
         self.rater.currentIndexChanged.connect(self._show_state)
         self._list(choice.others)
         self.resize(720, 480)
+        self.text.setFocus()
 
     def confirm(self) -> None:
         self._keep()

@@ -1,5 +1,6 @@
 """The absence report."""
 
+import re
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -53,7 +54,7 @@ def _write(window: "Window", choice: "ReportChoice") -> bool:
         with ExitStack() as stack:
             recordings = [stack.enter_context(open_recording(path, progress=lambda _: progress(0))) for path in others]
             reviews = [review, *(_review_like(review, recording) for recording in recordings)]
-            return write_report(reviews, target, request, progress)
+            return write_report(sorted(reviews, key=_name_order), target, request, progress)
 
     window.jobs.start("Writing the report", work, partial(_announce, window, target))
     return True
@@ -68,6 +69,11 @@ def _review_like(this: Review, recording: Recording) -> Review:
     if CONSENSUS not in raters and len(raters) > 1:
         raise FileError(recording.path, f"reviewed by {' and '.join(raters)}; settle a consensus there first")
     return review.seen_by(CONSENSUS if CONSENSUS in raters else raters[0])
+
+
+def _name_order(review: Review) -> str:
+    """For recordings that have no date: day2 comes before day10, whichever of them is open."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), review.recording.path.name.casefold())
 
 
 def _announce(window: "Window", target: Path, notices: list[str]) -> None:
