@@ -4,6 +4,7 @@
 python3 packaging/launch.py             the demo
 python3 packaging/launch.py test        the tests, with no display; further words go to pytest
 python3 packaging/launch.py setup       only install, with the development tools
+python3 packaging/launch.py freeze      build the application that needs no Python, into dist/
 python3 packaging/launch.py WORDS...    eeg-reviewer WORDS...
 """
 
@@ -20,7 +21,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
-PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# Apart from .venv, so that no test library can find its way into the application.
+FREEZE_VENV = ROOT / "build" / "venv"
 OLDEST_PYTHON = (3, 11)
 
 # What Qt's wheels link against but do not hold, by Debian package. apt brings in the rest.
@@ -51,11 +53,21 @@ VIDEO = {
     "libxrandr2": "libXrandr.so.2",
     "libgssapi-krb5-2": "libgssapi_krb5.so.2",
 }
+FONTS = Path("/usr/share/fonts")
 FONT_PACKAGE = "fonts-dejavu-core"
 
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def python_in(venv: Path) -> Path:
+    return venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def has_pip(venv: Path) -> bool:
+    """An interrupted set-up leaves a Python without it."""
+    return python_in(venv).exists() and any(python_in(venv).parent.glob("pip*"))
 
 
 def loads(library: str) -> bool:
@@ -66,11 +78,11 @@ def loads(library: str) -> bool:
     return True
 
 
-def missing_packages() -> list[str]:
+def missing_packages(venv: Path) -> list[str]:
     missing = [package for package, library in {**DRAWING, **WINDOW, **VIDEO}.items() if not loads(library)]
-    if not any(any(Path("/usr/share/fonts").rglob(pattern)) for pattern in ("*.ttf", "*.otf")):
+    if not any(any(FONTS.rglob(pattern)) for pattern in ("*.ttf", "*.otf")):
         missing.append(FONT_PACKAGE)
-    if not PYTHON.exists() and importlib.util.find_spec("ensurepip") is None:
+    if not has_pip(venv) and importlib.util.find_spec("ensurepip") is None:
         missing.append(f"python{sys.version_info.major}.{sys.version_info.minor}-venv")
     return missing
 
@@ -84,8 +96,8 @@ def as_administrator() -> list[str] | None:
     return None
 
 
-def install_system_libraries() -> None:
-    missing = missing_packages() if sys.platform == "linux" else []
+def install_system_libraries(venv: Path) -> None:
+    missing = missing_packages(venv) if sys.platform == "linux" else []
     if not missing:
         return
     has_apt = shutil.which("apt-get") is not None
@@ -95,7 +107,7 @@ def install_system_libraries() -> None:
         apt = [*prefix, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", "-o", "DPkg::Lock::Timeout=120"]
         for words in (["update"], ["install", "-y", "--no-install-recommends", *missing]):
             subprocess.run([*apt, *words], stdin=subprocess.DEVNULL, stdout=sys.stderr)
-        missing = missing_packages()
+        missing = missing_packages(venv)
     if missing:
         how = "Run:\n\n    sudo apt-get install" if has_apt else "Install what Debian calls:\n\n   "
         say(f"Some system libraries are missing. {how} {' '.join(missing)}\n")
@@ -104,18 +116,18 @@ def install_system_libraries() -> None:
         say("Going on without them. The window or its video may not work.")
 
 
-def install_project(extra: str) -> None:
-    stamp = VENV / f"installed-{extra or 'plain'}"
+def install_project(venv: Path, extra: str) -> None:
+    stamp = venv / f"installed-{extra or 'plain'}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+    if has_pip(venv) and stamp.exists() and stamp.read_text() == wanted:
         return
-    say(f"Installing EEG Reviewer into {VENV}. This takes a few minutes, once.")
-    steps = [] if PYTHON.exists() else [[sys.executable, "-m", "venv", str(VENV)]]
-    target = f"{ROOT}[{extra}]" if extra else str(ROOT)
-    steps.append([str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target])
+    say(f"Installing EEG Reviewer into {venv}. This takes a few minutes, once.")
+    steps = [] if has_pip(venv) else [[sys.executable, "-m", "venv", "--clear", str(venv)]]
+    pip = [str(python_in(venv)), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    steps.append([*pip, "--editable", f"{ROOT}[{extra}]" if extra else str(ROOT)])
     for step in steps:
         if subprocess.run(step, stdout=sys.stderr).returncode:
-            raise SystemExit(f"The installation failed; the reason is above. To start afresh, delete {VENV}.")
+            raise SystemExit(f"The installation failed; the reason is above. To start afresh, delete {venv}.")
     stamp.write_text(wanted)
 
 
@@ -123,15 +135,23 @@ def main(words: list[str]) -> int:
     if sys.version_info[:2] < OLDEST_PYTHON:
         raise SystemExit("EEG Reviewer needs Python {}.{} or later.".format(*OLDEST_PYTHON))
     command = words[0] if words else "demo"
-    install_system_libraries()
-    install_project({"test": "test", "setup": "dev"}.get(command, ""))
+    venv = FREEZE_VENV if command == "freeze" else VENV
+    python = str(python_in(venv))
+    install_system_libraries(venv)
+    install_project(venv, {"test": "test", "setup": "dev", "freeze": "freeze"}.get(command, ""))
     if command == "setup":
         return 0
+    if command == "freeze":
+        return subprocess.call([python, str(ROOT / "packaging" / "freeze.py")])
     if command == "test":
         headless = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
-        return subprocess.call([str(PYTHON), "-m", "pytest", "-q", "-n", "auto", *words[1:]], cwd=ROOT, env=headless)
-    return subprocess.call([str(PYTHON), "-m", "reviewer", *(words or ["demo"])])
+        return subprocess.call([python, "-m", "pytest", "-q", "-n", "auto", *words[1:]], cwd=ROOT, env=headless)
+    # -P: a folder of recordings may hold a numpy.py or a random.py of its own.
+    return subprocess.call([python, "-P", "-m", "reviewer", *(words or ["demo"])])
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
