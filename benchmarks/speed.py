@@ -4,6 +4,7 @@ FOLDER gets 12 GB of simulated recordings, which later runs reuse. docs/performa
 """
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
@@ -186,6 +187,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", choices=tables)
     arguments = parser.parse_args()
+    # As an installer does; a checkout may never have been compiled.
+    compileall.compile_dir(Path(__file__).parents[1] / "reviewer", quiet=1)
     for name in [arguments.only] if arguments.only else tables:
         print(tables[name](arguments.folder), end="\n\n", flush=True)
 

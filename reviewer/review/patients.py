@@ -20,7 +20,7 @@ _NAME_PATTERNS = (
     re.compile(r"(.+)_s\d{3}_t\d{3}"),  # Temple University Hospital
     re.compile(r"([a-z]+\d+)[a-z]?[-_]\d+(?:[-_.+]\d*)*", re.I),  # chb01_03, PN00-1
 )
-_SAYS_NOTHING = re.compile(rf"{_OCCASION}|eeg|data|raw|export|recording|\d+", re.I)
+_SAYS_NOTHING = re.compile(r"eeg|data|raw|export|recording|\d+", re.I)
 
 
 def patient_of(review: Review) -> str:
@@ -45,5 +45,8 @@ def stated_patient(recording: Recording) -> str:
         return code[1]
     if named := next(filter(None, (pattern.fullmatch(stem) for pattern in _NAME_PATTERNS)), None):
         return named[1]
+    folder = recording.path.absolute().parent.name
+    if re.fullmatch(_OCCASION, stem, re.I):
+        return folder
     # Files called eeg.edf in two folders are not one patient's.
-    return f"{recording.path.absolute().parent.name}/{stem}" if _SAYS_NOTHING.fullmatch(stem) else stem
+    return f"{folder}/{stem}" if _SAYS_NOTHING.fullmatch(stem) else stem

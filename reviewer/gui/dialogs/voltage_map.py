@@ -15,7 +15,7 @@ from reviewer.gui.widgets import sentence
 from reviewer.gui.workspace import Workspace
 from reviewer.recording.electrodes import POSITIONS, TEN_TWENTY
 
-_BLUE_TO_RED = "CET-D1"
+_BLUE_TO_RED = ("#2150db", "#a4a8e8", "#ebe9e9", "#ec9580", "#bf0206")
 _FEWEST_ELECTRODES = 8
 
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import cache, lru_cache
 
 import numpy as np
-import pyqtgraph
+import shiboken6
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPixmap, QPixmapCache, QPolygonF
 
@@ -15,6 +15,7 @@ from reviewer.detectors.intervals import runs_of
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
+VIRIDIS = ("#440154", "#472c7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
 
 
 @lru_cache(maxsize=256)
@@ -64,8 +65,11 @@ def polylines(xs: Floats, ys: Floats) -> list[QPolygonF]:
     known = np.isfinite(ys)
     lines = []
     for first, stop in [(0, ys.size)] if ys.size and known.all() else runs_of(known):
-        line = pyqtgraph.functions.create_qpolygonf(stop - first)
-        points = pyqtgraph.functions.ndarray_from_qpolygonf(line)
+        # Filled in place. pyqtgraph can do the same, but importing it adds a third to the time to the first page.
+        line = QPolygonF()
+        line.resize(stop - first)
+        memory = shiboken6.VoidPtr(line.data(), 16 * (stop - first), True)
+        points = np.frombuffer(memory, np.float64).reshape(-1, 2)
         points[:, 0] = xs[first:stop]
         # Qt's line drawing overflows far outside the picture.
         points[:, 1] = ys[first:stop].clip(-20000, 20000)
@@ -110,12 +114,14 @@ def draw_text(
 
 
 @cache
-def _colour_table(name: str) -> Integers:
-    red, green, blue = pyqtgraph.colormap.get(name).getLookupTable(nPts=256, alpha=False).astype(np.uint32).T
+def _colour_table(colours: tuple[str, ...]) -> Integers:
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in colours])
+    places = np.linspace(0, 255, len(colours))
+    red, green, blue = (np.interp(np.arange(256), places, part).astype(np.uint32) for part in stops.T)
     return np.append(0xFF000000 | red << 16 | green << 8 | blue, 0).astype(np.uint32)
 
 
-def heat_image(values: Floats, colours: str = "viridis") -> QImage:
+def heat_image(values: Floats, colours: tuple[str, ...] = VIRIDIS) -> QImage:
     """Values from 0 to 1, the first row at the bottom. NaN is transparent."""
     levels = np.nan_to_num(np.clip(values[::-1], 0, 1) * 255, nan=256).astype(np.intp)
     pixels = np.ascontiguousarray(_colour_table(colours)[levels])
