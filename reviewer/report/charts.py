@@ -14,10 +14,11 @@ from reviewer.report.blocks import ACCENT, ALARM, FAINT, INK, Picture
 from reviewer.report.dates import day_at, has_clock, since_midnight_s
 from reviewer.report.drawing import POINTS, TEXT_WIDTH_MM, UNRECORDED, Sheet, add_legend
 from reviewer.report.events import Category
-from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings
+from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings, Load
 from reviewer.spans import Span, subtracted
 
 _TINTS = {kinds.HYPERVENTILATION: "#f3cf7a", kinds.PHOTIC_STIMULATION: "#e5b8d4", kinds.SLEEP: "#d7e8f5"}
+_FEWEST_HOURS = 6
 _TICK_STEPS_S = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 
 
@@ -63,6 +64,7 @@ def distributions(findings: Findings) -> Picture:
 
 def _draw_hours(axes: Axes, findings: Findings) -> None:
     hours = findings.by_hour()
+    hours += [Load(0, 0.0, 0.0)] * (_FEWEST_HOURS - len(hours))
     top = 1.15 * max(load.count for load in hours)
     shares = [min(1.0, load.recorded_s / HOUR_S) for load in hours]
     places = np.arange(len(hours))
@@ -70,7 +72,7 @@ def _draw_hours(axes: Axes, findings: Findings) -> None:
     bars = axes.bar(places + 0.5, [load.count for load in hours], 0.78, color=ACCENT)
     if len(hours) <= 36:
         axes.bar_label(bars, [str(load.count or "") for load in hours], fontsize=POINTS - 1, color=INK, padding=1)
-    axes.set(xlim=(0, max(len(hours), 6)), ylim=(0, top))
+    axes.set(xlim=(0, len(hours)), ylim=(0, top))
     axes.xaxis.set_major_locator(MaxNLocator(13, integer=True, steps=[1, 2, 3, 6, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
