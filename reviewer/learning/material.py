@@ -12,6 +12,7 @@ from reviewer.recording.opening import find_recordings, open_recording
 from reviewer.recording.recording import Recording
 from reviewer.recording.text_layout import TextLayout
 from reviewer.review.patients import patient_of
+from reviewer.review.records import CONSENSUS
 from reviewer.review.review import Review, finished_review
 from reviewer.spans import Span
 
@@ -78,3 +79,17 @@ def opened_material(
 
 def left_out(file: Path, error: ReviewerError) -> str:
     return f"{file.name} was left out: {(error.cause if isinstance(error, FileError) else str(error)).rstrip('.')}."
+
+
+def patient_folder(path: Path) -> Path:
+    """Where a recording's other days are looked for: its own folder, or in a BIDS tree its subject's."""
+    folders = list(path.absolute().parents)
+    return next((folder for folder in folders[:3] if folder.name.startswith("sub-")), folders[0])
+
+
+def review_beside(open_review: Review, recording: Recording) -> Review:
+    """For someone at work on `open_review`: that as they see it, and of others the consensus, else their own."""
+    review = Review(recording, open_review.rater)
+    if review.path == open_review.path:
+        return open_review
+    return review if review.rater in review.raters and CONSENSUS not in review.raters else finished_review(recording)
