@@ -46,7 +46,7 @@ class MatchDialog(Dialog):
         self.finished.connect(lambda: video.playback.hold(False))
         video.playback.hold(True)
         self.adjustSize()
-        self.move(workspace.mapToGlobal(QPoint(workspace.width() - self.width(), workspace.height() // 2)))
+        self.move(workspace.mapToGlobal(QPoint(workspace.width() - self.width() - 16, workspace.height() // 2)))
 
     def confirm(self) -> None:
         path, position_s = self._frames[self.camera.currentData()]

@@ -16,6 +16,7 @@ _PLAY: _Shape = (((-4, -6), (6, 0), (-4, 6)),)
 _PAUSE: _Shape = (((-5, -5), (-1, -5), (-1, 5), (-5, 5)), ((1, -5), (5, -5), (5, 5), (1, 5)))
 _ON: _Shape = (((-5, -5), (-3, -5), (-3, 5), (-5, 5)), ((-1, -5), (6, 0), (-1, 5)))
 _BACK: _Shape = tuple(tuple((-x, y) for x, y in corners) for corners in _ON)
+_FLOAT: _Shape = (((-1, -6), (6, -6), (6, 1)), ((-6, -2), (-2, -2), (2, 2), (2, 6), (-6, 6)))
 
 
 class _Control(QToolButton):
@@ -37,6 +38,9 @@ class _Control(QToolButton):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)
+            if self.isChecked():
+                # The style's own pressed look is lost in the dark theme.
+                painter.fillRect(3, self.height() - 4, self.width() - 6, 2, self.palette().highlight())
             painter.setBrush(self.palette().buttonText())
             painter.translate(self.width() // 2, self.height() // 2)
             for corners in self.shape:
@@ -55,7 +59,7 @@ class VideoPanel(QWidget):
         self._empty = QWidget()
         column(self._empty, self.notice, row(None, self._add, None), margin=6).setStretch(0, 1)
         screen = QWidget()
-        screen.setMinimumHeight(110)
+        screen.setMinimumHeight(48)
         self._screens = row(self._empty)
         self._screens.setSpacing(2)
         screen.setLayout(self._screens)
@@ -76,9 +80,9 @@ class VideoPanel(QWidget):
         self.speed.setFixedHeight(24)
         self.speed.setToolTip(tooltip_text("Speed (< and >)"))
         self.speed.activated.connect(lambda index: playback.set_speed(SPEEDS[index]))
-        controls = row(
-            back, self.play, on, self.speed, self.loop, self.sound, None, control("Clips…", "Clips and timing…")
-        )
+        clips, floats = control("Clips…", "Clips and timing…"), control("Float", "In a window of its own", "", _FLOAT)
+        controls = row(back, self.play, on, self.speed, self.loop, self.sound, None, clips, floats)
+        controls.setSpacing(2)
         column(self, screen, controls, margin=2).setStretch(0, 1)
         playback.changed.connect(self._show_state)
         self._show_state()

@@ -53,7 +53,7 @@ class Picture(QWidget):
         """Converted when first needed, so that frames passed between two repaints cost nothing."""
         if self._image is None:
             frame = self.camera.frame
-            self._image = frame.image() if frame else QImage()
+            self._image = frame.picture.toImage() if frame else QImage()
         return self._image
 
     @property

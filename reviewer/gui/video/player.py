@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Qt, QTimer, QUrl, Signal
-from PySide6.QtGui import QImage, QTransform
 from PySide6.QtMultimedia import QAudioOutput, QMediaPlayer, QVideoFrame, QVideoSink
 
 from reviewer.review.clips import is_there
@@ -25,9 +24,6 @@ class Frame(NamedTuple):
     picture: QVideoFrame
     span: Span
     """In the file."""
-
-    def image(self) -> QImage:
-        return self.picture.toImage().transformed(QTransform().rotate(self.picture.rotation().value))
 
 
 class _Phase(Enum):
@@ -56,6 +52,7 @@ class Player(QObject):
         self._phase = _Phase.IDLE
         self._rate = 0.0
         self._wanted_s = self._sought_s = self._asked_s = self._arrived_at = 0.0
+        self._is_rewound = False
         self._run_ups_s = iter(_RUN_UPS_S)
         self._passed: Frame | None = None
         self._stale = Span(0.0, 0.0)
@@ -95,6 +92,7 @@ class Player(QObject):
 
     def open(self, path: Path | None) -> None:
         self.path, self.duration_s, self.problem, self.frame = path, None, "", None
+        self._is_rewound = False
         self._enter(_Phase.IDLE)
         self._media.setSource(QUrl())
         if path and not is_there(path):
@@ -150,7 +148,7 @@ class Player(QObject):
         is_moving = self._media.isPlaying() or self._phase is _Phase.PAST
         seen = self._passed if is_moving else None
         self._stale = Span(seen.span.start_s, self._media.position() / 1000 + 0.2) if seen else Span(0.0, 0.0)
-        self._asked_s = position_s
+        self._is_rewound, self._asked_s = False, position_s
         self._enter(_Phase.SEEKING)
         self._media.pause()
         # On the very boundary, Qt gives the frame before.
@@ -170,6 +168,10 @@ class Player(QObject):
             if frame.span.stop_s > self._sought_s + 1e-6:
                 is_beyond = frame.span.start_s > self._sought_s + _ROUNDING_S
                 self._arrive(before if is_beyond and before else frame, _Phase.THERE if self._rate else _Phase.PAST)
+        elif self._phase is _Phase.THERE and not self._rate:
+            if self.frame and self.frame.span != frame.span:
+                self._wanted_s = self._sought_s = self.frame.span.start_s
+                self._enter(_Phase.PAST)
         elif self._phase is _Phase.THERE and not self._is_stale(frame):
             self.frame, self._arrived_at = frame, time.monotonic()
             self.played.emit()
@@ -183,13 +185,13 @@ class Player(QObject):
         near = frame.span.padded(_ROUNDING_S)
         if near.start_s <= self._sought_s <= near.stop_s:
             self._arrive(frame, _Phase.THERE)
-        elif self._stale.start_s < frame.span.start_s < self._stale.stop_s:
+        elif near.stop_s < self._asked_s or self._stale.start_s < frame.span.start_s < self._stale.stop_s:
             return
         elif frame.span.start_s < self._sought_s:
             self._enter(_Phase.RUNNING_UP)
             self._media.setPlaybackRate(_RUN_UP_RATE)
             self._media.play()
-        elif self._asked_s == 0:
+        elif self._is_rewound:
             self._arrive(frame, _Phase.THERE)
         else:
             self._step_back()
@@ -198,10 +200,14 @@ class Player(QObject):
         run_up_s = next(self._run_ups_s, None)
         if self._wanted_s != self._sought_s:
             self._begin_seek()
-        elif run_up_s is None or self._asked_s == 0:
+        elif run_up_s is None or self._is_rewound:
             self._fail("gives no picture here. It may be damaged, or need a codec that is not installed")
+        elif run_up_s < self._sought_s:
+            self._ask_for(self._sought_s - run_up_s)
         else:
-            self._ask_for(max(0.0, self._sought_s - run_up_s))
+            # No seek reaches the first key frame of such a stream; only opening it anew does.
+            self.open(self.path)
+            self._is_rewound = True
 
     def _arrive(self, frame: Frame, phase: _Phase) -> None:
         self.frame = frame
@@ -230,7 +236,11 @@ class Player(QObject):
             self._fail("does not state its length. It may be unfinished")
         else:
             self.duration_s = self._media.duration() / 1000
-            if self._wanted_s < self.duration_s:
+            if self._is_rewound:
+                self._stale, self._asked_s = Span(0.0, 0.0), 0.0
+                self._enter(_Phase.SEEKING)
+                self._media.pause()
+            elif self._wanted_s < self.duration_s:
                 self._begin_seek()
             else:
                 self._enter(_Phase.ENDED)
