@@ -51,7 +51,7 @@ class Trends:
     aeeg_uv: Floats
     """Lower and upper margin by epoch: the range of the 2-15 Hz peak-to-peak amplitude."""
     spike_wave_uv: Floats
-    """By epoch: the root of the most 2.5-4.5 Hz power that both sides reach in any two seconds."""
+    """By epoch: the root of the most 2.5-4.5 Hz power that both sides keep up for three frames, which a pop does not."""
 
 
 def trend_derivations(channels: Sequence[Channel]) -> list[Derivation]:
@@ -124,7 +124,9 @@ def _fill(trends: Trends, epochs: slice, frames: Floats) -> None:
     trends.density[:, epochs] = np.nansum(density[..., _SHOWN], axis=2) / np.where(known, known, np.nan)
     band = (SPIKE_WAVE_HZ[0] <= _BINS_HZ) & (SPIKE_WAVE_HZ[1] >= _BINS_HZ)
     both_sides = np.fmin.reduce(density[..., band].sum(axis=-1) / _FRAME_S)
-    trends.spike_wave_uv[epochs] = np.sqrt(np.fmax.reduce(both_sides, axis=1))
+    kept_up = np.fmin.reduce(sliding_window_view(np.pad(both_sides.ravel(), 1, "edge"), 3), axis=1)
+    kept_up[np.isnan(both_sides.ravel())] = np.nan
+    trends.spike_wave_uv[epochs] = np.sqrt(np.fmax.reduce(kept_up.reshape(both_sides.shape), axis=1))
     # The aEEG filter rises by 12 dB a decade across its band, here with unit gain at 10 Hz.
     weights = np.where((_BINS_HZ >= 2) & (_BINS_HZ <= 15), (_BINS_HZ / 10) ** 1.2, 0).astype(np.float32)
     peak_to_peak = np.fmax.reduce(np.sqrt(8 * (density @ weights) / _FRAME_S))

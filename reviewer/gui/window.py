@@ -71,6 +71,7 @@ class Window(QMainWindow):
         self.menus[text].trigger()
 
     def perform(self, run: Callable[["Window"], object]) -> None:
+        self.banners.dismiss("hint")
         if self._workspace:
             self._workspace.details.save_note()
         try:
@@ -82,7 +83,9 @@ class Window(QMainWindow):
         self.status.say(text)
 
     def refuse(self, error: ReviewerError) -> None:
-        self.banners.show_message("refusal", sentence(error), alarm=isinstance(error, FileError))
+        """Trouble with a file stays until it is dismissed or an edit is saved; a hint goes with the next action."""
+        is_trouble = isinstance(error, FileError)
+        self.banners.show_message("refusal" if is_trouble else "hint", sentence(error), alarm=is_trouble)
 
     def apply_theme(self) -> None:
         palette = THEMES.get(self.preferences.get("theme", ""), LIGHT).palette()
@@ -99,7 +102,7 @@ class Window(QMainWindow):
         workspace = self._workspace = Workspace(session, self.trigger)
         session.said.connect(self.say)
         session.refused.connect(self.refuse)
-        session.edited.connect(lambda: self.banners.dismiss("refusal"))
+        session.edited.connect(lambda: self.banners.dismiss("refusal", "hint"))
         workspace.ready.connect(self._first_page_drawn)
         workspace.resize(self._stack.size())
         workspace.lay_out(self.width(), self.height())

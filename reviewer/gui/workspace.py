@@ -74,12 +74,12 @@ class Workspace(QMainWindow):
 
     def lay_out(self, width: int, height: int) -> None:
         """As the user left it, else with most of the height for the traces."""
-        stored = self.session.preferences.get("layout", dict[str, Any]())
+        stored = self.session.preferences.get(self._layout_key, dict[str, Any]())
         states = {name: QByteArray.fromBase64(str(state).encode()) for name, state in stored.items()}
         if not ("docks" in states and self.restoreState(states["docks"])):
             self.resizeDocks([self.side_dock], [max(372, round(width * 0.22))], Qt.Orientation.Horizontal)
-            self.resizeDocks([self.overview_dock], [max(90, round(height * 0.115))], Qt.Orientation.Vertical)
-        for name, share in (("page", 0.23), ("side", 0.3)):
+            self.resizeDocks([self.overview_dock], [max(90, round(height * 0.125) - 8)], Qt.Orientation.Vertical)
+        for name, share in (("page", 0.21), ("side", 0.3)):
             if not (name in states and self._splitters[name].restoreState(states[name])):
                 self._splitters[name].setSizes([round(height * (0.8 - share)), round(height * share)])
         self.evidence.setVisible(self.session.preferences.get("evidence_shown", True))
@@ -89,9 +89,14 @@ class Workspace(QMainWindow):
         if self.is_ready:
             states = {"docks": self.saveState()} | {name: part.saveState() for name, part in self._splitters.items()}
             layout = {name: bytes(state.toBase64().data()).decode() for name, state in states.items()}
-            self.session.preferences.set(layout=layout, evidence_shown=not self.evidence.isHidden())
+            self.session.preferences.set(**{self._layout_key: layout}, evidence_shown=not self.evidence.isHidden())
         self.closing.emit()
         self.session.close()
+
+    @property
+    def _layout_key(self) -> str:
+        """A laptop's layout does not suit the monitor on the desk."""
+        return f"layout/{self.screen().size().width()}x{self.screen().size().height()}"
 
     def _fixed_dock(self, name: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(self)

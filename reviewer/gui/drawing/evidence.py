@@ -27,6 +27,12 @@ from reviewer.gui.drawing.theme import Theme
 from reviewer.spans import Span
 
 
+def colour_top(scalogram: Scalogram, least: float) -> float:
+    """`least`, doubled until a discharge's ridge is no longer one saturated patch."""
+    strongest = float(np.fmax.reduce(scalogram.amplitude_uv, axis=None))
+    return least * 2.0 ** math.ceil(math.log2(strongest / least / 1.5)) if 1.5 * least < strongest < math.inf else least
+
+
 def scalogram_image(scalogram: Scalogram, top_uv: float) -> QImage:
     # The root lets the spikes' harmonics show beside a slow wave ten times their size.
     return heat_image(np.sqrt(scalogram.amplitude_uv / np.float32(top_uv)))

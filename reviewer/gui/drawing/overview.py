@@ -41,20 +41,22 @@ def draw_trends(painter: QPainter, axis: TimeAxis, height: float, trends: Trends
         result: Floats = how.reduceat(values[: edges[-1] + 1], edges[:-1])
         return result
 
+    def mean(values: Floats) -> Floats:
+        known = pooled(np.isfinite(values).astype(np.float32), np.add)
+        return pooled(np.nan_to_num(values), np.add) / np.where(known > 0, known, np.nan)
+
     lane_height = area.height() / (len(trends.names) + 2)
     rows = max(2, round((lane_height - 1) * ratio))
     lanes = []
     for name, density in zip(trends.names, trends.density, strict=True):
-        known = np.maximum(1, pooled(np.isfinite(density[:, :1]).astype(np.float32), np.add))
-        mean = pooled(np.nan_to_num(density), np.add) / known
         low, high = _DENSITY_DECADES
-        levels = (np.log10(np.where(mean > 0, mean, np.nan)) - low) / (high - low)
+        # The mean of the logarithms, so that one artefact does not paint a whole minute.
+        levels = (mean(np.log10(np.maximum(density, 1e-3))) - low) / (high - low)
         lanes.append((name, "0-20 Hz", heat_image(levels.T)))
-    lower, upper = (_aeeg_scale(pooled(m, how)) for m, how in zip(trends.aeeg_uv, (np.fmin, np.fmax), strict=True))
+    lower, upper = (_aeeg_scale(mean(margin)) for margin in trends.aeeg_uv)
     lanes.append(("aEEG", "100 µV", _band_image(lower, upper, rows, theme.tint(theme.ink, 0.7))))
-    top_uv = max(20.0, float(np.nanmax(trends.spike_wave_uv, initial=0.0)))
     # Squared, as power: sleep's slow waves then stay low beside a discharge.
-    shares = (pooled(trends.spike_wave_uv, np.fmax) / top_uv) ** 2
+    shares = (pooled(trends.spike_wave_uv, np.fmax) / _full_scale_uv(trends.spike_wave_uv)) ** 2
     lanes.append(("3 Hz power", "", _band_image(shares * 0, shares, rows, QColor(theme.alarm))))
     for number, (title, scale, image) in enumerate(lanes):
         lane = QRectF(axis.left, area.top() + number * lane_height, axis.width, lane_height - 1)
@@ -102,6 +104,12 @@ def draw_mark_strip(
                 bar = axis.rect(span, y, height, 2)
                 painter.fillRect(bar, colour)
                 drawn_to = bar.right() - 1
+
+
+def _full_scale_uv(band_uv: Floats) -> float:
+    """Well above the background, but not set by the few largest artefacts."""
+    known = np.sort(band_uv[np.isfinite(band_uv)])
+    return max(1.0, 4 * float(known[known.size // 2]), float(known[known.size * 997 // 1000])) if known.size else 1.0
 
 
 def _aeeg_scale(amplitude_uv: Floats) -> Floats:

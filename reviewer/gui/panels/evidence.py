@@ -1,6 +1,5 @@
 """The scalogram and a detector's evidence, under the traces and on their time axis."""
 
-import math
 from dataclasses import dataclass
 
 from PySide6.QtCore import QRectF, QSize, Qt, QTimer
@@ -13,7 +12,14 @@ from reviewer.dsp.montages import Row
 from reviewer.dsp.scalogram import scalogram
 from reviewer.errors import ReviewerError
 from reviewer.gui.drawing.axis import TimeAxis
-from reviewer.gui.drawing.evidence import draw_dropped, draw_image, draw_lane, draw_scalogram_scales, scalogram_image
+from reviewer.gui.drawing.evidence import (
+    colour_top,
+    draw_dropped,
+    draw_image,
+    draw_lane,
+    draw_scalogram_scales,
+    scalogram_image,
+)
 from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font
 from reviewer.gui.jobs import LatestOnly
 from reviewer.gui.panels.timed import CursorLine, WheelPager
@@ -23,7 +29,7 @@ from reviewer.recording.recording import Recording
 from reviewer.review.records import Run
 from reviewer.spans import Span
 
-# The top of the colour bar is a wave this many millimetres high, so the colours follow the traces' gain.
+# The top of the colour bar is a wave at least this many millimetres high, so the colours follow the traces' gain.
 _FULL_COLOUR_MM = 5
 
 
@@ -140,8 +146,8 @@ class EvidencePanel(QWidget):
         view, name = self._session.view, self.detector
         recording, window, row = view.recording, view.window, view.chosen_row
         run = next((run for run in self.runs if run.detector == name), None)
-        top = view.sensitivity_of(row) * _FULL_COLOUR_MM if row else 0.0
-        asked = (recording, window, row, top, name, run)
+        least_top = view.sensitivity_of(row) * _FULL_COLOUR_MM if row else 0.0
+        asked = (recording, window, row, least_top, name, run)
         if asked == self._asked:
             return
         self._asked = asked
@@ -149,9 +155,11 @@ class EvidencePanel(QWidget):
             self._overdue.start()
 
         def work() -> Shown:
-            image = None
-            if row and row.derivation and math.isfinite(top):
-                image = scalogram_image(scalogram(recording, row.derivation, window), top)
+            image, top = None, least_top
+            if row and row.derivation:
+                amplitudes = scalogram(recording, row.derivation, window)
+                top = colour_top(amplitudes, least_top)
+                image = scalogram_image(amplitudes, top)
             try:
                 return Shown(window, row, image, top, name, self._scan_for(recording, name, run).evidence(window))
             except ReviewerError as error:
