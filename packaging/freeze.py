@@ -1,0 +1,54 @@
+"""Builds the application that needs no Python, tries it out, and packs it. Run it as `launch.py freeze`."""
+
+import platform
+import shutil
+import sys
+from pathlib import Path
+
+import PyInstaller.__main__
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtSvg import QSvgRenderer
+from try_out import try_out
+
+from reviewer.version import __version__
+
+HERE = Path(__file__).resolve().parent
+BUILD, DIST = HERE.parent / "build", HERE.parent / "dist"
+ICON = HERE.parent / "resources" / "icons" / "eeg-reviewer.svg"
+_ICON_PX = 512
+
+
+def draw_icon(target: Path) -> None:
+    """PyInstaller makes the icons of Windows and macOS from a PNG."""
+    image = QImage(_ICON_PX, _ICON_PX, QImage.Format.Format_ARGB32)
+    image.fill(0)
+    with QPainter(image) as painter:
+        QSvgRenderer(str(ICON)).render(painter)
+    image.save(str(target))
+
+
+def main() -> None:
+    BUILD.mkdir(exist_ok=True)
+    draw_icon(BUILD / "eeg-reviewer.png")
+    places = ["--workpath", str(BUILD / "pyinstaller"), "--distpath", str(DIST)]
+    PyInstaller.__main__.run([str(HERE / "eeg-reviewer.spec"), "--noconfirm", "--clean", "--log-level=WARN", *places])
+    folder = DIST / "eeg-reviewer"
+    program = folder / "eeg-reviewer"
+    if sys.platform == "darwin":
+        shutil.rmtree(folder)
+        application = DIST / "EEG Reviewer.app"
+        folder.mkdir()
+        program = application.rename(folder / application.name) / "Contents" / "MacOS" / "eeg-reviewer"
+    if sys.platform == "linux":
+        shutil.copy(HERE / "linux" / "install.sh", folder)
+        shutil.copytree(HERE / "linux" / "share", folder / "share")
+        shutil.copy(ICON, folder / "share")
+    shutil.copytree(BUILD / "licences", folder / "licences")
+    try_out([str(program)])
+    name = f"eeg-reviewer-{__version__}-{platform.system()}-{platform.machine()}".lower()
+    # Zip would lose the symbolic links of Linux and macOS.
+    print(shutil.make_archive(str(DIST / name), "zip" if sys.platform == "win32" else "gztar", DIST, folder.name))
+
+
+if __name__ == "__main__":
+    main()
