@@ -2,6 +2,8 @@
 
 from reviewer.errors import ReviewerError
 from reviewer.recording.opening import open_recording
+from reviewer.recording.text_layout import TextLayout
+from reviewer.scripting import open_review, run_command
 from reviewer.version import __version__
 
-__all__ = ["ReviewerError", "__version__", "open_recording"]
+__all__ = ["ReviewerError", "TextLayout", "__version__", "open_recording", "open_review", "run_command"]

@@ -36,6 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         pass
     except OSError as error:
         complain(FileError(Path(error.filename), error) if error.filename else error)
+    except SystemExit as stop:
+        # From argparse. A script that calls a command must not be ended by it.
+        return int(stop.code or 0)
     except KeyboardInterrupt:
         return 130
     return 1

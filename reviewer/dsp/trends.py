@@ -51,7 +51,7 @@ class Trends:
     aeeg_uv: Floats
     """Lower and upper margin by epoch: the range of the 2-15 Hz peak-to-peak amplitude."""
     spike_wave_uv: Floats
-    """By epoch: the root of the most 2.5-4.5 Hz power that both sides keep up for three frames, which a pop does not."""
+    """By epoch: the root of the most 2.5-4.5 Hz power that both sides keep up for 3 frames; a pop does not."""
 
 
 def trend_derivations(channels: Sequence[Channel]) -> list[Derivation]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from reviewer.errors import ReviewerError
 from reviewer.recording.electrodes import electrode_named
 from reviewer.recording.units import MICROVOLT, microvolts_per
 
@@ -39,6 +40,18 @@ class Channel:
     def scale(self) -> float:
         """From `stated_unit` to `unit`."""
         return microvolts_per(self.stated_unit) or 1.0
+
+    def matched(self, electrode: str | None, reference: str | None) -> "Channel":
+        """With the electrode and reference that a user typed. None leaves one as it is."""
+        channel = self
+        if electrode is not None:
+            if electrode.strip() and electrode_named(electrode) is None:
+                raise ReviewerError(f"'{electrode}', given for {self.label}, is not a 10-20 or 10-10 electrode")
+            channel = replace(channel, electrode=electrode_named(electrode))
+        if reference is not None and reference != self.reference:
+            name = electrode_named(reference) or reference.strip().upper()
+            channel = replace(channel, reference="" if name in _COMMON_REFERENCES else name)
+        return channel
 
 
 _KINDS = (

@@ -5,11 +5,9 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
-from reviewer.errors import ReviewerError
 from reviewer.gui.session import Session
 from reviewer.gui.widgets import Dialog, button, combo, plain_label
 from reviewer.recording.channels import Channel, ChannelKind
-from reviewer.recording.electrodes import electrode_named
 from reviewer.recording.units import VOLTAGE_UNITS, microvolts_per
 from reviewer.review import edits
 
@@ -79,14 +77,9 @@ class ChannelDialog(Dialog):
     def _corrected(self, row: int, original: Channel) -> Channel:
         name, reference, bad = (self.table.item(row, column) for column in (ELECTRODE, REFERENCE, BAD))
         assert name and reference and bad
-        electrode, against = electrode_named(name.text()), reference.text().strip()
-        if name.text().strip() and electrode is None:
-            raise ReviewerError(f"'{name.text()}', given for {original.label}, is not a 10-20 or 10-10 electrode")
         return replace(
-            original,
+            original.matched(name.text(), reference.text()),
             kind=ChannelKind(self._kinds[row].currentData()),
-            electrode=electrode,
-            reference=against if against == original.reference else electrode_named(against) or against.upper(),
             stated_unit=self._units[row].currentData(),
             bad=bad.checkState() == Qt.CheckState.Checked,
         )
