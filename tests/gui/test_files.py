@@ -54,7 +54,9 @@ def test_a_recording_cut_short_while_open_says_so_on_the_page(user, path):
     assert len(user.workspace.traces.page.lines) == 18
 
 
-def test_the_demo_says_that_it_is_simulated_and_has_proposals_waiting(user):
+def test_the_demo_says_that_it_is_simulated_and_has_proposals_waiting(user, monkeypatch):
+    # Filming it takes long, and has its own test.
+    monkeypatch.setattr("reviewer.gui.features.video.unfilmed_clips", lambda _: {})
     user.click_button("Try it")
     user.settle()
     assert "simulated" in user.window.windowTitle() and "simulated" in user.messages
