@@ -3,7 +3,8 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate
 from typing import Generic, TypeVar
 
@@ -17,6 +18,7 @@ Source = Proposal | Decision
 
 # A proposal that reaches further than this beyond a mark, and lies mostly outside it, is another event.
 _SAME_EVENT_S = 10.0
+_mark_id = lru_cache(maxsize=2**15)(id_for)
 
 
 @dataclass(frozen=True)
@@ -99,9 +101,9 @@ def build_marks(contents: Contents, rater: str, *, blind: bool = False) -> tuple
             elif isinstance(source, Proposal) or source.state is not State.REJECTED:
                 open_marks.append((source, [source]))
 
-    marks = [_with_sources(Mark(d.id, d.span, d.state, d.kind, d), sources[d.id]) for d in own]
+    marks = [Mark(d.id, d.span, d.state, d.kind, d, *_by_type(sources[d.id])) for d in own]
     marks += [
-        _with_sources(Mark(id_for(rater, leader.id), leader.span, State.UNDECIDED, leader.kind), members)
+        Mark(_mark_id(rater, leader.id), leader.span, State.UNDECIDED, leader.kind, None, *_by_type(members))
         for leader, members in open_marks
     ]
     return tuple(sorted(marks, key=lambda mark: (mark.span, mark.id)))
@@ -128,7 +130,8 @@ def _source_groups(contents: Contents, rater: str, blind: bool) -> list[list[Sou
 
 def _extent(decision: Decision, proposals: Sequence[Source]) -> Span:
     """Trimming a mark also answers the part that was trimmed off, when a detector proposes it again."""
-    return hull([decision.span, *(proposal.span for proposal in proposals)])
+    moved = [proposal.span for proposal in proposals if proposal.span != decision.span]
+    return hull([decision.span, *moved]) if moved else decision.span
 
 
 def _are_alike(first: Source, second: Source) -> bool:
@@ -151,11 +154,14 @@ def _overlap_is_most(first: Span, second: Span) -> bool:
 
 
 def _is_covered(span: Span, cover: Sequence[Span]) -> bool:
+    if not cover:
+        return False
     outside_s = span.duration_s - total_s(other.clipped(span) for other in cover)
-    return bool(cover) and outside_s <= max(_SAME_EVENT_S, span.duration_s / 2)
+    return outside_s <= max(_SAME_EVENT_S, span.duration_s / 2)
 
 
-def _with_sources(mark: Mark, sources: Sequence[Source]) -> Mark:
-    proposals = tuple(source for source in sources if isinstance(source, Proposal))
-    opinions = tuple(source for source in sources if isinstance(source, Decision))
-    return replace(mark, proposals=proposals, opinions=opinions) if sources else mark
+def _by_type(sources: Sequence[Source]) -> tuple[tuple[Proposal, ...], tuple[Decision, ...]]:
+    return (
+        tuple([source for source in sources if isinstance(source, Proposal)]),
+        tuple([source for source in sources if isinstance(source, Decision)]),
+    )

@@ -12,6 +12,7 @@ from reviewer.recording.text_layout import TextLayout, TextPreview
 from reviewer.recording.units import VOLTAGE_UNITS, microvolts_per
 
 _MISSING = {"sfreq": "its sampling rate", "unit": "its unit", "channels": "its channels' names"}
+_CHANGING = "Marks keep their times in seconds, so a new rate moves the signal under any that are already there."
 
 
 class TextLayoutDialog(Dialog):
@@ -22,11 +23,7 @@ class TextLayoutDialog(Dialog):
         self._answered = answered
         suggested = preview.suggested
         missing = " or ".join(_MISSING[name] for name in preview.missing)
-        text = (
-            f"{path.name} does not state {missing}. Check the guesses below."
-            if missing
-            else f"How to read {path.name}."
-        )
+        text = f"{path.name} does not state {missing}. Check the guesses below." if missing else _CHANGING
         text += " Your answer is remembered."
         self.rate = QLineEdit(f"{suggested.sfreq:.10g}" if suggested.sfreq else "")
         guess = next(

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from reviewer.arrays import Floats
 from reviewer.clock import clock_text
+from reviewer.detectors.intervals import runs_of
 from reviewer.dsp.trends import Trends
 from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.page import draw_gaps
@@ -98,12 +99,13 @@ def draw_mark_strip(
     for state, (top, bottom) in _BARS.items():
         spans = [mark.span for mark in marks if mark.state is state and mark.kind not in CONTEXT_KINDS]
         y, height = 1 + top * (MARKS_HEIGHT - 2), (bottom - top) * (MARKS_HEIGHT - 2)
-        colour, drawn_to = QColor(theme.states[state]), -1.0
-        for span in spans:
-            if axis.x(span.stop_s) > drawn_to:
-                bar = axis.rect(span, y, height, 2)
-                painter.fillRect(bar, colour)
-                drawn_to = bar.right() - 1
+        # Thousands of marks fall on the same pixels, so they are gathered before any is drawn.
+        covered = np.zeros(int(axis.right) + 3, bool)
+        edges = axis.x(np.array(spans).reshape(-1, 2)).clip(axis.left, axis.right).round().astype(int)
+        for left, right in set(map(tuple, edges.tolist())):
+            covered[left : max(right, left + 2)] = True
+        for left, right in runs_of(covered):
+            painter.fillRect(QRectF(left, y, right - left, height), QColor(theme.states[state]))
 
 
 def _full_scale_uv(band_uv: Floats) -> float:

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QLineEdit, QTextBrowser, QWidget
 
 from reviewer.detectors.measures import EventMeasures, measure_event
+from reviewer.errors import ReviewerError
 from reviewer.gui.drawing.theme import STATE_GLYPHS
 from reviewer.gui.jobs import LatestOnly
 from reviewer.gui.session import Session
@@ -64,8 +65,11 @@ class DetailsPanel(QWidget):
         mark = next((mark for mark in session.review.marks if mark.id == self._noted_id), None)
         if mark:
             self.note.setModified(False)
-            with session.attempt():
+            try:
                 session.apply(edits.write_note(session.review, mark, self.note.text()))
+            except ReviewerError as error:
+                self.note.setModified(True)
+                session.refused.emit(error)
 
     def _retype(self) -> None:
         with self._session.attempt():

@@ -11,8 +11,11 @@ from reviewer.gui.panels.tables import Column, ItemTable
 from reviewer.gui.session import Session
 from reviewer.gui.state.queue import BY_TIME, COLUMN_ORDERS, decided_of_total, sources_text
 from reviewer.gui.widgets import button, column, combo, plain_label, row
+from reviewer.kinds import OTHER_SEIZURE, SHORT_DISCHARGE
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
+
+_BRIEF_KINDS = {SHORT_DISCHARGE: "short", OTHER_SEIZURE: "seizure"}
 
 
 class QueuePanel(QWidget):
@@ -55,7 +58,7 @@ class QueuePanel(QWidget):
             Column(length, lambda m: f"{m.span.duration_s:.{int(m.span.duration_s < 100)}f} s", "00.0 s", True),
             Column(hz, lambda m: f"{m.frequency_hz:.1f}" if m.frequency_hz else "", "0.0 ", True),
             Column(score, lambda m: "" if m.score is None else f"{m.score:.2f}", "0.00", True),
-            Column(kind, lambda m: ("✎ " if m.note else "") + m.kind),
+            Column(kind, lambda m: ("✎ " if m.note else "") + _BRIEF_KINDS.get(m.kind, m.kind)),
             Column(sources, sources_text),
         ]
 

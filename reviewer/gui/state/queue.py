@@ -51,8 +51,9 @@ class Queue:
     order: Order = BY_TIME
 
     def shows(self, mark: Mark) -> bool:
-        untouched = mark.decision is None and not mark.opinions
-        return not untouched or any(proposal.score >= self.lowest_score for proposal in mark.proposals)
+        if not self.lowest_score or mark.decision or mark.opinions:
+            return True
+        return any(proposal.score >= self.lowest_score for proposal in mark.proposals)
 
     def listed(self, marks: Sequence[Mark]) -> list[Mark]:
         return self._sorted([mark for mark in marks if self.state in (None, mark.state) and self._matches(mark)])
