@@ -1,4 +1,4 @@
-"""The spike-wave detector under stress, leaving one patient out, and over a simulated day and night."""
+"""The spike-wave detector under stress, leaving one patient out, on other shapes, and over a simulated day."""
 
 import argparse
 import sys
@@ -9,7 +9,16 @@ from itertools import chain
 from statistics import median
 
 from benchmarks.common import markdown_table
-from benchmarks.spikewave_cases import CONDITIONS, PATIENTS, Case, collection, low_voltage_splices, unusual_patients
+from benchmarks.spikewave_cases import (
+    CONDITIONS,
+    PATIENTS,
+    Case,
+    collection,
+    drawn_shapes,
+    low_voltage_splices,
+    unusual_patients,
+)
+from benchmarks.spikewave_shapes import DISCHARGES, LOOK_ALIKES
 from reviewer.detectors.model import Model, stock_model
 from reviewer.detectors.runner import detect
 from reviewer.detectors.spikewave.fitting import Example, fit_weights
@@ -26,12 +35,12 @@ GROUPS = ("swd", "spliced", "background", "mimics", "low voltage", "simulated")
 _FITTING_SEEDS, _TESTING_SEEDS = range(24), range(100, 124)
 _FITTING_CONDITIONS = ("As recorded", "Fp1-T3 only", "F7-Fp1 only", "F4-C4 only")
 _EVEN_WEIGHTS = Weights(-1.4 * len(TERMS), dict.fromkeys(TERMS, 2.0))
-# A day holds far more mimics than these short files do; and simulated examples must not outvote real ones.
-_MIMIC_WEIGHT, _SIMULATED_WEIGHT = 3.0, 0.5
+# A day holds far more mimics than these short files do; and each real discharge is met many times over.
+_MIMIC_WEIGHT, _REAL_WEIGHT = 3.0, 0.3
 
 
-def _real_cases() -> Iterator[Case]:
-    return chain(collection(), low_voltage_splices())
+def _real_cases(*, fitting: bool = False) -> Iterator[Case]:
+    return chain(collection(), low_voltage_splices(fitting=fitting))
 
 
 def _score(case: Case, condition: str, model: Model) -> Score:
@@ -70,7 +79,7 @@ def conditions() -> str:
 def _examples(cases: Iterable[Case]) -> Iterator[tuple[int, Example]]:
     """With their folds. A candidate that is only partly a discharge is neither kind of example."""
     for case in cases:
-        weight = _SIMULATED_WEIGHT if case.group == "simulated" else 1.0
+        weight = _REAL_WEIGHT if case.fold >= 0 else _REAL_WEIGHT / 2
         for condition in _FITTING_CONDITIONS:
             recording = CONDITIONS[condition](case.recording)
             for found in SpikeWaveScan(recording, SpikeWaveParameters()).examined(recording.span, recording.span):
@@ -82,7 +91,8 @@ def _examples(cases: Iterable[Case]) -> Iterator[tuple[int, Example]]:
 
 
 def held_out() -> str:
-    examples = list(_examples(chain(_real_cases(), unusual_patients(_FITTING_SEEDS))))
+    cases = chain(_real_cases(fitting=True), drawn_shapes(fitting=True), unusual_patients(_FITTING_SEEDS))
+    examples = list(_examples(cases))
     fits = [
         fit_weights([example for fold, example in examples if fold != left_out], _EVEN_WEIGHTS)
         for left_out in range(len(PATIENTS))
@@ -94,6 +104,16 @@ def held_out() -> str:
         scores["All three"][case.group].append(score)
     on_all = fit_weights([example for _, example in examples], _EVEN_WEIGHTS)
     return f"{_table('Left out', scores, GROUPS[:-1])}\n\nFitted on all three: {on_all}"
+
+
+def shapes() -> str:
+    shown = ("As recorded", "Fp1-T3 only", "F4-C4 only")
+    scores: dict[tuple[str, str], list[Score]] = defaultdict(list)
+    for case in drawn_shapes(fitting=False):
+        for condition in shown:
+            scores[case.group, condition].append(_score(case, condition, stock_model("spikewave")))
+    rows = [[name, *(_cell(pooled(scores[name, one])) for one in shown)] for name in DISCHARGES | LOOK_ALIKES]
+    return markdown_table(["Shape", *shown], rows)
 
 
 def day() -> str:
@@ -115,12 +135,12 @@ def day() -> str:
     return markdown_table(["Sleep in 24 h", "Absences", "Short discharges", "False marks", "Edge error"], [row])
 
 
-_PARTS: dict[str, Callable[[], str]] = {"conditions": conditions, "held-out": held_out, "day": day}
+_PARTS: dict[str, Callable[[], str]] = {"conditions": conditions, "held-out": held_out, "shapes": shapes, "day": day}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.spikewave", description=__doc__)
-    parser.add_argument("--only", choices=_PARTS, help="one table of the three")
+    parser.add_argument("--only", choices=_PARTS, help="one table of the four")
     only = parser.parse_args(argv).only
     try:
         for name in [only] if only else _PARTS:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.signal import butter, resample_poly, sosfiltfilt
 from scipy.signal.windows import tukey
 
 from benchmarks.common import reference_of, sample
+from benchmarks.spikewave_shapes import DISCHARGES, LOOK_ALIKES, Head
 from reviewer.arrays import Floats
 from reviewer.dsp.derivations import Deriver, read_derivations
 from reviewer.recording.memory import ArraySource, recording_from_array
@@ -21,6 +23,7 @@ from reviewer.spans import Span
 PATIENTS = ("l2d_6s", "mgh_10s", "mgh_50s")
 FOLDERS = ("swd", "spliced", "background", "mimics")
 _LOW_VOLTAGE_UV = (60, 100)
+_FITTING_CHILDREN, _SHAPES_A_CHILD = 30, 7
 
 
 class Case(NamedTuple):
@@ -29,7 +32,7 @@ class Case(NamedTuple):
     group: str
     """Its folder, or how it was made."""
     fold: int = -1
-    """The patient whose discharges it holds. Recordings without any are dealt out in turn. -1 is simulated."""
+    """The patient whose discharges it holds. Recordings without any are dealt out in turn. -1 is simulated or drawn."""
 
 
 def samples_of(recording: Recording) -> Floats:
@@ -77,21 +80,44 @@ def collection() -> Iterator[Case]:
                 yield Case(recording, reference_of(path), folder, patients[0] if patients else number % len(PATIENTS))
 
 
-def low_voltage_splices() -> Iterator[Case]:
-    """Cuts of 3-6 s at 60-100 µV in F3-P3, sped to about 2.5-4.5 Hz, on children's backgrounds left at full size."""
-    rng = np.random.default_rng(0)
-    backgrounds = [path for path in find_recordings([sample("eeg/background")]) if path.stem.startswith("child")]
-    for number, path in enumerate(backgrounds[:30]):
-        fold = number % len(PATIENTS)
+def _children(fitting: bool) -> Iterator[tuple[Floats, Head, list[str]]]:
+    """The first thirty children are for fitting, the others for testing."""
+    paths = [path for path in find_recordings([sample("eeg/background")]) if path.stem.startswith("child")]
+    for path in paths[:_FITTING_CHILDREN] if fitting else paths[_FITTING_CHILDREN:]:
         with open_recording(path) as recording:
-            samples, sfreq = samples_of(recording), round(recording.channels[0].sfreq)
-            labels = [channel.label for channel in recording.channels]
-        truth = []
-        for start_s in (20, 55):
-            cut = _cut(rng, PATIENTS[fold], labels, sfreq)
-            samples[:, start_s * sfreq : start_s * sfreq + cut.shape[1]] += cut
-            truth.append(Span(start_s, start_s + cut.shape[1] / sfreq))
-        yield Case(recording_from_array(samples, labels, sfreq), truth, "low voltage", fold)
+            channels = recording.channels
+            head = Head([channel.electrode or "" for channel in channels], round(channels[0].sfreq))
+            yield samples_of(recording), head, [channel.label for channel in channels]
+
+
+def _spliced(samples: Floats, sfreq: int, draw: Callable[[], Floats]) -> list[Span]:
+    """Adds a drawing every 35 s, up to three."""
+    spans = []
+    for start_s in range(20, min(91, samples.shape[1] // sfreq - 15), 35):
+        added = draw()[:, : samples.shape[1] - start_s * sfreq]
+        samples[:, start_s * sfreq : start_s * sfreq + added.shape[1]] += added
+        spans.append(Span(start_s, start_s + added.shape[1] / sfreq))
+    return spans
+
+
+def low_voltage_splices(*, fitting: bool) -> Iterator[Case]:
+    """Cuts of 3-6 s at 60-100 µV in F3-P3, sped to about 2.5-4.5 Hz, on children's backgrounds left at full size."""
+    rng = np.random.default_rng(fitting)
+    for number, (background, head, labels) in enumerate(_children(fitting)):
+        for turn in range(len(PATIENTS)):
+            fold, samples = (number + turn) % len(PATIENTS), background.copy()
+            truth = _spliced(samples, head.sfreq, partial(_cut, rng, PATIENTS[fold], labels, head.sfreq))
+            yield Case(recording_from_array(samples, labels, head.sfreq), truth, "low voltage", fold)
+
+
+def drawn_shapes(*, fitting: bool) -> Iterator[Case]:
+    """Each shape on several children's backgrounds. The group is the shape's name."""
+    rng, shapes = np.random.default_rng([fitting, 1]), cycle((DISCHARGES | LOOK_ALIKES).items())
+    for background, head, labels in _children(fitting):
+        for name, draw in islice(shapes, _SHAPES_A_CHILD):
+            samples = background.copy()
+            spans = _spliced(samples, head.sfreq, partial(draw, rng, head))
+            yield Case(recording_from_array(samples, labels, head.sfreq), spans if name in DISCHARGES else [], name)
 
 
 def _cut(rng: np.random.Generator, patient: str, labels: Sequence[str], sfreq: int) -> Floats:

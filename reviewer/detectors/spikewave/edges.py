@@ -3,41 +3,68 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from reviewer.arrays import Booleans, Floats, Integers
+from reviewer.arrays import Booleans, Complexes, Floats, Integers
+from reviewer.detectors.spikewave.beat import WAVE_HARMONICS, Beat
 from reviewer.detectors.spikewave.frames import SFREQ, complex_gain
-from reviewer.detectors.spikewave.stretch import Stretch
+from reviewer.detectors.spikewave.stretch import Stretch, middle
 from reviewer.spans import Span
 
-REACH_S = 1.25
+REACH_S = 2
 """How far an edge may move outward: the first cycles are often too irregular to count as rhythm."""
 
 _SPIKE_LEAD_S = 0.05
 _STRONG_SHARE = 0.4
 _STEADY_CYCLES, _FADED_CYCLES = 5, 8
-_SPIKE_RISE, _CLEAR_RISE = 1.7, 2.5
+_SPIKE_RISE, _PLAIN_RISE, _CLEAR_RISE = 1.7, 2.0, 2.5
+_LEAST_MATCH, _MOST_CHANCE, _SLIGHT_VOTE = 0.45, 0.7, 0.1
 
 
 def discharge_span(stretch: Stretch) -> Span:
-    whole = stretch.filtered(complex_gain(stretch.bins_hz))
+    beat = Beat(stretch)
+    whole = stretch.filtered(complex_gain)
     field = _field(whole[:, stretch.core])
     spike_energy = (field @ stretch.spikes) ** 2
-    bounds = _cycle_bounds(stretch, np.angle(field @ stretch.waves), spike_energy)
+    bounds = _cycle_bounds(stretch, beat.phase, spike_energy)
     middles = (bounds[:-1] + bounds[1:]) / 2
     inside = (middles >= stretch.core.start) & (middles < stretch.core.stop)
     if inside.sum() < 2:
         return stretch.span
     spike_sizes, beside = _sizes(spike_energy, bounds), ~inside
-    inside &= _with_spikes(spike_sizes, inside)
-    large = _strong(_sizes((field @ whole) ** 2, bounds), inside, beside)
-    near = (middles >= stretch.core.start - REACH_S * SFREQ) & (middles < stretch.core.stop + REACH_S * SFREQ)
-    spike_wave = large & near & _strong(spike_sizes, inside, beside)
-    first, last = np.flatnonzero(large & inside)[[0, -1]]
-    while first > 0 and spike_wave[first - 1]:
-        first -= 1
-    while last + 1 < spike_wave.size and spike_wave[last + 1]:
-        last += 1
-    start = _first_spike(spike_energy, bounds, inside, first)
-    return Span((stretch.first_sample + start) / SFREQ, (stretch.first_sample + int(bounds[last + 1])) / SFREQ)
+    allowed = _with_spikes(spike_sizes, inside)
+    allowed &= (middles >= stretch.core.start - REACH_S * SFREQ) & (middles < stretch.core.stop + REACH_S * SFREQ)
+    inside &= allowed
+    least, most = np.full(inside.shape, -1.0), np.ones(inside.shape)
+    if middle(spike_sizes[inside]) > _PLAIN_RISE * _quiet(spike_sizes[beside]):
+        # The first and last cycles often have a shape of their own, so where spikes are plain, size decides.
+        large = _strong(_sizes((field @ whole) ** 2, bounds), inside, beside)
+        least[large & inside] = _SLIGHT_VOTE
+        least[beside] = most[beside] = np.where(large & _strong(spike_sizes, inside, beside), 0.5, -1)[beside]
+    shapes, run = beat.shapes(beat.slow, WAVE_HARMONICS, bounds).reshape(inside.size, -1), inside
+    for _ in range(2):
+        first, stop = _best_run(np.where(allowed, _votes(shapes, run).clip(least, most), -inside.size))
+        if stop - first < 2:
+            return stretch.span
+        run = np.zeros_like(inside)
+        run[first:stop] = True
+    start = _first_spike(spike_energy, bounds, run, first)
+    return Span((stretch.first_sample + start) / SFREQ, (stretch.first_sample + int(bounds[stop])) / SFREQ)
+
+
+def _votes(shapes: Complexes, run: Booleans) -> Floats:
+    """Positive for a cycle that holds enough of the average of the other cycles in `run`."""
+    others = (shapes[run].sum(axis=0) - shapes * run[:, None]) / np.maximum(run.sum() - run, 1)[:, None]
+    matches = (shapes.conj() * others).real.sum(axis=1)
+    usual = max(middle(matches[run]), 1e-9)
+    chance = min(max(middle(matches[~run]), 0), _MOST_CHANCE * usual)
+    votes: Floats = ((matches - chance) / (usual - chance)).clip(0, 1) - _LEAST_MATCH
+    return votes
+
+
+def _best_run(votes: Floats) -> tuple[int, int]:
+    """The first and the stop of the run with the largest sum, which carries a discharge over a few poor cycles."""
+    totals = np.append(0, np.cumsum(votes))
+    stop = int((totals - np.minimum.accumulate(totals)).argmax())
+    return int(totals[: stop + 1].argmin()), stop
 
 
 def _first_spike(spike_energy: Floats, bounds: Integers, inside: Booleans, cycle: int) -> int:
@@ -69,12 +96,12 @@ def _sizes(energy: Floats, bounds: Integers) -> Floats:
 
 
 def _quiet(sizes: Floats) -> float:
-    return float(np.sort(sizes)[sizes.size // 3]) if sizes.size else 0.0
+    return middle(sizes, 1 / 3)
 
 
 def _strong(sizes: Floats, inside: Booleans, beside: Booleans) -> Booleans:
     """The cycles that are nearer in size to the discharge than to the EEG beside it."""
-    usual = np.sort(sizes[inside])[inside.sum() // 2]
+    usual = middle(sizes[inside])
     quiet = min(usual, _quiet(sizes[beside]))
     strong: Booleans = sizes >= quiet + _STRONG_SHARE * (usual - quiet)
     return strong

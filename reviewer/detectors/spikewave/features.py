@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reviewer.arrays import Complexes, Floats
+from reviewer.detectors.spikewave.averaging import shared_by_cycles
 from reviewer.detectors.spikewave.frames import SFREQ, wave_gain
 from reviewer.detectors.spikewave.leads import FOREHEAD, FRONTAL
-from reviewer.detectors.spikewave.stretch import Stretch, medians
+from reviewer.detectors.spikewave.stretch import Stretch, medians, typical
 from reviewer.dsp.conditioning import butterworth_gain
 from reviewer.dsp.cycles import likeness_by_lag
 
@@ -27,8 +28,14 @@ class Features(NamedTuple):
     """The correlation of successive cycles."""
     locking: float
     """0 when fast activity is spread evenly over the slow wave, 1 when it all falls at one moment of it."""
-    sustained_locking: float
-    """`locking` times the root of the duration in seconds, since chance locking falls as that root."""
+    spike_certainty: float
+    """How far beyond chance fast activity keeps its shape and its moment from cycle to cycle. Noise gives 1.5 ± 1.5."""
+    wave_certainty: float
+    """How far beyond chance the waves keep their size and field. Noise gives about 6, since the phase follows it."""
+    jitter: float
+    """The change in length from one cycle to the next, as a share."""
+    sharpness: float
+    """What the cycles share above 15 Hz over their waves. A blink or a notched wave has next to none."""
     spike_likeness: float
     """The correlation of successive spikes. Bursts of muscle keep time too, but never their shape."""
     spike_size: float
@@ -56,27 +63,22 @@ class Features(NamedTuple):
 def features_of(stretch: Stretch) -> Features:
     frames, core = stretch.frames, stretch.core
     spikes = stretch.spikes[:, core]
-    waves = stretch.filtered(wave_gain(stretch.bins_hz))[:, core]
-    muscle = stretch.filtered(butterworth_gain(stretch.bins_hz, 8, low_hz=32))[:, core]
+    waves = stretch.filtered(wave_gain)[:, core]
+    muscle = stretch.filtered(_muscle_gain)[:, core]
     spike_size = _sizes(spikes)
-
-    def rise(sizes_uv: Floats, before_s: float | None = None) -> float | None:
-        by_lead = stretch.rise(sizes_uv, before_s)
-        return None if by_lead is None else _typical(by_lead[stretch.best])
-
-    locking, spike_rise = _locking(stretch), rise(frames.spikes_uv)
+    spike_rise = stretch.rise(frames.spikes_uv)
     new_share = 1.0 if spike_rise is None else math.sqrt(max(_LEAST_NEW_ENERGY, 1 - spike_rise**-2))
     return Features(
         rhythm=float(frames.rhythm[stretch.inside].mean()),
-        locking=locking,
-        sustained_locking=locking * math.sqrt(stretch.span.duration_s),
+        locking=_locking(stretch),
+        **shared_by_cycles(stretch)._asdict(),
         spike_likeness=_repeating(spikes, stretch.frequency_hz),
-        spike_size=new_share * _typical(spike_size / _sizes(waves)),
+        spike_size=new_share * typical(spike_size / _sizes(waves)),
         cusp=_cusp(spikes, stretch.waves[:, core]),
-        muscle=_typical(_sizes(muscle) / spike_size),
-        wave_rise=rise(frames.waves_uv),
+        muscle=typical(_sizes(muscle) / spike_size),
+        wave_rise=stretch.rise(frames.waves_uv),
         spike_rise=spike_rise,
-        abruptness=rise(frames.waves_uv, _JUST_BEFORE_S),
+        abruptness=stretch.rise(frames.waves_uv, _JUST_BEFORE_S),
         symmetry=_symmetry(stretch),
         eyes=_eyes(stretch),
         duration_s=stretch.span.duration_s,
@@ -85,15 +87,15 @@ def features_of(stretch: Stretch) -> Features:
     )
 
 
+def _muscle_gain(bins_hz: Floats) -> Floats:
+    return butterworth_gain(bins_hz, 8, low_hz=32)
+
+
 def _sizes(rows: Floats) -> Floats:
     """The root mean square of each row's median half second, which one transient does not move."""
     width = min(rows.shape[1], SFREQ // 2)
     pieces = rows[:, : rows.shape[1] // width * width].reshape(len(rows), -1, width)
     return np.sqrt(medians((pieces**2).mean(axis=2))) + _TINY
-
-
-def _typical(ratios: Floats) -> float:
-    return float(np.exp(np.log(ratios + _TINY).mean()))
 
 
 def _locking(stretch: Stretch) -> float:

@@ -1,5 +1,6 @@
 """The first pass over everything: four times a second, how well each lead repeats and how large it is."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,6 +48,8 @@ class Frames:
     """How alike successive cycles are, at the period that suits all leads best."""
     waves_uv: Floats
     spikes_uv: Floats
+    log_size: Floats
+    """By frame: the logarithm of waves times spikes, averaged over the leads."""
     rhythm: Floats
     """By frame: the mean likeness of the better half of the leads."""
     frequency_hz: Floats
@@ -70,7 +73,7 @@ class FrameReader:
 
     def frames(self, segment: Span, wanted: range) -> Frames:
         rows, count = self._tiles.read(segment, wanted), len(self.leads)
-        return Frames(rows[:count], rows[count : 2 * count], rows[2 * count : -2], rows[-2], rows[-1])
+        return Frames(rows[:count], rows[count : 2 * count], rows[2 * count : -3], *rows[-3:])
 
     def _compute(self, segment: Span, frames: range) -> Floats:
         margin = _MARGIN_S * FRAME_RATE
@@ -90,8 +93,15 @@ class FrameReader:
         voters = np.maximum(1, ((~dead).sum(axis=0) + 1) // 2)
         rhythm = np.take_along_axis(np.cumsum(np.sort(likeness, axis=0)[::-1], axis=0), voters[None] - 1, 0) / voters
         by_lead = [likeness, *(np.sqrt(frame_sums(band**2, _HALF_FRAME) / _HALF_FRAME) for band in (waves, spikes))]
-        rows = [*(np.where(dead, np.nan, values) for values in by_lead), rhythm, _HALF_SFREQ / (best + _CYCLE_LAGS[0])]
+        log_sizes = np.log(np.where(dead, 1, by_lead[1] * by_lead[2] + 1e-9)).sum(axis=0)
+        log_size = log_sizes / np.where(dead.all(axis=0), np.nan, (~dead).sum(axis=0))
+        by_frame = [log_size, rhythm, _HALF_SFREQ / (best + _CYCLE_LAGS[0])]
+        rows = [*(np.where(dead, np.nan, values) for values in by_lead), *by_frame]
         return np.vstack(rows, dtype=np.float32)[:, margin:-margin]
+
+
+def frames_in(window: Span) -> range:
+    return range(math.floor(window.start_s * FRAME_RATE), math.ceil(window.stop_s * FRAME_RATE))
 
 
 def _fundamental(support: Floats) -> Integers:

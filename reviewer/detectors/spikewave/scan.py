@@ -1,6 +1,5 @@
 """The spike-wave detector bound to a recording."""
 
-import math
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,10 +8,10 @@ import numpy as np
 
 from reviewer.arrays import Floats
 from reviewer.detectors.contract import Curve, Event, Evidence, Fitted, Lane, Scan
-from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.spikewave.edges import REACH_S, discharge_span
 from reviewer.detectors.spikewave.features import FEWEST_A_SIDE, Features, features_of
-from reviewer.detectors.spikewave.frames import FRAME_RATE, FrameReader, Frames
+from reviewer.detectors.spikewave.frames import FRAME_RATE, FrameReader, Frames, frames_in
+from reviewer.detectors.spikewave.proposals import LEAST_RHYTHM, SHORTEST_S, is_promising, rhythmic_spans
 from reviewer.detectors.spikewave.score import STOCK_WEIGHTS, Weights, ruled_out
 from reviewer.detectors.spikewave.settings import SpikeWaveParameters
 from reviewer.detectors.spikewave.stretch import Stretch, medians
@@ -20,10 +19,6 @@ from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span, hull
 
-LEAST_RHYTHM = 0.4
-
-_SHORTEST_S = 1.0
-_FALTER_FRAMES = 2
 # A page shows the verdict on the whole of a candidate that runs off it.
 _CONTEXT_S = 30.0
 # Rhythm after a discharge belongs to it if its waves are this large, though its spikes have faded or it has slowed.
@@ -44,7 +39,7 @@ class SpikeWaveScan(Scan):
         self._weights = STOCK_WEIGHTS if fitted is None else Weights.from_fitted(fitted)
         self._reader = FrameReader(recording)
         self._examine = lru_cache(maxsize=256)(self._compute_candidate)
-        self.settle_s = 2 * REACH_S + _SHORTEST_S + parameters.bridge_s + 2
+        self.settle_s = 2 * REACH_S + SHORTEST_S + parameters.bridge_s + 2
         sides = [lead.side for lead in self._reader.leads]
         if min(sides.count("left"), sides.count("right")) < FEWEST_A_SIDE:
             names = ", ".join(lead.derivation.name for lead in self._reader.leads)
@@ -58,11 +53,8 @@ class SpikeWaveScan(Scan):
         return features_of(Stretch(self._reader, segment, span.clipped(segment)))
 
     def examined(self, segment: Span, window: Span) -> list[Candidate]:
-        """Every rhythmic stretch with its features, before any verdict: what the coefficients are fitted on."""
-        wanted = _frames_in(window)
-        runs = runs_of(self._reader.frames(segment, wanted).rhythm > LEAST_RHYTHM, _FALTER_FRAMES)
-        spans = [Span((wanted.start + first) / FRAME_RATE, (wanted.start + stop) / FRAME_RATE) for first, stop in runs]
-        found = [self._examine(segment, span) for span in spans if span.duration_s >= _SHORTEST_S]
+        """Every promising stretch with its features, before any verdict: what the coefficients are fitted on."""
+        found = [self._examine(segment, span) for span in rhythmic_spans(self._reader, segment, window)]
         return [candidate for candidate in found if candidate and candidate.span.overlap_s(window)]
 
     def candidates(self, segment: Span, window: Span) -> list[Event]:
@@ -83,7 +75,7 @@ class SpikeWaveScan(Scan):
         pieces: list[tuple[Floats, Frames]] = []
         events: list[Event] = []
         for segment in self._recording.segments_in(window):
-            wanted = _frames_in(window.padded(1 / FRAME_RATE).clipped(segment))
+            wanted = frames_in(window.padded(1 / FRAME_RATE).clipped(segment))
             times_s = np.clip((np.array(wanted) + 0.5) / FRAME_RATE, *segment)
             pieces.append((times_s, self._reader.frames(segment, wanted)))
             around = self.candidates(segment, window.padded(_CONTEXT_S).clipped(segment))
@@ -101,8 +93,10 @@ class SpikeWaveScan(Scan):
         return Evidence(lanes, tuple(event for event in events if event.dropped_by))
 
     def _compute_candidate(self, segment: Span, rhythmic: Span) -> Candidate | None:
-        span = discharge_span(Stretch(self._reader, segment, rhythmic)).clipped(segment)
-        if span.duration_s < _SHORTEST_S:
+        if not is_promising(self._reader, segment, rhythmic):
+            return None
+        span = discharge_span(Stretch(self._reader, segment, rhythmic, REACH_S + 1)).clipped(segment)
+        if span.duration_s < SHORTEST_S:
             return None
         stretch = Stretch(self._reader, segment, span)
         channels = tuple(stretch.leads[row].derivation.name for row in stretch.best)
@@ -122,10 +116,6 @@ class SpikeWaveScan(Scan):
     def _typed(self, event: Event, window: Span) -> Event:
         kind = ABSENCE if event.span.duration_s >= self._parameters.seizure_s else SHORT_DISCHARGE
         return replace(event, span=event.span.clipped(window), kind=kind)
-
-
-def _frames_in(window: Span) -> range:
-    return range(math.floor(window.start_s * FRAME_RATE), math.ceil(window.stop_s * FRAME_RATE))
 
 
 def _is_tail(features: Features) -> bool:

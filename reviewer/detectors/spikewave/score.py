@@ -25,10 +25,14 @@ class Term(NamedTuple):
 
 TERMS = {
     "rhythm": Term(0.35, 0.7, False, "not rhythmic"),
-    "locking": Term(0.1, 0.5, False, "no spike locked to the waves"),
-    "sustained_locking": Term(0.25, 1.0, False, "too few spikes"),
+    "wave_certainty": Term(5.0, 12.0, False, "too few like waves"),
+    "jitter": Term(0.18, 0.06, False, "irregular"),
+    "frequency_hz": Term(2.2, 2.6, False, "too slow"),
+    "locking": Term(0.08, 0.4, False, "no spike locked to the waves"),
+    "spike_certainty": Term(4.0, 9.0, False, "too few spikes"),
     "spike_likeness": Term(0.2, 0.6, False, "spikes do not repeat"),
     "spike_size": Term(0.06, 0.22, True, "spikes too small"),
+    "sharpness": Term(0.02, 0.12, True, "nothing sharp repeats"),
     "cusp": Term(0.45, 0.1, False, "pointed waves, not spikes"),
     "muscle": Term(1.0, 0.4, True, "muscle"),
     "wave_rise": Term(1.0, 3.0, True, "waves no larger than the background"),
@@ -40,10 +44,11 @@ TERMS = {
 }
 _UNKNOWN = 0.7
 _FREQUENCY_HZ = (2.2, 5.5)
-_LEAST_LOCKING, _LEAST_SPIKE_SIZE = 0.15, 0.06
+_LEAST_CERTAINTY, _LEAST_SPIKE_SIZE = 4.0, 0.06
+_LEAST_LOCKING, _LEAST_SHARPNESS = 0.15, 0.02
 _LEAST_SYMMETRY = 0.4
 _MOST_MUSCLE, _CHANCE_SPIKE_LIKENESS = 0.8, 0.45
-_LEAST_RISE = 1.2
+_LEAST_RISE = 1.22
 _ENDLESS_S, _MOST_ENDLESS_SPIKE_SIZE = 30.0, 0.8
 
 
@@ -70,16 +75,19 @@ def ruled_out(features: Features) -> tuple[str, str] | None:
         return check, f"its faster cycles run at {features.frequency_hz:.1f} Hz ({low_hz:g} to {high_hz:g} needed)"
     if features.spike_size < _LEAST_SPIKE_SIZE:
         return "no spikes", f"spikes are {features.spike_size:.0%} of the waves' size ({_LEAST_SPIKE_SIZE:.0%} needed)"
-    if features.locking < _LEAST_LOCKING:
+    if features.spike_certainty < _LEAST_CERTAINTY:
+        certainty = f"certainty {features.spike_certainty:.1f}, {_LEAST_CERTAINTY:g} needed"
+        return TERMS["locking"].shortfall, f"fast activity follows the waves little better than chance ({certainty})"
+    if features.locking < _LEAST_LOCKING and features.sharpness < _LEAST_SHARPNESS:
         locked = f"{features.locking:.0%} locked to the waves ({_LEAST_LOCKING:.0%} needed)"
-        return TERMS["locking"].shortfall, f"fast activity is only {locked}"
+        return TERMS["locking"].shortfall, f"nothing sharp repeats, and fast activity is only {locked}"
     if features.muscle > _MOST_MUSCLE and features.spike_likeness < _CHANCE_SPIKE_LIKENESS:
         return "muscle", "its fast activity is strongest above 30 Hz and never repeats its shape, as in chewing"
     if features.wave_rise is None or features.spike_rise is None:
         if features.duration_s > _ENDLESS_S and features.spike_size > _MOST_ENDLESS_SPIKE_SIZE:
             return "no start and no waves", "it never starts or stops and is mostly spikes, as a heartbeat is"
-    elif (rise := max(features.wave_rise, features.spike_rise)) < _LEAST_RISE:
-        return "no larger than the background", f"it is {rise:.1f} times the background ({_LEAST_RISE:g} needed)"
+    elif (rise := math.sqrt(features.wave_rise * features.spike_rise)) < _LEAST_RISE:
+        return "no larger than the background", f"it is {rise:.2f} times the background ({_LEAST_RISE:g} needed)"
     if features.reference_only:
         return "same in every channel", "it is the same in every channel, so it comes from the reference"
     if features.symmetry is not None and features.symmetry < _LEAST_SYMMETRY:
@@ -119,21 +127,25 @@ class Weights:
 
 
 STOCK_WEIGHTS = Weights(
-    intercept=-23.51,
+    intercept=-20.84,
     coefficients={
-        "rhythm": 2.07,
-        "locking": 1.11,
-        "sustained_locking": 1.42,
-        "spike_likeness": 1.44,
-        "spike_size": 4.43,
-        "cusp": 6.37,
-        "muscle": 2.12,
-        "wave_rise": 0.45,
-        "spike_rise": 1.62,
-        "abruptness": 1.0,
-        "symmetry": 1.79,
-        "eyes": 3.76,
-        "duration_s": 3.93,
+        "rhythm": 0.39,
+        "wave_certainty": 1.65,
+        "jitter": 2.03,
+        "frequency_hz": 3.21,
+        "locking": 1.09,
+        "spike_certainty": 0.77,
+        "spike_likeness": 1.96,
+        "spike_size": 2.62,
+        "sharpness": 2.4,
+        "cusp": 4.2,
+        "muscle": 1.97,
+        "wave_rise": 0.14,
+        "spike_rise": 0.0,
+        "abruptness": 0.16,
+        "symmetry": 1.28,
+        "eyes": 2.66,
+        "duration_s": 1.22,
     },
 )
 """As printed by `python -m benchmarks.spikewave --only held-out`."""
