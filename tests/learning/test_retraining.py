@@ -1,0 +1,190 @@
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.common import reference_of
+from benchmarks.learning import PAIRS, day_two, scored
+from reviewer.detectors.model import read_model, stock_model, write_model
+from reviewer.detectors.svm import svm_windows
+from reviewer.errors import FileError, ReviewerError
+from reviewer.learning import fit_svm, retraining
+from reviewer.learning.blocks import blocks_of
+from reviewer.learning.library import keep, kept_models
+from reviewer.learning.material import Material
+from reviewer.learning.provenance import model_text
+from reviewer.learning.refits import windows
+from reviewer.learning.refits.registry import refit_for
+from reviewer.learning.retraining import retrain
+from reviewer.progress import Cancelled, no_progress
+from reviewer.spans import Span, subtracted
+from tests.learning.labelled import labelled, simulated
+from tests.support import sample
+
+
+@pytest.fixture
+def small_grid(monkeypatch):
+    monkeypatch.setattr(fit_svm, "GAMMAS", (0.05, 0.1))
+    monkeypatch.setattr(fit_svm, "COSTS", (4.0,))
+
+
+def material(**options):
+    return Material((labelled(*simulated(), **options),))
+
+
+def window_rows(spans):
+    """The feature rows of every svm window that touches one of the spans."""
+    features = svm_windows(simulated()[0], stock_model("svm").parameters)
+    return {row.astype(np.float32).tobytes() for span in spans for row in features.table(span.padded(1.999)).values}
+
+
+def spy_on_training(monkeypatch):
+    """The rows that each retraining of svm hands to any machine, in the order of the fits."""
+    fits, searched = [], set()
+
+    def rows_of(examples):
+        return {row.astype(np.float32).tobytes() for row in examples.values}
+
+    def search(examples, **options):
+        searched.update(rows_of(examples))
+        return real_search(examples, **options)
+
+    def fit(examples, **options):
+        fits.append(rows_of(examples) | searched)
+        searched.clear()
+        return real_fit(examples, **options)
+
+    real_search, real_fit = fit_svm.fit_svm, windows.fit_rbf_svm
+    monkeypatch.setattr(fit_svm, "fit_svm", search)
+    monkeypatch.setattr(windows, "fit_rbf_svm", fit)
+    return fits
+
+
+@pytest.mark.usefixtures("small_grid")
+def test_no_window_of_a_test_event_reaches_training(monkeypatch):
+    fits, tested, run_trial = spy_on_training(monkeypatch), [], retraining.run_trial
+
+    def trial(model, blocks, progress):
+        tested.append([span for block in blocks for span in block.labels.positive_spans])
+        return run_trial(model, blocks, progress)
+
+    monkeypatch.setattr(retraining, "run_trial", trial)
+    retrain(material(), stock_model("svm"))
+    assert tested[::2] == tested[1::2]
+    assert sorted(span for events in tested[::2] for span in events) == simulated()[1]
+    *held_out, final = fits
+    for rows, events in zip(held_out, tested[::2], strict=True):
+        assert not rows & window_rows(events)
+        assert final & window_rows(events)
+
+
+@pytest.mark.usefixtures("small_grid")
+def test_no_window_of_unreviewed_time_reaches_training_and_every_rejected_one_does(monkeypatch):
+    recording, events = simulated()
+    quiet = max(subtracted([Span(100, 300)], events), key=lambda span: span.duration_s)
+    rejected = Span(round(quiet.middle_s) - 3, round(quiet.middle_s) + 3)
+    fits = spy_on_training(monkeypatch)
+    monkeypatch.setattr(fit_svm, "NORMAL_PER_SEIZURE", 1)
+    retrain(material(rejected=[rejected], reviewed=[(0, 100)]), stock_model("svm"))
+    unseen = subtracted([recording.span], [Span(0, 100), rejected, *events])
+    assert not set().union(*fits) & window_rows(unseen)
+    assert len(fits[-1] & window_rows([rejected])) == 5
+
+
+@pytest.mark.parametrize(
+    ("name", "discharges"),
+    [("wavelet", "blunt"), ("wilson", "faint"), ("template", "slow"), ("pursuit", "faint")],
+)
+def test_each_refit_makes_fewer_mistakes_on_the_patients_next_day(name, discharges):
+    old, refit = stock_model(name), refit_for(stock_model(name), 0)
+    first, second = (simulated(discharges, seed, minutes=10) for seed in (1, 2))
+    measure = refit.measurer(first[0])
+    new = refit.fit({block: measure(block) for block in blocks_of([labelled(*first)])}, no_progress).model
+    before, after = (score.missed_count + score.false_count for score in (scored(*second, m) for m in (old, new)))
+    assert after < before
+
+
+def test_spikewave_learns_to_leave_out_what_the_user_rejects():
+    recording, events = simulated()
+    old, refit = stock_model("spikewave"), refit_for(stock_model("spikewave"), 0)
+    by_length = sorted(events, key=lambda span: span.duration_s)
+    accepted, rejected = sorted(by_length[len(events) // 2 :]), by_length[:2]
+    measure = refit.measurer(recording)
+    blocks = blocks_of([labelled(recording, accepted, rejected=sorted(rejected), reviewed=[])])
+    new = refit.fit({block: measure(block) for block in blocks}, no_progress).model
+    assert scored(recording, rejected, new).found_count < scored(recording, rejected, old).found_count
+    assert scored(recording, accepted, new).missed_count == 0
+
+
+@pytest.mark.parametrize("pair", PAIRS)
+def test_svm_makes_at_most_one_error_on_a_spliced_second_day_and_no_more_than_before(tmp_path, pair):
+    originals = [sample(f"eeg/spliced/{pair}_day{day}.edf") for day in (1, 2)]
+    days = [(shutil.copyfile(path, tmp_path / path.name), reference_of(path)) for path in originals]
+    (before, _), (after, retrained) = day_two(days, "svm", [(None, True)])
+    assert retrained
+    assert after.missed_count + after.false_count <= min(1, before.missed_count + before.false_count)
+
+
+@pytest.mark.usefixtures("small_grid")
+def test_the_same_labels_and_seed_give_the_same_file():
+    first, again, other = (keep(retrain(material(), stock_model("svm"), seed=seed).model) for seed in (1, 1, 2))
+    assert first == again
+    assert read_model(other).fitted != read_model(first).fitted
+    assert len(kept_models()[0]) == 2
+
+
+def test_an_old_model_is_tested_only_on_labels_that_it_has_not_learned_from(tmp_path):
+    day1, day2 = (labelled(*simulated(seed=seed), name=str(seed)) for seed in (1, 2))
+    write_model(tmp_path / "old.json", retrain(Material((day1,)), stock_model("wilson")).model)
+    result = retrain(Material((day1, day2)), read_model(tmp_path / "old.json"))
+    assert result.old.event_count == result.new.event_count == len(day2.labels.positives)
+    assert result.old.reviewed_s == pytest.approx(300)
+    assert len(result.model.provenance["recordings"]) == 2
+
+
+def test_an_old_model_that_has_learned_everything_gives_way_to_the_shipped_one():
+    first = retrain(material(), stock_model("wilson"))
+    again = retrain(material(), first.model)
+    assert first.model.parameters != stock_model("wilson").parameters
+    assert (again.old, again.model) == (first.old, first.model)
+    assert "as shipped" in again.remarks[0]
+
+
+def test_the_users_own_settings_survive_retraining():
+    assert retrain(material(), stock_model("wilson").with_values({"bridge_s": 3})).model.parameters.bridge_s == 3
+    published = stock_model("svm", "published")
+    assert refit_for(published, 0).start.fitted == published.fitted
+
+
+def test_progress_only_rises_and_can_cancel():
+    shares = []
+    retrain(material(), stock_model("wilson"), progress=shares.append)
+    assert np.diff(shares).min() > -1e-9
+    assert shares[-1] == pytest.approx(1)
+
+    def cancel(_share):
+        raise Cancelled
+
+    with pytest.raises(Cancelled):
+        retrain(material(), stock_model("wilson"), progress=cancel)
+
+
+def test_a_recording_without_the_detectors_channels_is_left_out_by_name():
+    recording, events = simulated()
+    dead = recording.with_channels([replace(channel, bad=True) for channel in recording.channels])
+    unusable = labelled(dead, events, name="b")
+    result = retrain(Material((*material().recordings, unusable)), stock_model("wilson"))
+    assert "was left out: wilson needs a good EEG channel" in result.remarks[0]
+    with pytest.raises(FileError, match="needs a good EEG channel"):
+        retrain(Material((unusable,)), stock_model("wilson"))
+
+
+def test_only_pursuit_has_a_choice_of_classifier():
+    with pytest.raises(ReviewerError, match="only pursuit"):
+        retrain(material(), stock_model("svm"), classifier="lda")
+
+
+@pytest.mark.parametrize("provenance", [{"recordings": [{"name": 1}]}, {"recordings": 3, "tables": [7], "scores": []}])
+def test_a_foreign_record_of_training_is_shown_without_failing(provenance):
+    assert "cannot be read" in model_text(replace(stock_model("wilson"), provenance=provenance))
