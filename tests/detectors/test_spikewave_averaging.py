@@ -109,3 +109,11 @@ def test_a_chunk_may_end_in_the_rhythmic_delta_before_a_seizure(chunk_s):
     whole = detect(recording, stock_model("spikewave")).events
     assert edges_of(whole) == pytest.approx([120, 126], abs=0.3)
     assert detect(recording, stock_model("spikewave"), chunk_s=chunk_s).events == whole
+
+
+@pytest.mark.parametrize("labels", [TEN_TWENTY, ["Fz"]], ids=["full", "single"])
+def test_two_seizures_with_unbroken_rhythmic_delta_between_them_stay_two(labels):
+    drawing = Drawing(70, labels).add(15, 23).add(23, 40, hz=2.7, uv=250, shape=sine).add(40, 45)
+    first, second = found_in(drawing.recording())
+    assert (first.span.start_s, *second.span) == pytest.approx((15, 40, 45), abs=0.3)
+    assert 23 <= first.span.stop_s < 27

@@ -14,12 +14,13 @@ REACH_S = 2
 
 _SPIKE_LEAD_S = 0.05
 _STRONG_SHARE = 0.4
-_STEADY_CYCLES, _FADED_CYCLES = 5, 8
+_STEADY_CYCLES, _FADED_CYCLES, _PARTING_CYCLES = 5, 8, 25
 _SPIKE_RISE, _PLAIN_RISE, _CLEAR_RISE = 1.7, 2.0, 2.5
 _LEAST_MATCH, _MOST_CHANCE, _SLIGHT_VOTE = 0.45, 0.7, 0.1
 
 
-def discharge_span(stretch: Stretch) -> Span:
+def discharge_spans(stretch: Stretch) -> list[Span]:
+    """More than one where rhythmic delta runs on from one discharge to the next."""
     beat = Beat(stretch)
     whole = stretch.filtered(complex_gain)
     field = _field(whole[:, stretch.core])
@@ -28,26 +29,30 @@ def discharge_span(stretch: Stretch) -> Span:
     middles = (bounds[:-1] + bounds[1:]) / 2
     inside = (middles >= stretch.core.start) & (middles < stretch.core.stop)
     if inside.sum() < 2:
-        return stretch.span
+        return [stretch.span]
     spike_sizes, beside = _sizes(spike_energy, bounds), ~inside
-    allowed = _with_spikes(spike_sizes, inside)
-    allowed &= (middles >= stretch.core.start - REACH_S * SFREQ) & (middles < stretch.core.stop + REACH_S * SFREQ)
-    inside &= allowed
-    least, most = np.full(inside.shape, -1.0), np.ones(inside.shape)
-    if middle(spike_sizes[inside]) > _PLAIN_RISE * _quiet(spike_sizes[beside]):
-        # The first and last cycles often have a shape of their own, so where spikes are plain, size decides.
-        large = _strong(_sizes((field @ whole) ** 2, bounds), inside, beside)
-        least[large & inside] = _SLIGHT_VOTE
-        least[beside] = most[beside] = np.where(large & _strong(spike_sizes, inside, beside), 0.5, -1)[beside]
-    shapes, run = beat.shapes(beat.slow, WAVE_HARMONICS, bounds).reshape(inside.size, -1), inside
-    for _ in range(2):
-        first, stop = _best_run(np.where(allowed, _votes(shapes, run).clip(least, most), -inside.size))
-        if stop - first < 2:
-            return stretch.span
-        run = np.zeros_like(inside)
-        run[first:stop] = True
-    start = _first_spike(spike_energy, bounds, run, first)
-    return Span((stretch.first_sample + start) / SFREQ, (stretch.first_sample + int(bounds[stop])) / SFREQ)
+    near = (middles >= stretch.core.start - REACH_S * SFREQ) & (middles < stretch.core.stop + REACH_S * SFREQ)
+    sizes = _sizes((field @ whole) ** 2, bounds)
+    shapes = beat.shapes(beat.slow, WAVE_HARMONICS, bounds).reshape(inside.size, -1)
+
+    def span_among(allowed: Booleans) -> Span:
+        run = inside & allowed
+        least, most = np.full(run.shape, -1.0), np.ones(run.shape)
+        if middle(spike_sizes[run]) > _PLAIN_RISE * _quiet(spike_sizes[beside]):
+            # The first and last cycles often have a shape of their own, so where spikes are plain, size decides.
+            large = _strong(sizes, run, beside)
+            least[large & run] = _SLIGHT_VOTE
+            least[beside] = most[beside] = np.where(large & _strong(spike_sizes, run, beside), 0.5, -1)[beside]
+        for _ in range(2):
+            first, stop = _best_run(np.where(allowed, _votes(shapes, run).clip(least, most), -run.size))
+            if stop - first < 2:
+                return stretch.span
+            run = np.zeros_like(run)
+            run[first:stop] = True
+        start = _first_spike(spike_energy, bounds, run, first)
+        return Span((stretch.first_sample + start) / SFREQ, (stretch.first_sample + int(bounds[stop])) / SFREQ)
+
+    return [span_among(part & near) for part in _with_spikes(spike_sizes, inside)]
 
 
 def _votes(shapes: Complexes, run: Booleans) -> Floats:
@@ -107,17 +112,21 @@ def _strong(sizes: Floats, inside: Booleans, beside: Booleans) -> Booleans:
     return strong
 
 
-def _with_spikes(spike_sizes: Floats, inside: Booleans) -> Booleans:
-    """The cycles from the first spikes to a little after the last; all of them, where spikes do not stand out.
+def _with_spikes(spike_sizes: Floats, inside: Booleans) -> list[Booleans]:
+    """The cycles from the first of each run of spikes to a little after its last; all, where spikes do not stand out.
 
     Overbreathing brings rhythmic delta, out of which an absence often starts without a break in the rhythm.
     """
-    kept = np.ones(inside.shape, bool)
     if inside.sum() >= _STEADY_CYCLES:
         steady = np.sort(sliding_window_view(spike_sizes[inside], _STEADY_CYCLES), axis=1)[:, 1]
         quiet = _quiet(spike_sizes[~inside])
         if steady.max() > _CLEAR_RISE * quiet:
-            first, last = inside.argmax() + np.flatnonzero(steady >= _SPIKE_RISE * quiet)[[0, -1]]
-            kept[:first] = kept[last + _STEADY_CYCLES + _FADED_CYCLES :] = False
-            kept[first] = spike_sizes[first] >= _SPIKE_RISE * quiet
-    return kept
+            spiking = inside.argmax() + np.flatnonzero(steady >= _SPIKE_RISE * quiet)
+            parts = []
+            for run in np.split(spiking, np.flatnonzero(np.diff(spiking) > _PARTING_CYCLES) + 1):
+                kept = np.zeros_like(inside)
+                kept[run[0] : run[-1] + _STEADY_CYCLES + _FADED_CYCLES] = True
+                kept[run[0]] = spike_sizes[run[0]] >= _SPIKE_RISE * quiet
+                parts.append(kept)
+            return parts
+    return [np.ones_like(inside)]

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from reviewer.arrays import Floats
 from reviewer.detectors.contract import Curve, Event, Evidence, Fitted, Lane, Scan
-from reviewer.detectors.spikewave.edges import REACH_S, discharge_span
+from reviewer.detectors.spikewave.edges import REACH_S, discharge_spans
 from reviewer.detectors.spikewave.features import FEWEST_A_SIDE, Features, features_of
 from reviewer.detectors.spikewave.frames import FRAME_RATE, FrameReader, Frames, frames_in
 from reviewer.detectors.spikewave.proposals import LEAST_RHYTHM, SHORTEST_S, is_promising, rhythmic_spans
@@ -38,7 +39,7 @@ class SpikeWaveScan(Scan):
         self._parameters = parameters
         self._weights = STOCK_WEIGHTS if fitted is None else Weights.from_fitted(fitted)
         self._reader = FrameReader(recording)
-        self._examine = lru_cache(maxsize=256)(self._compute_candidate)
+        self._examine = lru_cache(maxsize=256)(self._compute_candidates)
         self.settle_s = 2 * REACH_S + SHORTEST_S + parameters.bridge_s + 2
         sides = [lead.side for lead in self._reader.leads]
         if min(sides.count("left"), sides.count("right")) < FEWEST_A_SIDE:
@@ -55,7 +56,7 @@ class SpikeWaveScan(Scan):
     def examined(self, segment: Span, window: Span) -> list[Candidate]:
         """Every promising stretch with its features, before any verdict: what the coefficients are fitted on."""
         found = [self._examine(segment, span) for span in rhythmic_spans(self._reader, segment, window)]
-        return [candidate for candidate in found if candidate and candidate.span.overlap_s(window)]
+        return [candidate for candidate in chain(*found) if candidate.span.overlap_s(window)]
 
     def candidates(self, segment: Span, window: Span) -> list[Event]:
         events: list[Event] = []
@@ -92,12 +93,14 @@ class SpikeWaveScan(Scan):
         )
         return Evidence(lanes, tuple(event for event in events if event.dropped_by))
 
-    def _compute_candidate(self, segment: Span, rhythmic: Span) -> Candidate | None:
+    def _compute_candidates(self, segment: Span, rhythmic: Span) -> list[Candidate]:
         if not is_promising(self._reader, segment, rhythmic):
-            return None
-        span = discharge_span(Stretch(self._reader, segment, rhythmic, REACH_S + 1)).clipped(segment)
-        if span.duration_s < SHORTEST_S:
-            return None
+            return []
+        around = Stretch(self._reader, segment, rhythmic, REACH_S + 1)
+        spans = [span.clipped(segment) for span in discharge_spans(around)]
+        return [self._candidate(segment, span) for span in spans if span.duration_s >= SHORTEST_S]
+
+    def _candidate(self, segment: Span, span: Span) -> Candidate:
         stretch = Stretch(self._reader, segment, span)
         channels = tuple(stretch.leads[row].derivation.name for row in stretch.best)
         return Candidate(span, features_of(stretch), channels, round(stretch.frequency_hz, 1))
