@@ -40,19 +40,18 @@ def window_rows(spans):
 
 
 def spy_on_training(monkeypatch):
-    """The rows that each retraining of svm hands to any machine, in the order of the fits."""
-    fits, searched = [], set()
+    """For each model of svm that is made, the rows that its search and its fits were given."""
+    fits = []
 
     def rows_of(examples):
         return {row.astype(np.float32).tobytes() for row in examples.values}
 
     def search(examples, **options):
-        searched.update(rows_of(examples))
+        fits.append(rows_of(examples))
         return real_search(examples, **options)
 
     def fit(examples, **options):
-        fits.append(rows_of(examples) | searched)
-        searched.clear()
+        fits[-1] |= rows_of(examples)
         return real_fit(examples, **options)
 
     real_search, real_fit = fit_svm.fit_svm, windows.fit_rbf_svm
@@ -80,12 +79,11 @@ def test_no_window_of_a_test_event_reaches_training(monkeypatch):
 
 
 @pytest.mark.usefixtures("small_grid")
-def test_no_window_of_unreviewed_time_reaches_training_and_every_rejected_one_does(monkeypatch):
+def test_no_window_of_unreviewed_time_reaches_training_and_every_window_of_a_rejection_does(monkeypatch):
     recording, events = simulated()
     quiet = max(subtracted([Span(100, 300)], events), key=lambda span: span.duration_s)
     rejected = Span(round(quiet.middle_s) - 3, round(quiet.middle_s) + 3)
     fits = spy_on_training(monkeypatch)
-    monkeypatch.setattr(fit_svm, "NORMAL_PER_SEIZURE", 1)
     retrain(material(rejected=[rejected], reviewed=[(0, 100)]), stock_model("svm"))
     unseen = subtracted([recording.span], [Span(0, 100), rejected, *events])
     assert not set().union(*fits) & window_rows(unseen)

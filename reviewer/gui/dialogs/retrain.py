@@ -50,7 +50,7 @@ class RetrainDialog(Dialog):
         self._form.addRow("", row(self.whole_folder, None, button("Choose…", self._choose_folder)))
         self.bar = QProgressBar()
         self.bar.hide()
-        counts = f"In this recording, {self._here.rater} has {labels_text([recording_entry(self._here)])}."
+        counts = f"This recording has {labels_text([recording_entry(self._here)])}, by {self._here.rater}."
         for part in (plain_label(_INTRODUCTION, wrap=True), self._choices, plain_label(counts, wrap=True), self.bar):
             self.body.addWidget(part)
         self._ticker = QTimer(self, interval=100)

@@ -11,7 +11,7 @@ from reviewer.learning.refits.contract import Fit, Refit, Table
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 
-_PULLS = (1.0, 3.0, 10.0, 30.0)
+_PULLS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0)
 """How much the user's examples count against the shipped coefficients. The least that does best is taken."""
 
 
@@ -40,10 +40,13 @@ class SpikeWaveRefit(Refit[list[Example]]):
 
     def fit(self, measured: Mapping[Block, list[Example]], progress: Progress) -> Fit:
         examples = [example for own in measured.values() for example in own]
-        options = [fit_weights([e._replace(weight=pull) for e in examples]) for pull in _PULLS if examples]
+        discharges = sum(example.is_discharge for example in examples)
+        # With few of one sort, a strong pull would move the whole score, and nothing here would show the harm.
+        strongest = max(_PULLS[0], min(discharges, len(examples) - discharges) ** 2 / 4)
+        pulls = [pull for pull in _PULLS if examples and pull <= strongest]
+        options = [fit_weights([example._replace(weight=pull) for example in examples]) for pull in pulls]
         weights = min(options, key=lambda option: self._mistakes(option, examples), default=STOCK_WEIGHTS)
         progress(1.0)
-        discharges = sum(example.is_discharge for example in examples)
         summary = f"The score was adjusted to {discharges} discharges and {len(examples) - discharges} look-alikes."
         if beyond := sum(len(block.labels.positives) for block in measured) - discharges:
             summary += f" Accepted events that spikewave cannot learn, as they fail its fixed conditions: {beyond}."

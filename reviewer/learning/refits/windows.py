@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -47,10 +48,17 @@ class WindowRefit(Refit[WindowExamples]):
 
         return measure
 
-    def _training(self, examples: WindowExamples, normal_per_seizure: int) -> WindowExamples:
+    def _fitted(
+        self, examples: WindowExamples, normal_per_seizure: int, fit: Callable[[WindowExamples], Fitted]
+    ) -> Fitted:
+        """Thinning can drop just the normal windows that a first fit then gets wrong; a second fit has them."""
         rng = np.random.default_rng(self.seed)
         own = undersampled(examples, normal_per_seizure, _MOST_SEIZURE, rng)
-        return joined([own, _starter_examples(self._starter, own, rng)])
+        training = joined([own, _starter_examples(self._starter, own, rng)])
+        first = fit(training)
+        decisions = Classifier(first, examples.names).decide(examples.values)
+        wrong = rng.permutation(np.flatnonzero(~examples.seizure & (decisions > self.start.parameters.threshold)))
+        return fit(joined([training, examples.rows(wrong[:_MOST_SEIZURE])])) if wrong.size else first
 
 
 class SvmRefit(WindowRefit):
@@ -64,7 +72,7 @@ class SvmRefit(WindowRefit):
         searched = _for_search(examples, np.random.default_rng(self.seed))
         search = fit_svm.fit_svm(searched, threshold=threshold, seed=self.seed, progress=progress)
         gamma, cost, *_ = min(search.grid, key=self._rank)
-        fitted = fit_rbf_svm(self._training(examples, fit_svm.NORMAL_PER_SEIZURE), gamma=gamma, cost=cost)
+        fitted = self._fitted(examples, fit_svm.NORMAL_PER_SEIZURE, partial(fit_rbf_svm, gamma=gamma, cost=cost))
         rows = [
             [f"{p.gamma:g}", f"{p.cost:g}", *(f"{v:.1f}" for v in (p.sensitivity_percent, p.false_per_hour, p.penalty))]
             for p in sorted(search.grid, key=self._rank)
@@ -95,11 +103,11 @@ class PursuitRefit(WindowRefit):
     def fit(self, measured: Mapping[Block, WindowExamples], progress: Progress) -> Fit:
         examples = joined(list(measured.values()))
         search = fit_pursuit.fit_pursuit(examples, seed=self.seed, progress=progress)
-        training = self._training(examples, fit_pursuit.NORMAL_PER_SEIZURE)
+        fit = partial(fit_classifier, self.classifier, seed=self.seed)
         scores = [[name, *(f"{share:.1%}" for share in shares)] for name, shares in search.comparison.items()]
         ratios = [[name, f"{ratio:.2f}"] for name, ratio in search.ranking.items()]
         return Fit(
-            replace(self.start, fitted=fit_classifier(self.classifier, training, seed=self.seed)),
+            replace(self.start, fitted=self._fitted(examples, fit_pursuit.NORMAL_PER_SEIZURE, fit)),
             f"The {self.classifier} classifier was fitted to {_windows_text(examples)}.",
             (
                 Table("Classifiers on held-out windows", [["Name", "Accuracy", "Sensitivity", "Specificity"], *scores]),
