@@ -1,11 +1,15 @@
 """Times as people read them."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+
+NO_DATE = date(1985, 1, 1)
+"""What EDF headers hold in place of a date that was removed."""
 
 
 def elapsed_text(seconds: float, decimals: int = 0) -> str:
-    """`h:mm:ss`, with hours running past 24."""
-    whole, fraction = divmod(round(abs(seconds) * 10**decimals), 10**decimals)
+    """`h:mm:ss`, with hours running past 24. Like a clock, it shows the second that has begun."""
+    ticks = round(abs(seconds) * 10**decimals) if decimals else int(abs(seconds) + 1e-4)
+    whole, fraction = divmod(ticks, 10**decimals)
     text = f"{whole // 3600}:{whole // 60 % 60:02d}:{whole % 60:02d}"
     return (
         ("−" if seconds < 0 and (whole or fraction) else "") + text + (f".{fraction:0{decimals}d}" if decimals else "")
@@ -19,6 +23,18 @@ def clock_text(start: datetime | None, seconds: float, decimals: int = 0) -> str
     # A clock shows the second that has begun, so whole seconds are cut and only fractions rounded.
     moment = start + timedelta(seconds=seconds + (0.5 / 10**decimals if decimals else 1e-4))
     return f"{moment:%H:%M:%S.%f}"[: 9 + decimals if decimals else 8]
+
+
+def dated_clock_text(start: datetime | None, seconds: float) -> str:
+    """With the date, where that is known. Empty without a start."""
+    if start is None:
+        return ""
+    day = "" if start.date() == NO_DATE else f"{(start + timedelta(seconds=seconds + 1e-4)).date()} "
+    return day + clock_text(start, seconds)
+
+
+def since_midnight_s(start: datetime | None) -> float:
+    return (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds() if start else 0.0
 
 
 def duration_text(seconds: float) -> str:

@@ -14,7 +14,13 @@ def test_elapsed_time_is_written_as_python_writes_it(seconds):
 
 @pytest.mark.parametrize(
     ("seconds", "decimals", "text"),
-    [(90061, 0, "25:01:01"), (59.996, 2, "0:01:00.00"), (-61.5, 1, "−0:01:01.5"), (-0.001, 1, "0:00:00.0")],
+    [
+        (90061, 0, "25:01:01"),
+        (43.7, 0, "0:00:43"),
+        (59.996, 2, "0:01:00.00"),
+        (-61.5, 1, "−0:01:01.5"),
+        (-0.001, 1, "0:00:00.0"),
+    ],
 )
 def test_elapsed_time_carries_and_has_no_negative_zero(seconds, decimals, text):
     assert elapsed_text(seconds, decimals) == text

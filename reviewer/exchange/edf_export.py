@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from reviewer.clock import duration_text
-from reviewer.exchange.edf_format import NO_DATE, AnnotationSignal, FileHeader, ascii_text, rejoined, text_notices
+from reviewer.clock import NO_DATE, duration_text
+from reviewer.exchange.edf_format import AnnotationSignal, FileHeader, ascii_text, rejoined, text_notices
 from reviewer.exchange.edf_layout import Layout, lay_out
 from reviewer.exchange.edf_samples import Samples, keeps_integers
 from reviewer.exchange.szcore_codes import code_of

@@ -9,14 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from reviewer.clock import NO_DATE
 from reviewer.errors import ReviewerError
 from reviewer.files import atomic_path
 from reviewer.recording.source import Annotation
 
 EQUIPMENT = "EEG-Reviewer"
 """In the header of every file that is written here."""
-NO_DATE = date(1985, 1, 1)
-"""What EDF+ prescribes for a date that is unknown or withheld."""
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _EDFLIB_TEXT_BYTES = 512

@@ -7,8 +7,9 @@ from contextlib import closing
 from datetime import datetime, time
 from pathlib import Path
 
+from reviewer.clock import NO_DATE
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.edf_format import NO_DATE, rejoined
+from reviewer.exchange.edf_format import rejoined
 from reviewer.exchange.listing import Listing, Worded, check_count
 from reviewer.exchange.mark_summaries import is_summary, read_summary
 from reviewer.exchange.mark_tables import read_mark_table

@@ -2,13 +2,12 @@
 
 import copy
 from collections.abc import Sequence
-from datetime import timedelta
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF
 from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
 
-from reviewer.clock import elapsed_text
+from reviewer.clock import dated_clock_text, elapsed_text
 from reviewer.errors import FileError
 from reviewer.exchange.targets import check_target
 from reviewer.files import atomic_path
@@ -68,7 +67,7 @@ def _draw(painter: QPainter, dots_a_mm: float, view: View, overlay: Overlay, hei
     painter.scale(dots_a_mm / UNITS_A_MM, dots_a_mm / UNITS_A_MM)
     painter.translate(_MARGIN_MM * UNITS_A_MM, _MARGIN_MM * UNITS_A_MM)
     axis = TimeAxis.across(window, width)
-    moment = f"{recording.start + timedelta(seconds=window.start_s):%Y-%m-%d %H:%M:%S}, " if recording.start else ""
+    moment = f"{dated_clock_text(recording.start, window.start_s)}, " if recording.start else ""
     settings = (
         view.montage.name,
         f"{view.sensitivity:g} µV/mm",

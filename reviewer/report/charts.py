@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from reviewer import kinds
-from reviewer.clock import clock_text
+from reviewer.clock import clock_text, since_midnight_s
 from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, ALARM, FAINT, INK, Picture
-from reviewer.report.dates import day_at, has_clock, since_midnight_s
+from reviewer.report.dates import day_at, has_clock
 from reviewer.report.drawing import POINTS, TEXT_WIDTH_MM, UNRECORDED, Sheet, add_legend
 from reviewer.report.events import Category
 from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings, Load

@@ -2,8 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 
-from reviewer.clock import clock_text
-from reviewer.exchange.edf_format import NO_DATE
+from reviewer.clock import NO_DATE, clock_text
 from reviewer.recording.recording import Recording
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -17,10 +16,6 @@ def has_clock(recording: Recording) -> bool:
 
 def dated_start(recording: Recording) -> datetime | None:
     return recording.start if recording.start and recording.start.date() != NO_DATE else None
-
-
-def since_midnight_s(start: datetime | None) -> float:
-    return (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds() if start else 0.0
 
 
 def day_text(day: date) -> str:

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from functools import cached_property
 
-from reviewer.clock import duration_text
+from reviewer.clock import duration_text, since_midnight_s
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.recording import Recording
 from reviewer.report.activation import Condition, conditions_of
-from reviewer.report.dates import has_clock, since_midnight_s
+from reviewer.report.dates import has_clock
 from reviewer.report.events import Category, Event, counted_events
 from reviewer.report.phrases import counted
 from reviewer.review.records import State

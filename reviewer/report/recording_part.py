@@ -79,7 +79,10 @@ def _of_absences(findings: Findings) -> Iterator[_Fact]:
     first_s = absences[0].span.start_s
     gaps_s = sum(gap.duration_s for gap in recording.gaps if gap.stop_s <= first_s)
     recorded = f" ({duration_text(first_s - gaps_s)} recorded)" if gaps_s else ""
-    yield "Time to the first", f"{duration_text(first_s)}{recorded}, at {moment_text(recording, first_s)}"
+    yield (
+        "Time to the first",
+        f"{duration_text(first_s if first_s < 60 else int(first_s))}{recorded}, at {moment_text(recording, first_s)}",
+    )
 
     measures = [event.measures for event in absences]
     yield "Frequency at onset", _measured([each.onset_hz for each in measures], "Hz", 1)

@@ -14,7 +14,18 @@ from reviewer.review.corrections import CHANNELS_KEY, corrected_channels
 from reviewer.review.location import create_store, existing_store, locate
 from reviewer.review.marks import Mark, build_marks
 from reviewer.review.raters import checked_name, local_rater, raters_in, speaking_rater
-from reviewer.review.records import Change, Contents, Decision, Edit, Proposal, ReviewedSpan, Run, Setting, State
+from reviewer.review.records import (
+    CONSENSUS,
+    Change,
+    Contents,
+    Decision,
+    Edit,
+    Proposal,
+    ReviewedSpan,
+    Run,
+    Setting,
+    State,
+)
 from reviewer.review.store import Action, ConflictError, Entry, Store
 from reviewer.spans import Span, merged, subtracted
 
@@ -72,6 +83,13 @@ class Review:
     @property
     def raters(self) -> list[str]:
         return raters_in(self.contents)
+
+    @property
+    def output_raters(self) -> list[str]:
+        """Whose decisions this rater can export or report, the default first: the consensus, else their own."""
+        if self.blind:
+            return [self.rater]
+        return sorted(self.raters or [self.rater], key=lambda name: (name != CONSENSUS, name != self.rater))
 
     def setting(self, key: str, default: Any = None) -> Any:
         setting = self.contents.settings.get(key)

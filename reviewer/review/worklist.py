@@ -20,7 +20,7 @@ from reviewer.spans import total_s
 class Stage(StrEnum):
     NOT_DETECTED = "not detected"
     UNDECIDED = "undecided"
-    DECIDED = "decided"
+    TO_READ = "to read"
     """No mark is open, but not all of the recording has been declared reviewed."""
     FINISHED = "finished"
     UNREADABLE = "unreadable"
@@ -48,7 +48,7 @@ class Item:
             return Stage.UNDECIDED
         if self.reviewed_s >= self.recorded_s - 1e-3:
             return Stage.FINISHED
-        return Stage.DECIDED if self.detectors else Stage.NOT_DETECTED
+        return Stage.TO_READ if self.detectors else Stage.NOT_DETECTED
 
     @property
     def reviewed_percent(self) -> int:

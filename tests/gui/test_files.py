@@ -7,9 +7,12 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
 from PySide6.QtWidgets import QMessageBox
 
+from reviewer.exchange.szcore import read_szcore
 from reviewer.gui import crash
 from reviewer.gui.dialogs import channels
-from reviewer.review.records import State
+from reviewer.review import edits
+from reviewer.review.records import CONSENSUS, State
+from reviewer.spans import Span
 from tests.gui.driver import LEFT, NONE, SHIFT
 from tests.support import sample, write_noise_edf
 
@@ -171,3 +174,21 @@ def test_an_unexpected_error_shows_a_dialog_and_logs_no_patient_data(user, path)
     log = crash.log_path().read_text()
     assert "ValueError" in log and "test_files.py" in log
     assert "ller" not in log and str(path.parent) not in log
+
+
+@pytest.mark.parametrize("keys", ["Ctrl+E", "Ctrl+Shift+E"])
+def test_exports_and_reports_default_to_the_consensus(user, path, keys):
+    user.open(path)
+    user.drag(2, 5)
+    settled = user.session.review.seen_by(CONSENSUS)
+    settled.apply(edits.add(settled, Span(20, 25), "absence"))
+    user.wait_for(lambda: len(user.marks) == 2)
+    user.press(keys)
+    dialog = user.dialog()
+    assert [dialog.rater.itemText(index) for index in range(2)] == [CONSENSUS, user.session.review.rater]
+    assert dialog.rater.currentText() == CONSENSUS
+    if keys == "Ctrl+E":
+        user.will_pick(path.with_name("out.tsv"))
+        user.click_button("Export", dialog)
+        user.settle()
+        assert [event.span for event in read_szcore(path.with_name("out.tsv")).events] == [(20, 25)]

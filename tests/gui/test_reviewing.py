@@ -124,7 +124,7 @@ def test_edges_move_by_mouse_and_keys_and_never_cross(user, path):
     user.drag(12, 11)
     user.click_at(17.5)
     user.press("]")
-    user.press("Alt+Right", "Alt+Shift+Right")
+    user.press("Alt+Right", "Ctrl+Shift+Right")
     assert spans(user)[0] == (11.1, 17.6)
     user.drag(17.6, 10)
     assert user.marks[0].span.duration_s == pytest.approx(0.05)

@@ -45,8 +45,8 @@ def test_detection_on_the_folder_outlives_the_open_recording(user, folder, simul
     stages = {item.path.stem: item.stage for item in shown(user).table.items}
     assert stages == {
         "p0_day1": Stage.UNDECIDED,
-        "p1_day1": Stage.DECIDED,
-        "p1_day2": Stage.DECIDED,
+        "p1_day1": Stage.TO_READ,
+        "p1_day2": Stage.TO_READ,
         "broken": Stage.UNREADABLE,
     }
 

@@ -18,7 +18,7 @@ def test_a_recording_is_finished_only_when_all_is_decided_and_read(tmp_path):
     assert (read_item(path).stage, read_item(path).undecided) == (Stage.UNDECIDED, 2)
     review.apply(edits.decide(review, review.marks, State.ACCEPTED))
     review.apply(edits.declare_reviewed(review, Span(0, 119.9)))
-    assert (read_item(path).stage, read_item(path).reviewed_percent) == (Stage.DECIDED, 99)
+    assert (read_item(path).stage, read_item(path).reviewed_percent) == (Stage.TO_READ, 99)
     review.apply(edits.declare_reviewed(review, Span(0, 120)))
     assert (read_item(path).stage, read_item(path).seizures) == (Stage.FINISHED, 2)
 

@@ -7,17 +7,20 @@ from PySide6.QtWidgets import QCheckBox, QRadioButton, QWidget
 from reviewer.exchange.exporting import FORMATS, ClipOptions, ExportFormat, unfinished_notices
 from reviewer.gui.session import Session
 from reviewer.gui.state.explanation import span_text
-from reviewer.gui.widgets import Dialog, column, combo, plain_label
+from reviewer.gui.widgets import Dialog, column, combo, plain_label, row
+from reviewer.review.review import Review
 from reviewer.spans import hull
 
 _AROUND_MARK_S = 10.0
 
 
 class ExportDialog(Dialog):
-    def __init__(self, parent: QWidget, session: Session, chosen: Callable[[ExportFormat, ClipOptions], None]) -> None:
+    def __init__(
+        self, parent: QWidget, session: Session, chosen: Callable[[Review, ExportFormat, ClipOptions], None]
+    ) -> None:
         super().__init__(parent, "Export", "Export…")
         recording = session.recording
-        self._chosen = chosen
+        self._session, self._chosen = session, chosen
         self.formats = {name: QRadioButton(format.title) for name, format in FORMATS.items()}
         spans = {"The selection": session.selected_span}
         if session.selected:
@@ -37,8 +40,19 @@ class ExportDialog(Dialog):
             self.body.addWidget(option)
         self.body.addWidget(self._clip)
         self.formats["edf" if session.selected_span else "szcore"].setChecked(True)
-        notes = (f"Exports the marks that {session.review.rater} accepted.", *unfinished_notices(session.review))
-        self.body.addWidget(plain_label(" ".join(notes), wrap=True))
+        self.rater = combo([(name, name) for name in session.review.output_raters])
+        self.state = plain_label(wrap=True)
+        self.body.addLayout(row(plain_label("Decisions of:"), self.rater, None))
+        self.body.addWidget(self.state)
+        self.rater.currentIndexChanged.connect(self._show_state)
+        self._show_state()
+
+    def _show_state(self) -> None:
+        self.state.setText(" ".join(unfinished_notices(self._review)))
+
+    @property
+    def _review(self) -> Review:
+        return self._session.review.seen_by(self.rater.currentData())
 
     @property
     def _format(self) -> ExportFormat:
@@ -46,4 +60,6 @@ class ExportDialog(Dialog):
 
     def confirm(self) -> None:
         span = self._spans.get(self.span.currentData())
-        self._chosen(self._format, ClipOptions(span, not self.anonymous.isChecked(), self.keep_gaps.isChecked()))
+        self._chosen(
+            self._review, self._format, ClipOptions(span, not self.anonymous.isChecked(), self.keep_gaps.isChecked())
+        )

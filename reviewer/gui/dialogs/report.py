@@ -23,7 +23,6 @@ from reviewer.recording.opening import RECORDING_SUFFIXES
 from reviewer.report.findings import shortfall
 from reviewer.report.settings import THRESHOLD_LIMITS_S, ReportSettings, keep_settings, kept_settings
 from reviewer.report.writing import FORMATS
-from reviewer.review.records import CONSENSUS
 
 
 @dataclass
@@ -54,9 +53,7 @@ class ReportDialog(Dialog):
         self.same_patient = QCheckBox("All are one patient's, whatever the files say")
         self.same_patient.setChecked(choice.same_patient)
         self._remove = button("Remove", self._remove_selected)
-        raters = [review.rater] if review.blind else review.raters or [review.rater]
-        preferred = next((name for name in (choice.rater, review.rater, CONSENSUS) if name in raters), None)
-        self.rater = combo([(name, name) for name in raters], preferred)
+        self.rater = combo([(name, name) for name in review.output_raters], choice.rater)
         self.format = combo([(f"{title} ({ending})", ending) for ending, title in FORMATS.items()], choice.ending)
         self.state = plain_label(wrap=True)
         for box, lines in ((self.text, 7), (self.medication, 4), (self.others, 4)):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QItemSelectionModel, QTimer
 from PySide6.QtWidgets import QDialog, QFileDialog, QProgressBar, QSizePolicy, QTableView
 
-from reviewer.clock import duration_text
+from reviewer.clock import dated_clock_text, duration_text
 from reviewer.errors import ReviewerError
 from reviewer.gui.dialogs.prompt import Prompt
 from reviewer.gui.panels.tables import Column, ItemTable
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _GLYPHS = {
     Stage.NOT_DETECTED: "–",
     Stage.UNDECIDED: "○",
-    Stage.DECIDED: "◐",
+    Stage.TO_READ: "◐",
     Stage.FINISHED: "✓",
     Stage.UNREADABLE: "⚠",
 }
@@ -83,7 +83,7 @@ class WorklistDialog(QDialog):
         return [
             Column("Patient", lambda item: item.patient, "A long patient code"),
             Column("Recording", lambda i: ("▶ " if i.path == self._worklist.open_path else "") + self._name(i.path)),
-            Column("Start", lambda item: f"{item.start:%Y-%m-%d %H:%M}" if item.start else "", "0000-00-00 00:00 "),
+            Column("Start", lambda item: dated_clock_text(item.start, 0)[:-3], "0000-00-00 00:00 "),
             Column("Length", lambda item: "" if item.problem else duration_text(item.recorded_s), "00 h 00 min", True),
             Column("Stage", lambda item: f"{_GLYPHS[item.stage]} {item.stage}", "– not detected  "),
             Column("Detected by", lambda item: ", ".join(item.detectors), "spikewave, svm"),

@@ -8,14 +8,13 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from reviewer.arrays import Floats
-from reviewer.clock import clock_text
+from reviewer.clock import NO_DATE, clock_text, since_midnight_s
 from reviewer.detectors.intervals import runs_of
 from reviewer.dsp.trends import Trends
 from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.page import draw_gaps
 from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font, heat_image, pen
 from reviewer.gui.drawing.theme import Theme
-from reviewer.gui.state.times import seconds_of_day
 from reviewer.kinds import CONTEXT_KINDS
 from reviewer.recording.recording import Recording
 from reviewer.review.marks import Mark
@@ -74,11 +73,11 @@ def draw_frame(painter: QPainter, recording: Recording, axis: TimeAxis, height: 
     painter.drawRect(area)
     painter.setFont(font(10))
     draw_text(painter, QRectF(2, 0, axis.left - 8, MARKS_HEIGHT), "marks", theme.ink, RIGHT)
-    ticks = axis.ticks(70, clock_offset_s=seconds_of_day(recording))
+    ticks = axis.ticks(70, clock_offset_s=since_midnight_s(recording.start))
     whole_minutes = len(ticks) > 1 and ticks[1] - ticks[0] >= 60
     for time_s in ticks:
         text = clock_text(recording.start, time_s)
-        if recording.start and text == "00:00:00" and time_s > 0:
+        if recording.start and recording.start.date() != NO_DATE and text == "00:00:00" and time_s > 0:
             moment = recording.start + timedelta(seconds=time_s + 1)
             text = f"{moment.day} {moment:%b}"
         elif recording.start and whole_minutes:

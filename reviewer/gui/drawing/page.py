@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPainter, QPolygonF
 
-from reviewer.clock import clock_text, duration_text, elapsed_text
+from reviewer.clock import clock_text, duration_text, elapsed_text, since_midnight_s
 from reviewer.gui.drawing.axis import T, TimeAxis
 from reviewer.gui.drawing.shapes import (
     CENTRE,
@@ -22,7 +22,6 @@ from reviewer.gui.drawing.shapes import (
 )
 from reviewer.gui.drawing.theme import STATE_GLYPHS, STATE_LINES, Theme
 from reviewer.gui.state.page import Line, row_centres
-from reviewer.gui.state.times import seconds_of_day
 from reviewer.kinds import CONTEXT_KINDS
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
@@ -100,7 +99,7 @@ def draw_page(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> 
 
 def draw_grid(painter: QPainter, recording: Recording, axis: TimeAxis, area: QRectF, theme: Theme) -> None:
     colour = QColor(theme.grid)
-    for time_s in axis.ticks(12, clock_offset_s=seconds_of_day(recording)):
+    for time_s in axis.ticks(12, clock_offset_s=since_midnight_s(recording.start)):
         painter.fillRect(QRectF(round(axis.x(time_s)), area.top(), 1, area.height()), colour)
 
 
@@ -173,6 +172,8 @@ def _draw_marks(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -
             painter.drawLine(QLineF(x, HEADER, x, page.plot.bottom()))
             if selected:
                 painter.fillRect(QRectF(x - 2, page.plot.center().y() - 14, 5, 28), QColor(colour))
+        if selected:
+            _draw_opinions(painter, page, mark, theme)
         words = [STATE_GLYPHS[mark.state], mark.kind, f"{mark.span.duration_s:.1f} s", mark.state, mark.note]
         text = f"{words[0]} " + " · ".join(filter(None, words[1:]))
         painter.setFont(font(11, bold=selected))
@@ -182,6 +183,20 @@ def _draw_marks(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -
             next_x = axis.x(events[index + 1].span.start_s) if index + 1 < len(events) else axis.right
             if next_x - tab.right() > 14:
                 draw_text(painter, QRectF(tab.right() + 3, 1, next_x - tab.right() - 4, HEADER - 1), text, colour)
+
+
+def _draw_opinions(painter: QPainter, page: Page, mark: Mark, theme: Theme) -> None:
+    """Each other rater's edges, as a named bar along the bottom."""
+    painter.setFont(font(11))
+    for number, opinion in enumerate(mark.opinions[:4]):
+        if opinion.span.overlap_s(page.axis.window):
+            colour = theme.states[opinion.state]
+            bar = page.axis.rect(opinion.span, page.plot.bottom() - 16 * (number + 1), 15)
+            painter.fillRect(bar, theme.tint(colour, 0.35))
+            painter.setPen(pen(colour, Qt.PenStyle.DotLine))
+            for x in (bar.left(), bar.right()):
+                painter.drawLine(QLineF(x, HEADER, x, bar.top()))
+            draw_text(painter, bar.adjusted(3, 0, 0, 0), f"{STATE_GLYPHS[opinion.state]} {opinion.rater}", theme.ink)
 
 
 def _draw_notes(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
@@ -216,7 +231,7 @@ def _draw_clock(painter: QPainter, page: Page, reviewed: Sequence[Span], theme: 
             painter.fillRect(axis.rect(span, top, 3), QColor(theme.states[State.ACCEPTED]))
     painter.setFont(font(11))
     decimals = 1 if axis.window.duration_s < 3 else 0
-    for time_s in axis.ticks(84, 0.1 if decimals else 1, seconds_of_day(page.recording)):
+    for time_s in axis.ticks(84, 0.1 if decimals else 1, since_midnight_s(page.recording.start)):
         area = QRectF(axis.x(time_s) - 40, top + 3, 80, FOOTER - 3)
         draw_text(painter, area, clock_text(page.recording.start, time_s, decimals), theme.faint, CENTRE)
     draw_text(

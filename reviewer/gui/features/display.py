@@ -1,5 +1,6 @@
 """Gain, page length, single channels, panels and the theme."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -98,6 +99,17 @@ def _calibrate(window: "Window") -> None:
     from reviewer.gui.dialogs.calibration import CalibrationDialog
 
     CalibrationDialog(window).open()
+
+
+def _hint_when_crowded(window: "Window") -> None:
+    view = window.session.view
+    with suppress(ReviewerError):
+        if view.fitting_sensitivity(view.window) > view.sensitivity:
+            window.say("The traces overlap. F fits the gain; E hides the panel under them to make room.")
+
+
+def attach(window: "Window") -> None:
+    window.workspace.ready.connect(partial(_hint_when_crowded, window))
 
 
 def _panel(text: str, name: str, *keys: str) -> Action:

@@ -60,10 +60,9 @@ def _export(window: "Window") -> None:
     ExportDialog(window, window.session, partial(_write, window)).open()
 
 
-def _write(window: "Window", format: "ExportFormat", clip: "ClipOptions") -> None:
+def _write(window: "Window", review: Review, format: "ExportFormat", clip: "ClipOptions") -> None:
     from reviewer.exchange.exporting import export_review, suggested_name
 
-    review = window.session.review.seen_by()
     suggestion = output_folder(window) / suggested_name(review, format, clip)
     target = pick_target(window, "Export", suggestion, f"{format.title} (*{suggestion.suffix})")
     if target:

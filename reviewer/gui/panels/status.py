@@ -1,11 +1,9 @@
 """The status bar: what just happened, running work with Cancel, and where the page is."""
 
-from datetime import timedelta
-
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from reviewer.clock import clock_text, elapsed_text
+from reviewer.clock import dated_clock_text, elapsed_text
 from reviewer.gui.jobs import Job, Jobs
 from reviewer.gui.session import Session
 from reviewer.gui.widgets import button, plain_label
@@ -69,10 +67,7 @@ class StatusBar(QStatusBar):
         if self._session:
             recording, start_s = self._session.recording, self._session.view.start_s
             text = f"+{elapsed_text(start_s)} of {elapsed_text(recording.duration_s)}"
-            if recording.start:
-                day = (recording.start + timedelta(seconds=start_s)).date()
-                text = f"{day.isoformat()} {clock_text(recording.start, start_s)}   {text}"
-            self.position.setText(text + "  ")
+            self.position.setText(f"{dated_clock_text(recording.start, start_s)}   {text}  ")
             # A size that only grows spares the window a new layout at every page.
             self.position.setFixedSize(self.position.minimumSize().expandedTo(self.position.sizeHint()))
 

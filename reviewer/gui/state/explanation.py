@@ -25,13 +25,13 @@ def measures_text(measures: EventMeasures) -> str:
 def paragraphs_about(recording: Recording, mark: Mark) -> list[tuple[str, str]]:
     """Each a heading and its text."""
     paragraphs = []
+    for opinion in mark.opinions:
+        paragraphs.append((_verdict(opinion), f"{opinion.kind}, {span_text(recording, opinion.span)}. {opinion.note}"))
     for proposal in mark.proposals:
         run = proposal.run
         bounds = "" if proposal.span == mark.span else f"Proposed as {span_text(recording, proposal.span)}."
         text = " ".join(filter(None, (proposal.reason, bounds, *run.notes, run.trained_on)))
         paragraphs.append((f"Proposed by {run.detector}, score {proposal.score:.2f}.", text))
-    for opinion in mark.opinions:
-        paragraphs.append((_verdict(opinion), f"{opinion.kind}, {span_text(recording, opinion.span)}. {opinion.note}"))
     if mark.decision and mark.state is not State.UNDECIDED:
         origin = f"Imported from {mark.decision.origin}." if mark.decision.origin else ""
         paragraphs.append((_verdict(mark.decision), origin))

@@ -2,18 +2,12 @@
 
 import re
 
-from reviewer.clock import clock_text, elapsed_text
+from reviewer.clock import clock_text, elapsed_text, since_midnight_s
 from reviewer.errors import ReviewerError
 from reviewer.recording.recording import Recording
 
 _DAY_S = 86400
 _TIME = re.compile(r"(\+)?\s*(\d{1,4})[:.h](\d{1,2})(?:[:.m](\d{1,2}(?:[.,]\d+)?))?\s*(am|pm)?(?:\s*day\s*(\d{1,3}))?")
-
-
-def seconds_of_day(recording: Recording) -> float:
-    """How long after midnight the recording starts; 0 when that is unknown."""
-    start = recording.start
-    return (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds() if start else 0.0
 
 
 def parse_time(text: str, recording: Recording, near_s: float) -> float:
@@ -30,7 +24,7 @@ def parse_time(text: str, recording: Recording, near_s: float) -> float:
             options = [time_s]
         else:
             days = [int(day) - 1] if day else range(int(recording.duration_s // _DAY_S) + 2)
-            options = [time_s - seconds_of_day(recording) + number * _DAY_S for number in days if hour < 24]
+            options = [time_s - since_midnight_s(recording.start) + number * _DAY_S for number in days if hour < 24]
     else:
         raise ReviewerError("write a clock time such as 14:30:05, elapsed time such as +1:05:00, or seconds")
     inside = [max(0.0, option) for option in options if -1 < option <= recording.duration_s]
