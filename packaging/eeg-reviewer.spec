@@ -18,7 +18,8 @@ analysis = Analysis(
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
 )
 files = contents.trimmed([*analysis.binaries, *analysis.datas])
-write_licences([source for _, source, _ in (*analysis.pure, *analysis.scripts, *files)], build / "licences")
+sources = [source for _, source, kind in (*analysis.pure, *analysis.scripts, *files) if kind != "SYMLINK"]
+write_licences(sources, build / "licences")
 modules = PYZ(analysis.pure)
 
 
