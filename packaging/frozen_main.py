@@ -3,6 +3,8 @@
 import multiprocessing
 import os
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 
 def hide_bundle_from_other_programs() -> None:
@@ -17,7 +19,15 @@ def hide_bundle_from_other_programs() -> None:
         os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"
 
 
+def keep_font_cache() -> None:
+    """PyInstaller gives Matplotlib an empty folder at each start, so every report would list all fonts again."""
+    if folder := os.environ.pop("MPLCONFIGDIR", ""):
+        with suppress(OSError):
+            Path(folder).rmdir()
+
+
 if __name__ == "__main__":
+    keep_font_cache()
     multiprocessing.freeze_support()
     hide_bundle_from_other_programs()
     from reviewer.cli.main import main
