@@ -5,11 +5,11 @@ import numpy as np
 from reviewer.arrays import Floats
 from reviewer.detectors.contract import Heatmap
 from reviewer.detectors.pursuit_atoms import ATOM_COUNT, RANGE_HZ, SFREQ, atom_features, energy_map, standard_pursuit
-from reviewer.detectors.tiles import Tiles
 from reviewer.detectors.wavelet_ica import without_artefacts
 from reviewer.detectors.window_features import RHYTHM_FEATURES, WINDOW_S, WindowFeatures
 from reviewer.dsp.conditioning import Conditioner, butterworth_gain
 from reviewer.dsp.derivations import Derivation
+from reviewer.dsp.tiles import Tiles
 from reviewer.recording.channels import ChannelKind
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span

@@ -38,7 +38,8 @@ from reviewer.detectors.template_stages import (
     spike_locking,
     steady,
 )
-from reviewer.dsp.conditioning import Blocks, Conditioner
+from reviewer.dsp.conditioning import Conditioner
+from reviewer.dsp.tiles import Tiles
 from reviewer.errors import ReviewerError
 from reviewer.kinds import ABSENCE
 from reviewer.recording.recording import Recording
@@ -71,11 +72,11 @@ class TemplateScan(Scan):
         self._bands = {name: _band(recording, choice, band_hz) for name, band_hz in bands_hz(parameters).items()}
         self._delta = self._bands["Delta"]
         self._fast = _band(recording, choice, _FAST_HZ)
-        self._matching = Blocks(self._compute_matching, len(Matching._fields), _BLOCK, SFREQ, kept=16)
+        self._matching = Tiles(self._compute_matching, _BLOCK, keep=16)
 
     def matching(self, segment: Span, wanted: range) -> Matching:
         """By sample index at the templates' rate. It depends on no threshold."""
-        return Matching(*self._matching.read(segment, wanted))
+        return Matching(*self._matching.read_recorded(segment, wanted, len(Matching._fields), SFREQ))
 
     def candidates(self, segment: Span, window: Span) -> list[Event]:
         wanted = self._delta.samples_in(window)
@@ -113,8 +114,8 @@ class TemplateScan(Scan):
         )
         return Evidence(lanes, tuple(dropped))
 
-    def _compute_matching(self, segment: Span, number: int) -> Floats:
-        delta_uv = self._delta.read(segment, range(number * _BLOCK - _REACH, (number + 1) * _BLOCK + _REACH))[0]
+    def _compute_matching(self, segment: Span, wanted: range) -> Floats:
+        delta_uv = self._delta.read(segment, range(wanted.start - _REACH, wanted.stop + _REACH))[0]
         matching = match(delta_uv, self._kernels, self._parameters.window_s)
         return np.array(matching, np.float32)[:, _REACH:-_REACH]
 

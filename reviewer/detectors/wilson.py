@@ -27,8 +27,9 @@ from reviewer.detectors.wilson_stages import (
     ratios_of,
     seizure_epochs,
 )
-from reviewer.dsp.conditioning import Blocks, Conditioner, butterworth_gain
+from reviewer.dsp.conditioning import Conditioner, butterworth_gain
 from reviewer.dsp.derivations import Derivation
+from reviewer.dsp.tiles import Tiles
 from reviewer.errors import ReviewerError
 from reviewer.kinds import OTHER_SEIZURE
 from reviewer.recording.channels import ChannelKind
@@ -62,15 +63,16 @@ class WilsonScan(Scan):
         self._parameters = parameters
         sfreq = 128 if parameters.low_pass_hz <= 35 else 256
         self._signal = Conditioner(recording, derivations, sfreq, self._gain, margin_s=4)
-        self._amplitudes = Blocks(self._compute_amplitudes, len(derivations), _AMPLITUDE_BLOCK_S, 1, kept=128)
-        self._ratios = Blocks(self._compute_ratios, len(derivations), _RATIO_BLOCK_S, 1, kept=32)
+        self._amplitudes = Tiles(self._compute_amplitudes, _AMPLITUDE_BLOCK_S, keep=128)
+        self._rows = len(derivations)
+        self._ratios = Tiles(self._compute_ratios, _RATIO_BLOCK_S, keep=32)
 
     def amplitudes(self, segment: Span, epochs: range) -> Floats:
         """One row for each of `names`. They depend on no threshold."""
-        return self._amplitudes.read(segment, epochs)
+        return self._amplitudes.read_recorded(segment, epochs, self._rows, 1)
 
     def ratios(self, segment: Span, epochs: range) -> Floats:
-        return self._ratios.read(segment, epochs)
+        return self._ratios.read_recorded(segment, epochs, self._rows, 1)
 
     def candidates(self, segment: Span, window: Span) -> list[Event]:
         epochs = epochs_in(window)
@@ -115,17 +117,15 @@ class WilsonScan(Scan):
             gain *= distance**2 / (distance**2 + (bins_hz * _NOTCH_WIDTH_HZ) ** 2)
         return gain
 
-    def _compute_amplitudes(self, segment: Span, number: int) -> Floats:
-        length = _AMPLITUDE_BLOCK_S * self._signal.sfreq
-        samples = self._signal.read(segment, range(number * length - 1, (number + 1) * length))
-        return amplitudes_of(samples, self._signal.sfreq)
+    def _compute_amplitudes(self, segment: Span, epochs: range) -> Floats:
+        sfreq = self._signal.sfreq
+        return amplitudes_of(self._signal.read(segment, range(epochs.start * sfreq - 1, epochs.stop * sfreq)), sfreq)
 
-    def _compute_ratios(self, segment: Span, number: int) -> Floats:
+    def _compute_ratios(self, segment: Span, epochs: range) -> Floats:
         """Starts as far back as a held background can reach, so that any page is computed without those before it."""
         parameters = self._parameters
         run_in = parameters.hold_s + parameters.guard_s + parameters.background_s + OPENING_S
-        first, stop = number * _RATIO_BLOCK_S, (number + 1) * _RATIO_BLOCK_S
-        ratios = ratios_of(self.amplitudes(segment, range(first - run_in, stop + OPENING_S)), parameters)
+        ratios = ratios_of(self.amplitudes(segment, range(epochs.start - run_in, epochs.stop + OPENING_S)), parameters)
         return ratios[:, run_in:-OPENING_S]
 
 

@@ -9,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from reviewer.arrays import Floats, Integers
 from reviewer.detectors.channel_choice import choose_derivations
-from reviewer.detectors.tiles import Tiles
 from reviewer.dsp.conditioning import butterworth_gain
 from reviewer.dsp.cycles import likeness_by_lag
+from reviewer.dsp.tiles import Tiles
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span

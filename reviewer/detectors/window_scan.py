@@ -12,8 +12,8 @@ from reviewer.detectors.classifiers import Classifier
 from reviewer.detectors.contract import Curve, Event, Evidence, Fitted, Lane, Scan
 from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.parameters import parameter
-from reviewer.detectors.tiles import Tiles
 from reviewer.detectors.window_features import RHYTHM_FEATURES, WINDOW_S, WindowFeatures
+from reviewer.dsp.tiles import Tiles
 from reviewer.errors import ReviewerError
 from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
 from reviewer.spans import Span

@@ -1,13 +1,13 @@
 """Filtered, resampled derivations for detectors, identical whichever window asks for them."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 
 import numpy as np
 
 from reviewer.arrays import Complexes, Floats
 from reviewer.dsp.derivations import Derivation, read_extended
 from reviewer.dsp.spectral import bridged, single_rfft
+from reviewer.dsp.tiles import Tiles
 from reviewer.recording.recording import Recording, first_sample_at
 from reviewer.spans import Span
 
@@ -27,34 +27,6 @@ def butterworth_gain(bins_hz: Floats, order: int, *, low_hz: float = 0.0, high_h
     return gain
 
 
-class Blocks:
-    """Rows of values computed in blocks fixed to the recording's clock, of which the last few are kept.
-
-    `compute(segment, number)` returns columns `number * length` and on; column `i` lies at `i / sfreq`.
-    """
-
-    def __init__(
-        self, compute: Callable[[Span, int], Floats], rows: int, length: int, sfreq: int, kept: int = 8
-    ) -> None:
-        self._block = lru_cache(maxsize=kept)(compute)
-        self._rows = rows
-        self._length = length
-        self._sfreq = sfreq
-
-    def read(self, segment: Span, wanted: range) -> Floats:
-        """In single precision; NaN outside `segment`."""
-        result = np.full((self._rows, len(wanted)), np.nan, np.float32)
-        start = max(wanted.start, first_sample_at(segment.start_s, self._sfreq))
-        stop = min(wanted.stop, first_sample_at(segment.stop_s, self._sfreq))
-        while start < stop:
-            number, offset = divmod(start, self._length)
-            count = min(self._length - offset, stop - start)
-            at = start - wanted.start
-            result[:, at : at + count] = self._block(segment, number)[:, offset : offset + count]
-            start += count
-        return result
-
-
 class Conditioner:
     """Works through the FFT in blocks fixed to the recording's clock, and keeps the last few.
 
@@ -72,17 +44,17 @@ class Conditioner:
         self._core = (_BLOCK_S - 2 * margin_s) * sfreq
         gain = response(np.fft.rfftfreq(_BLOCK_S * sfreq, 1 / sfreq))
         self._gain = np.where(np.abs(gain) > 1e-12, gain, 0).astype(np.complex64)
-        self._blocks = Blocks(self._compute_block, len(derivations), self._core, sfreq)
+        self._blocks = Tiles(self._compute_block, self._core, keep=8)
 
     def samples_in(self, window: Span) -> range:
         return range(first_sample_at(window.start_s, self.sfreq), first_sample_at(window.stop_s, self.sfreq))
 
     def read(self, segment: Span, wanted: range) -> Floats:
         """µV in single precision, one row a derivation. NaN outside `segment` and where the file has NaN."""
-        return self._blocks.read(segment, wanted)
+        return self._blocks.read_recorded(segment, wanted, len(self._derivations), self.sfreq)
 
-    def _compute_block(self, segment: Span, number: int) -> Floats:
-        start_s = number * self._core // self.sfreq - self._margin_s
+    def _compute_block(self, segment: Span, wanted: range) -> Floats:
+        start_s = wanted.start // self.sfreq - self._margin_s
         length, margin = _BLOCK_S * self.sfreq, self._margin_s * self.sfreq
         block = np.empty((len(self._derivations), self._core), np.float32)
         for native in {derivation.sfreq for derivation in self._derivations}:

@@ -8,9 +8,9 @@ import numpy as np
 from reviewer.arrays import Floats, Integers
 from reviewer.detectors.background import FLAT_UV
 from reviewer.detectors.spikewave.leads import choose_leads
-from reviewer.detectors.tiles import Tiles
 from reviewer.dsp.conditioning import Conditioner, butterworth_gain
 from reviewer.dsp.cycles import frame_sums, levelled, running_likeness
+from reviewer.dsp.tiles import Tiles
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 

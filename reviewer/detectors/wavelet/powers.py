@@ -11,11 +11,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reviewer.arrays import Floats
 from reviewer.detectors.background import FLAT_UV, lower_quartiles
 from reviewer.detectors.channel_choice import choose_derivations
-from reviewer.detectors.tiles import Tiles
 from reviewer.detectors.wavelet.settings import BUFFER, RECORD
 from reviewer.dsp.conditioning import Conditioner, butterworth_gain
 from reviewer.dsp.cycles import levelled, running_likeness
 from reviewer.dsp.morlet import morlet_power
+from reviewer.dsp.tiles import Tiles
 from reviewer.recording.recording import Recording, first_sample_at
 from reviewer.spans import Span
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from reviewer.arrays import Floats
+from reviewer.recording.recording import first_sample_at
 from reviewer.spans import Span
 
 _LARGE_BLOCK_BYTES = 30 * 2**20
@@ -31,3 +32,12 @@ class Tiles:
             for first in firsts
         ]
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=-1)
+
+    def read_recorded(self, segment: Span, wanted: range, rows: int, sfreq: int) -> Floats:
+        """A copy in single precision, for indices at `i / sfreq`. NaN outside `segment`, where nothing is computed."""
+        result = np.full((rows, len(wanted)), np.nan, np.float32)
+        start = max(wanted.start, first_sample_at(segment.start_s, sfreq))
+        stop = min(wanted.stop, first_sample_at(segment.stop_s, sfreq))
+        if start < stop:
+            result[:, start - wanted.start : stop - wanted.start] = self.read(segment, range(start, stop))
+        return result

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reviewer.detectors.tiles import Tiles
+from reviewer.dsp.tiles import Tiles
 from reviewer.spans import Span
 
 
