@@ -102,7 +102,7 @@ def day_two(days: Sequence[Day], name: str, plans: Sequence[tuple[int | None, bo
 
 def errors(results: Sequence[tuple[Score, bool]]) -> str:
     score = pooled(score for score, _ in results)
-    return f"{score.missed_count} + {score.false_count}{'*' * sum(not enough for _, enough in results)}"
+    return f"{score.missed_count} + {score.false_count}{'†' * sum(not enough for _, enough in results)}"
 
 
 def learning_curve(folder: Path, names: Sequence[str]) -> str:
@@ -120,7 +120,7 @@ def learning_curve(folder: Path, names: Sequence[str]) -> str:
     header = ["Detector", "As shipped", *(f"{count} decisions" for count in DECISIONS), "40, queue only"]
     events = sum(len(days[1][1]) for days in patients)
     return (
-        f"Simulated. Missed + false on day 2, of {events} events. *: too few labels\n\n{markdown_table(header, rows)}"
+        f"Simulated. Missed + false on day 2, of {events} events. †: too few labels\n\n{markdown_table(header, rows)}"
     )
 
 
