@@ -17,6 +17,7 @@ from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.edf import EdfSource
 from reviewer.recording.source import Annotation
+from reviewer.review.consensus import overtaken_count
 from reviewer.review.records import State, id_for
 from reviewer.review.review import Review
 from reviewer.spans import Span, subtracted, total_s
@@ -91,6 +92,10 @@ def unfinished_notices(review: Review, span: Span | None = None) -> list[str]:
     notices = []
     if open_ones := [f"{states[state]} {state}" for state in (State.UNDECIDED, State.UNSURE) if states[state]]:
         notices.append(f"The review is unfinished. Marks left out: {' and '.join(open_ones)}.")
+    if overtaken := overtaken_count(review):
+        notices.append(
+            f"The raters have changed {overtaken} of the settled marks since; bring the consensus up to date."
+        )
     recorded = [segment.clipped(span) for segment in review.recording.segments]
     unread_s = total_s(subtracted(recorded, review.reviewed_spans))
     if unread_s > 0.05:

@@ -5,6 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
+
 from reviewer.errors import ReviewerError
 from reviewer.gui.jobs import Job
 from reviewer.gui.widgets import ask, sentence
@@ -104,7 +106,8 @@ class Opener:
                 return
             self.open(trouble.path)
             if aside:
-                self._window.say(f"The old review is kept as {aside.name}.")
+                told = partial(self._window.say, f"The old review is kept as {aside.name}.")
+                self._window.opened.connect(told, Qt.ConnectionType.SingleShotConnection)
 
         self._window.banners.show_message("refusal", sentence(trouble.cause), alarm=True)
         text += "\n\nThe file is never overwritten: a review that is replaced is kept under another name."

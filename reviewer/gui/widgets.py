@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -57,8 +58,14 @@ def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButt
     return result
 
 
+class _Combo(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past one must not change a unit or a mark's type."""
+        event.ignore()
+
+
 def combo(options: Iterable[tuple[str, Any]], current: Any = None) -> QComboBox:
-    box = QComboBox()
+    box = _Combo()
     box.setMaxVisibleItems(24)
     for text, value in options:
         box.addItem(text, value)

@@ -13,6 +13,7 @@ from reviewer.report.activation import Condition, conditions_of
 from reviewer.report.dates import has_clock
 from reviewer.report.events import Category, Event, counted_events
 from reviewer.report.phrases import counted
+from reviewer.review.consensus import overtaken_count
 from reviewer.review.records import State
 from reviewer.review.review import Review
 from reviewer.spans import Span, subtracted, total_s
@@ -109,6 +110,8 @@ def shortfall(review: Review) -> str:
     """Why a review is unfinished; empty when it is finished."""
     counts = {state: len(review.marks_in_state(state)) for state in (State.UNDECIDED, State.UNSURE)}
     parts = [f"{counted(count, 'mark')} {state}" for state, count in counts.items() if count]
+    if overtaken := overtaken_count(review):
+        parts.append(f"{overtaken} changed by the raters since the consensus")
     if unread_s := _unread_s(review):
         share = f"{duration_text(unread_s)} of" if review.reviewed_spans else "all"
         parts.append(f"{share} {duration_text(review.recording.recorded_s)} not declared reviewed")

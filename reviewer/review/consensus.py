@@ -34,6 +34,20 @@ class Panel:
 
     def dispute(self, mark: Mark) -> str:
         """Why the mark needs an adjudicator, in a few words. Empty when the raters agree, or none has decided it."""
+        between = self._between_raters(mark)
+        if between or mark.decision is None or not mark.opinions:
+            return between
+        agreed = _agreed(mark)
+        edges_s = max(abs(theirs - own) for theirs, own in zip(agreed.span, mark.span, strict=True))
+        differs = agreed.state is not mark.state or agreed.kind != mark.kind or edges_s > EDGE_TOLERANCE_S
+        is_open = mark.state is State.UNDECIDED or _is_outdated(mark)
+        return f"The raters now have it as {agreed.kind}, {agreed.state}" if differs and is_open else ""
+
+    def overtaken(self, mark: Mark) -> bool:
+        """Whether it was settled, but a rater has since put it in doubt."""
+        return mark.state is not State.UNDECIDED and _is_outdated(mark) and bool(self.dispute(mark))
+
+    def _between_raters(self, mark: Mark) -> str:
         opinions = _opinions(mark)
         if not opinions:
             return ""
@@ -77,7 +91,7 @@ def carry_over(review: Review) -> Edit:
     for mark in build_marks(review.contents, CONSENSUS):
         if mark.decision is None and mark.opinions and not panel.dispute(mark):
             decisions.append(_agreed(mark))
-        elif mark.decision and mark.state is not State.UNDECIDED and _is_outdated(mark) and panel.dispute(mark):
+        elif mark.decision and panel.overtaken(mark):
             decisions.append(replace(mark.decision, state=State.UNDECIDED, made_at=now()))
     twice_read = [span for pair in combinations(panel.reviewed.values(), 2) for span in common_spans(*pair)]
     declared = (declared.span for declared in review.contents.reviewed.values() if declared.rater == CONSENSUS)
@@ -90,7 +104,13 @@ def carry_over(review: Review) -> Edit:
 
 def open_disputes(contents: Contents) -> list[Mark]:
     panel = Panel(contents)
-    return [mark for mark in build_marks(contents, CONSENSUS) if mark.state is State.UNDECIDED and panel.dispute(mark)]
+    marks = build_marks(contents, CONSENSUS)
+    return [mark for mark in marks if panel.overtaken(mark) or (mark.state is State.UNDECIDED and panel.dispute(mark))]
+
+
+def overtaken_count(review: Review) -> int:
+    """When `review` is the consensus: how many of its decisions the raters have since put in doubt."""
+    return sum(map(Panel(review.contents).overtaken, review.marks)) if review.rater == CONSENSUS else 0
 
 
 def _opinions(mark: Mark) -> list[Decision]:

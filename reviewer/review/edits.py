@@ -10,6 +10,7 @@ from typing import Any
 from reviewer.detectors.parameters import values_of
 from reviewer.detectors.runner import Detection
 from reviewer.errors import ReviewerError
+from reviewer.kinds import CONTEXT_KINDS
 from reviewer.recording.channels import Channel
 from reviewer.review.corrections import CHANNELS_KEY, differences
 from reviewer.review.marks import Mark
@@ -26,9 +27,10 @@ from reviewer.review.records import (
     now,
 )
 from reviewer.review.review import Review
-from reviewer.spans import Span, hull, subtracted
+from reviewer.spans import Span, hull, merged, subtracted
 
 SHORTEST_MARK_S = 0.05
+_FURTHEST_MERGE_S = 10.0
 _VERBS = {State.ACCEPTED: "Accept", State.REJECTED: "Reject", State.UNSURE: "Mark unsure", State.UNDECIDED: "Reopen"}
 
 
@@ -77,6 +79,13 @@ def merge(review: Review, marks: Sequence[Mark]) -> Edit:
     span = hull(part.span for part in parts)
     if any(span.overlap_s(gap) for gap in review.recording.gaps):
         raise ReviewerError("marks cannot be merged across a gap in the recording")
+    kinds = {part.kind for part in parts}
+    if len(kinds) > 1 and kinds.intersection(CONTEXT_KINDS):
+        raise ReviewerError(f"{' and '.join(sorted(kinds))} cannot be merged into one mark")
+    if not kinds.intersection(CONTEXT_KINDS) and len(merged((part.span for part in parts), _FURTHEST_MERGE_S)) > 1:
+        raise ReviewerError(
+            f"marks over {_FURTHEST_MERGE_S:g} s apart are not merged; move an edge nearer if they are one"
+        )
     states = {part.state for part in parts}
     whole = replace(
         parts[0],

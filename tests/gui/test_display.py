@@ -287,3 +287,20 @@ def test_the_traces_get_most_of_a_small_screen(user, known):
     assert (user.window.width(), user.window.height()) == (1366, 768)
     assert workspace.traces.height() > workspace.evidence.height() + workspace.overview.height() + 100
     assert len(names(user)) == 19
+
+
+def test_the_users_usual_settings_apply_to_new_recordings(user, known, tmp_path):
+    user.pick(user.workspace.toolbar.filters["notch_hz"], "50 Hz")
+    user.press("Down", "Right")
+    user.choose("Use these settings for new recordings")
+    user.open(write_noise_edf(tmp_path / "new.edf", 30))
+    assert (user.view.filters.notch_hz, user.view.sensitivity, user.view.start_s) == (50, 10, 0)
+
+
+def test_the_wheel_changes_no_type_and_no_unit(user, known):
+    user.drag(2, 5)
+    wheel(user.workspace.details.kind, QPoint(9, 9), -1)
+    user.press("Ctrl+K")
+    unit = user.dialog().table.cellWidget(0, 5)
+    wheel(unit, QPoint(9, 9), -1)
+    assert (user.marks[0].kind, unit.currentText()) == ("absence", "µV")

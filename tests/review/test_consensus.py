@@ -1,9 +1,11 @@
 import pytest
 
 from reviewer.errors import ReviewerError
+from reviewer.exchange.exporting import unfinished_notices
 from reviewer.recording.opening import open_recording
+from reviewer.report.findings import shortfall
 from reviewer.review import edits
-from reviewer.review.consensus import Panel, carry_over, open_disputes
+from reviewer.review.consensus import Panel, carry_over, open_disputes, overtaken_count
 from reviewer.review.records import CONSENSUS, State
 from reviewer.review.review import Review, finished_review
 from reviewer.spans import Span
@@ -83,3 +85,18 @@ def test_one_rater_makes_no_consensus(review):
     draw(review, "a", (10, 15))
     with pytest.raises(ReviewerError, match="two raters"):
         carry_over(review)
+
+
+def test_a_settled_event_that_both_raters_have_since_rejected_is_open_again(review):
+    review.apply(proposing((10, 15)))
+    for state in (State.ACCEPTED, State.REJECTED):
+        for rater in "ab":
+            decide(review, rater, state)
+        if state is State.ACCEPTED:
+            assert overtaken_count(settle(review)) == 0
+    stale = finished_review(review.recording)
+    assert (overtaken_count(stale), len(open_disputes(review.contents))) == (1, 1)
+    assert "up to date" in " ".join(unfinished_notices(stale))
+    assert "changed by the raters" in shortfall(stale)
+    assert [mark.state for mark in settle(review).marks] == [State.UNDECIDED]
+    assert len(open_disputes(review.contents)) == 1

@@ -144,3 +144,11 @@ def test_exports_never_pick_silently_among_raters(review):
         finished_review(review.recording)
     with pytest.raises(ReviewerError, match="decided nothing"):
         finished_review(review.recording, "third")
+
+
+@pytest.mark.parametrize(("span", "kind"), [(Span(0, 30), "hyperventilation"), (Span(100, 105), "absence")])
+def test_a_slip_of_the_finger_cannot_merge_unrelated_marks(review, span, kind):
+    review.apply(edits.add(review, Span(10, 15), "absence"))
+    review.apply(edits.add(review, span, kind))
+    with pytest.raises(ReviewerError, match="merged"):
+        edits.merge(review, review.marks)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from reviewer.errors import ReviewerError
 from reviewer.gui.actions import Action
 from reviewer.gui.drawing.theme import DARK, LIGHT
+from reviewer.gui.state.place import keep_as_usual
 from reviewer.gui.state.view import DEFAULT_SENSITIVITY, PAGE_LENGTHS_S, SENSITIVITIES, stepped
 
 if TYPE_CHECKING:
@@ -36,6 +37,11 @@ def _step_page(direction: int, window: "Window") -> None:
         view.set_page(stepped(PAGE_LENGTHS_S, view.page_s, direction))
         if cursor_s is not None and before.start_s <= cursor_s <= before.stop_s:
             view.go_to(cursor_s - (cursor_s - before.start_s) / before.duration_s * view.page_s)
+
+
+def _keep_as_usual(window: "Window") -> None:
+    keep_as_usual(window.session.view)
+    window.say("New recordings will open with this sensitivity, these filters and this page length.")
 
 
 def _fits_marks(window: "Window") -> bool:
@@ -135,6 +141,7 @@ ACTIONS = (
     ),
     Action("length", "Shorter page", partial(_step_page, -1), ("+", "=")),
     Action("length", "Longer page", partial(_step_page, 1), ("-",)),
+    Action("length", "Use these settings for new recordings", _keep_as_usual),
     Action("lines", "Channel > Choose the one above", partial(_choose_row, -1), ("Ctrl+Up",), repeats=True),
     Action("lines", "Channel > Choose the one below", partial(_choose_row, 1), ("Ctrl+Down",), repeats=True),
     Action("lines", "Channel > Scroll channels up", partial(_scroll_rows, -1), ("Shift+Up",), repeats=True),

@@ -70,7 +70,8 @@ def _merge(window: "Window") -> None:
         marks += [mark for mark in on_page if mark.span > marks[0].span][:1]
     if len(marks) == 1:
         raise ReviewerError("no later mark is on this page; select the marks to merge with Ctrl and a click")
-    session.select(session.apply(edits.merge(session.review, marks)))
+    session.select(joined := session.apply(edits.merge(session.review, marks)))
+    window.say(f"Merged {len(marks)} marks: {span_text(session.recording, joined[0].span)}, {joined[0].state}.")
 
 
 def _remove(window: "Window") -> None:

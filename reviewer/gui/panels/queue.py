@@ -75,11 +75,7 @@ class QueuePanel(QWidget):
         self.progress.setFormat(f"{decided} of {total} decided" + (f", {hidden} hidden by score" if hidden else ""))
         self.progress.setVisible(total > 0)
         self._stack.setCurrentWidget(self.table if self.table.items else self._empty)
-        self._empty.setText(
-            "No mark matches the filter."
-            if marks
-            else "No marks yet.\n\nRun a detector (Ctrl+R), or drag over the traces to mark an event."
-        )
+        self._empty.setText("No mark matches the filter." if marks else self._first_steps())
         titles = [order.name for order in COLUMN_ORDERS]
         direction = Qt.SortOrder.DescendingOrder if queue.order.descending else Qt.SortOrder.AscendingOrder
         by_column = queue.order.name in titles
@@ -87,6 +83,12 @@ class QueuePanel(QWidget):
         special = [*([queue.subset.name] if queue.subset else []), *([] if by_column else [queue.order.name])]
         self._special.setText(" · ".join(special) + "   ✕")
         self._special.setVisible(bool(special))
+
+    def _first_steps(self) -> str:
+        ran = ", ".join(run.detector for run in self._session.review.contents.current_runs())
+        if ran:
+            return f"{ran} found nothing.\n\nDetectors miss events: read the recording, and drag over any that you see."
+        return "No marks yet.\n\nRun a detector (Ctrl+R), or drag over the traces to mark an event."
 
     def _filter(self) -> None:
         with self._session.changing_queue() as queue:

@@ -33,6 +33,7 @@ class StatusBar(QStatusBar):
 
     def follow(self, session: Session | None) -> None:
         self._session = session
+        self.clearMessage()
         self.position.clear()
         self.review.clear()
         if session:

@@ -11,6 +11,8 @@ from reviewer.dsp.montages import Montage
 from reviewer.gui.state.view import PAGE_LENGTHS_S, SPEEDS_MM_S, RowStyle, View
 from reviewer.preferences import Preferences
 
+_USUAL = "usual"
+
 
 class Place:
     def __init__(self, fingerprint: str) -> None:
@@ -31,11 +33,8 @@ class Place:
     def save(self, view: View, selected_id: str) -> None:
         self._stored.set(
             start_s=float(view.start_s),
-            page_s=float(view.own_page_s),
-            speed_mm_s=view.speed_mm_s,
-            sensitivity=float(view.own_sensitivity),
+            **_settings_of(view),
             fitted=(view.page_s, view.sensitivity) != (view.own_page_s, view.own_sensitivity),
-            filters=list(astuple(view.filters)),
             montage=view.montage.name,
             chosen=view.chosen_name,
             styles={
@@ -46,7 +45,8 @@ class Place:
         )
 
     def restore(self, view: View, montages: Sequence[Montage]) -> None:
-        stored = self._stored
+        """A recording that was never opened starts with the user's usual settings."""
+        stored = self._stored if self._stored.get("montage", "") else Preferences(f"places/{_USUAL}")
         montage_name, page_s, speed = (
             stored.get("montage", ""),
             stored.get("page_s", 0.0),
@@ -64,6 +64,20 @@ class Place:
                 for name, (sensitivity, filters, hidden) in stored.get("styles", dict[str, Any]()).items()
             }
             view.set_styles(styles)
+
+
+def keep_as_usual(view: View) -> None:
+    """The gain, filters and page length. Each recording still opens in the best montage that it supports."""
+    Preferences(f"places/{_USUAL}").set(**_settings_of(view))
+
+
+def _settings_of(view: View) -> dict[str, Any]:
+    return {
+        "page_s": float(view.own_page_s),
+        "speed_mm_s": view.speed_mm_s,
+        "sensitivity": float(view.own_sensitivity),
+        "filters": list(astuple(view.filters)),
+    }
 
 
 def _positive(value: Any) -> float | None:

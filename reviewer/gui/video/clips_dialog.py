@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QDoubleSpinBox,
     QFormLayout,
     QHeaderView,
@@ -21,7 +20,7 @@ from reviewer.clock import clock_text
 from reviewer.errors import ReviewerError
 from reviewer.gui.state.times import parse_time
 from reviewer.gui.video.video import Video
-from reviewer.gui.widgets import Dialog, button, plain_label, row, tooltip_text
+from reviewer.gui.widgets import Dialog, button, combo, plain_label, row, tooltip_text
 from reviewer.review.clip_names import clips_picked
 from reviewer.review.clips import MOST_DRIFT_MS_H, MOST_OFFSET_S, Clip, in_order, is_there, relocated, retimed
 
@@ -40,7 +39,8 @@ class ClipsDialog(Dialog):
         self.table.header().setStretchLastSection(False)
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.camera = QComboBox(editable=True)
+        self.camera = combo([])
+        self.camera.setEditable(True)
         self.start = QLineEdit(maxLength=40)
         self.offset = _number(MOST_OFFSET_S, 3, 0.1, " s")
         self.drift = _number(MOST_DRIFT_MS_H, 1, 10, " ms an hour")

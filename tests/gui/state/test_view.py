@@ -60,7 +60,9 @@ def test_a_time_that_is_not_in_the_recording_is_refused(text):
 
 @pytest.mark.parametrize("junk", [None, "x", -3.0, [1, 2, 3, 4], ["a"], {"Cz": 5}, {"Cz": [[], [1], 0]}])
 def test_a_damaged_place_is_ignored(junk):
-    Preferences("places/f").set(**dict.fromkeys(("start_s", "page_s", "sensitivity", "filters", "styles"), junk))
+    Preferences("places/f").set(
+        montage="As recorded", **dict.fromkeys(("start_s", "page_s", "sensitivity", "filters", "styles"), junk)
+    )
     view = View(WITH_GAPS)
     Place("f").restore(view, standard_montages())
     assert (view.window, view.sensitivity, view.filters.high_hz) == ((0, 10), 7, 70)
