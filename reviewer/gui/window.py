@@ -34,6 +34,7 @@ class Window(QMainWindow):
         self.preferences = Preferences()
         self.apply_theme()
         self._workspace: Workspace | None = None
+        self.actions_run = 0
         self.jobs = Jobs(self)
         self.jobs.refused.connect(self.refuse)
         self.banners = Banners()
@@ -71,6 +72,7 @@ class Window(QMainWindow):
         self.menus[text].trigger()
 
     def perform(self, run: Callable[["Window"], object]) -> None:
+        self.actions_run += 1
         self.banners.dismiss("hint")
         if self._workspace:
             self._workspace.details.save_note()

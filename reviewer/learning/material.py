@@ -88,8 +88,8 @@ def patient_folder(path: Path) -> Path:
 
 
 def review_beside(open_review: Review, recording: Recording) -> Review:
-    """For someone at work on `open_review`: that as they see it, and of others the consensus, else their own."""
+    """For someone at work on `open_review`: the consensus where there is one, else their own decisions."""
     review = Review(recording, open_review.rater)
     if review.path == open_review.path:
-        return open_review
+        return open_review.seen_by(open_review.output_raters[0])
     return review if review.rater in review.raters and CONSENSUS not in review.raters else finished_review(recording)

@@ -7,12 +7,15 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication
 
+from reviewer.detectors.contract import Event
+from reviewer.detectors.runner import Detection
 from reviewer.errors import FileError
 from reviewer.gui.features import detection
 from reviewer.recording.opening import open_recording
 from reviewer.review.records import State
 from reviewer.review.review import Review
 from reviewer.review.store import Store
+from reviewer.spans import Span
 from tests.gui.driver import CTRL, SHIFT
 from tests.support import proposing, write_noise_edf
 
@@ -267,3 +270,21 @@ def test_the_comparison_counts_and_goes_to_misses_and_false_marks(user, path):
     assert user.session.current.span == SPANS[1]
     user.click_row(dialog.table, 0)
     assert user.view.start_s == 0
+
+
+def test_a_run_that_ends_does_not_take_the_selection_from_under_a_note(user, path, monkeypatch):
+    typing = threading.Event()
+
+    def slow(_recording, model, progress):
+        typing.wait()
+        return Detection(model, (Event(Span(90, 95), "absence", 0.9),), ())
+
+    monkeypatch.setattr(detection, "detect", slow)
+    user.drag(2, 5)
+    user.press("Ctrl+R", "T")
+    user.type("stared ")
+    typing.set()
+    user.settle()
+    user.type("and ran")
+    user.press("Return")
+    assert [mark.note for mark in user.marks] == ["stared and ran", *[""] * 5]

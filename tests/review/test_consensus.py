@@ -98,5 +98,5 @@ def test_a_settled_event_that_both_raters_have_since_rejected_is_open_again(revi
     assert (overtaken_count(stale), len(open_disputes(review.contents))) == (1, 1)
     assert "up to date" in " ".join(unfinished_notices(stale))
     assert "changed by the raters" in shortfall(stale)
-    assert [mark.state for mark in settle(review).marks] == [State.UNDECIDED]
+    assert [mark.state for mark in settle(review).seen_by(CONSENSUS).marks] == [State.UNDECIDED]
     assert len(open_disputes(review.contents)) == 1

@@ -32,7 +32,7 @@ class RetrainDialog(Dialog):
         super().__init__(workspace, "Retrain a detector", "Retrain")
         self._workspace, self._session = workspace, workspace.session
         self._job: Job | None = None
-        self._here = Labelled.of(self._session.review)
+        self._here = Labelled.of(self._session.review.seen_by(self._session.review.output_raters[0]))
         self._folder = self._here.recording.path.absolute().parent
         titles = [(f"{name}: {detector_named(name).title}", name) for name in DETECTOR_NAMES]
         self.detector = combo(titles, self._session.detectors.names[0])

@@ -27,7 +27,11 @@ def run_detectors(window: "Window", names: Sequence[str] = ()) -> None:
         return
     session = window.session
     recording, names = session.recording, names or session.detectors.names
-    place = (session.view.start_s, session.selected_ids)
+
+    def whereabouts() -> tuple[object, ...]:
+        return session.view.start_s, session.selected_ids, session.selected_span, session.cursor_s, window.actions_run
+
+    place = whereabouts()
 
     def work(progress: Progress) -> list[Detection | ReviewerError]:
         outcomes: list[Detection | ReviewerError] = []
@@ -41,13 +45,13 @@ def run_detectors(window: "Window", names: Sequence[str] = ()) -> None:
 
     def finish(outcomes: list[Detection | ReviewerError]) -> None:
         detections = [outcome for outcome in outcomes if isinstance(outcome, Detection)]
-        # Someone who has read on in the meantime is not pulled away.
-        undisturbed = place == (session.view.start_s, session.selected_ids)
+        # Someone who has done anything in the meantime is not pulled away, or their next key would hit another mark.
+        undisturbed = place == whereabouts()
         if detections:
             session.apply(edits.propose(detections))
         _report(window, outcomes)
         waiting = [mark for mark in window.workspace.queue.table.items if mark.state is State.UNDECIDED]
-        if detections and waiting and undisturbed:
+        if detections and waiting and undisturbed and not window.workspace.details.note.hasFocus():
             session.show_mark(waiting[0])
 
     window.banners.dismiss("detection")
