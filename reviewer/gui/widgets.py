@@ -23,6 +23,12 @@ from PySide6.QtWidgets import (
 
 from reviewer.errors import FileError, ReviewerError
 
+# Fusion outlines them in a darker shade of the window, which a dark window does not have.
+_VISIBLE_TICK_BOXES = """
+QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked, QAbstractItemView::indicator:unchecked {
+    border: 1px solid palette(placeholder-text); width: 12px; height: 12px }
+QRadioButton::indicator:unchecked { border-radius: 7px }"""
+
 
 def plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
     label = QLabel()
@@ -99,6 +105,8 @@ class Dialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if self.palette().window().color().lightness() < 128:
+            self.setStyleSheet(_VISIBLE_TICK_BOXES)
         self.problem = plain_label(wrap=True)
         self.problem.setStyleSheet("font-weight: bold")
         self.problem.hide()

@@ -90,8 +90,9 @@ class Window(QMainWindow):
         self.banners.show_message("refusal" if is_trouble else "hint", sentence(error), alarm=is_trouble)
 
     def apply_theme(self) -> None:
-        palette = THEMES.get(self.preferences.get("theme", ""), LIGHT).palette()
-        if QApplication.palette() != palette:
+        theme = THEMES.get(self.preferences.get("theme", ""), LIGHT)
+        if QApplication.palette() != (palette := theme.palette()):
+            QApplication.styleHints().setColorScheme(Qt.ColorScheme.Light if theme is LIGHT else Qt.ColorScheme.Dark)
             QApplication.setPalette(palette)
             # Widgets under a style sheet keep the old colours until it is set again.
             for widget in QApplication.allWidgets():

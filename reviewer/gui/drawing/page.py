@@ -192,11 +192,12 @@ def _draw_opinions(painter: QPainter, page: Page, mark: Mark, theme: Theme) -> N
         if opinion.span.overlap_s(page.axis.window):
             colour = theme.states[opinion.state]
             bar = page.axis.rect(opinion.span, page.plot.bottom() - 16 * (number + 1), 15)
-            painter.fillRect(bar, theme.tint(colour, 0.35))
+            painter.fillRect(bar.adjusted(0, 12, 0, 0), QColor(colour))
             painter.setPen(pen(colour, Qt.PenStyle.DotLine))
             for x in (bar.left(), bar.right()):
-                painter.drawLine(QLineF(x, HEADER, x, bar.top()))
-            draw_text(painter, bar.adjusted(3, 0, 0, 0), f"{STATE_GLYPHS[opinion.state]} {opinion.rater}", theme.ink)
+                painter.drawLine(QLineF(x, HEADER, x, bar.bottom()))
+            name = f"{STATE_GLYPHS[opinion.state]} {opinion.rater}"
+            draw_text(painter, bar.adjusted(3, -3, 0, -3), name, theme.ink, backing=theme.paper)
 
 
 def _draw_notes(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from reviewer.errors import ReviewerError
@@ -108,14 +109,18 @@ def _calibrate(window: "Window") -> None:
 
 
 def _hint_when_crowded(window: "Window") -> None:
+    if not window.has_recording:
+        return
     view = window.session.view
     with suppress(ReviewerError):
-        if view.fitting_sensitivity(view.window) > view.sensitivity:
+        if not window.session.current and view.fitting_sensitivity(view.window) > view.sensitivity:
             window.say("The traces overlap. F fits the gain; E hides the panel under them to make room.")
 
 
 def attach(window: "Window") -> None:
-    window.workspace.ready.connect(partial(_hint_when_crowded, window))
+    # Once a mark that was selected last time has been brought back.
+    workspace = window.workspace
+    workspace.ready.connect(lambda: QTimer.singleShot(0, workspace, partial(_hint_when_crowded, window)))
 
 
 def _panel(text: str, name: str, *keys: str) -> Action:

@@ -59,7 +59,7 @@ class QueuePanel(QWidget):
             Column(hz, lambda m: f"{m.frequency_hz:.1f}" if m.frequency_hz else "", "0.0 ", True),
             Column(score, lambda m: "" if m.score is None else f"{m.score:.2f}", "0.00", True),
             Column(kind, lambda m: ("✎ " if m.note else "") + _BRIEF_KINDS.get(m.kind, m.kind)),
-            Column(sources, sources_text),
+            Column(sources, _brief_sources),
         ]
 
     def _fill(self) -> None:
@@ -137,6 +137,11 @@ class QueuePanel(QWidget):
             self.table.selectionModel().setCurrentIndex(model.index(rows[0], 0), flags.NoUpdate)
             self.table.scrollTo(model.index(rows[0], 0))
         self._following = False
+
+
+def _brief_sources(mark: Mark) -> str:
+    """The column is narrow, so the number that agree comes first."""
+    return f"{len(mark.detectors)}: " * (len(mark.detectors) > 1) + sources_text(mark)
 
 
 def _tip(mark: Mark) -> str:

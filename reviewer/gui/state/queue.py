@@ -25,8 +25,8 @@ class Subset(NamedTuple):
 def sources_text(mark: Mark) -> str:
     """The detectors that proposed it, and what other raters made of it."""
     opinions = dict.fromkeys(f"{opinion.rater}: {opinion.state}" for opinion in mark.opinions)
-    own = ("imported" if mark.decision.origin else "drawn") if mark.decision else ""
-    return ", ".join([*mark.detectors, *opinions]) or own
+    imported = ["imported"] if mark.decision and mark.decision.origin else []
+    return ", ".join([*imported, *mark.detectors, *opinions]) or "drawn"
 
 
 BY_TIME = Order("Time", lambda mark: mark.span)
