@@ -43,6 +43,7 @@ def speaking_rater(raters: Sequence[str], wanted: str | None = None) -> str:
         return CONSENSUS
     if len(raters) > 1:
         raise ReviewerError(
-            f"reviewed by several raters ({', '.join(raters)}); settle a consensus, or name one (on the command line, --rater)"
+            f"reviewed by several raters ({', '.join(raters)}); "
+            "settle a consensus, or name one (on the command line, with --rater)"
         )
     return raters[0] if raters else local_rater()

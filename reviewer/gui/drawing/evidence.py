@@ -74,7 +74,7 @@ def _draw_colour_bar(painter: QPainter, area: QRectF, top: float, unit: str, the
     for y, text in (
         (bar.top(), f"{top:g}"),
         (bar.top() + 11, unit),
-        (bar.center().y() - 6, f"{top / 4:.3g}"),
+        (bar.center().y() - 6, f"{top / 4:.3g}" if area.height() >= 56 else ""),
         (bar.bottom() - 12, "0"),
     ):
         draw_text(painter, QRectF(bar.right() + 3, y, RIGHT_MARGIN - 17, 12), text, theme.faint)

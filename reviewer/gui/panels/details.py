@@ -35,7 +35,7 @@ class DetailsPanel(QWidget):
         self._measurer = LatestOnly(session.jobs)
         self.text = QTextBrowser()
         self.text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.text.setMinimumHeight(50)
+        self.text.setMinimumHeight(28)
         self.buttons = {
             state: button(f"{STATE_GLYPHS[state]} {title} ({title[0]})", partial(perform, title))
             for state, title in ((State.ACCEPTED, "Accept"), (State.REJECTED, "Reject"), (State.UNSURE, "Unsure"))

@@ -32,7 +32,7 @@ class OverviewPanel(QWidget):
         self._picture: QPixmap | None = None
         self._box = QRectF()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setMinimumHeight(84)
+        self.setMinimumHeight(74)
         self.setAccessibleName("Overview of the whole recording")
         session.view_changed.connect(self._follow_page)
         session.marks_changed.connect(self._forget_marks)

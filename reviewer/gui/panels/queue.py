@@ -36,7 +36,7 @@ class QueuePanel(QWidget):
         self._stack = QStackedWidget()
         self._stack.addWidget(self.table)
         self._stack.addWidget(self._empty)
-        self._stack.setMinimumHeight(70)
+        self._stack.setMinimumHeight(56)
         self.body = column(
             self, self.progress, row(self.state_filter, self.search), self._special, self._stack, margin=3
         )

@@ -61,6 +61,7 @@ class Toolbar(QToolBar):
         self.detectors.setMenu(menu)
         self.addWidget(self.detectors)
         self.run = button("Run", partial(perform, "Run detectors"), "Search the whole recording (Ctrl+R)")
+        self.run.setFixedWidth(self.fontMetrics().horizontalAdvance("Run") + 28)
         self.addWidget(self.run)
         session.view_changed.connect(self._show_view)
         session.detectors_changed.connect(self._show_detectors)
@@ -112,7 +113,9 @@ class Toolbar(QToolBar):
         choice = self._session.detectors
         names = choice.names
         retrained = " (retrained)" if choice.model_file(names[0]) else ""
-        self.detectors.setText(f"Detector: {names[0]}{retrained} " if len(names) == 1 else f"{len(names)} detectors ")
+        # On a narrow screen the word would push Run off the toolbar.
+        label = "Detector: " * (self.screen().availableSize().width() >= 1100)
+        self.detectors.setText(f"{label}{names[0]}{retrained} " if len(names) == 1 else f"{len(names)} detectors ")
 
     def _fill_detectors(self, menu: QMenu, perform: Callable[[str], None]) -> None:
         menu.clear()
