@@ -36,6 +36,15 @@ def user_cache_path(*parts: str) -> Path:
 
 def is_writable(path: Path) -> bool:
     """Also honours cleared write bits for an administrator, whom the system would let through."""
+    if os.name == "nt" and path.is_dir():
+        # There `os.access` ignores a folder's permissions, and would call a read-only share writable.
+        probe = path / f".{secrets.token_hex(6)}.part"
+        try:
+            probe.touch()
+            probe.unlink()
+        except OSError:
+            return False
+        return True
     return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
 
 

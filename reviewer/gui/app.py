@@ -5,8 +5,8 @@ import signal
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from reviewer.files import resource_path
@@ -24,6 +24,19 @@ def application() -> QApplication:
     return app
 
 
+class _FinderOpener(QObject):
+    """macOS hands over a double-clicked file as an event rather than as an argument."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self._window.opener.open(Path(event.file()))
+        return isinstance(event, QFileOpenEvent)
+
+
 def run(path: Path | None, *, demo: bool = False) -> int:
     # Python would collect on whichever thread allocates, and a widget destroyed by a worker crashes Qt.
     gc.disable()
@@ -33,6 +46,8 @@ def run(path: Path | None, *, demo: bool = False) -> int:
     app = application()
     window = Window()
     sys.excepthook = CrashReporter(window)
+    if sys.platform == "darwin":
+        app.installEventFilter(_FinderOpener(window))
     gc.freeze()
     collector = QTimer(window, interval=1000)
     collector.timeout.connect(_collect_garbage)

@@ -67,6 +67,9 @@ class Menus:
             return submenu.menuAction()
         entry = menu.addAction(action.name)
         entry.setShortcuts([QKeySequence(key) for key in action.keys])
+        if action.section != "quit" and not action.text.startswith("About EEG"):
+            # macOS would move entries into its application menu by their wording.
+            entry.setMenuRole(QAction.MenuRole.NoRole)
         entry.setAutoRepeat(action.repeats)
         entry.setCheckable(action.checked is not None)
         entry.triggered.connect(lambda: self._window.perform(action.run) if action.run else None)

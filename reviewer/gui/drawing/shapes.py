@@ -68,8 +68,8 @@ def polylines(xs: Floats, ys: Floats) -> list[QPolygonF]:
         # Filled in place. pyqtgraph can do the same, but importing it adds a third to the time to the first page.
         line = QPolygonF()
         line.resize(stop - first)
-        memory = shiboken6.VoidPtr(line.data(), 16 * (stop - first), True)
-        points = np.frombuffer(memory, np.float64).reshape(-1, 2)
+        memory = shiboken6.VoidPtr(line.data(), 16 * (stop - first), True)  # type: ignore[call-arg, arg-type]
+        points = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
         points[:, 0] = xs[first:stop]
         # Qt's line drawing overflows far outside the picture.
         points[:, 1] = ys[first:stop].clip(-20000, 20000)

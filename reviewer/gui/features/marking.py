@@ -172,7 +172,7 @@ ACTIONS = (
     Action("shape", "Edges > End 0.1 s later", partial(_nudge, 0, _NUDGE_S), ("Ctrl+Shift+Right",), repeats=True),
     Action("shape", "Split at the cursor", _split, ("S",)),
     Action("shape", "Merge", _merge, ("M",)),
-    Action("shape", "Remove or reset", _remove, ("Del",)),
+    Action("shape", "Remove or reset", _remove, ("Del", "Backspace")),
     *(
         Action("type", f"Type > {kind.capitalize()}", partial(_retype, kind), (str(number),))
         for number, kind in enumerate(kinds.EVENT_KINDS, 1)

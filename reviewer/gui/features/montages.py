@@ -35,5 +35,5 @@ ACTIONS = (
         Action("montage", f"Montage > Montage on {key}", partial(_choose, key), (key,), label=partial(_name_on, key))
         for key in FUNCTION_KEYS
     ),
-    Action("montage", "Montage editor…", _edit, ("Ctrl+M",)),
+    Action("montage", "Montage editor…", _edit, ("Ctrl+M", "Shift+M")),
 )
