@@ -9,6 +9,7 @@ from itertools import pairwise
 from reviewer.errors import FileError
 from reviewer.recording.source import MAX_SFREQ
 from reviewer.recording.text_head import TextHead
+from reviewer.recording.text_layout import MIN_TEXT_SFREQ
 from reviewer.recording.units import MICROVOLT, microvolts_per
 from reviewer.text.numbers import is_number, read_number
 from reviewer.text.table import Cell, name_key
@@ -25,12 +26,17 @@ _TIME = re.compile(
 _SECONDS_PER = {"ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "us": 1e-6, "μs": 1e-6}
 _COUNTER = re.compile(r"(sample|packet|row)s?(index|number|no|nr|id|count)?|index|idx|n|unnamed0|epoch|samplingrate")
 _EVENTS = re.compile(r"(markers?|events?|annotations?|triggers?|stim|labels?|class|comments?|notes?)(\d*|channel|id)")
+# After another word, a bare `rate` or `frequency` is that of a notch, a heart or a camera.
 _RATE = re.compile(
-    r"(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|\bs?freq(?:uency)?|\bs?rate|\bfs|\bsampling|\btime(?=:\d+Hz))"
-    r"(?:\s*[(\[]Hz[)\]])?[\s:=,;\"]*(?:eeg_)?(\d{1,6}(?:[.,]\d+)?)(?![\d:])\s*(k(?=Hz))?",
+    r"(?:sampl(?:e|ing)[ _-]?(?:rate|freq\w*)|\bs(?:freq|rate)|\bfs|\bsampling|\btime(?=:\d+Hz)"
+    r"|(?:\b(?:data|eeg|signal|recording|acquisition)[ _-]|(?<![a-z][ -])\b)(?:rate|freq(?:uency)?))"
+    r"(?:\s*[(\[]Hz[)\]])?[\s:=,;\"]*(?:eeg_)?"
+    r"(?>([1-9]\d?[ '’\u00a0\u202f]\d{3}|\d{1,6}(?:[.,]\d+)?(?:e[-+]?\d\d?)?))"
+    r"(?![\d:]| *[mµu]?s\b(?!/))\s*(k(?=Hz))?",
     re.I,
 )
-_UNIT = re.compile(r"\b(?:units?[\s:=,;\"]+|in )([nuµμm]?V|(?:nano|micro|milli)?volts?)\b", re.I)
+_VOLTS = r"(?:[nuµμm]?V|(?:nano|micro|milli)?volts?)\b"
+_UNITS = re.compile(rf"\b(?:units?[\s:=,;\"]+|in )({_VOLTS}(?:[ \t,;/\"]+{_VOLTS})*)", re.I)
 _UNIT_IN_NAME = re.compile(r".*?(?:[(\[]([^()\[\]]{1,12})[)\]]|[_ ]([nuµμm]V))", re.I)
 
 
@@ -85,12 +91,10 @@ def _by_names(head: TextHead, names: Sequence[str]) -> Columns:
     numeric = [index for index in kept if index in head.numeric or (names[index] and not head.column(index))]
     signals = tuple(index for index in numeric if index not in (*clocks, *counters, *events))
     is_muse = {name_key(name) for name in head.header} >= _MUSE_ELECTRODES and len(signals) < 9
-    unit_note = _UNIT.search(head.notes)
-    common_unit = unit_note[1] if unit_note else MICROVOLT if is_muse else ""
+    common_unit = _stated_unit(head.notes) or (MICROVOLT if is_muse else "")
     time = next((index for index in clocks if index in head.numeric), next(iter(clocks), None))
-    tick = time is not None and (
-        _TIME.fullmatch(f"time{_column_unit(head, time)}") if head.units else _TIME.fullmatch(keys[time])
-    )
+    time_unit = "" if time is None else _column_unit(head, time)
+    tick = time is not None and _TIME.fullmatch(f"time{time_unit}" if time_unit else keys[time])
     return Columns(
         signals,
         tuple(names[index] for index in signals),
@@ -164,7 +168,20 @@ def _column_unit(head: TextHead, index: int) -> str:
     return "".join(head.units[index : index + 1]).strip("[]()-")
 
 
+def _stated_unit(notes: str) -> str:
+    """Empty unless the notes give exactly one."""
+    units = [unit for run in _UNITS.findall(notes) for unit in re.findall(r"\w+", run)]
+    return units[0] if len(set(map(microvolts_per, units))) == 1 else ""
+
+
 def _stated_rate(notes: str) -> float | None:
     """None unless the notes give exactly one."""
-    rates = {float(rate.replace(",", ".")) * (1000 if kilo else 1) for rate, kilo in _RATE.findall(notes)}
-    return rates.pop() if len(rates) == 1 and 0 < min(rates) <= MAX_SFREQ else None
+    rates = {_rate_hz(number, bool(kilo)) for number, kilo in _RATE.findall(notes)}
+    return rates.pop() if len(rates) == 1 and MIN_TEXT_SFREQ <= min(rates) <= MAX_SFREQ else None
+
+
+def _rate_hz(number: str, is_kilo: bool) -> float:
+    """No EEG is sampled at 1.024 Hz, so there the mark groups thousands."""
+    rate = float(re.sub(r"[\s'’]", "", number).replace(",", "."))
+    is_grouped = rate < MIN_TEXT_SFREQ and re.fullmatch(r"[1-9]\d?[.,]\d{3}", number)
+    return round(rate * 1000, 6) if is_kilo or is_grouped else rate

@@ -297,3 +297,42 @@ def test_a_folder_lists_tables_of_samples_but_no_other_tables(tmp_path, path):
     (tmp_path / "marks.csv").write_text(table("onset,duration,confidence,score"))
     (tmp_path / "electrodes.tsv").write_text(table("name\tw\tx\ty\tz", (f"E{n}" for n in range(2000)), "\t"))
     assert find_recordings([tmp_path]) == [path]
+
+
+@pytest.mark.parametrize(
+    ("notes", "sfreq"),
+    [
+        ("Sampling rate: 1,000 Hz", 1000),
+        ("Sampling rate: 1.024 Hz", 1024),
+        ("Sampling rate: 2 048 Hz", 2048),
+        ("Sampling rate: 256.000 Hz", 256),
+        ("Sampling rate: 1.024 kHz", 1024),
+        ("Sampling rate: 2.56e+02", 256),
+        ("Sampling rate: 250 S/s", 250),
+        ("Rate: 256\n# Line freq: 60", 256),
+        ("Data rate: 200, heart rate: 72", 200),
+    ],
+)
+def test_a_stated_rate_is_read_in_any_spelling(opened, notes, sfreq):
+    assert opened(table(f"# {notes}\nFp1,F7,T3,T5"), unit="uV").channels[0].sfreq == sfreq
+
+
+@pytest.mark.parametrize(
+    ("notes", "missing"),
+    [
+        ("Notch frequency: 50 Hz, unit: uV", "sfreq"),
+        ("Heart rate: 72, unit: uV", "sfreq"),
+        ("Sampling: 20 ms, unit: uV", "sfreq"),
+        ("fs = 4, unit: uV", "sfreq"),
+        ("fs = 256, ECG in mV, EEG in uV", "unit"),
+        ("fs = 256, units: uV, uV, uV, mV", "unit"),
+    ],
+)
+def test_another_frequency_or_one_of_several_units_is_not_taken_for_the_answer(opened, notes, missing):
+    with pytest.raises(LayoutNeeded) as asked:
+        opened(table(f"# {notes}\nFp1,F7,T3,T5"))
+    assert asked.value.preview.missing == (missing,)
+
+
+def test_the_clock_keeps_the_unit_in_its_name_above_a_row_of_units(opened):
+    assert opened(table("Time (ms),Fp1,F7,T3,T5\n,uV,uV,uV,uV", steady(250) * 1000)).channels[0].sfreq == 250
