@@ -69,7 +69,8 @@ def columns_in(header: Sequence[str]) -> Columns | None:
     def first(pattern: str) -> int | None:
         return next(iter(named(pattern)), None)
 
-    onset, end, duration = (_time_column(keys, names) for names in (_ONSETS, _ENDS, _DURATIONS))
+    onset, duration = _time_column(keys, _ONSETS), _time_column(keys, _DURATIONS)
+    end = _time_column(keys, _ENDS, onset.unit_s if onset else 1.0)
     kinds, notes = named(*_KINDS), named("notes?|comments?|remarks?|kommentar|bemerkung|notiz", "description")
     if onset is None or not (end or duration or kinds or notes):
         return None
@@ -88,7 +89,7 @@ def columns_in(header: Sequence[str]) -> Columns | None:
     )
 
 
-def _time_column(keys: Sequence[str], names: Sequence[str]) -> TimeColumn | None:
+def _time_column(keys: Sequence[str], names: Sequence[str], unstated_s: float | None = 1.0) -> TimeColumn | None:
     """Where a table gives a time in several ways, the one that states seconds."""
     for name in names:
         found = []
@@ -98,7 +99,7 @@ def _time_column(keys: Sequence[str], names: Sequence[str]) -> TimeColumn | None
                 unit = match["unit"] or ""
                 unit_s = next((each for unit_names, each in _UNITS_S.items() if re.fullmatch(unit_names, unit)), None)
                 reading = next((each for words, each in _READINGS.items() if re.search(words, key)), "")
-                column = TimeColumn(place, unit_s if unit else 1.0, reading)
+                column = TimeColumn(place, unit_s if unit else unstated_s, reading)
                 found.append(((key.endswith("date"), unit_s != 1.0, bool(unit)), column))
         if found:
             return min(found)[1]

@@ -12,10 +12,12 @@ from reviewer.exchange.cells import from_text
 from reviewer.exchange.full_table import DECISION, REVIEWED
 from reviewer.exchange.listing import BACKGROUND, Listed, Listing, Worded, check_count, names_recording, not_named
 from reviewer.exchange.mark_columns import Columns, TimeColumn, columns_in
+from reviewer.exchange.mark_states import state_named, verdicts_in
 from reviewer.exchange.mark_times import SAME_STAY, TimeReader, moved_notice
 from reviewer.exchange.mne_annotations import ESCAPED, start_in_mne
 from reviewer.exchange.words import UNNAMED, is_standard, meaning_of
 from reviewer.kinds import OTHER_SEIZURE
+from reviewer.recording.plausibility import listed
 from reviewer.recording.recording import Recording
 from reviewer.review.records import State
 from reviewer.spans import Span, merged
@@ -24,7 +26,6 @@ from reviewer.text.table import Cell, Row, Table, name_key
 from reviewer.text.times import clock_seconds, possible_moments
 
 _TSE = Columns(TimeColumn(0), TimeColumn(1), kinds=(2,))
-_YES, _NO = {"1", "yes", "y", "true"}, {"0", "no", "n", "false"}
 _STATES = {state.value: state for state in State}
 
 
@@ -43,10 +44,16 @@ def read_mark_table(table: Table, recording: Recording, rater: str) -> Listing:
         _add_own(entries, names, rater, listing)
         return listing
     columns = _with_types_by_content(columns, timed, len(names))
-    verdicts = {_text(row, columns.verdict).casefold() for row in timed}
-    denied = {row.line for row in timed if verdicts <= _YES | _NO and _text(row, columns.verdict).casefold() in _NO}
-    listing.ignored[BACKGROUND] += len(denied)
-    worded = [_worded(row, span, columns) for row, span in entries if row.line not in denied]
+    verdicts = verdicts_in([_text(row, columns.verdict) for row in timed])
+    listing.ignored[BACKGROUND] += verdicts.count(State.REJECTED)
+    worded = [
+        _worded(row, span, columns, verdict)
+        for (row, span), verdict in zip(entries, verdicts, strict=True)
+        if verdict is not State.REJECTED
+    ]
+    states = dict.fromkeys(_text(row, columns.state)[:40] for row in timed)
+    if unknown := [f"'{state}'" for state in states if state and state_named(state) is None]:
+        listing.notices.append(f"States that are not understood do not reject a mark: {listed(unknown)}.")
     if any(comment.text.casefold() == ESCAPED for comment in table.comments):
         worded = [replace(entry, words=unquote(entry.words)) for entry in worded]
     if worded and not columns.kinds:
@@ -153,13 +160,13 @@ def _dated(row: Row, columns: Columns) -> Cell:
     return onset
 
 
-def _worded(row: Row, span: Span, columns: Columns) -> Worded:
+def _worded(row: Row, span: Span, columns: Columns, verdict: State | None) -> Worded:
     words = next(filter(None, (from_text(_text(row, place)) for place in columns.kinds)), UNNAMED)
     note = "\n".join(text for place in columns.notes if (text := from_text(_text(row, place))) and text != words)
     if not columns.kinds:
         meaning = meaning_of(note)
         words, note = (note, "") if meaning is None or is_standard(meaning.kind) else (OTHER_SEIZURE, note)
-    return Worded(span, words, note, _STATES.get(_text(row, columns.state).casefold()))
+    return Worded(span, words, note, state_named(_text(row, columns.state)) or verdict)
 
 
 def _add_own(entries: Sequence[tuple[Row, Span]], names: list[str], rater: str, listing: Listing) -> None:

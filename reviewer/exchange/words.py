@@ -48,7 +48,9 @@ _ENDS = {"end", "ends", "ended", "offset", "stop", "stops", "stopped", "off", "e
 _DOUBTS = {"possible", "probable", "suspected", "questionable", "maybe", "query", "unsure"}
 _FILLERS = {"of", "the", "eeg", "epileptic", "electrographic", "clinical", "subclinical", "hz"}
 _REMARK = re.compile(r"\s+with\s|\s+[-–]\s|\s*[:;,(]", re.I)
-_DENIAL = re.compile(r"\b(no|not|none|non|unlikely|excluded|ruled|false|denie[sd]|negative|art[ei]fact)\b", re.I)
+_DENIAL = re.compile(
+    r"\b(no|not|none|non|unlikely|excluded|ruled|false|denie[sd]|rejected|negative|art[ei]fact)\b", re.I
+)
 
 Edge = Literal["start", "end"]
 

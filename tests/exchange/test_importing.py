@@ -250,3 +250,40 @@ def test_a_damaged_file_is_refused_or_gives_marks_inside_the_recording(review_of
             spans += [mark.span for mark in plan_import(review, path).added]
     assert len(spans) > 100
     assert all(0 <= span.start_s <= span.stop_s <= 3600 for span in spans)
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "states"),
+    [
+        ("seizure", ["no", "yes", ""], [None, "accepted", "unsure"]),
+        ("seizure", ["0", "1", "?"], [None, "accepted", "unsure"]),
+        ("seizure", ["0.0", "1.0", "nein"], [None, "accepted", None]),
+        ("seizure", ["0", "1", "2"], ["accepted"] * 3),
+        ("status", ["False positive", "Reject", "confirmed"], ["rejected", "rejected", "accepted"]),
+        ("decision", ["no", "maybe", "yes"], ["rejected", "unsure", "accepted"]),
+    ],
+)
+def test_a_row_that_its_table_denies_is_never_accepted(review_of, column, cells, states):
+    review = review_of()
+    rows = "".join(f"{10 * number},5,absence,{cell}\n" for number, cell in enumerate(cells))
+    import_marks(review, written(review, f"onset,duration,type,{column}\n{rows}"))
+    found = {mark.span.start_s: mark.state for mark in review.marks}
+    assert [found.get(onset_s) for onset_s in (0, 10, 20)] == states
+
+
+def test_a_state_that_is_not_understood_is_named(review_of):
+    review = review_of()
+    (notice,) = import_marks(review, written(review, "onset,duration,type,status\n10,5,absence,binned\n")).notices
+    assert "'binned'" in notice
+
+
+def test_a_rejection_in_the_type_is_no_seizure(review_of):
+    review = review_of()
+    import_marks(review, written(review, "onset,duration,type\n10,5,absence (rejected)\n"))
+    assert review.marks[0].kind == "absence (rejected)"
+
+
+def test_an_end_without_a_unit_has_that_of_the_onset(review_of):
+    review = review_of()
+    import_marks(review, written(review, "start (ms),end,type\n1000,3500,absence\n"))
+    assert review.marks[0].span == (1, 3.5)
