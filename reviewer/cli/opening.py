@@ -1,8 +1,19 @@
-"""The flags that describe a text recording, for every command that opens recordings."""
+"""What commands that open recordings share: finding them, and the flags that describe a text recording."""
 
 import argparse
+from collections.abc import Sequence
+from pathlib import Path
 
+from reviewer.cli.terminal import for_each_file
+from reviewer.recording.opening import find_recordings
 from reviewer.recording.text_layout import TextLayout
+
+
+def recordings_in(paths: Sequence[Path]) -> tuple[list[Path], int]:
+    """Carries on past a path that holds none. Also returns the exit status so far."""
+    found: list[Path] = []
+    status = for_each_file(paths, lambda path: found.extend(find_recordings([path])))
+    return list(dict.fromkeys(found)), status
 
 
 def add_layout_arguments(parser: argparse.ArgumentParser) -> None:

@@ -26,6 +26,11 @@ def progress_line(label: str) -> Iterator[Progress]:
     try:
         yield lambda share: print(f"\r{label} {share:4.0%}", end="", file=sys.stderr, flush=True)
     finally:
+        wipe_progress()
+
+
+def wipe_progress() -> None:
+    if sys.stderr.isatty():
         print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
@@ -37,5 +42,10 @@ def for_each_file(paths: Sequence[Path], work: Callable[[Path], None]) -> int:
             work(path)
         except ReviewerError as error:
             complain(error if isinstance(error, FileError) else FileError(path, str(error)))
+            status = 1
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            complain(FileError(Path(error.filename or path), error))
             status = 1
     return status

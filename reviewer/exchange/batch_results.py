@@ -71,21 +71,21 @@ class IntoEventsFile:
         except FileError as error:
             self.notes.append(f"Its review could not be read, so no channel corrections were used: {error.cause}.")
         check_target(target, (recording.path, *recording.source.files))
-        if _holds_labels_of(target, recording):
+        self._receipt_path = user_cache_path("batches", f"{id_for(target.resolve())}.json")
+        if _holds_labels_of(target, recording, was_written_here=self._receipt_path.exists()):
             raise FileError(target, "holds marks that no detector made; choose another folder for --out")
         self.recording, self._target = recording, target
         self._key = id_for(sorted(input_keys(recording, models).items()))
-        self._receipt_path = user_cache_path("batches", f"{id_for(target.resolve())}.json")
         self.due = [] if self._is_current() else list(models)
 
     def keep(self, detections: Sequence[Detection]) -> None:
         write_szcore(self._target, as_one_list(detections), self.recording)
         if others := sum(not is_seizure(event.kind) for detection in detections for event in detection.events):
             self.notes.append(f"SzCORE holds only seizures, so other proposals were left out ({others}).")
-        if len(detections) == len(self.due):
-            # Without its receipt the work is only done again.
-            with suppress(FileError, OSError):
-                write_document(self._receipt_path, _RECEIPT, 1, {"receipt": self._receipt()})
+        # Without its receipt the work is only done again.
+        with suppress(FileError, OSError):
+            receipt = self._receipt() if len(detections) == len(self.due) else None
+            write_document(self._receipt_path, _RECEIPT, 1, {"receipt": receipt})
 
     def _is_current(self) -> bool:
         with suppress(FileError, OSError):
@@ -111,10 +111,12 @@ def as_one_list(detections: Sequence[Detection]) -> list[PlainEvent]:
     return joined
 
 
-def _holds_labels_of(target: Path, recording: Recording) -> bool:
+def _holds_labels_of(target: Path, recording: Recording, *, was_written_here: bool) -> bool:
     """Datasets keep their labels beside the recording under this very name. A detector always gives a confidence."""
     if not target.exists() or not target.parent.samefile(recording.path.absolute().parent):
         return False
     with suppress(FileError):
-        return any(event.confidence is None for event in read_szcore(target).events)
+        events = read_szcore(target).events
+        # A person's word that there was no seizure looks just like a detector's.
+        return any(event.confidence is None for event in events) if events else not was_written_here
     return True

@@ -8,7 +8,10 @@ from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.exchange.edf_format import EQUIPMENT
+from reviewer.recording.edf import read_edf
 from reviewer.recording.edf_header import read_header
+from reviewer.recording.formats import choose_reader
+from reviewer.recording.text import looks_like_text_recording
 from reviewer.review.location import SUFFIX
 
 
@@ -57,7 +60,11 @@ def unused(stem: Path, taken: set[str]) -> Path:
 
 
 def _is_foreign_recording(path: Path) -> bool:
-    with suppress(OSError, FileError), path.open("rb") as file:
-        header = read_header(path, file)
+    with suppress(OSError, FileError):
+        _, reader = choose_reader(path)
+        if reader is not read_edf:
+            return reader is not None or looks_like_text_recording(path)
+        with path.open("rb") as file:
+            header = read_header(path, file)
         return EQUIPMENT not in header.recording and not all(signal.holds_annotations for signal in header.signals)
     return False

@@ -2,6 +2,7 @@
 
 import os
 import re
+import stat
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -46,17 +47,35 @@ def find_recordings(paths: Iterable[Path]) -> list[Path]:
     """The files named, and the recordings anywhere under the folders named, each by its main file."""
     found: list[Path] = []
     for path in paths:
-        if not path.is_dir():
+        if not _is_folder(path):
             found.append(path)
             continue
         visible = (file for file in path.rglob("*") if not any(p.startswith(".") for p in file.relative_to(path).parts))
-        files = sorted(file for file in visible if suffix_of(file) in RECORDING_SUFFIXES and file.is_file())
+        files = sorted(file for file in visible if suffix_of(file) in RECORDING_SUFFIXES and _is_file(file))
         companions = {samples_named_by(file) for file in files if suffix_of(file) != ".lay"}
         inside = [file for file in files if file not in companions and _is_recording(file)]
         if not inside:
             raise FileError(path, "this folder holds no recordings")
         found += inside
     return list(dict.fromkeys(found))
+
+
+def _is_folder(path: Path) -> bool:
+    """A missing file is refused when it is opened; a path that cannot even be looked up, here."""
+    try:
+        return stat.S_ISDIR(path.stat().st_mode)
+    except FileNotFoundError:
+        return False
+    except OSError as error:
+        raise FileError(path, error) from error
+
+
+def _is_file(path: Path) -> bool:
+    """A link to a file that is gone counts, so that its refusal is heard."""
+    try:
+        return stat.S_ISREG(path.stat().st_mode)
+    except OSError as error:
+        return isinstance(error, FileNotFoundError)
 
 
 def _is_recording(file: Path) -> bool:

@@ -7,7 +7,6 @@ from reviewer.errors import FileError
 from reviewer.exchange.targets import check_target
 from reviewer.files import atomic_path
 from reviewer.progress import Progress, no_progress, part_of
-from reviewer.recording.text import looks_like_text_recording
 from reviewer.report.request import Request, patients_of
 from reviewer.report.table import csv_of
 from reviewer.review.review import Review
@@ -53,6 +52,4 @@ def checked_ending(target: Path, reviews: Sequence[Review]) -> str:
     ending = target.suffix.lower()
     if ending not in FORMATS:
         raise FileError(target, "a report's name must end in .pdf, .html or .csv")
-    if ending == ".csv" and target.exists() and looks_like_text_recording(target):
-        raise FileError(target, "is a recording, which is never written to; choose another name")
     return ending

@@ -114,3 +114,41 @@ def test_a_refusal_is_one_line(capsys, command, cause):
     assert run(command) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
+
+
+def test_a_persons_word_that_there_was_no_seizure_is_not_replaced_but_a_detectors_is():
+    labels = "onset\tduration\teventType\n0\t30\tbckg\n"
+    Path("a_events.tsv").write_text(labels)
+    assert run("detect a.edf --out .") == 1
+    assert Path("a_events.tsv").read_text() == labels
+    Path("a_events.tsv").unlink()
+    assert run("detect a.edf --out .") == 0
+    assert spans_in("a_events.tsv") == []
+    assert run("detect a.edf --detector wavelet --out .") == 0
+
+
+@pytest.mark.parametrize("name", ["other.csv", "other.vhdr", "other.eeg"])
+def test_an_export_never_replaces_a_recording_of_any_format(capsys, name):
+    Path("other.csv").write_text("Fp1,Fp2\n" + "".join(f"{n % 7}.5,{n % 31}.5\n" for n in range(400)))
+    Path("other.vhdr").write_text("[Common Infos]\nDataFile=other.eeg\n")
+    Path("other.eeg").write_bytes(bytes(400))
+    before = Path(name).read_bytes()
+    assert run(f"export a.edf --format table --out {name}") == 1
+    assert "is a recording" in capsys.readouterr().err
+    assert Path(name).read_bytes() == before
+
+
+@pytest.mark.parametrize("command", ["detect", "export --format szcore"])
+@pytest.mark.parametrize("bad", ["empty", "loop.edf", "linked", "x" * 300], ids=lambda name: name[:8])
+def test_a_bad_path_is_one_line_and_does_not_stop_the_others(capsys, command, bad):
+    for folder in ("empty", "linked"):
+        Path(folder).mkdir()
+    try:
+        Path("loop.edf").symlink_to("loop.edf")
+        Path("linked/gone.edf").symlink_to("nowhere.edf")
+    except OSError:
+        pytest.skip("this user may not make links")
+    assert run(f"{command} --out out {bad} a.edf") == 1
+    (line,) = (line for line in capsys.readouterr().err.splitlines() if "a.edf" not in line)
+    assert (bad if bad != "linked" else "gone.edf") in line
+    assert Path("out/a_events.tsv").exists()

@@ -40,3 +40,10 @@ def test_a_refusal_is_one_line_and_writes_nothing(tmp_path, capsys, name, hours)
     assert simulate(tmp_path / name, hours) == 1
     assert capsys.readouterr().err.count("\n") == 1
     assert not list(tmp_path.iterdir())
+
+
+def test_the_labels_of_a_namesake_in_another_format_are_not_replaced(tmp_path):
+    write_noise_edf(tmp_path / "day.rec", 5)
+    (tmp_path / "day_events.tsv").write_text("labels")
+    assert simulate(tmp_path / "day.edf") == 1
+    assert (tmp_path / "day_events.tsv").read_text() == "labels"

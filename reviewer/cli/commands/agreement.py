@@ -4,10 +4,11 @@ import argparse
 import json
 from pathlib import Path
 
+from reviewer.cli.opening import recordings_in
 from reviewer.cli.terminal import complain, for_each_file
 from reviewer.errors import ReviewerError
 from reviewer.learning.agreement import Agreement, agreements, pooled
-from reviewer.recording.opening import find_recordings, open_recording
+from reviewer.recording.opening import open_recording
 from reviewer.review.consensus import carry_over, open_disputes
 from reviewer.review.records import CONSENSUS
 from reviewer.review.review import Review
@@ -33,7 +34,8 @@ def run(arguments: argparse.Namespace) -> int:
                 review.apply(carry_over(review))
             found[path], disputes[path] = agreements(review), len(open_disputes(review.contents))
 
-    status = for_each_file(find_recordings(arguments.paths), measure)
+    paths, status = recordings_in(arguments.paths)
+    status |= for_each_file(paths, measure)
     if not found:
         raise ReviewerError("agreement needs a recording that two raters have reviewed")
     totals = pooled(pair for pairs in found.values() for pair in pairs)

@@ -1,20 +1,18 @@
 """Run detectors over recordings, and keep their proposals for review."""
 
 import argparse
-import sys
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
-from reviewer.cli.opening import add_layout_arguments, layout_from
-from reviewer.cli.terminal import complain, for_each_file, progress_line
+from reviewer.cli.opening import add_layout_arguments, layout_from, recordings_in
+from reviewer.cli.terminal import complain, progress_line, wipe_progress
 from reviewer.detectors.contract import DEFAULT_PRESET
 from reviewer.detectors.model import Model, read_model, stock_model
 from reviewer.detectors.parameters import descriptions, values_of
 from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.batch import Outcome, detect_all
-from reviewer.recording.opening import find_recordings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,8 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise ReviewerError("name a recording or a folder to run the detector on")
     if arguments.out and arguments.out.exists() and not arguments.out.is_dir():
         raise FileError(arguments.out, "is a file, but --out names a folder")
-    paths: list[Path] = []
-    status = for_each_file(arguments.paths, lambda path: paths.extend(find_recordings([path])))
+    paths, status = recordings_in(arguments.paths)
     with progress_line("Detecting") as progress:
         outcomes = detect_all(
             paths,
@@ -120,8 +117,7 @@ def _parameter_list(model: Model) -> str:
 
 
 def _tell(outcome: Outcome) -> None:
-    if sys.stderr.isatty():
-        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+    wipe_progress()
     if outcome.counts or outcome.was_current:
         counts = ", ".join(f"{count} proposed by {detector}" for detector, count in outcome.counts)
         print(f"{outcome.path}: {counts or 'up to date'}", flush=True)

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from reviewer.cli.opening import add_layout_arguments, layout_from
+from reviewer.cli.opening import add_layout_arguments, layout_from, recordings_in
 from reviewer.cli.terminal import complain, for_each_file, progress_line
 from reviewer.dsp.montages import parse_chains
 from reviewer.errors import FileError, ReviewerError
@@ -12,7 +12,7 @@ from reviewer.exchange.dataset.exporting import export_dataset
 from reviewer.exchange.dataset.options import DATASET_FORMATS, WINDOWS, WindowOptions
 from reviewer.exchange.exporting import FORMATS, ClipOptions, ExportFormat, export_review, suggested_name
 from reviewer.exchange.targets import check_target, distinct_stems, unused
-from reviewer.recording.opening import find_recordings, open_recording
+from reviewer.recording.opening import open_recording
 from reviewer.recording.recording import Recording
 from reviewer.review.review import Review, finished_review
 from reviewer.spans import Span
@@ -42,8 +42,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.format in DATASET_FORMATS:
         return _export_dataset(arguments, windows)
     format, out = FORMATS[arguments.format], Path(arguments.out)
-    paths = find_recordings(arguments.paths)
-    several = len(paths) > 1 or arguments.paths[0].is_dir()
+    paths, status = recordings_in(arguments.paths)
+    if not paths:
+        return status
+    several = len(set(arguments.paths)) > 1 or paths != arguments.paths[:1]
     into_folder = several or out.is_dir() or arguments.out.endswith(("/", "\\"))
     if into_folder and out.is_file():
         raise FileError(out, "is a file, but several recordings need a folder")
@@ -62,13 +64,13 @@ def run(arguments: argparse.Namespace) -> int:
         with open_recording(path, layout=layout_from(arguments)) as recording, progress_line(path.name) as progress:
             review = _review(recording, format, arguments.rater)
             target = target_of(path, review)
-            check_target(target, inputs & {target.resolve()})
+            check_target(target, inputs & {target.resolve()} if target.exists() else ())
             notices = export_review(review, format, target, clip, progress=progress)
         for notice in notices:
             complain(f"{path}: {notice}")
         print(f"{path} -> {target}")
 
-    return for_each_file(paths, export)
+    return for_each_file(paths, export) or status
 
 
 def _export_dataset(arguments: argparse.Namespace, windows: WindowOptions) -> int:

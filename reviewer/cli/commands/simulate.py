@@ -8,7 +8,8 @@ from reviewer.clock import duration_text
 from reviewer.errors import FileError
 from reviewer.exchange.szcore import SUFFIX, PlainEvent, write_szcore
 from reviewer.kinds import is_seizure
-from reviewer.recording.opening import open_recording
+from reviewer.recording.companions import beside
+from reviewer.recording.opening import RECORDING_SUFFIXES, open_recording
 from reviewer.simulation import simulate_recording, write_simulation
 
 
@@ -21,10 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     path: Path = arguments.out
     _check_target(path)
+    truth = path.with_name(path.stem + SUFFIX)
+    _check_truth(truth, path)
     simulation = simulate_recording(hours=arguments.hours, seed=arguments.seed)
     with progress_line("Simulating") as progress:
         write_simulation(simulation, path, progress)
-    truth = path.with_name(path.stem + SUFFIX)
     seizures = [PlainEvent(span, kind) for span, kind in simulation.events if is_seizure(kind)]
     write_szcore(truth, seizures, simulation.recording)
     print(f"{path}: {duration_text(simulation.recording.duration_s)} of simulated EEG")
@@ -45,3 +47,10 @@ def _check_target(path: Path) -> None:
         replaceable = False
     if not replaceable:
         raise FileError(path, "exists and is not a simulated recording; choose another name")
+
+
+def _check_truth(truth: Path, path: Path) -> None:
+    """A recording of the same stem in another format keeps its labels under the same name."""
+    others = (path.stem + suffix for suffix in RECORDING_SUFFIXES if suffix != ".edf")
+    if truth.exists() and (owner := beside(path, *others)):
+        raise FileError(truth, f"may hold the labels of {owner.name}, and would be replaced; choose another name")

@@ -6,10 +6,10 @@ from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
+from reviewer.cli.opening import recordings_in
 from reviewer.cli.terminal import complain, for_each_file, progress_line
 from reviewer.clock import duration_text
 from reviewer.progress import part_of
-from reviewer.recording.opening import find_recordings
 from reviewer.review.raters import checked_name
 from reviewer.review.worklist import Item, by_patient, correct_patient, read_item, summary_of
 
@@ -24,11 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    paths = find_recordings(arguments.paths)
+    paths, status = recordings_in(arguments.paths)
+    if not paths:
+        return status
     rater = None if arguments.rater is None else checked_name(arguments.rater)
-    status = 0
     if arguments.set_patient is not None:
-        status = for_each_file(paths, partial(correct_patient, name=arguments.set_patient))
+        status |= for_each_file(paths, partial(correct_patient, name=arguments.set_patient))
     with progress_line("Reading") as progress:
         items = by_patient(
             read_item(path, rater, progress=part_of(progress, number, len(paths))) for number, path in enumerate(paths)
