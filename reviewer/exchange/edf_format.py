@@ -12,12 +12,12 @@ import numpy as np
 from reviewer.clock import NO_DATE
 from reviewer.errors import ReviewerError
 from reviewer.files import atomic_path
+from reviewer.recording.edf_header import MONTHS
 from reviewer.recording.source import Annotation
 
 EQUIPMENT = "EEG-Reviewer"
 """In the header of every file that is written here."""
 
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _EDFLIB_TEXT_BYTES = 512
 _CONTINUED = "(continued) "
 
@@ -51,7 +51,7 @@ class FileHeader:
     def to_bytes(self, annotation_bytes: int) -> bytes:
         start = self.start or datetime.combine(NO_DATE, time())
         dated = NO_DATE < start.date() < date(2085, 1, 1)
-        day = f"{start.day:02}-{_MONTHS[start.month - 1]}-{start.year}" if dated else "X"
+        day = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year}" if dated else "X"
         family = "BDF" if self.bytes_per_sample == 3 else "EDF"
         limits = digital_limits(self.bytes_per_sample)
         notes = SignalHeader(

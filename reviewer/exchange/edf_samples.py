@@ -14,10 +14,10 @@ from reviewer.progress import Progress
 from reviewer.recording.channels import Channel
 from reviewer.recording.edf import EdfSource
 from reviewer.recording.edf_header import EdfSignal
-from reviewer.recording.plausibility import listed
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation, Source
 from reviewer.recording.units import MICROVOLT, VOLTAGE_UNITS, microvolts_per
+from reviewer.text.lists import listed
 
 _BLOCK_SAMPLES = 2**20
 _COARSE_UV = 0.5

@@ -7,13 +7,13 @@ from contextlib import closing
 from datetime import datetime, time
 from pathlib import Path
 
-from reviewer.clock import NO_DATE
+from reviewer.clock import NO_DATE, since_midnight_s
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.edf_format import rejoined
 from reviewer.exchange.listing import Listing, Worded, check_count
 from reviewer.exchange.mark_summaries import is_summary, read_summary
 from reviewer.exchange.mark_tables import read_mark_table
-from reviewer.exchange.mark_times import SAME_STAY, moved_notice, time_of_day_s, until_s
+from reviewer.exchange.mark_times import SAME_STAY, moved_notice, until_s
 from reviewer.recording.edf import EdfSource
 from reviewer.recording.edf_header import looks_like_edf
 from reviewer.recording.recording import Recording
@@ -92,7 +92,7 @@ def _shift_s(start: datetime | None, recording: Recording, marks: Sequence[Annot
         shift_s = (start - own).total_seconds()
         return shift_s, moved_notice(shift_s)
     if NO_DATE in (start.date(), own.date()) and own.time() != time():
-        for shift_s in (until_s(time_of_day_s(own), time_of_day_s(start)) + day_s for day_s in (0.0, -86400.0)):
+        for shift_s in (until_s(since_midnight_s(own), since_midnight_s(start)) + day_s for day_s in (0.0, -86400.0)):
             if any(0 <= mark.onset + shift_s <= recording.duration_s for mark in marks):
                 return shift_s, moved_notice(shift_s)
     return None, f"This file starts at {start:%Y-%m-%d %H:%M:%S}, unlike the recording; both starts were taken as one."

@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from reviewer.clock import since_midnight_s
 from reviewer.errors import ReviewerError
 from reviewer.exchange.listing import Listed, Listing, check_count, names_recording, not_named
-from reviewer.exchange.mark_times import DAY_S, after_start_s, time_of_day_s, until_s
+from reviewer.exchange.mark_times import DAY_S, after_start_s, until_s
 from reviewer.kinds import OTHER_SEIZURE
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
@@ -90,7 +91,7 @@ def _by_clock(file: _File, recording: Recording, notices: list[str]) -> list[Spa
     """By the recording's own clock where the seizures fit it, else by the start that the list gives."""
     starts_s, ends_s = ([_clock_s(cell, notices) for cell in cells] for cells in (file.starts, file.ends))
     listed_s = _clock_s(file.began, notices) if file.began else None
-    origin_s = time_of_day_s(recording.start) if recording.start else None
+    origin_s = since_midnight_s(recording.start) if recording.start else None
     if listed_s is not None and (origin_s is None or abs(until_s(listed_s, origin_s)) >= 1):
         # A header that says midnight has had its time removed.
         fits = origin_s and all((start_s - origin_s) % DAY_S < recording.duration_s for start_s in starts_s)

@@ -17,10 +17,10 @@ from reviewer.exchange.mark_times import SAME_STAY, TimeReader, moved_notice
 from reviewer.exchange.mne_annotations import ESCAPED, start_in_mne
 from reviewer.exchange.words import UNNAMED, is_standard, meaning_of
 from reviewer.kinds import OTHER_SEIZURE
-from reviewer.recording.plausibility import listed
 from reviewer.recording.recording import Recording
 from reviewer.review.records import State
 from reviewer.spans import Span, merged
+from reviewer.text.lists import listed
 from reviewer.text.numbers import MISSING, decimal_mark, is_number, read_number
 from reviewer.text.table import Cell, Row, Table, name_key
 from reviewer.text.times import clock_seconds, possible_moments

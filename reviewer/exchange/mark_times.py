@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 
+from reviewer.clock import since_midnight_s
 from reviewer.errors import FileError
 from reviewer.exchange.mark_columns import CLOCK, ELAPSED, MINUTES_SECONDS, TimeColumn
 from reviewer.exchange.mne_annotations import EPOCH
@@ -22,10 +23,6 @@ _TWO_PARTS = re.compile(r"(\d{1,5}):([0-5]\d(?:[.,]\d+)?)")
 _WITH_UNIT = re.compile(r"(.*\d)\s?(?:s|sec|secs|seconds?)\.?", re.I)
 _SLACK_S = 1.0
 """A clock that shows whole seconds may put a mark this long before the first sample."""
-
-
-def time_of_day_s(moment: datetime) -> float:
-    return (moment - moment.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
 
 
 def after_start_s(times_s: Sequence[float], start_s: float, duration_s: float) -> list[float] | None:
@@ -76,7 +73,7 @@ class TimeReader:
             return self._number_or_date_s(cell, column)
         if self._reading in (ELAPSED, MINUTES_SECONDS) or start is None:
             return self._elapsed_s(cell, self._reading)
-        return onset_s + until_s(time_of_day_s(start) + onset_s, self._elapsed_s(cell, CLOCK))
+        return onset_s + until_s(since_midnight_s(start) + onset_s, self._elapsed_s(cell, CLOCK))
 
     def length_s(self, cell: Cell, column: TimeColumn) -> float:
         if _is_clock(cell.text):
@@ -125,7 +122,7 @@ class TimeReader:
         if all(clock_seconds(cell.text) is not None for cell in cells):
             plain_s = [self._elapsed_s(cell, ELAPSED) for cell in cells]
             if start and stated in ("", CLOCK):
-                readings[CLOCK] = after_start_s(plain_s, time_of_day_s(start), duration_s)
+                readings[CLOCK] = after_start_s(plain_s, since_midnight_s(start), duration_s)
             if stated in ("", ELAPSED):
                 readings[ELAPSED] = plain_s
         if not readings or (stated != CLOCK and any(_TWO_PARTS.fullmatch(cell.text) for cell in cells)):

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.recording.channels import Channel, with_stated_type
-from reviewer.recording.plausibility import listed
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 from reviewer.recording.units import microvolts_per
+from reviewer.text.lists import listed
 from reviewer.text.numbers import MISSING, decimal_mark, is_number, read_number
 from reviewer.text.table import Cell, name_key, read_table
 

@@ -14,11 +14,11 @@ from reviewer.errors import FileError
 from reviewer.recording.channels import identify_channels
 from reviewer.recording.edf_annotations import parse_annotations, record_onset
 from reviewer.recording.edf_header import EdfSignal, read_header
-from reviewer.recording.plausibility import listed
 from reviewer.recording.recording import Recording
 from reviewer.recording.sample_file import READ_BYTES, SampleFile
 from reviewer.recording.source import MAX_DURATION_S, Annotation, Source
 from reviewer.spans import Span
+from reviewer.text.lists import listed
 
 SIMULATED_MARK = "simulated"
 """The word in the header's recording field by which the simulator's files are known."""

@@ -12,7 +12,7 @@ from reviewer.recording.source import MAX_CHANNELS, MAX_DURATION_S, MAX_SFREQ
 
 _BLOCK = 256
 _SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 
 @dataclass(frozen=True)
@@ -186,9 +186,9 @@ def _start(date: str, time: str, recording: str) -> datetime | None:
         year = dates[2] if dates[2] > 99 else dates[2] + (1900 if dates[2] >= 85 else 2000)
         candidates.append((year, dates[1], dates[0]))
     # Only the EDF+ recording field holds the century, and years before 1985.
-    full = re.match(rf"STARTDATE ([0-9]{{1,2}})-({'|'.join(_MONTHS)})-([0-9]{{4}})", recording.upper())
+    full = re.match(rf"STARTDATE ([0-9]{{1,2}})-({'|'.join(MONTHS)})-([0-9]{{4}})", recording.upper())
     if full:
-        candidates.insert(0, (int(full[3]), _MONTHS.index(full[2]) + 1, int(full[1])))
+        candidates.insert(0, (int(full[3]), MONTHS.index(full[2]) + 1, int(full[1])))
     for year, month, day in candidates:
         if len(times) == 3 and 1000 <= year <= 9000:
             try:

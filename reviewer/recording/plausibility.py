@@ -8,16 +8,11 @@ import numpy as np
 from reviewer.recording.channels import Channel, ChannelKind
 from reviewer.recording.source import Source
 from reviewer.recording.units import microvolts_per
+from reviewer.text.lists import listed
 
 # Scalp EEG deviates by 2-300 µV. A wrong prefix is a factor of 1000, so it lands outside these.
 _PLAUSIBLE_UV = (0.3, 2000.0)
 _PROBE_SAMPLES = 128
-
-
-def listed(names: Sequence[str], most: int = 4) -> str:
-    """Names for a one-line message."""
-    rest = len(names) - most
-    return ", ".join(names[:most]) + (f" and {rest} more" if rest > 0 else "")
 
 
 def unit_warnings(channels: Sequence[Channel], recorded_s: float, source: Source) -> list[str]:

@@ -13,9 +13,9 @@ import numpy as np
 from reviewer.arrays import Floats
 from reviewer.errors import FileError
 from reviewer.progress import Progress
-from reviewer.recording.plausibility import listed
 from reviewer.recording.text_columns import Columns
 from reviewer.recording.text_head import MAX_LINE_LENGTH, TextHead
+from reviewer.text.lists import listed
 from reviewer.text.numbers import MISSING, is_number, read_number
 from reviewer.text.table import WHITESPACE, Cell, is_comment, split_cells
 from reviewer.text.times import clock_seconds, date_order, read_moment

@@ -7,7 +7,7 @@ from reviewer.recording.recording import Recording
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _BLANK = datetime.combine(NO_DATE, time())
-"""What EDF headers hold in place of a date, and of a time, that was removed."""
+"""What EDF headers hold when both the date and the time were removed."""
 
 
 def has_clock(recording: Recording) -> bool:

@@ -15,11 +15,11 @@ from reviewer.exchange.words import NO_DATA
 from reviewer.progress import Progress, part_of
 from reviewer.recording.channels import Channel, ChannelKind
 from reviewer.recording.edf import EdfSource
-from reviewer.recording.plausibility import listed
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 from reviewer.recording.units import MICROVOLT, microvolts_per
 from reviewer.spans import total_s
+from reviewer.text.lists import listed
 
 
 class WrittenSamples(NamedTuple):

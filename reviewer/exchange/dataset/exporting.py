@@ -17,9 +17,9 @@ from reviewer.exchange.dataset.windows import WindowsWriter
 from reviewer.learning.labels import labels_of
 from reviewer.progress import Progress, no_progress, part_of
 from reviewer.recording.opening import find_recordings, open_recording
-from reviewer.recording.plausibility import listed
 from reviewer.recording.text_layout import TextLayout
 from reviewer.review.review import Review, finished_review
+from reviewer.text.lists import listed
 
 _SURVEY_SHARE = 0.05
 

@@ -22,9 +22,9 @@ from reviewer.exchange.edf_export import safe_kind
 from reviewer.files import atomic_path
 from reviewer.learning.labels import Label, LabelledWindow, Labels
 from reviewer.progress import Progress
-from reviewer.recording.plausibility import listed
 from reviewer.recording.recording import Recording, first_sample_at
 from reviewer.review.review import Review
+from reviewer.text.lists import listed
 
 COLUMNS = ("split", "patient", "recording", "onset_s", "label", "type", "span", "missing")
 _HIGH_PASS_HZ = 0.5
