@@ -20,7 +20,7 @@ from reviewer.recording.source import Annotation
 from reviewer.review.consensus import overtaken_count
 from reviewer.review.records import State, id_for
 from reviewer.review.review import Review
-from reviewer.spans import Span, subtracted, total_s
+from reviewer.spans import Span, total_s
 
 
 @dataclass(frozen=True)
@@ -97,8 +97,7 @@ def unfinished_notices(review: Review, span: Span | None = None) -> list[str]:
             f"The raters have changed {overtaken} of the settled marks since; bring the consensus up to date."
         )
     recorded = [segment.clipped(span) for segment in review.recording.segments]
-    unread_s = total_s(subtracted(recorded, review.reviewed_spans))
-    if unread_s > 0.05:
+    if unread_s := total_s(unread.clipped(span) for unread in review.unreviewed_spans):
         share = f"{duration_text(unread_s)} of {duration_text(total_s(recorded))}"
         unread = share if review.reviewed_spans else "The recording"
         notices.append(f"{unread} is not declared reviewed, so having no mark there does not mean having no seizure.")

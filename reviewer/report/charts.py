@@ -15,7 +15,7 @@ from reviewer.report.dates import day_at, has_clock
 from reviewer.report.drawing import POINTS, TEXT_WIDTH_MM, UNRECORDED, Sheet, add_legend
 from reviewer.report.events import Category
 from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings, Load
-from reviewer.spans import Span, subtracted
+from reviewer.spans import Span
 
 _TINTS = {kinds.HYPERVENTILATION: "#f3cf7a", kinds.PHOTIC_STIMULATION: "#e5b8d4", kinds.SLEEP: "#d7e8f5"}
 _FEWEST_HOURS = 6
@@ -42,7 +42,7 @@ def timeline(findings: Findings) -> Picture:
         _shade(axes, condition.periods, top_s, condition.kind, color=_TINTS[condition.kind], linewidth=0.6)
     _shade(axes, recording.gaps, top_s, "gap", facecolor=UNRECORDED, edgecolor="#aeb3bb", hatch="/////", linewidth=0)
     if findings.unread_s:
-        unread = subtracted(recording.segments, findings.review.reviewed_spans)
+        unread = findings.review.unreviewed_spans
         _shade(axes, unread, 0.035 * top_s, "not reviewed", color="#e08a4c", linewidth=0)
     _mark_clock(axes, recording)
     add_legend(axes)

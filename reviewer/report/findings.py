@@ -16,14 +16,12 @@ from reviewer.report.phrases import counted
 from reviewer.review.consensus import overtaken_count
 from reviewer.review.records import State
 from reviewer.review.review import Review
-from reviewer.spans import Span, subtracted, total_s
+from reviewer.spans import Span, total_s
 
 HOUR_S = 3600.0
 DAY_S = 24 * HOUR_S
 LONG_S = 20.0
 ATYPICAL_HZ = 2.5
-
-_UNREAD_TOLERANCE_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -73,7 +71,7 @@ class Findings:
 
     @property
     def unread_s(self) -> float:
-        return _unread_s(self.review)
+        return total_s(self.review.unreviewed_spans)
 
     @cached_property
     def is_finished(self) -> bool:
@@ -112,7 +110,7 @@ def shortfall(review: Review) -> str:
     parts = [f"{counted(count, 'mark')} {state}" for state, count in counts.items() if count]
     if overtaken := overtaken_count(review):
         parts.append(f"{overtaken} changed by the raters since the consensus")
-    if unread_s := _unread_s(review):
+    if unread_s := total_s(review.unreviewed_spans):
         share = f"{duration_text(unread_s)} of" if review.reviewed_spans else "all"
         parts.append(f"{share} {duration_text(review.recording.recorded_s)} not declared reviewed")
     return ", ".join(parts)
@@ -120,8 +118,3 @@ def shortfall(review: Review) -> str:
 
 def pooled(loads: Sequence[Load]) -> Load:
     return Load(*map(sum, zip(*map(astuple, loads), strict=True)))
-
-
-def _unread_s(review: Review) -> float:
-    unread_s = total_s(subtracted(review.recording.segments, review.reviewed_spans))
-    return unread_s if unread_s > _UNREAD_TOLERANCE_S else 0.0

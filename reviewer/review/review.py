@@ -27,9 +27,10 @@ from reviewer.review.records import (
     State,
 )
 from reviewer.review.store import Action, ConflictError, Entry, Store
-from reviewer.spans import Span, merged, subtracted
+from reviewer.spans import Span, merged, subtracted, total_s
 
 _BACKUP_EVERY_S = 60.0
+ROUNDING_S = 0.05
 
 
 class Review:
@@ -79,6 +80,12 @@ class Review:
         """What this rater has declared read, without the gaps."""
         declared = merged(span.span for span in self.contents.reviewed.values() if span.rater == self.rater)
         return subtracted(declared, self.recording.gaps)
+
+    @property
+    def unreviewed_spans(self) -> list[Span]:
+        """The rest of the recorded time. Empty when that is only what another format's rounding left over."""
+        rest = subtracted(self.recording.segments, self.reviewed_spans)
+        return rest if total_s(rest) > ROUNDING_S else []
 
     @property
     def raters(self) -> list[str]:

@@ -13,7 +13,7 @@ from reviewer.progress import Progress, no_progress
 from reviewer.recording.opening import open_recording
 from reviewer.review.patients import patient_of, set_patient
 from reviewer.review.records import State
-from reviewer.review.review import Review
+from reviewer.review.review import ROUNDING_S, Review
 from reviewer.spans import total_s
 
 
@@ -46,7 +46,7 @@ class Item:
             return Stage.UNREADABLE
         if self.undecided:
             return Stage.UNDECIDED
-        if self.reviewed_s >= self.recorded_s - 1e-3:
+        if self.reviewed_s >= self.recorded_s - ROUNDING_S:
             return Stage.FINISHED
         return Stage.TO_READ if self.detectors else Stage.NOT_DETECTED
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from reviewer.exchange import szcore
 from reviewer.exchange.cells import tsv_text
-from reviewer.exchange.dataset.members import origin_of, unread_spans
+from reviewer.exchange.dataset.members import origin_of
 from reviewer.exchange.edf_export import safe_kind
 from reviewer.exchange.szcore import PlainEvent, seconds_text
 from reviewer.exchange.szcore_codes import BACKGROUND, code_of
@@ -28,14 +28,14 @@ def seizures_of(review: Review) -> list[PlainEvent]:
 
 def settled_background(review: Review, labels: Labels) -> list[PlainEvent]:
     """What an unfinished review can vouch for."""
-    spans = subtracted([*labels.negatives, *labels.hard_negatives], unread_spans(review))
+    spans = subtracted([*labels.negatives, *labels.hard_negatives], review.unreviewed_spans)
     return [PlainEvent(span, BACKGROUND) for span in spans]
 
 
 def annotations_of(review: Review) -> list[Annotation]:
     """For those who open the samples without the tables."""
     seizures = [(event.span, code_of(event.kind)) for event in seizures_of(review)]
-    unread = [(span, UNREVIEWED) for span in subtracted(unread_spans(review), (span for span, _ in seizures))]
+    unread = [(span, UNREVIEWED) for span in subtracted(review.unreviewed_spans, (span for span, _ in seizures))]
     return [Annotation(span.start_s, round(span.duration_s, 6), text) for span, text in [*seizures, *unread]]
 
 
@@ -58,7 +58,7 @@ def coverage_text(review: Review, duration_s: float) -> str:
     """Every moment of the file, once."""
     spans = [
         *((span, "reviewed") for span in review.reviewed_spans),
-        *((span, "unreviewed") for span in subtracted(review.recording.segments, review.reviewed_spans)),
+        *((span, "unreviewed") for span in review.unreviewed_spans),
         *((span, "gap") for span in subtracted([Span(0.0, duration_s)], review.recording.segments)),
     ]
     rows = [[*_times(span), status] for span, status in sorted(spans) if span.duration_s > 1e-5]

@@ -14,10 +14,9 @@ from reviewer.review.marks import Mark
 from reviewer.review.patients import PATIENT_KEY, patient_of
 from reviewer.review.records import CONSENSUS, State
 from reviewer.review.review import Review
-from reviewer.spans import Span, subtracted, total_s
+from reviewer.spans import total_s
 
 IMPORTED, PROPOSED, DRAWN = "imported", "proposed", "drawn"
-_UNREAD_TOLERANCE_S = 0.05
 
 
 class NothingToAdd(FileError):
@@ -79,7 +78,7 @@ def provenance_of(review: Review, labels: Labels) -> Provenance:
         simulated=review.recording.simulated,
         recorded_s=review.recording.recorded_s,
         reviewed_s=total_s(review.reviewed_spans),
-        is_finished=not labels.left_out and not unread_spans(review),
+        is_finished=not labels.left_out and not review.unreviewed_spans,
         raters=frozenset(review.raters) - {CONSENSUS},
         is_consensus=review.rater == CONSENSUS,
         detectors=tuple(sorted({f"{run.detector} v{run.version}" for run in runs})),
@@ -87,11 +86,6 @@ def provenance_of(review: Review, labels: Labels) -> Provenance:
         accepted_kinds=Counter(safe_kind(mark.kind) for mark in review.marks_in_state(State.ACCEPTED)),
         origins=Counter(origin_of(mark) for mark in review.marks if mark.state is not State.UNDECIDED),
     )
-
-
-def unread_spans(review: Review) -> list[Span]:
-    unread = subtracted(review.recording.segments, review.reviewed_spans)
-    return [span for span in unread if span.duration_s > _UNREAD_TOLERANCE_S]
 
 
 def origin_of(mark: Mark) -> str:

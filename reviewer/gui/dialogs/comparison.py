@@ -15,7 +15,7 @@ from reviewer.kinds import CONTEXT_KINDS, is_seizure
 from reviewer.learning.comparison import compare_with_review
 from reviewer.learning.scoring import DEFAULT_RULES, SZCORE_RULES
 from reviewer.progress import Progress
-from reviewer.spans import Span, total_s
+from reviewer.spans import Span
 
 
 class Item(NamedTuple):
@@ -109,7 +109,7 @@ class ComparisonDialog(Dialog):
         )
         for label, text in zip(self.figures.values(), texts, strict=True):
             label.setText(text)
-        finished = total_s(session.reviewed_spans) >= session.recording.recorded_s - 1e-3
+        finished = not session.review.unreviewed_spans
         self.remark.setText(
             "" if finished else "Not all of the recording is reviewed, so there may be more misses and false marks."
         )

@@ -10,7 +10,6 @@ from reviewer.gui.session import Session
 from reviewer.review import edits
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
-from reviewer.spans import total_s
 
 if TYPE_CHECKING:
     from reviewer.gui.window import Window
@@ -55,7 +54,7 @@ def _decide(state: State, window: "Window") -> None:
             session.show_mark(following)
         elif waiting := len(session.review.marks_in_state(State.UNDECIDED)):
             text += f" {waiting} undecided are outside the queue's filter."
-        elif total_s(session.reviewed_spans) < session.recording.recorded_s - 1e-3:
+        elif session.review.unreviewed_spans:
             text += " All are decided. Once you have read the rest, Shift+V declares it reviewed."
         else:
             text += " The review is complete."
