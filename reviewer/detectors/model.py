@@ -76,7 +76,9 @@ def read_model(path: Path) -> Model:
             raise ReviewerError(f"made by a newer version of the {detector.name} detector; update EEG Reviewer")
         parameters = with_values(detector.presets[DEFAULT_PRESET], content["parameters"])
         fitted = None if content["fitted"] is None else dict(content["fitted"])
-        return Model(detector, parameters, fitted, str(content["trained_on"]), dict(content["provenance"]))
+        # JSON can hold half a character, which a review could not store with the model's proposals.
+        trained_on = str(content["trained_on"]).encode(errors="replace").decode()
+        return Model(detector, parameters, fitted, trained_on, dict(content["provenance"]))
     except ReviewerError as error:
         raise FileError(path, str(error)) from error
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:

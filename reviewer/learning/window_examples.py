@@ -103,7 +103,7 @@ def held_out(examples: WindowExamples, folds: int, rng: np.random.Generator) -> 
     if with_seizure.sum() < 2 or with_normal.sum() < 2:
         raise ReviewerError(
             "training needs at least 2 seizures of 3 s or more and 2 stretches of normal EEG that can be tested apart; "
-            f"there are {with_seizure.sum()} and {with_normal.sum()}"
+            f"there are {with_seizure.sum()} and {with_normal.sum()}, not counting where the channel is flat or missing"
         )
     count = min(folds, int(with_seizure.sum()))
     dealt = np.concatenate([groups[with_seizure & kind] for kind in (~with_normal, with_normal)])

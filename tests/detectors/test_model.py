@@ -50,6 +50,10 @@ def test_numbers_as_keys_do_not_spoil_the_checksum(tmp_path):
     assert read_model(tmp_path / "a.json").provenance == {"scores": {"2": 0.5, "10": 0.7}}
 
 
+def test_half_a_character_in_its_description_is_replaced(folder):
+    assert read_model(edited(folder, trained_on="Zoë \ud800")).trained_on == "Zoë ?"
+
+
 def test_one_changed_digit_is_noticed(folder, tmp_path):
     (tmp_path / "a.json").write_text((folder / "good.json").read_text().replace("0.8,", "0.9,"))
     with pytest.raises(FileError, match=r"damaged.*checksum"):

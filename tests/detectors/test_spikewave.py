@@ -8,7 +8,9 @@ from reviewer.detectors.model import read_model, stock_model, write_model
 from reviewer.detectors.registry import DEFAULT_DETECTOR
 from reviewer.detectors.runner import detect
 from reviewer.detectors.spikewave.fitting import Example, fit_weights
+from reviewer.detectors.spikewave.frames import FrameReader
 from reviewer.detectors.spikewave.leads import choose_leads
+from reviewer.detectors.spikewave.proposals import rhythmic_spans
 from reviewer.detectors.spikewave.score import STOCK_WEIGHTS, TERMS, Weights, terms_of
 from reviewer.errors import ReviewerError
 from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
@@ -230,7 +232,26 @@ def test_the_fit_is_a_minimum_of_the_penalised_likelihood():
         assert loss(Weights(best.intercept, {**best.coefficients, name: value + 0.3})) > loss(best)
 
 
-@pytest.mark.parametrize("fitted", [{}, {"intercept": "nan", "coefficients": dict.fromkeys(TERMS, 1)}])
+def test_discharges_in_many_minutes_of_unbroken_delta_do_not_depend_on_the_chunk_size():
+    drawing = Drawing(900, ["Fp1", "Fp2"]).add(30, 850, hz=2.4, end_hz=4, shape=sine, uv=100)
+    onsets_s = range(100, 850, 130)
+    for onset_s in onsets_s:
+        drawing.add(onset_s, onset_s + 7, uv=400)
+    whole, *chunked = (
+        detect(drawing.recording(), stock_model("spikewave"), chunk_s=chunk_s).events for chunk_s in (900, 600, 60)
+    )
+    assert [event.span.start_s for event in whole] == pytest.approx(list(onsets_s), abs=0.5)
+    assert chunked == [whole, whole]
+
+
+def test_a_rhythm_of_over_half_an_hour_is_examined_only_near_the_window():
+    recording = Drawing(2000, ["Fp1"]).add(10, 1990, shape=sine).recording()
+    assert rhythmic_spans(FrameReader(recording), recording.span, Span(900, 910)) == [Span(780, 1030)]
+
+
+@pytest.mark.parametrize(
+    "fitted", [{}, {"intercept": 10**400}, {"intercept": "nan", "coefficients": dict.fromkeys(TERMS, 1)}]
+)
 def test_a_damaged_model_is_refused(fitted):
     with pytest.raises(ReviewerError, match="train it again"):
         replace(stock_model("spikewave"), fitted=fitted).scan(Drawing(3).recording())

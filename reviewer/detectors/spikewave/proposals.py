@@ -13,25 +13,31 @@ LEAST_RHYTHM = 0.3
 SHORTEST_S = 1.0
 
 _FALTER_FRAMES = 2
-_STEP, _FURTHEST = 5 * FRAME_RATE, 120 * FRAME_RATE
+_STEP = 5 * FRAME_RATE
+_LONGEST_WHOLE_S, _AROUND_ENDLESS_S = 1800, 120
 _CHANCE_RHYTHM = 0.25
 _LEAST_PROMISE = 0.3
 
 
 def rhythmic_spans(reader: FrameReader, segment: Span, window: Span) -> list[Span]:
-    """One that runs off the window is followed for up to two minutes, so that it is the same in any window."""
+    """One that runs off the window is followed to its ends, so that it is the same in any window.
+
+    One of over half an hour is too much to examine for every page, and is cut two minutes from the window.
+    """
 
     def is_rhythmic(first: int) -> bool:
         return bool((reader.frames(segment, range(first, first + _FALTER_FRAMES + 1)).rhythm > LEAST_RHYTHM).any())
 
     wanted = frames_in(window)
-    first, stop = wanted.start, wanted.stop
-    while first > wanted.start - _FURTHEST and is_rhythmic(first):
+    first, stop, furthest = wanted.start, wanted.stop, _LONGEST_WHOLE_S * FRAME_RATE + _STEP
+    while first > wanted.start - furthest and is_rhythmic(first):
         first -= _STEP
-    while stop < wanted.stop + _FURTHEST and is_rhythmic(stop - _FALTER_FRAMES - 1):
+    while stop < wanted.stop + furthest and is_rhythmic(stop - _FALTER_FRAMES - 1):
         stop += _STEP
     runs = runs_of(reader.frames(segment, range(first, stop)).rhythm > LEAST_RHYTHM, _FALTER_FRAMES)
     spans = [Span((first + start) / FRAME_RATE, (first + end) / FRAME_RATE) for start, end in runs]
+    near = Span(wanted.start / FRAME_RATE, wanted.stop / FRAME_RATE).padded(_AROUND_ENDLESS_S)
+    spans = [span if span.duration_s <= _LONGEST_WHOLE_S else span.clipped(near) for span in spans]
     return [span for span in spans if span.duration_s >= SHORTEST_S and span.overlap_s(window)]
 
 

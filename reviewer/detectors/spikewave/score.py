@@ -106,7 +106,7 @@ class Weights:
     def from_fitted(cls, fitted: Fitted) -> "Weights":
         try:
             weights = cls(float(fitted["intercept"]), {name: float(fitted["coefficients"][name]) for name in TERMS})
-        except (KeyError, TypeError, ValueError) as error:
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
             raise ReviewerError("this spikewave model lacks a coefficient; train it again") from error
         if not math.isfinite(weights.intercept + sum(weights.coefficients.values())):
             raise ReviewerError("this spikewave model has a coefficient that is not a number; train it again")
