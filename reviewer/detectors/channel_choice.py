@@ -21,6 +21,30 @@ class Choice(NamedTuple):
     notes: tuple[str, ...]
 
 
+def usable_channels(channels: Sequence[Channel], lowest_sfreq: float = 0.0) -> dict[int, Channel]:
+    """The good EEG channels that are sampled fast enough, by index."""
+    return {
+        index: channel
+        for index, channel in enumerate(channels)
+        if channel.kind is ChannelKind.EEG and not channel.bad and channel.sfreq >= lowest_sfreq
+    }
+
+
+def deriver_of(usable: dict[int, Channel]) -> Deriver:
+    """Blanks stand in for the other channels, so that the indices stay the recording's."""
+    return Deriver([usable.get(index, Channel("", 1.0)) for index in range(max(usable, default=-1) + 1)])
+
+
+def choose_one(channels: Sequence[Channel], name: str, *, detector: str, lowest_sfreq: float) -> Choice:
+    """As `choose_derivations`, for a detector that reads one derivation, such as `Fp1-T3` or `Fz`."""
+    plus, _, minus = name.replace("T3", "T7").replace("T4", "T8").partition("-")
+    choice = choose_derivations(channels, [(plus, minus)], detector=detector, lowest_sfreq=lowest_sfreq)
+    if len(choice.derivations) == 1:
+        return choice
+    first = choice.derivations[0]
+    return Choice((first,), (f"Used {first.name} as recorded, in place of {name}.",))
+
+
 def choose_derivations(
     channels: Sequence[Channel], wanted: Sequence[tuple[str, str]], *, detector: str, lowest_sfreq: float
 ) -> Choice:
@@ -28,12 +52,8 @@ def choose_derivations(
 
     Substitutes are named in the notes. Raises `ReviewerError` when there is nothing to run on.
     """
-    usable = {
-        index: channel
-        for index, channel in enumerate(channels)
-        if channel.kind is ChannelKind.EEG and not channel.bad and channel.sfreq >= lowest_sfreq
-    }
-    deriver = Deriver([usable.get(index, Channel("", 1.0)) for index in range(len(channels))])
+    usable = usable_channels(channels, lowest_sfreq)
+    deriver = deriver_of(usable)
     names = ["-".join(deriver.spelled(name) for name in pair if name) for pair in wanted]
     chosen: list[Derivation] = []
     notes = []

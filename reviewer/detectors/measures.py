@@ -8,11 +8,11 @@ import numpy as np
 
 from reviewer.arrays import Floats
 from reviewer.detectors.background import FLAT_UV
+from reviewer.detectors.channel_choice import usable_channels
 from reviewer.dsp.conditioning import butterworth_gain
 from reviewer.dsp.cycles import first_peak, likeness_by_lag
 from reviewer.dsp.derivations import Derivation, read_extended
 from reviewer.dsp.spectral import bridged, fast_length
-from reviewer.recording.channels import ChannelKind
 from reviewer.recording.recording import Recording, first_sample_at
 from reviewer.spans import Span
 
@@ -75,7 +75,7 @@ def measure_event(recording: Recording, span: Span) -> EventMeasures:
 def _good_channels(recording: Recording) -> list[Derivation]:
     """Those at the commonest rate; only the named electrodes, where there are any."""
     channels = recording.channels
-    good = [index for index, channel in enumerate(channels) if channel.kind is ChannelKind.EEG and not channel.bad]
+    good = list(usable_channels(channels))
     good = [index for index in good if channels[index].electrode] or good
     rates = Counter(channels[index].sfreq for index in good)
     sfreq = max(rates, key=lambda rate: (rates[rate], rate), default=0.0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from reviewer.arrays import Floats
+from reviewer.detectors.channel_choice import usable_channels
 from reviewer.detectors.contract import Heatmap
 from reviewer.detectors.pursuit_atoms import ATOM_COUNT, RANGE_HZ, SFREQ, atom_features, energy_map, standard_pursuit
 from reviewer.detectors.wavelet_ica import without_artefacts
@@ -10,7 +11,6 @@ from reviewer.detectors.window_features import RHYTHM_FEATURES, WINDOW_S, Window
 from reviewer.dsp.conditioning import Conditioner, butterworth_gain
 from reviewer.dsp.derivations import Derivation
 from reviewer.dsp.tiles import Tiles
-from reviewer.recording.channels import ChannelKind
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 
@@ -71,11 +71,7 @@ class PursuitFeatures(WindowFeatures):
     def _ica_channels(self) -> list[Derivation]:
         """Those that the derivation is made of, then the other good ones."""
         channels, own = self.recording.channels, [index for index, _ in self.derivation.terms]
-        others = [
-            index
-            for index, channel in enumerate(channels)
-            if channel.kind is ChannelKind.EEG and not channel.bad and channel.sfreq == self.derivation.sfreq
-        ]
+        others = [index for index in usable_channels(channels) if channels[index].sfreq == self.derivation.sfreq]
         indices = list(dict.fromkeys([*own, *others]))[: max(_MOST_ICA_CHANNELS, len(own))]
         return [Derivation.of_channel(channels, index) for index in indices]
 

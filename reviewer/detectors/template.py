@@ -6,7 +6,7 @@ import numpy as np
 
 from reviewer.arrays import Booleans, Floats
 from reviewer.clock import duration_text
-from reviewer.detectors.channel_choice import Choice, choose_derivations
+from reviewer.detectors.channel_choice import Choice, choose_one
 from reviewer.detectors.contract import (
     DEFAULT_PRESET,
     PUBLISHED_PRESET,
@@ -50,28 +50,28 @@ _RINGING_S = 16
 _BLOCK = 96 * SFREQ
 _REACH = 6 * SFREQ
 """Half of the longest template and half of the longest window fit in here."""
-_BRIDGE_S = 0.5
+BRIDGE_S = 0.5
 _BRIEFEST_CANDIDATE_S = 1.0
 """Any EEG matches a template for a moment; such moments are not worth listing."""
-_FAST_HZ = (8.0, 35.0)
+FAST_HZ = (8.0, 35.0)
 _LONGEST_SOURCE_S = 30.0
 _WIDEST_LOOK_S = 600.0
 _DEFAULTS = TemplateParameters()
 
 
 class TemplateScan(Scan):
-    settle_s = _BRIDGE_S + _BRIEFEST_CANDIDATE_S
+    settle_s = BRIDGE_S + _BRIEFEST_CANDIDATE_S
 
     def __init__(self, recording: Recording, parameters: TemplateParameters, fitted: Fitted | None = None) -> None:
         self._recording = recording
         self._parameters = parameters
         self._kernels = kernels_of(templates_in(fitted), parameters)
-        choice = _choose(recording, parameters)
+        choice = choose_channel(recording, parameters)
         self.notes = choice.notes
         self._name = choice.derivations[0].name
-        self._bands = {name: _band(recording, choice, band_hz) for name, band_hz in bands_hz(parameters).items()}
+        self._bands = {name: band_reader(recording, choice, band_hz) for name, band_hz in bands_hz(parameters).items()}
         self._delta = self._bands["Delta"]
-        self._fast = _band(recording, choice, _FAST_HZ)
+        self._fast = band_reader(recording, choice, FAST_HZ)
         self._matching = Tiles(self._compute_matching, _BLOCK, keep=16)
 
     def matching(self, segment: Span, wanted: range) -> Matching:
@@ -82,7 +82,7 @@ class TemplateScan(Scan):
         wanted = self._delta.samples_in(window)
         return [
             self._judged(segment, window, wanted[first:stop])
-            for first, stop in runs_of(self._matched(segment, wanted), round(_BRIDGE_S * SFREQ))
+            for first, stop in runs_of(self._matched(segment, wanted), round(BRIDGE_S * SFREQ))
             if stop - first >= _BRIEFEST_CANDIDATE_S * SFREQ
         ]
 
@@ -171,8 +171,8 @@ def template_from(recording: Recording, span: Span, parameters: TemplateParamete
     span = span.clipped(segment)
     if span.duration_s < SHORTEST_S:
         raise ReviewerError(f"a template needs at least {SHORTEST_S:g} s of recorded EEG, about three complexes")
-    choice = _choose(recording, parameters)
-    bands = [_band(recording, choice, band_hz) for band_hz in (None, bands_hz(parameters)["Delta"])]
+    choice = choose_channel(recording, parameters)
+    bands = [band_reader(recording, choice, band_hz) for band_hz in (None, bands_hz(parameters)["Delta"])]
     wanted = bands[0].samples_in(Span(span.start_s, min(span.stop_s, span.start_s + _LONGEST_SOURCE_S)))
     samples_uv, delta_uv = (band.read(segment, wanted)[0] for band in bands)
     first, stop = max(runs_of(np.isfinite(delta_uv)), key=lambda run: run[1] - run[0], default=(0, 0))
@@ -181,16 +181,11 @@ def template_from(recording: Recording, span: Span, parameters: TemplateParamete
     return typical_template(samples_uv[first:stop], delta_uv[first:stop])
 
 
-def _choose(recording: Recording, parameters: TemplateParameters) -> Choice:
-    plus, _, minus = parameters.derivation.partition("-")
-    choice = choose_derivations(recording.channels, [(plus, minus)], detector="template", lowest_sfreq=_LOWEST_SFREQ)
-    if len(choice.derivations) == 1:
-        return choice
-    first = choice.derivations[0]
-    return Choice((first,), (f"Used {first.name} as recorded, in place of {parameters.derivation}.",))
+def choose_channel(recording: Recording, parameters: TemplateParameters) -> Choice:
+    return choose_one(recording.channels, parameters.derivation, detector="template", lowest_sfreq=_LOWEST_SFREQ)
 
 
-def _band(recording: Recording, choice: Choice, band_hz: tuple[float, float] | None) -> Conditioner:
+def band_reader(recording: Recording, choice: Choice, band_hz: tuple[float, float] | None) -> Conditioner:
     return Conditioner(recording, choice.derivations, SFREQ, partial(band_gain, band_hz=band_hz), _RINGING_S)
 
 

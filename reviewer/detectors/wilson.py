@@ -7,6 +7,7 @@ import numpy as np
 
 from reviewer.arrays import Floats
 from reviewer.clock import duration_text
+from reviewer.detectors.channel_choice import usable_channels
 from reviewer.detectors.contract import (
     DEFAULT_PRESET,
     PUBLISHED_PRESET,
@@ -32,7 +33,6 @@ from reviewer.dsp.derivations import Derivation
 from reviewer.dsp.tiles import Tiles
 from reviewer.errors import ReviewerError
 from reviewer.kinds import OTHER_SEIZURE
-from reviewer.recording.channels import ChannelKind
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 
@@ -47,11 +47,8 @@ class WilsonScan(Scan):
     """Epoch `i` is the second from `i` to `i + 1` on the recording's clock."""
 
     def __init__(self, recording: Recording, parameters: WilsonParameters, _fitted: Fitted | None = None) -> None:
-        derivations = [
-            Derivation.of_channel(recording.channels, index)
-            for index, channel in enumerate(recording.channels)
-            if channel.kind is ChannelKind.EEG and not channel.bad and channel.sfreq >= _LOWEST_SFREQ
-        ]
+        channels = recording.channels
+        derivations = [Derivation.of_channel(channels, index) for index in usable_channels(channels, _LOWEST_SFREQ)]
         if not derivations:
             raise ReviewerError(
                 f"wilson needs a good EEG channel at {_LOWEST_SFREQ:g} Hz or more; this recording has none"

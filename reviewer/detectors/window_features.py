@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from reviewer.arrays import Floats, Integers
-from reviewer.detectors.channel_choice import choose_derivations
+from reviewer.detectors.channel_choice import choose_one
 from reviewer.dsp.conditioning import butterworth_gain
 from reviewer.dsp.cycles import likeness_by_lag
 from reviewer.dsp.tiles import Tiles
@@ -52,13 +52,10 @@ class WindowFeatures(ABC):
     detail_count = 0
 
     def __init__(self, recording: Recording, derivation: str, detector: str) -> None:
-        plus, _, minus = derivation.replace("T3", "T7").replace("T4", "T8").partition("-")
-        choice = choose_derivations(recording.channels, [(plus, minus)], detector=detector, lowest_sfreq=_LOWEST_SFREQ)
+        choice = choose_one(recording.channels, derivation, detector=detector, lowest_sfreq=_LOWEST_SFREQ)
         self.recording = recording
         self.derivation = choice.derivations[0]
         self.notes = choice.notes
-        if len(choice.derivations) > 1:
-            self.notes = (f"Used {self.derivation.name} as recorded, in place of {derivation}.",)
         self._tiles = Tiles(self._compute_tile, self.tile, keep=64)
 
     def table(self, span: Span, progress: Progress = no_progress) -> WindowTable:

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from reviewer.detectors.channel_choice import deriver_of, usable_channels
 from reviewer.dsp.derivations import Derivation, Deriver
 from reviewer.errors import ReviewerError
-from reviewer.recording.channels import Channel, ChannelKind
+from reviewer.recording.channels import Channel
 from reviewer.recording.electrodes import POSITIONS, side_of
 
 LOWEST_SFREQ = 64.0
@@ -36,17 +37,13 @@ class Lead(NamedTuple):
 
 
 def choose_leads(channels: Sequence[Channel]) -> list[Lead]:
-    usable = {
-        index: channel
-        for index, channel in enumerate(channels)
-        if channel.kind is ChannelKind.EEG and not channel.bad and channel.sfreq >= LOWEST_SFREQ
-    }
+    usable = usable_channels(channels, LOWEST_SFREQ)
     if not usable:
         raise ReviewerError(
             f"spikewave needs a good EEG channel at {LOWEST_SFREQ:g} Hz or more; this recording has none "
             "(channel types can be corrected in the Channels dialog)"
         )
-    leads = _pairs(Deriver([usable.get(index, Channel("", 1.0)) for index in range(len(channels))]))
+    leads = _pairs(deriver_of(usable))
     if len(leads) >= _ENOUGH_PAIRS:
         return leads
     named = [index for index, channel in usable.items() if channel.electrode]

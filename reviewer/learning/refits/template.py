@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reviewer.arrays import Floats
-from reviewer.detectors import template as detector
 from reviewer.detectors.intervals import runs_of
+from reviewer.detectors.template import BRIDGE_S, FAST_HZ, band_reader, choose_channel, template_from
 from reviewer.detectors.template_shapes import SFREQ, Template, fitted_from, parametric_templates
 from reviewer.detectors.template_stages import Matching, bands_hz, kernels_of, match, matched, spike_locking
 from reviewer.errors import ReviewerError
@@ -43,15 +43,15 @@ class TemplateRefit(Refit[Bands]):
 
     def measurer(self, recording: Recording) -> Callable[[Block], Bands]:
         parameters = self.start.parameters
-        band = partial(detector._band, recording, detector._choose(recording, parameters))
-        bands = band(bands_hz(parameters)["Delta"]), band(detector._FAST_HZ)
+        band = partial(band_reader, recording, choose_channel(recording, parameters))
+        bands = band(bands_hz(parameters)["Delta"]), band(FAST_HZ)
 
         def measure(block: Block) -> Bands:
             templates = []
             for span in block.labels.positive_spans:
                 # A mark that is too short or has no slow waves gives no template, but is still to be found.
                 with suppress(ReviewerError):
-                    templates.append(detector.template_from(recording, span, parameters))
+                    templates.append(template_from(recording, span, parameters))
             delta_uv, fast_uv = (each.read(block.segment, points_in(block.span, SFREQ))[0] for each in bands)
             return Bands(delta_uv, fast_uv, templates)
 
@@ -86,7 +86,7 @@ class TemplateRefit(Refit[Bands]):
         axes = [axis_with(values, getattr(own, name)) for name, values in _GRID.items()]
         costs = []
         for done, correlation in enumerate(axes[0]):
-            runs = runs_of(matched(matching, replace(own, correlation=correlation)), round(detector._BRIDGE_S * SFREQ))
+            runs = runs_of(matched(matching, replace(own, correlation=correlation)), round(BRIDGE_S * SFREQ))
             judged = [
                 ((a, b), np.nanmax(matching.steadiness[a:b]), spike_locking(delta_uv[a:b], fast_uv[a:b]))
                 for a, b in runs
