@@ -3,10 +3,11 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.common import markdown_table, reference_of, sample
+from benchmarks.common import markdown_table, print_tables, reference_of, sample
 from reviewer.clock import duration_text
 from reviewer.detectors.model import Model, stock_model
 from reviewer.detectors.registry import DETECTOR_NAMES, detector_named
@@ -82,17 +83,16 @@ def _bounds(score: Score) -> str:
     return f"{score.overlap:.0%}, {score.onset_error_s:.2f} s, {score.offset_error_s:.2f} s"
 
 
+def _tables(detectors: Sequence[str]) -> str:
+    folders = {name: find_recordings([sample(f"eeg/{name}")]) for name in FOLDERS}
+    return f"{data_table(folders)}\n\n{detector_table(folders, detectors)}"
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.accuracy", description=__doc__)
     parser.add_argument("--detector", nargs="+", action="extend", choices=DETECTOR_NAMES, help="only these")
     arguments = parser.parse_args(argv)
-    try:
-        folders = {name: find_recordings([sample(f"eeg/{name}")]) for name in FOLDERS}
-        print(data_table(folders), detector_table(folders, arguments.detector or DETECTOR_NAMES), sep="\n\n")
-    except ReviewerError as error:
-        print(error, file=sys.stderr)
-        return 1
-    return 0
+    return print_tables([partial(_tables, arguments.detector or DETECTOR_NAMES)])
 
 
 if __name__ == "__main__":

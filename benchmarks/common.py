@@ -1,10 +1,11 @@
 """What the benchmarks share: the sample collection, and tables for the docs."""
 
 import os
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from reviewer.errors import FileError
+from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.szcore import SUFFIX, read_szcore
 from reviewer.kinds import is_seizure
 from reviewer.spans import Span
@@ -26,3 +27,14 @@ def reference_of(recording: Path) -> list[Span]:
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in (header, ["---"] * len(header), *rows))
+
+
+def print_tables(tables: Iterable[Callable[[], str]]) -> int:
+    """Prints each as soon as it is made. Returns the exit status."""
+    try:
+        for number, table in enumerate(tables):
+            print("\n" * (number > 0) + table(), flush=True)
+    except ReviewerError as error:
+        print(error, file=sys.stderr)
+        return 1
+    return 0

@@ -2,14 +2,16 @@
 
 import argparse
 import shutil
+import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import markdown_table, reference_of, sample
+from benchmarks.common import markdown_table, print_tables, reference_of, sample
 from reviewer import kinds
 from reviewer.detectors.model import Model, stock_model
 from reviewer.detectors.registry import DETECTOR_NAMES
@@ -165,15 +167,16 @@ def timing(folder: Path, _names: Sequence[str]) -> str:
 PARTS = {"curve": learning_curve, "spliced": spliced_pairs, "time": timing}
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=PARTS)
     parser.add_argument("--detector", choices=DETECTOR_NAMES)
     arguments = parser.parse_args()
-    for part in [arguments.only] if arguments.only else PARTS:
-        with tempfile.TemporaryDirectory() as folder:
-            print(PARTS[part](Path(folder), [arguments.detector] if arguments.detector else DETECTOR_NAMES), end="\n\n")
+    parts = [PARTS[arguments.only]] if arguments.only else PARTS.values()
+    names = [arguments.detector] if arguments.detector else DETECTOR_NAMES
+    with tempfile.TemporaryDirectory() as folder:
+        return print_tables(partial(part, Path(folder), names) for part in parts)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.accuracy import score_recordings
-from benchmarks.common import markdown_table, reference_of, sample
+from benchmarks.common import markdown_table, print_tables, reference_of, sample
 from reviewer.arrays import Floats
 from reviewer.detectors.contract import DEFAULT_PRESET, PUBLISHED_PRESET
 from reviewer.detectors.model import Model, stock_model
@@ -14,7 +14,6 @@ from reviewer.detectors.pursuit_atoms import ATOM_COUNT, LENGTH, SFREQ, Dictiona
 from reviewer.detectors.pursuit_features import band_gain
 from reviewer.dsp.conditioning import Conditioner
 from reviewer.dsp.derivations import Deriver
-from reviewer.errors import ReviewerError
 from reviewer.learning.starters import RECIPES, build_starters
 from reviewer.recording.opening import find_recordings, open_recording
 
@@ -99,13 +98,7 @@ def classifier_table() -> str:
 
 
 def main() -> int:
-    try:
-        for table in (dictionary_table, classifier_table, wavelet_ica_table):
-            print(table(), end="\n\n", flush=True)
-    except ReviewerError as error:
-        print(error, file=sys.stderr)
-        return 1
-    return 0
+    return print_tables((dictionary_table, classifier_table, wavelet_ica_table))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import chain
 from statistics import median
 
-from benchmarks.common import markdown_table
+from benchmarks.common import markdown_table, print_tables
 from benchmarks.spikewave_cases import (
     CONDITIONS,
     PATIENTS,
@@ -25,7 +25,6 @@ from reviewer.detectors.spikewave.fitting import Example, fit_weights
 from reviewer.detectors.spikewave.scan import SpikeWaveScan
 from reviewer.detectors.spikewave.score import TERMS, Weights
 from reviewer.detectors.spikewave.settings import SpikeWaveParameters
-from reviewer.errors import ReviewerError
 from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
 from reviewer.learning.scoring import Score, pooled, score_events
 from reviewer.simulation import simulate_recording
@@ -142,13 +141,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.spikewave", description=__doc__)
     parser.add_argument("--only", choices=_PARTS, help="one table of the four")
     only = parser.parse_args(argv).only
-    try:
-        for name in [only] if only else _PARTS:
-            print(_PARTS[name](), end="\n\n", flush=True)
-    except ReviewerError as error:
-        print(error, file=sys.stderr)
-        return 1
-    return 0
+    return print_tables([_PARTS[only]] if only else _PARTS.values())
 
 
 if __name__ == "__main__":
