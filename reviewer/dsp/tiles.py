@@ -9,16 +9,15 @@ from reviewer.arrays import Floats
 from reviewer.recording.recording import first_sample_at
 from reviewer.spans import Span
 
-_LARGE_BLOCK_BYTES = 30 * 2**20
+# Freeing one large block teaches glibc to reuse memory of a tile's size. Otherwise it maps fresh pages for every
+# temporary array, which takes a third of a scan's time.
+np.empty(30 * 2**20, np.uint8)
 
 
 class Tiles:
     """`compute(segment, indices)` gives the values at `length` indices along its last axis. The last few are kept."""
 
     def __init__(self, compute: Callable[[Span, range], Floats], length: int, keep: int = 12) -> None:
-        # Freeing one large block teaches glibc to reuse memory of a tile's size. Otherwise it maps fresh pages for
-        # every temporary array, which takes a third of a scan's time.
-        np.empty(_LARGE_BLOCK_BYTES, np.uint8)
         self._length = length
         self._tile = lru_cache(maxsize=keep)(compute)
 

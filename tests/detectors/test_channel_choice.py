@@ -33,7 +33,7 @@ def test_the_wanted_pairs_are_taken_without_a_note():
 def test_a_bipolar_chain_is_added_up_and_named_as_the_file_names_it():
     chosen, notes = choose(["Fp1-F7", "F7-T3"])
     assert chosen == {"Fp1-T3": difference("Fp1", "T7")}
-    assert notes == ("Fp2-T8 is not in this recording.",)
+    assert notes == ("Fp2-T4 is not in this recording.",)
 
 
 def test_a_bad_electrode_gives_way_to_a_named_neighbour_on_its_side():

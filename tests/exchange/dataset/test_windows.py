@@ -115,9 +115,7 @@ def test_a_recording_that_fails_halfway_leaves_no_window_behind(archive, monkeyp
     assert archive.contents() == without
 
 
-def test_the_array_is_never_in_memory(archive, monkeypatch):
-    # That block is freed untouched, so it takes no memory, but tracemalloc would count it.
-    monkeypatch.setattr("reviewer.dsp.tiles._LARGE_BLOCK_BYTES", 0)
+def test_the_array_is_never_in_memory(archive):
     archive.add("a.edf", duration_s=7200, sfreq=32, labels=["Fp1", "F7"])
     options = WindowOptions(10, 1024, (("Fp1", "F7"),))
     tracemalloc.start()
