@@ -94,7 +94,7 @@ class Program:
             before = self.cpu_s
             time.sleep(1)
 
-    def page(self, chord: str, count: int = 100) -> Paging:
+    def page(self, chord: str, count: int = 200) -> Paging:
         before, waits_s = self.cpu_s, []
         for _ in range(count):
             self.screen.press(chord)

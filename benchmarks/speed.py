@@ -21,8 +21,9 @@ from benchmarks.common import markdown_table
 from benchmarks.desktop import Paging, Program, running
 from reviewer.detectors.contract import Event
 from reviewer.detectors.model import stock_model
-from reviewer.detectors.registry import DETECTOR_NAMES
-from reviewer.detectors.runner import Detection
+from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES
+from reviewer.detectors.runner import Detection, detect
+from reviewer.files import HOME_VARIABLE
 from reviewer.kinds import ABSENCE
 from reviewer.recording.opening import open_recording
 from reviewer.review import edits
@@ -94,13 +95,20 @@ def against_peers(folder: Path) -> str:
         native_launch_s, native = program.launch_s, program.page("Next")
     with running([sys.executable, "-c", _MNE_BROWSER, str(day)], "first page") as program:
         program.wait_until_idle()
-        mne_launch_s, mne = program.launch_s, program.page("Shift_L+Right", 40)
+        mne_launch_s, mne = program.launch_s, program.page("Shift_L+Right")
+    whole = {}
+    for detector in ("wavelet", DEFAULT_DETECTOR):
+        with reviewed_copy(day) as review:
+            review.apply(edits.propose([detect(review.recording, stock_model(detector))]))
+            with reviewer(review.recording.path) as program:
+                program.press(_AS_RECORDED)
+                program.wait_until_idle()
+                whole[detector] = program.page("Right")
     with reviewer(day) as program:
-        program.press(_AS_RECORDED)
+        program.press(_AS_RECORDED, *_TRACES_ONLY)
         program.wait_until_idle()
-        whole = program.page("Right")
-        program.press(*_TRACES_ONLY)
         bare = program.page("Right")
+    slowest_ms, peak_mb = max(each.p95_ms for each in whole.values()), max(each.peak_mb for each in whole.values())
     first_s, wavelet = launch_s(day), detecting(day, "wavelet", 3)
     cpu = (f"{native.cpu_ms:.1f} ms", f"{mne.cpu_ms:.0f} ms")
     rows = [
@@ -108,11 +116,11 @@ def against_peers(folder: Path) -> str:
          f"{first_s / mne_launch_s:.2f} × mne-qt-browser", "0.25"),
         ("Page turn, traces only: processor", *cpu, f"{bare.cpu_ms:.1f} ms",
          f"{bare.cpu_ms / native.cpu_ms:.2f} × EDFbrowser", "1.0"),
-        ("Page turn, all panels: processor", "", "", f"{whole.cpu_ms:.1f} ms",
-         f"{whole.cpu_ms / native.cpu_ms:.2f} × EDFbrowser", "1.5"),
+        *((f"Page turn, all panels with `{detector}`: processor", "", "", f"{paging.cpu_ms:.1f} ms",
+           f"{paging.cpu_ms / native.cpu_ms:.2f} × EDFbrowser", "1.5") for detector, paging in whole.items()),
         ("Page turn, all panels: key to pixels, p95", f"{native.p95_ms:.0f} ms", f"{mne.p95_ms:.0f} ms",
-         f"{whole.p95_ms:.0f} ms", f"{whole.p95_ms / mne.p95_ms:.2f} × mne-qt-browser", "0.2"),
-        ("Peak memory while paging", *(f"{each.peak_mb:.0f} MB" for each in (native, mne, bare)), "", "350 MB"),
+         f"{slowest_ms:.0f} ms", f"{slowest_ms / mne.p95_ms:.2f} × mne-qt-browser", "0.2"),
+        ("Peak memory while paging", *(f"{mb:.0f} MB" for mb in (native.peak_mb, mne.peak_mb, peak_mb)), "", "350 MB"),
         ("`detect --detector wavelet`", "", f"MNE's preload: {preload.seconds:.1f} s, {preload.peak_mb:.0f} MB",
          f"{wavelet.seconds:.1f} s, {wavelet.peak_mb:.0f} MB", f"{wavelet.seconds / preload.seconds:.2f} × the preload",
          "1.5, 400 MB"),
@@ -121,16 +129,21 @@ def against_peers(folder: Path) -> str:
 
 
 @contextmanager
-def with_many_marks(day: Path) -> Iterator[Path]:
+def reviewed_copy(day: Path) -> Iterator[Review]:
     with tempfile.TemporaryDirectory(dir=day.parent) as folder:
         path = Path(folder, "marked.edf")
         path.hardlink_to(day)
-        events = tuple(Event(Span(n * 8.6, n * 8.6 + 4), ABSENCE, 0.7) for n in range(10_000))
         with open_recording(path) as recording:
-            review = Review(recording)
-            review.apply(edits.propose([Detection(stock_model(DETECTOR_NAMES[0]), events, ())]))
-            review.apply(edits.decide(review, review.marks[::2], State.ACCEPTED))
-        yield path
+            yield Review(recording)
+
+
+@contextmanager
+def with_many_marks(day: Path) -> Iterator[Path]:
+    with reviewed_copy(day) as review:
+        events = tuple(Event(Span(n * 8.6, n * 8.6 + 4), ABSENCE, 0.7) for n in range(10_000))
+        review.apply(edits.propose([Detection(stock_model(DEFAULT_DETECTOR), events, ())]))
+        review.apply(edits.decide(review, review.marks[::2], State.ACCEPTED))
+        yield review.recording.path
 
 
 def under_load(folder: Path) -> str:
@@ -189,6 +202,7 @@ def main() -> None:
     arguments = parser.parse_args()
     # As an installer does; a checkout may never have been compiled.
     compileall.compile_dir(Path(__file__).parents[1] / "reviewer", quiet=1)
+    os.environ[HOME_VARIABLE] = str(arguments.folder / "home")
     for name in [arguments.only] if arguments.only else tables:
         print(tables[name](arguments.folder), end="\n\n", flush=True)
 

@@ -22,7 +22,7 @@ def clock_text(start: datetime | None, seconds: float, decimals: int = 0) -> str
         return elapsed_text(seconds, decimals)
     # A clock shows the second that has begun, so whole seconds are cut and only fractions rounded.
     moment = start + timedelta(seconds=seconds + (0.5 / 10**decimals if decimals else 1e-4))
-    return f"{moment:%H:%M:%S.%f}"[: 9 + decimals if decimals else 8]
+    return moment.time().isoformat("microseconds")[: 9 + decimals if decimals else 8]
 
 
 def dated_clock_text(start: datetime | None, seconds: float) -> str:

@@ -47,7 +47,7 @@ class DisplayFilters:
         length = fast_length(count)
         # Taking off the offset first leaves single precision enough, and it is twice as fast.
         offset = whole[..., :1]
-        spectrum = single_rfft(whole - offset, length)
+        spectrum = single_rfft(np.subtract(whole, offset, out=np.empty(whole.shape, np.float32)), length)
         spectrum *= _response(filters, length, sfreq)
         filtered: Floats = np.fft.irfft(spectrum, length)[..., :count]
         if not filters.low_hz:

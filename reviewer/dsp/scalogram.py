@@ -15,6 +15,8 @@ from reviewer.spans import Span
 LOWEST_HZ, HIGHEST_HZ = 1.0, 30.0
 _ROWS = 48
 _POINTS_A_SECOND = 48
+_FREQUENCIES_HZ = np.geomspace(LOWEST_HZ, HIGHEST_HZ, _ROWS)
+_TO_AMPLITUDE = (2 * _FREQUENCIES_HZ / (math.sqrt(math.pi) * CENTRE_FREQUENCY)).astype(np.float32)[:, None]
 
 
 class Scalogram(NamedTuple):
@@ -27,7 +29,6 @@ class Scalogram(NamedTuple):
 
 def scalogram(recording: Recording, derivation: Derivation, window: Span, most_columns: int = 1200) -> Scalogram:
     sfreq = derivation.sfreq
-    frequencies_hz = np.geomspace(LOWEST_HZ, HIGHEST_HZ, _ROWS)
     columns = max(1, min(most_columns, round(window.duration_s * _POINTS_A_SECOND)))
     column_s = window.duration_s / columns
     centres_s = window.start_s + (np.arange(columns) + 0.5) * column_s
@@ -42,14 +43,15 @@ def scalogram(recording: Recording, derivation: Derivation, window: Span, most_c
         count = fast_length(math.ceil(part.duration_s * sfreq) + 2 * margin + 1)
         samples = read_extended(recording, [derivation], segment, range(first, first + count))[0]
         points = fast_length(math.ceil(count / sfreq * _POINTS_A_SECOND))
-        full = morlet_power(bridged(samples), sfreq, frequencies_hz.tolist(), points)
+        full = morlet_power(bridged(samples), sfreq, _FREQUENCIES_HZ.tolist(), points)
         positions = (centres_s[inside] * sfreq - first) * points / count
         reach = int(column_s * sfreq * points / count / 2)
         nearest = np.round(positions).astype(int)
         # A column wider than a point shows the strongest in it, so that brief events survive a long page.
-        picked = np.max([full[:, (nearest + shift) % points] for shift in range(-reach, reach + 1)], axis=0)
+        picked = full.take(nearest, axis=1, mode="wrap")
+        for shift in (*range(-reach, 0), *range(1, reach + 1)):
+            np.maximum(picked, full.take(nearest + shift, axis=1, mode="wrap"), out=picked)
         picked[:, np.isnan(samples[nearest * count // points])] = np.nan
-        power[:, inside] = picked
-    power[frequencies_hz >= sfreq / 2] = np.nan
-    to_amplitude = 2 * frequencies_hz / (math.sqrt(math.pi) * CENTRE_FREQUENCY)
-    return Scalogram(window, frequencies_hz, np.sqrt(power * to_amplitude[:, None].astype(np.float32)))
+        power[:, inside[0] : inside[-1] + 1] = picked
+    power[sfreq / 2 <= _FREQUENCIES_HZ] = np.nan
+    return Scalogram(window, _FREQUENCIES_HZ, np.sqrt(power * _TO_AMPLITUDE))

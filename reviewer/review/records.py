@@ -27,7 +27,7 @@ class Run:
     id: str
     detector: str
     version: int
-    parameters: Mapping[str, Any]
+    parameters: Mapping[str, Any] = field(hash=False)
     model_id: str
     trained_on: str
     notes: tuple[str, ...]

@@ -304,3 +304,19 @@ def test_the_wheel_changes_no_type_and_no_unit(user, known):
     unit = user.dialog().table.cellWidget(0, 5)
     wheel(unit, QPoint(9, 9), -1)
     assert (user.marks[0].kind, unit.currentText()) == ("absence", "µV")
+
+
+def test_evidence_computed_ahead_equals_evidence_computed_on_the_spot(user, simulated):
+    user.open(simulated)
+    panel = user.workspace.evidence
+    user.press("Right")
+    user.wait_for(lambda: panel._ahead)
+    user.press("Right")
+    ahead = panel.shown
+    user.press("End")
+    user.session.detectors_changed.emit()
+    user.session.go_to(25)
+    user.settle()
+    assert ahead is not panel.shown and (ahead.window, ahead.image) == ((20, 30), panel.shown.image)
+    for early, late in zip(ahead.evidence.lanes, panel.shown.evidence.lanes, strict=True):
+        np.testing.assert_array_equal(early.curves[0].values, late.curves[0].values)

@@ -85,7 +85,7 @@ def draw_lane(painter: QPainter, axis: TimeAxis, area: QRectF, lane: Lane, theme
 
     def height_of(values: Floats) -> Floats:
         shares = (_scaled(lane, values) - low) / (high - low)
-        ys: Floats = area.bottom() - 2 - np.clip(shares, 0, 1) * (area.height() - 4)
+        ys: Floats = area.bottom() - 2 - np.minimum(np.maximum(shares, 0), 1) * (area.height() - 4)
         return ys
 
     if lane.heatmap:

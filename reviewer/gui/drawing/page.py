@@ -1,5 +1,6 @@
 """A page of traces with its grid, marks, annotations, clock and scale bar."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -55,8 +56,11 @@ class Page:
 
     @cached_property
     def shapes(self) -> list[list[QPolygonF]]:
+        # Lines of one rate share their times.
+        times = {id(line.trace.times_s): line.trace.times_s for line in self.lines if line.trace}
+        xs = {key: self.axis.x(times_s) for key, times_s in times.items()}
         return [
-            polylines(self.axis.x(line.trace.times_s), self.y(index, line.trace.values)) if line.trace else []
+            polylines(xs[id(line.trace.times_s)], self.y(index, line.trace.values)) if line.trace else []
             for index, line in enumerate(self.lines)
         ]
 
@@ -83,8 +87,11 @@ def draw_page(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> 
         _draw_tints(painter, page, overlay, theme)
         draw_gaps(painter, page.recording, page.axis, page.plot, theme)
         draw_grid(painter, page.recording, page.axis, page.plot, theme)
+        by_colour: dict[str, list[QPolygonF]] = defaultdict(list)
         for line, shapes in zip(page.lines, page.shapes, strict=True):
-            draw_polylines(painter, shapes, theme.faint if line.row.bad else theme.sides[line.row.side])
+            by_colour[theme.faint if line.row.bad else theme.sides[line.row.side]] += shapes
+        for colour, shapes in by_colour.items():
+            draw_polylines(painter, shapes, colour)
     painter.setPen(pen(theme.grid))
     painter.drawRect(page.plot)
     _draw_names(painter, page, overlay.chosen_name, theme)

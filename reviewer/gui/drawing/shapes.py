@@ -72,7 +72,7 @@ def polylines(xs: Floats, ys: Floats) -> list[QPolygonF]:
         points = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
         points[:, 0] = xs[first:stop]
         # Qt's line drawing overflows far outside the picture.
-        points[:, 1] = ys[first:stop].clip(-20000, 20000)
+        points[:, 1] = np.minimum(np.maximum(ys[first:stop], -20000), 20000)
         lines.append(line)
     return lines
 
@@ -118,12 +118,14 @@ def _colour_table(colours: tuple[str, ...]) -> Integers:
     stops = np.array([list(bytes.fromhex(colour[1:])) for colour in colours])
     places = np.linspace(0, 255, len(colours))
     red, green, blue = (np.interp(np.arange(256), places, part).astype(np.uint32) for part in stops.T)
-    return np.append(0xFF000000 | red << 16 | green << 8 | blue, 0).astype(np.uint32)
+    return np.asarray(0xFF000000 | red << 16 | green << 8 | blue, np.uint32)
 
 
 def heat_image(values: Floats, colours: tuple[str, ...] = VIRIDIS) -> QImage:
     """Values from 0 to 1, the first row at the bottom. NaN is transparent."""
-    levels = np.nan_to_num(np.clip(values[::-1], 0, 1) * 255, nan=256).astype(np.intp)
-    pixels = np.ascontiguousarray(_colour_table(colours)[levels])
-    form = QImage.Format.Format_ARGB32_Premultiplied if (levels == 256).any() else QImage.Format.Format_RGB32
+    missing = np.isnan(values[::-1])
+    levels = np.fmin(np.fmax(values[::-1] * 255, 0), 255).astype(np.uint8)
+    pixels = np.ascontiguousarray(_colour_table(colours).take(levels))
+    pixels[missing] = 0
+    form = QImage.Format.Format_ARGB32_Premultiplied if missing.any() else QImage.Format.Format_RGB32
     return QImage(pixels.data, pixels.shape[1], pixels.shape[0], form).copy()

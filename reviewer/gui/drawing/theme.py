@@ -1,6 +1,7 @@
 """Colours. The hues are Okabe and Ito's, which colour-blind readers can tell apart; states also differ in shape."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
@@ -32,10 +33,7 @@ class Theme:
 
     def tint(self, colour: str, share: float) -> QColor:
         """Opaque, since filling with a translucent colour takes several times as long."""
-        top, bottom = QColor(colour), QColor(self.paper)
-        pairs = ((top.red(), bottom.red()), (top.green(), bottom.green()), (top.blue(), bottom.blue()))
-        red, green, blue = (round(over * share + under * (1 - share)) for over, under in pairs)
-        return QColor(red, green, blue)
+        return _blend(colour, self.paper, share)
 
     def palette(self) -> QPalette:
         palette = QPalette(QColor(self.window), QColor(self.window))
@@ -52,6 +50,13 @@ class Theme:
         for each in (role.Text, role.WindowText, role.ButtonText):
             palette.setColor(QPalette.ColorGroup.Disabled, each, self.tint(self.ink, 0.42))
         return palette
+
+
+@cache
+def _blend(top: str, bottom: str, share: float) -> QColor:
+    pairs = zip(bytes.fromhex(top[1:]), bytes.fromhex(bottom[1:]), strict=True)
+    red, green, blue = (round(over * share + under * (1 - share)) for over, under in pairs)
+    return QColor(red, green, blue)
 
 
 LIGHT = Theme(

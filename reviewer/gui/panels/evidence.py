@@ -1,47 +1,32 @@
 """The scalogram and a detector's evidence, under the traces and on their time axis."""
 
-from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate
 
 from PySide6.QtCore import QRectF, QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from reviewer.detectors.contract import Evidence, Scan
 from reviewer.detectors.registry import DETECTOR_NAMES
-from reviewer.dsp.montages import Row
-from reviewer.dsp.scalogram import scalogram
-from reviewer.errors import ReviewerError
 from reviewer.gui.drawing.axis import TimeAxis
 from reviewer.gui.drawing.evidence import (
-    colour_top,
     draw_dropped,
     draw_image,
     draw_lane,
     draw_scalogram_scales,
-    scalogram_image,
 )
 from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font
+from reviewer.gui.evidence_source import EvidenceSource, Question, Shown
 from reviewer.gui.jobs import LatestOnly
 from reviewer.gui.panels.timed import CursorLine, WheelPager
 from reviewer.gui.session import Session
 from reviewer.gui.widgets import sentence
-from reviewer.recording.recording import Recording
 from reviewer.review.records import Run
 from reviewer.spans import Span
 
 # The top of the colour bar is a wave at least this many millimetres high, so the colours follow the traces' gain.
 _FULL_COLOUR_MM = 5
-
-
-@dataclass(frozen=True)
-class Shown:
-    window: Span
-    row: Row | None = None
-    image: QImage | None = None
-    top: float = 0.0
-    detector: str = ""
-    evidence: Evidence | None = None
-    problem: str = ""
+_PAGES_AHEAD = 8
 
 
 class EvidencePanel(QWidget):
@@ -50,8 +35,10 @@ class EvidencePanel(QWidget):
         self.shown: Shown | None = None
         self._session = session
         self.preferred = ""
-        self._asked: object = None
-        self._scan: tuple[object, Scan] | None = None
+        self._asked: Question | None = None
+        self._ahead: dict[Question, Shown] = {}
+        self._step_s = 0.0
+        self._source = EvidenceSource(session.detectors)
         self._worker = LatestOnly(session.jobs)
         self._wheel = WheelPager(session)
         self._cursor = CursorLine(self, session)
@@ -59,6 +46,9 @@ class EvidencePanel(QWidget):
         # The answer usually comes at once. When it does not, the old one is moved to its own time meanwhile.
         self._overdue = QTimer(self, singleShot=True, interval=40)
         self._overdue.timeout.connect(self.update)
+        # Only after the page is drawn: two threads that share the interpreter slow each other down.
+        self._idle = QTimer(self, singleShot=True, interval=25)
+        self._idle.timeout.connect(self._look_ahead)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumHeight(130)
         self.setAccessibleName("Scalogram and detector evidence")
@@ -137,44 +127,50 @@ class EvidencePanel(QWidget):
             self._session.set_cursor(axis.time_at(event.position().x()))
 
     def _detectors_changed(self) -> None:
-        self._asked = self._scan = None
+        self._source = EvidenceSource(self._session.detectors)
+        self._asked, self._ahead = None, {}
         self._request()
 
     def _request(self) -> None:
         if not (self._started and self.isVisible()):
             return
-        view, name = self._session.view, self.detector
-        recording, window, row = view.recording, view.window, view.chosen_row
+        view, name, before = self._session.view, self.detector, self._asked
         run = next((run for run in self.runs if run.detector == name), None)
-        least_top = view.sensitivity_of(row) * _FULL_COLOUR_MM if row else 0.0
-        asked = (recording, window, row, least_top, name, run)
-        if asked == self._asked:
+        least_top = view.sensitivity_of(view.chosen_row) * _FULL_COLOUR_MM if view.chosen_row else 0.0
+        asked = self._asked = Question(view.recording, view.window, view.chosen_row, least_top, name, run)
+        if asked == before:
             return
-        self._asked = asked
+        self._step_s = asked.window.start_s - before.window.start_s if before else 0.0
+        if asked in self._ahead:
+            self._show(self._ahead.pop(asked))
+            return
+        self._worker.request(
+            partial(self._source.answer, asked),
+            self._show,
+            lambda error: self._show(Shown(asked.window, problem=sentence(error))),
+        )
         if not self._overdue.isActive():
             self._overdue.start()
 
-        def work() -> Shown:
-            image, top = None, least_top
-            if row and row.derivation:
-                amplitudes = scalogram(recording, row.derivation, window)
-                top = colour_top(amplitudes, least_top)
-                image = scalogram_image(amplitudes, top)
-            try:
-                return Shown(window, row, image, top, name, self._scan_for(recording, name, run).evidence(window))
-            except ReviewerError as error:
-                return Shown(window, row, image, top, name, problem=sentence(error))
+    def _look_ahead(self) -> None:
+        """Someone who is paging will most likely take the same step again."""
+        asked, page_s = self._asked, self._session.view.page_s
+        if asked and self.shown and self.shown.window == asked.window and 0 < abs(self._step_s) <= page_s * 1.001:
+            starts_s = list(accumulate([asked.window.start_s, *[self._step_s] * _PAGES_AHEAD]))[1:]
+            questions = [asked._replace(window=Span(start_s, start_s + page_s)) for start_s in starts_s]
+            if questions[0] not in self._ahead:
+                work = partial(self._source.answer_while_quick, questions)
+                self._worker.request(work, partial(self._keep, self._source), lambda _error: None)
 
-        self._worker.request(work, self._show, lambda error: self._show(Shown(window, problem=sentence(error))))
-
-    def _scan_for(self, recording: Recording, name: str, run: Run | None) -> Scan:
-        key, kept = (recording, name, run), self._scan
-        if kept is None or kept[0] != key:
-            choice = self._session.detectors
-            kept = self._scan = (key, (choice.model_of_run(run) if run else choice.model(name)).scan(recording))
-        return kept[1]
+    def _keep(self, source: EvidenceSource, answers: dict[Question, Shown]) -> None:
+        if source is self._source:
+            self._ahead = answers
 
     def _show(self, shown: Shown) -> None:
-        self.shown = shown
-        self._overdue.stop()
-        self.update()
+        # An answer that comes late must not replace one for this page that was already there.
+        window = self._session.view.window
+        if shown.window == window or self.shown is None or self.shown.window != window:
+            self.shown = shown
+            self._overdue.stop()
+            self._idle.start()
+            self.update()

@@ -22,6 +22,8 @@ class StatusBar(QStatusBar):
         self.position, self.review = plain_label(), plain_label()
         for widget in (self.progress, self.cancel, self.position, self.review):
             self.addPermanentWidget(widget)
+        # Opaque, so that a new time does not repaint the window behind it.
+        self.position.setAutoFillBackground(True)
         self.setSizeGripEnabled(False)
         self._timer = QTimer(self, interval=150)
         self._timer.timeout.connect(self._show_job)
