@@ -27,6 +27,12 @@ class Paging:
     peak_mb: float
 
 
+def peak_mb_of(pid: int) -> float:
+    """0 for a process that has just ended."""
+    kilobytes = Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[:1]
+    return sum(map(int, kilobytes)) / 1024
+
+
 class Screen:
     def __init__(self, display: str, frame_file: Path, scale: int) -> None:
         self.environment = {**os.environ, "DISPLAY": display, "QT_QPA_PLATFORM": "xcb", "QT_SCALE_FACTOR": str(scale)}
@@ -80,8 +86,7 @@ class Program:
 
     @property
     def peak_mb(self) -> float:
-        status = Path(f"/proc/{self._process.pid}/status").read_text()
-        return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+        return peak_mb_of(self._process.pid)
 
     def press(self, *chords: str) -> None:
         for chord in chords:

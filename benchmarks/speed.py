@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from benchmarks import long_files
 from benchmarks.common import markdown_table
-from benchmarks.desktop import Paging, Program, running
+from benchmarks.desktop import Paging, Program, peak_mb_of, running
 from reviewer.detectors.contract import Event
 from reviewer.detectors.model import stock_model
 from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES
@@ -62,10 +62,14 @@ def timed(command: Sequence[str], times: int = 1) -> Run:
             words = [word.replace("{out}", home) for word in command]
             environment = {**os.environ, "EEG_REVIEWER_HOME": home}
             process = subprocess.Popen(words, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            _, status, usage = os.wait4(process.pid, 0)
-            if status:
+            # Watched rather than asked for at its end: that figure includes this process, from before the fork.
+            peak = 0.0
+            while process.poll() is None:
+                peak = max(peak, peak_mb_of(process.pid))
+                time.sleep(0.02)
+            if process.returncode:
                 raise RuntimeError(f"{' '.join(words)} failed")
-            runs.append(Run(time.perf_counter() - began, usage.ru_maxrss / 1024))
+            runs.append(Run(time.perf_counter() - began, peak))
     return sorted(runs)[len(runs) // 2]
 
 
