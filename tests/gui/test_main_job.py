@@ -1,6 +1,11 @@
 """Open, detect, look, correct, decide, keep, export."""
 
+import os
 import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -63,3 +68,33 @@ def test_a_real_absence_is_found_corrected_accepted_kept_and_exported(user, tmp_
     user.settle()
     (event,) = read_szcore(tmp_path / "out.tsv").events
     assert event.span == pytest.approx(left.span, abs=0.006)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_a_window_that_is_killed_reopens_as_it_was_left(user, tmp_path):
+    path = Path(os.environ.get("RECORDING_TO_BE_KILLED_ON", tmp_path / "mgh_50s.edf"))
+    if path.exists():
+        # This is the second process, started below.
+        user.open(path)
+        user.press("Ctrl+R")
+        user.settle()
+        user.drag(user.marks[0].span.stop_s, 44.0)
+        user.press("A")
+        os.kill(os.getpid(), signal.SIGKILL)
+    shutil.copyfile(sample("eeg/swd/mgh_50s.edf"), path)
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        __file__,
+        "-k",
+        "killed",
+        "-p",
+        "no:cacheprovider",
+        "--basetemp",
+        tmp_path / "t",
+    ]
+    child = subprocess.run(command, env={**os.environ, "RECORDING_TO_BE_KILLED_ON": str(path)}, capture_output=True)
+    assert child.returncode == -signal.SIGKILL, child.stdout.decode()
+    user.open(path)
+    assert [(mark.state, mark.span.stop_s) for mark in user.marks] == [(State.ACCEPTED, pytest.approx(44, abs=0.05))]
