@@ -7,11 +7,10 @@ import edfio
 import numpy as np
 
 from reviewer.files import atomic_path
-from reviewer.recording.edf_header import read_header
+from reviewer.recording.edf_header import SIGNAL_FIELD_WIDTHS, read_header
 from reviewer.recording.electrodes import POSITIONS
 from reviewer.simulation import simulate_recording, write_simulation
 
-_SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _RECORDS_AT_ONCE = 600
 
 
@@ -59,7 +58,7 @@ def _repeat(source: Path, target: Path, times: int, *, with_notes: bool) -> None
         kept = count - (not with_notes)
         fixed[184:244] = f"{256 * (kept + 1):<8}{'EDF+C' * with_notes:<44}{header.record_count * times:<8}".encode()
         fixed[252:256] = f"{kept:<4}".encode()
-        copy.write(fixed + b"".join(original.read(width * count)[: width * kept] for width in _SIGNAL_FIELD_WIDTHS))
+        copy.write(fixed + b"".join(original.read(width * count)[: width * kept] for width in SIGNAL_FIELD_WIDTHS))
         notes_at = header.signals[-1].offset
         for first in range(0, header.record_count * times, _RECORDS_AT_ONCE):
             original.seek(header.data_offset + first % header.record_count * header.record_bytes)

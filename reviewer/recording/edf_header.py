@@ -11,7 +11,7 @@ from reviewer.errors import FileError
 from reviewer.recording.source import MAX_CHANNELS, MAX_DURATION_S, MAX_SFREQ
 
 _BLOCK = 256
-_SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 
@@ -133,7 +133,7 @@ def _number(raw: bytes) -> float:
 
 def _signals(path: Path, table: bytes, count: int, bytes_per_sample: int) -> tuple[EdfSignal, ...]:
     columns, position = [], 0
-    for width in _SIGNAL_FIELD_WIDTHS:
+    for width in SIGNAL_FIELD_WIDTHS:
         columns.append([table[position + i * width : position + (i + 1) * width] for i in range(count)])
         position += width * count
     signals: list[EdfSignal] = []
