@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.szcore import SUFFIX, read_szcore
+from reviewer.exchange.marks.szcore import SUFFIX, read_szcore
 from reviewer.kinds import is_seizure
 from reviewer.spans import Span
 

@@ -7,8 +7,8 @@ import edfio
 import numpy as np
 
 from reviewer.files import atomic_path
-from reviewer.recording.edf_header import SIGNAL_FIELD_WIDTHS, read_header
 from reviewer.recording.electrodes import POSITIONS
+from reviewer.recording.readers.edf.header import SIGNAL_FIELD_WIDTHS, read_header
 from reviewer.simulation import simulate_recording, write_simulation
 
 _RECORDS_AT_ONCE = 600

@@ -10,8 +10,8 @@ from benchmarks.common import markdown_table, print_tables, reference_of, sample
 from reviewer.arrays import Floats
 from reviewer.detectors.contract import DEFAULT_PRESET, PUBLISHED_PRESET
 from reviewer.detectors.model import Model, stock_model
-from reviewer.detectors.pursuit_atoms import ATOM_COUNT, LENGTH, SFREQ, Dictionary, scaled_grid
-from reviewer.detectors.pursuit_features import band_gain
+from reviewer.detectors.pursuit.atoms import ATOM_COUNT, LENGTH, SFREQ, Dictionary, scaled_grid
+from reviewer.detectors.pursuit.features import band_gain
 from reviewer.dsp.conditioning import Conditioner
 from reviewer.dsp.derivations import Deriver
 from reviewer.learning.starters import RECIPES, build_starters

@@ -8,8 +8,8 @@ from reviewer.errors import ReviewerError
 from reviewer.kinds import ABSENCE
 from reviewer.recording.channels import ChannelKind
 from reviewer.recording.opening import open_recording
+from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.recording import Recording
-from reviewer.recording.text_layout import TextLayout
 from reviewer.recording.units import microvolts_per
 from reviewer.review import edits
 from reviewer.review.marks import Mark
@@ -138,10 +138,3 @@ def open_review(
 ) -> OpenReview:
     """The review of the recording at `path`, by default as the rater whose name the window uses."""
     return OpenReview(Review(open_recording(path, layout=layout), rater))
-
-
-def run_command(*words: str | os.PathLike[str] | float) -> int:
-    """Runs an `eeg-reviewer` command in this process, and returns its exit status."""
-    from reviewer.cli.main import main
-
-    return main([str(word) for word in words])

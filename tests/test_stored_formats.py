@@ -9,16 +9,16 @@ import pytest
 from reviewer.detectors.model import read_model
 from reviewer.detectors.runner import detect
 from reviewer.dsp.montages import read_montage
-from reviewer.gui.state.detector_choice import DetectorChoice
-from reviewer.gui.state.montage_library import MontageLibrary
-from reviewer.gui.state.place import Place
-from reviewer.gui.state.view import View
+from reviewer.gui.shell.state.detector_choice import DetectorChoice
+from reviewer.gui.shell.state.montage_library import MontageLibrary
+from reviewer.gui.shell.state.place import Place
+from reviewer.gui.shell.state.view import View
 from reviewer.preferences import Preferences
 from reviewer.recording.opening import open_recording
-from reviewer.review.clips import clips_of
 from reviewer.review.patients import patient_of
 from reviewer.review.review import Review
 from reviewer.simulation import simulate_recording
+from reviewer.video.clips import clips_of
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "format-1"
 

@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import io
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -42,6 +43,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 1
+
+
+def run_command(*words: str | os.PathLike[str] | float) -> int:
+    """Runs an `eeg-reviewer` command in this process, and returns its exit status."""
+    return main([str(word) for word in words])
 
 
 def _run_command(name: str, words: Sequence[str]) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reviewer.cli.terminal import for_each_file
 from reviewer.recording.opening import find_recordings
-from reviewer.recording.text_layout import TextLayout
+from reviewer.recording.readers.text.layout import TextLayout
 
 
 def recordings_in(paths: Sequence[Path]) -> tuple[list[Path], int]:

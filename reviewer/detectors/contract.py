@@ -105,3 +105,7 @@ class Detector(Generic[P]):
     """Frozen dataclasses of `parameter` fields, `DEFAULT_PRESET` among them."""
     scan: Callable[[Recording, P, Fitted | None], Scan] = field(repr=False)
     """Raises `ReviewerError`, naming what is missing, when the recording will not do."""
+    refit: str = ""
+    """The `Refit` that retrains it, as `module:Class`. It is imported only for training. Empty if it does not learn."""
+    classifiers: tuple[str, ...] = ()
+    """The classifiers that training can choose from, the default first. Empty if there is no choice."""

@@ -22,3 +22,7 @@ def detector_named(name: str) -> Detector[Any]:
         raise ReviewerError(f"there is no detector '{name}'; there are {', '.join(DETECTOR_NAMES)}")
     detector: Detector[Any] = importlib.import_module(f"reviewer.detectors.{name}").DETECTOR
     return detector
+
+
+def learning_detectors() -> list[Detector[Any]]:
+    return [detector for detector in map(detector_named, DETECTOR_NAMES) if detector.refit]

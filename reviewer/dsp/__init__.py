@@ -1,1 +1,1 @@
-"""Montages, filters and transforms. NumPy only, because SciPy would double the time to the first page."""
+"""Montages, filters and transforms. SciPy is imported only inside functions: it would delay the first page."""

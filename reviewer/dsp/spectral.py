@@ -3,8 +3,10 @@
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from reviewer.arrays import Complexes, Floats
+from reviewer.errors import ReviewerError
 
 
 @lru_cache(maxsize=256)
@@ -38,3 +40,16 @@ def bridged(samples: Floats) -> Floats:
         known = np.flatnonzero(~holes)
         row[holes] = np.interp(np.flatnonzero(holes), known, row[known]) if known.size else 0.0
     return result.reshape(samples.shape)
+
+
+def power_density(samples: Floats, sfreq: float) -> tuple[Floats, Floats]:
+    """Welch's estimate in µV²/Hz, from half-overlapping Hann frames of up to 4 s. Frames with NaN are left out."""
+    from scipy.signal import welch
+
+    size = min(samples.size, round(4 * sfreq))
+    frames = sliding_window_view(samples.astype(float), size)[:: max(1, size // 2)] if size >= 8 else np.empty((0, 1))
+    frames = frames[np.isfinite(frames).all(axis=1)]
+    if not frames.size:
+        raise ReviewerError("too little was recorded there for a spectrum")
+    frequencies_hz, density = welch(frames, sfreq, nperseg=size, nfft=fast_length(max(size, round(16 * sfreq))))
+    return frequencies_hz, density.mean(axis=0)

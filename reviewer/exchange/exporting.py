@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reviewer.clock import duration_text
-from reviewer.exchange import szcore
-from reviewer.exchange.edf_export import write_edf
-from reviewer.exchange.edf_format import write_annotations_file
-from reviewer.exchange.full_table import write_table
-from reviewer.exchange.mne_annotations import start_in_mne, write_mne_csv, write_mne_txt
+from reviewer.exchange.edf.exporting import write_edf
+from reviewer.exchange.edf.format import write_annotations_file
+from reviewer.exchange.marks import szcore
+from reviewer.exchange.marks.full_table import write_table
+from reviewer.exchange.marks.mne_annotations import start_in_mne, write_mne_csv, write_mne_txt
+from reviewer.exchange.marks.words import label_of
 from reviewer.exchange.targets import check_target
-from reviewer.exchange.words import label_of
 from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
-from reviewer.recording.edf import EdfSource
+from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.source import Annotation
-from reviewer.review.consensus import overtaken_count
+from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.records import State, id_for
 from reviewer.review.review import Review
 from reviewer.spans import Span, total_s

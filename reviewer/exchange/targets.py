@@ -7,12 +7,12 @@ from itertools import takewhile
 from pathlib import Path
 
 from reviewer.errors import FileError
-from reviewer.exchange.edf_format import EQUIPMENT
-from reviewer.recording.edf import read_edf
-from reviewer.recording.edf_header import read_header
-from reviewer.recording.formats import choose_reader
-from reviewer.recording.text import looks_like_text_recording
-from reviewer.review.location import SUFFIX
+from reviewer.exchange.edf.format import EQUIPMENT
+from reviewer.recording.readers.edf.header import read_header
+from reviewer.recording.readers.edf.reader import read_edf
+from reviewer.recording.readers.table import choose_reader
+from reviewer.recording.readers.text.reader import looks_like_text_recording
+from reviewer.review.store.location import SUFFIX
 
 
 def check_target(target: Path, sources: Iterable[Path]) -> None:

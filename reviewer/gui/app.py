@@ -1,17 +1,38 @@
 """Starts Qt and the window."""
 
 import gc
+import importlib
 import signal
 import sys
 from pathlib import Path
+from types import ModuleType
 
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from reviewer.files import resource_path
-from reviewer.gui.crash import CrashReporter
-from reviewer.gui.window import TITLE, Window
+from reviewer.gui.files.opener import Opener
+from reviewer.gui.shell.crash import CrashReporter
+from reviewer.gui.shell.window import TITLE, Window
+
+FEATURES = (
+    *("traces.display", "traces.navigation", "evidence.actions", "queue.deciding", "queue.marking", "overview.actions"),
+    *(
+        "detection.actions",
+        "exchange.actions",
+        "files.actions",
+        "help.actions",
+        "measuring.actions",
+        "montages.actions",
+    ),
+    *("raters.actions", "report.actions", "learning.actions", "triage.actions", "video.actions", "worklist.actions"),
+)
+"""Their panels are placed in this order. All load before the first page, so they import dialogs only when used."""
+
+
+def features() -> list[ModuleType]:
+    return [importlib.import_module(f"reviewer.gui.{name}") for name in FEATURES]
 
 
 def application() -> QApplication:
@@ -33,7 +54,7 @@ class _FinderOpener(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent):
-            self._window.opener.open(Path(event.file()))
+            self._window.dropped.emit(Path(event.file()))
         return isinstance(event, QFileOpenEvent)
 
 
@@ -44,7 +65,7 @@ def run(path: Path | None, *, demo: bool = False) -> int:
     sys.setswitchinterval(0.0005)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     app = application()
-    window = Window()
+    window = Window(features())
     sys.excepthook = CrashReporter(window)
     if sys.platform == "darwin":
         app.installEventFilter(_FinderOpener(window))
@@ -54,9 +75,9 @@ def run(path: Path | None, *, demo: bool = False) -> int:
     collector.start()
     window.show()
     if demo:
-        window.trigger("Open the demo")
+        window.trigger("open.demo")
     elif path:
-        window.opener.open(path)
+        window.part(Opener).open(path)
     return app.exec()
 
 

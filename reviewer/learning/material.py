@@ -9,8 +9,8 @@ from reviewer.errors import FileError, ReviewerError
 from reviewer.learning.labels import Labels, labels_of
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.opening import find_recordings, open_recording
+from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.recording import Recording
-from reviewer.recording.text_layout import TextLayout
 from reviewer.review.patients import patient_of
 from reviewer.review.records import CONSENSUS
 from reviewer.review.review import Review, finished_review

@@ -5,7 +5,7 @@ from dataclasses import replace
 from reviewer.clock import clock_text
 from reviewer.detectors.model import Model
 from reviewer.detectors.template import template_from
-from reviewer.detectors.template_shapes import MOST_TEMPLATES, fitted_from, templates_in
+from reviewer.detectors.template.shapes import MOST_TEMPLATES, fitted_from, templates_in
 from reviewer.errors import ReviewerError
 from reviewer.kinds import ABSENCE
 from reviewer.learning.labels import Labels, Positive

@@ -9,15 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reviewer.detectors import pursuit, pursuit_features, svm, svm_features
-from reviewer.detectors.classifiers import Classifier
+from reviewer.detectors import pursuit, svm
 from reviewer.detectors.contract import DEFAULT_PRESET, PUBLISHED_PRESET, Detector, Fitted
 from reviewer.detectors.model import Model, write_model
-from reviewer.detectors.window_features import DERIVATIONS, WindowFeatures
+from reviewer.detectors.pursuit import features as pursuit_features
+from reviewer.detectors.svm import features as svm_features
+from reviewer.detectors.windows.classifiers import Classifier
+from reviewer.detectors.windows.features import DERIVATIONS, WindowFeatures
 from reviewer.files import resource_path
-from reviewer.learning.fit_pursuit import fit_pursuit
-from reviewer.learning.fit_svm import fit_svm
-from reviewer.learning.window_examples import WindowExamples, joined, window_examples
+from reviewer.learning.fitting.examples import WindowExamples, joined, window_examples
+from reviewer.learning.fitting.pursuit import fit_pursuit
+from reviewer.learning.fitting.svm import fit_svm
 from reviewer.recording.recording import Recording
 from reviewer.simulation import Patient, Simulation, simulate_recording
 from reviewer.simulation.patient import log_uniform

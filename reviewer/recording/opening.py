@@ -9,15 +9,22 @@ from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.progress import Progress, no_progress
-from reviewer.recording.bids import with_sidecars
-from reviewer.recording.companions import Sections, beside
-from reviewer.recording.edf import holds_only_annotations
-from reviewer.recording.formats import READERS, TEXT_SUFFIXES, choose_reader, first_bytes, samples_named_by, suffix_of
-from reviewer.recording.nihon_kohden import looks_like_nihon_kohden
-from reviewer.recording.persyst import holds_own_samples
+from reviewer.recording.readers.companions import Sections, beside
+from reviewer.recording.readers.edf.reader import holds_only_annotations
+from reviewer.recording.readers.nihon_kohden import looks_like_nihon_kohden
+from reviewer.recording.readers.persyst import holds_own_samples
+from reviewer.recording.readers.sidecars import with_sidecars
+from reviewer.recording.readers.table import (
+    READERS,
+    TEXT_SUFFIXES,
+    choose_reader,
+    first_bytes,
+    samples_named_by,
+    suffix_of,
+)
+from reviewer.recording.readers.text.layout import TextLayout
+from reviewer.recording.readers.text.reader import looks_like_text_recording, read_text
 from reviewer.recording.recording import Recording
-from reviewer.recording.text import looks_like_text_recording, read_text
-from reviewer.recording.text_layout import TextLayout
 
 RECORDING_SUFFIXES = (*READERS, ".eeg", *TEXT_SUFFIXES)
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from reviewer import kinds
-from reviewer.exchange.mark_files import listing_of
-from reviewer.exchange.words import meaning_of
+from reviewer.exchange.marks.files import listing_of
+from reviewer.exchange.marks.words import meaning_of
 from reviewer.review.records import State
 from reviewer.review.review import Review
 from reviewer.spans import Span, merged, subtracted, total_s

@@ -26,7 +26,7 @@ from reviewer.report.examples import chosen_examples, example_plate
 from reviewer.report.findings import DAY_S, Findings
 from reviewer.report.notices import patient_notices, review_notices
 from reviewer.report.phrases import NOTHING, counted, length_text, percent_text, rate_text, shortened
-from reviewer.report.request import Patient, Request, latest_first
+from reviewer.report.request import PatientFindings, Request, latest_first
 from reviewer.report.settings import kept_settings
 from reviewer.review.review import Review
 from reviewer.version import __version__
@@ -35,7 +35,7 @@ TITLE = "Absence report"
 _RESEARCH = "Research software, not a certified medical device"
 
 
-def document_of(patients: Sequence[Patient], request: Request, progress: Progress = no_progress) -> Document:
+def document_of(patients: Sequence[PatientFindings], request: Request, progress: Progress = no_progress) -> Document:
     every = [findings for patient in patients for findings in patient.findings]
     is_single = len(every) == 1
     whose = _whose(patients[0]) if len(patients) == 1 else f"{len(patients)} different patients"
@@ -80,11 +80,11 @@ def document_of(patients: Sequence[Patient], request: Request, progress: Progres
     return Document(f"{TITLE} · {whose}", footer, imprint, blocks)
 
 
-def notices_of(patients: Sequence[Patient]) -> list[Notice]:
+def notices_of(patients: Sequence[PatientFindings]) -> list[Notice]:
     return [*patient_notices(patients), *review_notices([each for patient in patients for each in patient.findings])]
 
 
-def _whose(patient: Patient) -> str:
+def _whose(patient: PatientFindings) -> str:
     """A file that names nobody is known by its own name."""
     is_unnamed = any(patient.name == findings.recording.path.stem for findings in patient.findings)
     return f"{'Case' if is_unnamed else 'Patient'} {shortened(patient.name, 60)}"
@@ -103,7 +103,7 @@ def _reader_text(text: str) -> list[Block]:
     return [Heading("Reader's comment"), Paragraph(text.strip())] if text.strip() else []
 
 
-def _medication(patient: Patient) -> list[Block]:
+def _medication(patient: PatientFindings) -> list[Block]:
     """Numbered where a chart refers to them."""
     rows = [
         (f"M{number} · " * (len(patient.findings) > 1) + (day_text(day) if day else "no date"), text)
@@ -112,7 +112,7 @@ def _medication(patient: Patient) -> list[Block]:
     return [Heading("Medication"), Facts(rows)] if rows else []
 
 
-def _course(patient: Patient, text: str) -> Iterator[Block]:
+def _course(patient: PatientFindings, text: str) -> Iterator[Block]:
     first, *_, last = course_of(patient)
     numbers = []
     for point in (first, last):
@@ -129,7 +129,7 @@ def _course(patient: Patient, text: str) -> Iterator[Block]:
     yield from _recordings_table([patient])
 
 
-def _recordings_table(patients: Sequence[Patient]) -> Iterator[Block]:
+def _recordings_table(patients: Sequence[PatientFindings]) -> Iterator[Block]:
     numeric = (
         ("Recorded", 20),
         ("Absences", 17),

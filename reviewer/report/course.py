@@ -13,7 +13,7 @@ from reviewer.report.dates import dated_start, day_text
 from reviewer.report.drawing import POINTS, TEXT_WIDTH_MM, Sheet
 from reviewer.report.findings import DAY_S, HOUR_S, Findings, Load, pooled
 from reviewer.report.phrases import rate_text
-from reviewer.report.request import Patient
+from reviewer.report.request import PatientFindings
 
 NEARLY_A_DAY_S = 20 * HOUR_S
 
@@ -28,11 +28,11 @@ class Point(NamedTuple):
     is_finished: bool
 
 
-def has_dates(patient: Patient) -> bool:
+def has_dates(patient: PatientFindings) -> bool:
     return len(_by_day(patient)) > 1
 
 
-def course_of(patient: Patient) -> list[Point]:
+def course_of(patient: PatientFindings) -> list[Point]:
     """Recordings begun on one day are one point. With fewer than two dates, each recording is one."""
     if not has_dates(patient):
         return [Point(f"Recording {n}", n, each.load, each.is_finished) for n, each in enumerate(patient.findings, 1)]
@@ -42,7 +42,7 @@ def course_of(patient: Patient) -> list[Point]:
     ]
 
 
-def course_chart(patient: Patient) -> Picture:
+def course_chart(patient: PatientFindings) -> Picture:
     points = course_of(patient)
     sheet = Sheet(TEXT_WIDTH_MM, 80)
     counts = sheet.axes(14, 7, 160, 30, "Absences per 24 h")
@@ -70,7 +70,7 @@ def course_chart(patient: Patient) -> Picture:
     return Picture(sheet.png(), _caption(patient, points, len(near), len(changes)))
 
 
-def _by_day(patient: Patient) -> dict[date, list[Findings]]:
+def _by_day(patient: PatientFindings) -> dict[date, list[Findings]]:
     days = defaultdict(list)
     for findings in patient.findings:
         if start := dated_start(findings.recording):
@@ -114,7 +114,7 @@ def _spaced(points: Sequence[Point], apart: float) -> list[Point]:
     return chosen
 
 
-def _caption(patient: Patient, points: Sequence[Point], shown: int, changes: int) -> str:
+def _caption(patient: PatientFindings, points: Sequence[Point], shown: int, changes: int) -> str:
     undated = sum(dated_start(findings.recording) is None for findings in patient.findings) if has_dates(patient) else 0
     sentences = {
         "Recordings begun on the same day are one point.": has_dates(patient)

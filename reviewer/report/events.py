@@ -22,7 +22,7 @@ class Category(StrEnum):
 
 
 @dataclass(frozen=True)
-class Event:
+class CountedEvent:
     number: int
     """From 1, within its category."""
     category: Category
@@ -40,7 +40,7 @@ class Event:
 
 def counted_events(
     review: Review, seizure_s: float, conditions: Sequence[Condition], progress: Progress
-) -> list[Event]:
+) -> list[CountedEvent]:
     """In time order. Spike-wave is a seizure or a short discharge by its length, whichever it was marked as."""
     recording = review.recording
     groups = _overlapping(mark for mark in review.marks_in_state(State.ACCEPTED) if kinds.is_epileptiform(mark.kind))
@@ -56,7 +56,9 @@ def counted_events(
         measures = measure_event(recording, span)
         during = tuple(condition.kind for condition in conditions if condition.holds(span.start_s))
         note = "\n".join(dict.fromkeys(mark.note for mark in marks if mark.note))
-        events.append(Event(numbers[category], category, kind, span, duration_s, measures, during, note, len(marks)))
+        events.append(
+            CountedEvent(numbers[category], category, kind, span, duration_s, measures, during, note, len(marks))
+        )
     return events
 
 

@@ -19,7 +19,7 @@ from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, FAINT, INK, RULE, Picture, Plate
 from reviewer.report.dates import moment_text
 from reviewer.report.drawing import POINTS, UNRECORDED, Sheet
-from reviewer.report.events import Category, Event
+from reviewer.report.events import Category, CountedEvent
 from reviewer.report.findings import Findings
 from reviewer.report.fonts import drawable, fonts_for
 from reviewer.report.phrases import kind_text, shortened
@@ -35,13 +35,13 @@ _LEFT_MM, _WIDTH_MM, _TRACES_MM = 24.0, 224.0, 118.0
 _SIDES = {"left": "#00508c", "right": "#9c3400", "midline": INK}
 
 
-def chosen_examples(findings: Findings) -> list[tuple[Event, str]]:
+def chosen_examples(findings: Findings) -> list[tuple[CountedEvent, str]]:
     """The longest absence, one of median length, the first, and the longest other seizure. Else a short discharge."""
 
-    def by_length(category: Category) -> list[Event]:
+    def by_length(category: Category) -> list[CountedEvent]:
         return sorted((event for event in findings.of(category) if event.duration_s), key=lambda e: -e.duration_s)
 
-    chosen: dict[Event, str] = {}
+    chosen: dict[CountedEvent, str] = {}
     if absences := by_length(Category.ABSENCE):
         chosen[absences[0]] = "the longest" if len(absences) > 1 else ""
         chosen.setdefault(findings.absences[0], "the first")
@@ -52,7 +52,7 @@ def chosen_examples(findings: Findings) -> list[tuple[Event, str]]:
     return list(chosen.items())
 
 
-def example_plate(recording: Recording, event: Event, why: str, request: Request) -> Plate | None:
+def example_plate(recording: Recording, event: CountedEvent, why: str, request: Request) -> Plate | None:
     """None for a recording without EEG channels."""
     montage, all_rows = _rows(recording, request.montage)
     rows = all_rows[:_MOST_ROWS]

@@ -11,9 +11,9 @@ from reviewer.progress import Progress, no_progress
 from reviewer.recording.recording import Recording
 from reviewer.report.activation import Condition, conditions_of
 from reviewer.report.dates import has_clock
-from reviewer.report.events import Category, Event, counted_events
+from reviewer.report.events import Category, CountedEvent, counted_events
 from reviewer.report.phrases import counted
-from reviewer.review.consensus import overtaken_count
+from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.records import State
 from reviewer.review.review import Review
 from reviewer.spans import Span, total_s
@@ -50,7 +50,7 @@ class Load:
 class Findings:
     review: Review
     seizure_s: float
-    events: tuple[Event, ...]
+    events: tuple[CountedEvent, ...]
     conditions: tuple[Condition, ...]
 
     @property
@@ -58,7 +58,7 @@ class Findings:
         return self.review.recording
 
     @property
-    def absences(self) -> list[Event]:
+    def absences(self) -> list[CountedEvent]:
         return self.of(Category.ABSENCE)
 
     @property
@@ -77,7 +77,7 @@ class Findings:
     def is_finished(self) -> bool:
         return not shortfall(self.review)
 
-    def of(self, *categories: Category) -> list[Event]:
+    def of(self, *categories: Category) -> list[CountedEvent]:
         return [event for event in self.events if event.category in categories]
 
     def by_hour(self) -> list[Load]:

@@ -8,12 +8,12 @@ from reviewer.report.dates import dated_start
 from reviewer.report.events import Category
 from reviewer.report.findings import Findings, shortfall
 from reviewer.report.phrases import counted, shortened
-from reviewer.report.request import Patient
+from reviewer.report.request import PatientFindings
 
 _MOST_NAMED = 5
 
 
-def patient_notices(patients: Sequence[Patient]) -> Iterator[Notice]:
+def patient_notices(patients: Sequence[PatientFindings]) -> Iterator[Notice]:
     if len(patients) > 1:
         yield Notice(
             "Different patients",

@@ -10,7 +10,7 @@ from reviewer.report import charts
 from reviewer.report.activation import Condition
 from reviewer.report.blocks import Block, Column, Facts, Heading, KeyNumber, KeyNumbers, Paragraph, Table
 from reviewer.report.dates import has_clock, moment_text, start_text
-from reviewer.report.events import Category, Event, reaches
+from reviewer.report.events import Category, CountedEvent, reaches
 from reviewer.report.findings import ATYPICAL_HZ, LONG_S, Findings
 from reviewer.report.phrases import (
     NOTHING,
@@ -192,7 +192,7 @@ def _absence_table(findings: Findings) -> Iterator[Block]:
     yield from _long_notes(findings, findings.absences)
 
 
-def _apart_table(findings: Findings, events: Sequence[Event]) -> Iterator[Block]:
+def _apart_table(findings: Findings, events: Sequence[CountedEvent]) -> Iterator[Block]:
     titles = (("Onset", 27), ("Duration", 24), ("Type", 60), ("During", 16), ("Note", 53))
     rows = [
         [
@@ -208,21 +208,21 @@ def _apart_table(findings: Findings, events: Sequence[Event]) -> Iterator[Block]
     yield from _long_notes(findings, events)
 
 
-def _long_notes(findings: Findings, events: Sequence[Event]) -> Iterator[Block]:
+def _long_notes(findings: Findings, events: Sequence[CountedEvent]) -> Iterator[Block]:
     if long := [event for event in events if len(event.note) > _LONGEST_CELL]:
         yield Paragraph("Longer notes, by onset:", faint=True)
         yield Facts([(moment_text(findings.recording, event.span.start_s), event.note) for event in long])
 
 
-def _note_cell(event: Event) -> str:
+def _note_cell(event: CountedEvent) -> str:
     return " ".join(event.note.split()) if len(event.note) <= _LONGEST_CELL else "see below the table"
 
 
-def _during(event: Event) -> str:
+def _during(event: CountedEvent) -> str:
     return ", ".join(_ABBREVIATIONS[kind] for kind in event.during)
 
 
-def _which(events: Sequence[Event], noun: str = "") -> str:
+def _which(events: Sequence[CountedEvent], noun: str = "") -> str:
     if not events:
         return "none"
     numbers = ", ".join(str(event.number) for event in events[:_MOST_LISTED]) + ", …" * (len(events) > _MOST_LISTED)

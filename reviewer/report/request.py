@@ -31,7 +31,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Patient:
+class PatientFindings:
     names: tuple[str, ...]
     """More than one only on the reader's word."""
     findings: tuple[Findings, ...]
@@ -43,7 +43,7 @@ class Patient:
         return " = ".join(self.names)
 
 
-def patients_of(reviews: Sequence[Review], request: Request, progress: Progress = no_progress) -> list[Patient]:
+def patients_of(reviews: Sequence[Review], request: Request, progress: Progress = no_progress) -> list[PatientFindings]:
     """One threshold serves them all, or their numbers could not be compared: by default the latest recording's."""
     _refuse_copies(reviews)
     ordered = sorted(reviews, key=lambda review: dated_start(review.recording) or datetime.max)
@@ -67,12 +67,12 @@ def latest_first(reviews: Sequence[Review]) -> list[Review]:
     return sorted(reviews, key=lambda review: dated_start(review.recording) or datetime.min)[::-1]
 
 
-def _patient(group: Sequence[tuple[str, Findings]], medication: str | None) -> Patient:
+def _patient(group: Sequence[tuple[str, Findings]], medication: str | None) -> PatientFindings:
     names = tuple({name.casefold(): name for name, _ in group}.values())
     findings = tuple(each for _, each in group)
     notes = medication_notes(medication) if medication is not None else _kept_medication(findings)
     dated = sorted((note for note in notes if note.day), key=lambda note: str(note.day))
-    return Patient(names, findings, tuple(dict.fromkeys([*dated, *(note for note in notes if not note.day)])))
+    return PatientFindings(names, findings, tuple(dict.fromkeys([*dated, *(note for note in notes if not note.day)])))
 
 
 def _kept_medication(findings: Sequence[Findings]) -> list[MedicationNote]:

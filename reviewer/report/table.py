@@ -6,9 +6,9 @@ from datetime import timedelta
 from reviewer.clock import clock_text
 from reviewer.exchange.cells import csv_text
 from reviewer.report.dates import dated_start, has_clock
-from reviewer.report.events import Event
+from reviewer.report.events import CountedEvent
 from reviewer.report.findings import Findings
-from reviewer.report.request import Patient
+from reviewer.report.request import PatientFindings
 
 _OF_EVENT = (
     "counted_as",
@@ -28,7 +28,7 @@ _OF_EVENT = (
 _OF_RECORDING = ("recorded_s", "threshold_s", "rater", "review", "data")
 
 
-def csv_of(patients: Sequence[Patient]) -> str:
+def csv_of(patients: Sequence[PatientFindings]) -> str:
     """A recording without events has one row that says so, or it would drop out of a rate."""
     rows = [["patient", "recording", *_OF_EVENT, *_OF_RECORDING]]
     for patient in patients:
@@ -39,7 +39,7 @@ def csv_of(patients: Sequence[Patient]) -> str:
     return csv_text(rows)
 
 
-def _event_cells(findings: Findings, event: Event) -> list[str]:
+def _event_cells(findings: Findings, event: CountedEvent) -> list[str]:
     recording, measures = findings.recording, event.measures
     start = dated_start(recording)
     return [

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from reviewer.recording.edf import EdfSource
+from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.recording import Recording
 from reviewer.review.edits import change_setting
 from reviewer.review.records import Edit

@@ -11,9 +11,8 @@ from typing import Any
 from reviewer.errors import FileError, ReviewerError
 from reviewer.recording.recording import Recording
 from reviewer.review.corrections import CHANNELS_KEY, corrected_channels
-from reviewer.review.location import create_store, existing_store, locate
 from reviewer.review.marks import Mark, build_marks
-from reviewer.review.raters import checked_name, local_rater, raters_in, speaking_rater
+from reviewer.review.rater_names import checked_name, local_rater, raters_in, speaking_rater
 from reviewer.review.records import (
     CONSENSUS,
     Change,
@@ -26,7 +25,8 @@ from reviewer.review.records import (
     Setting,
     State,
 )
-from reviewer.review.store import Action, ConflictError, Entry, Store
+from reviewer.review.store.database import ConflictError, EditKind, Store, TrailEntry
+from reviewer.review.store.location import create_store, existing_store, locate
 from reviewer.spans import Span, merged, subtracted, total_s
 
 _BACKUP_EVERY_S = 60.0
@@ -42,7 +42,7 @@ class Review:
         self.original_recording = recording
         self.location = locate(recording)
         self.contents = Contents()
-        self.trail: list[Entry] = []
+        self.trail: list[TrailEntry] = []
         self._store: Store | None = None
         self._marks: tuple[Contents, str, bool, tuple[Mark, ...]] | None = None
         self._corrected: tuple[object, Recording] = ({}, recording)
@@ -123,7 +123,7 @@ class Review:
         changes += [Change(self.contents.stored(record), None) for record in edit.remove]
         changes = [change for change in changes if change.before != change.after]
         if changes or any(run.id not in self.contents.runs for run in edit.runs):
-            self._write(Action.DO if undoable else Action.RECORD, edit, changes)
+            self._write(EditKind.DO if undoable else EditKind.RECORD, edit, changes)
         return changes
 
     @property
@@ -143,7 +143,7 @@ class Review:
         if not done or self._store is None:
             return []
         changes = [Change(change.after, change.before) for change in self._store.changes_of(done[-1].number)]
-        self._write(Action.UNDO, Edit(done[-1].label), changes, done[-1].number)
+        self._write(EditKind.UNDO, Edit(done[-1].label), changes, done[-1].number)
         return changes
 
     def redo(self) -> list[Change]:
@@ -152,7 +152,7 @@ class Review:
         if not undone or self._store is None:
             return []
         changes = self._store.changes_of(undone[-1].number)
-        self._write(Action.REDO, Edit(undone[-1].label), changes, undone[-1].number)
+        self._write(EditKind.REDO, Edit(undone[-1].label), changes, undone[-1].number)
         return changes
 
     def back_up(self) -> None:
@@ -162,20 +162,20 @@ class Review:
             with suppress(FileError):
                 self._store.copy_to(self.location.backup_path)
 
-    def _stacks(self) -> tuple[list[Entry], list[Entry]]:
-        done: list[Entry] = []
-        undone: list[Entry] = []
+    def _stacks(self) -> tuple[list[TrailEntry], list[TrailEntry]]:
+        done: list[TrailEntry] = []
+        undone: list[TrailEntry] = []
         for entry in (entry for entry in self.trail if entry.rater == self.rater):
-            if entry.action is Action.DO:
+            if entry.action is EditKind.DO:
                 done.append(entry)
                 undone.clear()
-            elif entry.action is not Action.RECORD:
-                source, target = (done, undone) if entry.action is Action.UNDO else (undone, done)
+            elif entry.action is not EditKind.RECORD:
+                source, target = (done, undone) if entry.action is EditKind.UNDO else (undone, done)
                 if source and source[-1].number == entry.target:
                     target.append(source.pop())
         return done, undone
 
-    def _write(self, action: Action, edit: Edit, changes: Sequence[Change], target: int | None = None) -> None:
+    def _write(self, action: EditKind, edit: Edit, changes: Sequence[Change], target: int | None = None) -> None:
         store = self._writable_store()
         try:
             additions: list[Run | Proposal] = [*edit.runs, *edit.proposals]

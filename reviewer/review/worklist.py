@@ -27,7 +27,7 @@ class Stage(StrEnum):
 
 
 @dataclass(frozen=True)
-class Item:
+class WorklistItem:
     path: Path
     patient: str = ""
     start: datetime | None = None
@@ -56,9 +56,9 @@ class Item:
         return int(100 * self.reviewed_s / self.recorded_s + 1e-4) if self.recorded_s else 0
 
 
-def item_of(review: Review) -> Item:
+def item_of(review: Review) -> WorklistItem:
     recording = review.recording
-    return Item(
+    return WorklistItem(
         recording.path,
         patient_of(review),
         recording.start,
@@ -71,13 +71,15 @@ def item_of(review: Review) -> Item:
     )
 
 
-def read_item(path: Path, rater: str | None = None, *, blind: bool = False, progress: Progress = no_progress) -> Item:
+def read_item(
+    path: Path, rater: str | None = None, *, blind: bool = False, progress: Progress = no_progress
+) -> WorklistItem:
     """A recording that cannot be read is listed with the cause."""
     try:
         with open_recording(path, progress=progress) as recording:
             return item_of(Review(recording, rater, blind=blind))
     except ReviewerError as error:
-        return Item(path, problem=error.cause if isinstance(error, FileError) else str(error))
+        return WorklistItem(path, problem=error.cause if isinstance(error, FileError) else str(error))
 
 
 def correct_patient(path: Path, name: str) -> None:
@@ -85,19 +87,19 @@ def correct_patient(path: Path, name: str) -> None:
         Review(recording).apply(set_patient(name))
 
 
-def by_patient(items: Iterable[Item]) -> list[Item]:
+def by_patient(items: Iterable[WorklistItem]) -> list[WorklistItem]:
     """Each patient's recordings in the order in which they were made; the unreadable last."""
     return sorted(items, key=lambda i: (bool(i.problem), i.patient.casefold(), i.start or datetime.max, i.path))
 
 
-def next_unfinished(items: Sequence[Item], after: Path | None) -> Item | None:
+def next_unfinished(items: Sequence[WorklistItem], after: Path | None) -> WorklistItem | None:
     """Going round at the end, but never back to `after`."""
     first = next((number + 1 for number, item in enumerate(items) if item.path == after), 0)
     others = (item for item in (*items[first:], *items[:first]) if item.path != after)
     return next((item for item in others if item.stage not in (Stage.FINISHED, Stage.UNREADABLE)), None)
 
 
-def summary_of(items: Sequence[Item]) -> str:
+def summary_of(items: Sequence[WorklistItem]) -> str:
     finished = sum(item.stage is Stage.FINISHED for item in items)
     patients = {item.patient for item in items if not item.problem}
     undecided = sum(item.undecided for item in items)

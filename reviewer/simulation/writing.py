@@ -7,7 +7,7 @@ import numpy as np
 
 from reviewer.files import atomic_path
 from reviewer.progress import Progress, no_progress
-from reviewer.recording.edf import SIMULATED_MARK, read_edf
+from reviewer.recording.readers.edf.reader import SIMULATED_MARK, read_edf
 from reviewer.simulation.background import BLOCK_S
 from reviewer.simulation.simulator import FULL_SCALE_UV, Simulation
 

@@ -26,7 +26,7 @@ class Cell(NamedTuple):
     text: str
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int
     """Counted from 1, as an editor shows it."""
     cells: list[str]
@@ -38,38 +38,40 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     path: Path
     separator: str
-    rows: list[Row]
+    rows: list[TextRow]
     """Titles and the header included; comments and empty rows left out."""
     comments: list[Cell]
     """Lines that begin with `#`, `%` or `//`, without that mark."""
     warnings: tuple[str, ...] = ()
 
-    def below_header(self, is_header: Callable[[list[str]], bool]) -> tuple[Row, list[Row]] | None:
+    def below_header(self, is_header: Callable[[list[str]], bool]) -> tuple[TextRow, list[TextRow]] | None:
         """The first row that `is_header` accepts, even in a comment, and the rows after it, less its repeats."""
-        commented = [Row(line, split_cells(text, self.separator)) for line, text in self.comments]
+        commented = [TextRow(line, split_cells(text, self.separator)) for line, text in self.comments]
         header = next((row for row in (*self.rows, *commented) if is_header(row.cells)), None)
         if header is None:
             return None
         return header, [row for row in self.rows if row.line > header.line and row.cells != header.cells]
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path) -> TextTable:
     lines, warnings = read_lines(path)
     return table_from(path, lines, warnings)
 
 
-def table_from(path: Path, lines: Sequence[str], warnings: tuple[str, ...] = (), separator: str | None = None) -> Table:
+def table_from(
+    path: Path, lines: Sequence[str], warnings: tuple[str, ...] = (), separator: str | None = None
+) -> TextTable:
     separator = separator or find_separator(lines)
     rows, comments = [], []
     for number, line in _records(path, lines, separator):
         if mark := _COMMENT.match(line):
             comments.append(Cell(number, line[mark.end() :].strip(' \t"' + separator)))
         elif not _DECLARATION.fullmatch(line) and any(cells := split_cells(line, separator)):
-            rows.append(Row(number, cells))
-    return Table(path, separator, rows, comments, warnings)
+            rows.append(TextRow(number, cells))
+    return TextTable(path, separator, rows, comments, warnings)
 
 
 def is_comment(line: str) -> bool:

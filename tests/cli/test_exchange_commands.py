@@ -6,7 +6,7 @@ import pytest
 from reviewer import open_recording
 from reviewer.cli.main import main
 from reviewer.detectors.model import stock_model, write_model
-from reviewer.exchange.szcore import read_szcore
+from reviewer.exchange.marks.szcore import read_szcore
 from reviewer.review.review import Review
 from tests.support import sample, write_noise_edf
 

@@ -1,7 +1,7 @@
 import pytest
 
 from reviewer.cli.main import main
-from reviewer.exchange.szcore import read_szcore
+from reviewer.exchange.marks.szcore import read_szcore
 from reviewer.kinds import ABSENCE
 from reviewer.simulation import simulate_recording
 from tests.support import write_noise_edf

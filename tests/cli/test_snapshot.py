@@ -58,7 +58,7 @@ def test_the_window_without_a_display_is_refused_in_one_line(path):
 
 
 def test_nothing_slow_is_imported_on_the_way_to_the_first_page():
-    script = "import sys, reviewer.gui.app, reviewer.gui.features as f; f.all_actions(); print(*sys.modules)"
+    script = "import sys, reviewer.gui.app as app; app.features(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     slow = {"scipy", "mne", "sklearn", "pandas", "matplotlib", "pyqtgraph", "av", "PySide6.QtMultimedia"}
-    assert "reviewer.gui.window" in loaded and not slow & set(loaded)
+    assert "reviewer.gui.shell.window" in loaded and not slow & set(loaded)

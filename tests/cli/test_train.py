@@ -6,7 +6,7 @@ from benchmarks.common import reference_of
 from reviewer.cli.main import main
 from reviewer.detectors.model import read_model
 from reviewer.detectors.registry import DETECTOR_NAMES
-from reviewer.exchange.szcore import read_szcore
+from reviewer.exchange.marks.szcore import read_szcore
 from reviewer.learning.scoring import score_events
 from tests.support import sample, write_noise_edf
 

@@ -11,7 +11,7 @@ import pytest
 from reviewer.detectors.model import stock_model
 from reviewer.detectors.runner import detect
 from reviewer.errors import ReviewerError
-from reviewer.exchange.szcore import SUFFIX, read_szcore
+from reviewer.exchange.marks.szcore import SUFFIX, read_szcore
 from reviewer.kinds import ABSENCE, is_seizure
 from reviewer.recording.memory import recording_from_array
 from reviewer.recording.opening import find_recordings, open_recording

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reviewer.detectors.model import read_model, stock_model, write_model
-from reviewer.detectors.template_shapes import fitted_from, parametric_templates, templates_in
+from reviewer.detectors.template.shapes import fitted_from, parametric_templates, templates_in
 from reviewer.errors import FileError, ReviewerError
 
 JSON = st.recursive(

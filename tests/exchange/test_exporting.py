@@ -12,7 +12,7 @@ from reviewer.detectors.model import stock_model
 from reviewer.detectors.runner import Detection
 from reviewer.errors import FileError
 from reviewer.exchange.exporting import FORMATS, ClipOptions, export_review
-from reviewer.exchange.importing import import_marks
+from reviewer.exchange.marks.importing import import_marks
 from reviewer.review import edits
 from reviewer.review.records import Decision, Edit, State
 from reviewer.review.review import Review

@@ -5,11 +5,43 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog
 
-from reviewer.gui.window import Window
+from reviewer.gui.app import features
+from reviewer.gui.evidence.panel import EvidencePanel
+from reviewer.gui.files.opener import Opener
+from reviewer.gui.overview.panel import OverviewPanel
+from reviewer.gui.queue.annotations import AnnotationPanel
+from reviewer.gui.queue.details import DetailsPanel
+from reviewer.gui.queue.panel import QueuePanel
+from reviewer.gui.shell.window import Window
+from reviewer.gui.traces.panel import TracePanel
+from reviewer.gui.traces.toolbar import Toolbar
 
 NONE, LEFT = Qt.KeyboardModifier.NoModifier, Qt.MouseButton.LeftButton
 SHIFT, CTRL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 PATIENCE_MS = 60_000
+PANELS = {
+    "traces": TracePanel,
+    "evidence": EvidencePanel,
+    "overview": OverviewPanel,
+    "queue": QueuePanel,
+    "details": DetailsPanel,
+    "annotations": AnnotationPanel,
+    "toolbar": Toolbar,
+}
+
+
+def all_actions():
+    return [action for feature in features() for action in getattr(feature, "ACTIONS", ())]
+
+
+class Panels:
+    """The workspace, with the panels that features put in it under short names."""
+
+    def __init__(self, window):
+        self._window, self.part = window, window.part
+
+    def __getattr__(self, name):
+        return self.part(PANELS[name]) if name in PANELS else getattr(self._window.workspace, name)
 
 
 class Driver:
@@ -23,7 +55,7 @@ class Driver:
 
     @property
     def workspace(self):
-        return self.window.workspace
+        return Panels(self.window)
 
     @property
     def view(self):
@@ -39,7 +71,7 @@ class Driver:
         return " ".join([*self.window.banners.texts.values(), self.window.status.currentMessage()])
 
     def launch(self):
-        self.window = Window()
+        self.window = Window(features())
         self.window.showNormal()
         self.window.resize(1366, 768)
         self.focus()
@@ -70,7 +102,7 @@ class Driver:
         QApplication.processEvents()
 
     def open(self, path):
-        self.window.opener.open(path)
+        self.window.part(Opener).open(path)
         self.settle()
 
     def press(self, *keys):
@@ -87,7 +119,8 @@ class Driver:
 
     def choose(self, text):
         """A menu entry."""
-        self.window.trigger(text)
+        (action,) = [action for action in self.window.table if action.text == text]
+        self.window.trigger(action.id)
         QApplication.processEvents()
 
     def point_at(self, time_s, row=3):

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from reviewer.detectors.registry import DEFAULT_DETECTOR
-from reviewer.exchange.szcore import read_szcore
+from reviewer.exchange.marks.szcore import read_szcore
 from reviewer.recording.opening import open_recording
 from reviewer.review.records import State
 from reviewer.review.review import Review

@@ -8,9 +8,8 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMenu
 
-from reviewer.gui.features import all_actions
 from reviewer.review.review import Review
-from tests.gui.driver import CTRL, LEFT, NONE, SHIFT
+from tests.gui.driver import CTRL, LEFT, NONE, SHIFT, all_actions
 
 STEPS = int(os.environ.get("EEG_REVIEWER_RANDOM_STEPS", 600))
 SEED = int(os.environ.get("EEG_REVIEWER_RANDOM_SEED", 1))

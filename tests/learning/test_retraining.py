@@ -9,8 +9,9 @@ from benchmarks.learning import PAIRS, day_two, scored
 from reviewer.detectors.model import read_model, stock_model, write_model
 from reviewer.detectors.svm import svm_windows
 from reviewer.errors import FileError, ReviewerError
-from reviewer.learning import fit_svm, retraining
+from reviewer.learning import retraining
 from reviewer.learning.blocks import blocks_of
+from reviewer.learning.fitting import svm as fit_svm
 from reviewer.learning.library import keep, kept_models
 from reviewer.learning.material import Material
 from reviewer.learning.provenance import model_text

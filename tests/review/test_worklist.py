@@ -4,7 +4,7 @@ from reviewer.recording.opening import open_recording
 from reviewer.review import edits
 from reviewer.review.records import State
 from reviewer.review.review import Review
-from reviewer.review.worklist import Item, Stage, next_unfinished, read_item
+from reviewer.review.worklist import Stage, WorklistItem, next_unfinished, read_item
 from reviewer.spans import Span
 from tests.support import proposing, write_noise_edf
 
@@ -30,7 +30,12 @@ def test_a_blind_rater_is_not_told_how_many_marks_others_drew(tmp_path):
 
 
 def test_the_next_recording_skips_finished_and_unreadable_ones_and_goes_round():
-    first, last = Item(Path("a"), undecided=1), Item(Path("d"), recorded_s=1)
-    items = [first, Item(Path("b"), recorded_s=1, reviewed_s=1), Item(Path("c"), problem="damaged"), last]
+    first, last = WorklistItem(Path("a"), undecided=1), WorklistItem(Path("d"), recorded_s=1)
+    items = [
+        first,
+        WorklistItem(Path("b"), recorded_s=1, reviewed_s=1),
+        WorklistItem(Path("c"), problem="damaged"),
+        last,
+    ]
     assert [next_unfinished(items, after) for after in (None, first.path, last.path)] == [first, last, first]
     assert next_unfinished(items[:3], first.path) is None

@@ -9,7 +9,7 @@ from reviewer.cli.terminal import complain, for_each_file
 from reviewer.errors import ReviewerError
 from reviewer.learning.agreement import Agreement, agreements, pooled
 from reviewer.recording.opening import open_recording
-from reviewer.review.consensus import carry_over, open_disputes
+from reviewer.review.raters.consensus import carry_over, open_disputes
 from reviewer.review.records import CONSENSUS
 from reviewer.review.review import Review
 

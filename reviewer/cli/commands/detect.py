@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
+from reviewer.batch.running import Outcome, detect_all
 from reviewer.cli.opening import add_layout_arguments, layout_from, recordings_in
 from reviewer.cli.terminal import complain, progress_line, wipe_progress
 from reviewer.detectors.contract import DEFAULT_PRESET
@@ -12,7 +13,6 @@ from reviewer.detectors.model import Model, read_model, stock_model
 from reviewer.detectors.parameters import descriptions, values_of
 from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.batch import Outcome, detect_all
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from reviewer.cli.opening import add_layout_arguments, layout_from
 from reviewer.cli.terminal import complain
-from reviewer.exchange.importing import import_marks
+from reviewer.exchange.marks.importing import import_marks
 from reviewer.recording.opening import open_recording
 from reviewer.review.review import Review
 

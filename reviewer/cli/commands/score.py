@@ -9,7 +9,7 @@ from pathlib import Path
 from reviewer.cli.terminal import complain, for_each_file
 from reviewer.clock import duration_text
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.szcore import SUFFIX, read_szcore
+from reviewer.exchange.marks.szcore import SUFFIX, read_szcore
 from reviewer.kinds import is_seizure
 from reviewer.learning.scoring import DEFAULT_RULES, SZCORE_RULES, Rules, Score, pooled, score_events
 from reviewer.spans import Span

@@ -6,10 +6,10 @@ from pathlib import Path
 from reviewer.cli.terminal import progress_line
 from reviewer.clock import duration_text
 from reviewer.errors import FileError
-from reviewer.exchange.szcore import SUFFIX, PlainEvent, write_szcore
+from reviewer.exchange.marks.szcore import SUFFIX, PlainEvent, write_szcore
 from reviewer.kinds import is_seizure
-from reviewer.recording.companions import beside
 from reviewer.recording.opening import RECORDING_SUFFIXES, open_recording
+from reviewer.recording.readers.companions import beside
 from reviewer.simulation import simulate_recording, write_simulation
 
 

@@ -9,8 +9,8 @@ from reviewer.cli.opening import add_layout_arguments, layout_from
 from reviewer.dsp.filters import DisplayFilters
 from reviewer.dsp.montages import Montage
 from reviewer.errors import FileError, ReviewerError
-from reviewer.gui.state.montage_library import MontageLibrary
-from reviewer.gui.state.view import DEFAULT_SENSITIVITY, PAGE_LENGTHS_S, View
+from reviewer.gui.shell.state.montage_library import MontageLibrary
+from reviewer.gui.shell.state.view import DEFAULT_SENSITIVITY, PAGE_LENGTHS_S, View
 from reviewer.preferences import Preferences
 from reviewer.recording.opening import open_recording
 from reviewer.review.review import Review
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         view.filters = DisplayFilters(arguments.lff, arguments.hff, arguments.notch)
         view.start_s = arguments.at
         start_qt_without_display()
-        from reviewer.gui.page_export import export_page
+        from reviewer.gui.traces.page_export import export_page
 
         export_page(view, review.marks, recording.annotations, arguments.out)
     return 0

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from reviewer.cli.opening import add_layout_arguments, layout_from
 from reviewer.cli.terminal import complain, progress_line
-from reviewer.detectors.classifiers import CLASSIFIER_NAMES
 from reviewer.detectors.model import Model, read_model, stock_model, write_model
-from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES
+from reviewer.detectors.registry import DEFAULT_DETECTOR, learning_detectors
+from reviewer.detectors.windows.classifiers import CLASSIFIER_NAMES
 from reviewer.errors import FileError, ReviewerError
 from reviewer.learning.library import check_target
 from reviewer.learning.material import opened_material
@@ -20,7 +20,11 @@ from reviewer.review.review import finished_review
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="reviewed recordings, or folders of them")
-    parser.add_argument("--detector", metavar="NAME", help=f"{', '.join(DETECTOR_NAMES)} (default: {DEFAULT_DETECTOR})")
+    parser.add_argument(
+        "--detector",
+        metavar="NAME",
+        help=f"{', '.join(each.name for each in learning_detectors())} (default: {DEFAULT_DETECTOR})",
+    )
     parser.add_argument("--out", type=Path, required=True, metavar="MODEL", help="the file for detect --model")
     parser.add_argument(
         "--model", type=Path, metavar="FILE", help="the old model to compare with (default: as shipped)"

@@ -10,8 +10,8 @@ from reviewer.cli.opening import recordings_in
 from reviewer.cli.terminal import complain, for_each_file, progress_line
 from reviewer.clock import duration_text
 from reviewer.progress import part_of
-from reviewer.review.raters import checked_name
-from reviewer.review.worklist import Item, by_patient, correct_patient, read_item, summary_of
+from reviewer.review.rater_names import checked_name
+from reviewer.review.worklist import WorklistItem, by_patient, correct_patient, read_item, summary_of
 
 _HEADER = ("Patient", "Recording", "Length", "Stage", "Undecided", "Seizures", "Reviewed", "Other raters")
 
@@ -47,11 +47,11 @@ def run(arguments: argparse.Namespace) -> int:
     return status
 
 
-def _as_json(item: Item) -> dict[str, object]:
+def _as_json(item: WorklistItem) -> dict[str, object]:
     return asdict(item) | {"path": str(item.path), "start": item.start and item.start.isoformat(), "stage": item.stage}
 
 
-def _cells(item: Item) -> tuple[str, ...]:
+def _cells(item: WorklistItem) -> tuple[str, ...]:
     figures = (str(item.undecided), str(item.seizures), f"{item.reviewed_percent}%", ", ".join(item.other_raters))
     if item.problem:
         return ("", str(item.path), "", item.stage, *("" for _ in figures))

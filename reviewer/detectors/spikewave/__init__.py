@@ -11,4 +11,5 @@ DETECTOR = Detector(
     version=1,
     presets={DEFAULT_PRESET: SpikeWaveParameters()},
     scan=SpikeWaveScan,
+    refit="reviewer.learning.refits.spikewave:SpikeWaveRefit",
 )

@@ -11,4 +11,5 @@ DETECTOR = Detector(
     version=1,
     presets={DEFAULT_PRESET: WaveletParameters(), PUBLISHED_PRESET: PUBLISHED},
     scan=WaveletScan,
+    refit="reviewer.learning.refits.wavelet:WaveletRefit",
 )

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.dataset.bids import BidsWriter
+from reviewer.exchange.dataset.bids.tree import BidsWriter
 from reviewer.exchange.dataset.channel_names import standard_names
 from reviewer.exchange.dataset.folder import atomic_folder, check_folder, is_dataset
 from reviewer.exchange.dataset.key import Pseudonyms, key_folder, write_key
@@ -17,7 +17,7 @@ from reviewer.exchange.dataset.windows import WindowsWriter
 from reviewer.learning.labels import labels_of
 from reviewer.progress import Progress, no_progress, part_of
 from reviewer.recording.opening import find_recordings, open_recording
-from reviewer.recording.text_layout import TextLayout
+from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.review.review import Review, finished_review
 from reviewer.text.lists import listed
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.exchange.dataset.key import Pseudonyms
-from reviewer.exchange.edf_export import safe_kind
+from reviewer.exchange.edf.exporting import safe_kind
 from reviewer.learning.labels import Labels
 from reviewer.recording.channels import Channel
 from reviewer.review.marks import Mark

@@ -18,7 +18,7 @@ from reviewer.exchange.dataset.members import Member, NothingToAdd, Provenance
 from reviewer.exchange.dataset.options import WindowOptions
 from reviewer.exchange.dataset.split import SPLITS, split_patients
 from reviewer.exchange.dataset.window_channels import common_derivations, derivations_in
-from reviewer.exchange.edf_export import safe_kind
+from reviewer.exchange.edf.exporting import safe_kind
 from reviewer.files import atomic_path
 from reviewer.learning.labels import Label, LabelledWindow, Labels
 from reviewer.progress import Progress

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QLoggingCategory, QObject, Signal
 
 from reviewer.errors import ReviewerError
-from reviewer.review.clips import Clip, is_there
 from reviewer.spans import Span
+from reviewer.video.clips import Clip, is_there
 
 if TYPE_CHECKING:
     from reviewer.gui.video.player import Frame, Player

@@ -5,18 +5,17 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QRadioButton
 
 from reviewer.clock import clock_text
 from reviewer.errors import ReviewerError
-from reviewer.gui.state.times import parse_time
+from reviewer.gui.shell.state.times import parse_time
+from reviewer.gui.shell.widgets import Dialog, combo, plain_label, row
+from reviewer.gui.shell.workspace import Workspace
 from reviewer.gui.video.video import Video
-from reviewer.gui.widgets import Dialog, combo, plain_label, row
-from reviewer.gui.workspace import Workspace
-from reviewer.review.clips import retimed
+from reviewer.video.clips import retimed
 
 
 class MatchDialog(Dialog):
     """Not modal: the traces must take clicks and keys meanwhile."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        video = workspace.part(Video)
+    def __init__(self, workspace: Workspace, video: Video) -> None:
         frames = {
             camera.name: (camera.clip.path, camera.frame.span.start_s)
             for camera in video.playback.cameras

@@ -7,9 +7,9 @@ from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QSizePolicy, QToolButton, QWidget
 
-from reviewer.gui.video.picture import Picture
+from reviewer.gui.shell.widgets import button, column, combo, plain_label, row, tooltip_text
+from reviewer.gui.video.picture import CameraPicture
 from reviewer.gui.video.playback import SPEEDS, Playback
-from reviewer.gui.widgets import button, column, combo, plain_label, row, tooltip_text
 
 _Shape = tuple[tuple[tuple[float, float], ...], ...]
 _PLAY: _Shape = (((-4, -6), (6, 0), (-4, 6)),)
@@ -51,11 +51,11 @@ class VideoPanel(QWidget):
     def __init__(self, playback: Playback, trigger: Callable[[str], None]) -> None:
         super().__init__()
         self._playback = playback
-        self.pictures: list[Picture] = []
+        self.pictures: list[CameraPicture] = []
         self.notice = plain_label(wrap=True)
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.notice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self._add = button("Add a video…", partial(trigger, "Add a video…"))
+        self._add = button("Add a video…", partial(trigger, "clips.add"))
         self._empty = QWidget()
         column(self._empty, self.notice, row(None, self._add, None), margin=6).setStretch(0, 1)
         screen = QWidget()
@@ -64,13 +64,16 @@ class VideoPanel(QWidget):
         self._screens.setSpacing(2)
         screen.setLayout(self._screens)
 
-        def control(text: str, action: str, keys: str = "", shape: _Shape = ()) -> _Control:
-            return _Control(text, f"{action} ({keys})" if keys else action, partial(trigger, action), shape)
+        def control(action_id: str, text: str, tip: str, keys: str = "", shape: _Shape = ()) -> _Control:
+            return _Control(text, f"{tip} ({keys})" if keys else tip, partial(trigger, action_id), shape)
 
-        self.play = control("Play", "Play or pause", "Space", _PLAY)
-        self.loop = control("Loop", "Loop the selected event", "Ctrl+L")
-        self.sound = control("Sound", "Sound")
-        back, on = control("Back", "One frame back", ",", _BACK), control("On", "One frame on", ".", _ON)
+        self.play = control("play.toggle", "Play", "Play or pause", "Space", _PLAY)
+        self.loop = control("play.loop", "Loop", "Loop the selected event", "Ctrl+L")
+        self.sound = control("play.sound", "Sound", "Sound")
+        back, on = (
+            control("play.back", "Back", "One frame back", ",", _BACK),
+            control("play.on", "On", "One frame on", ".", _ON),
+        )
         for toggle in (self.loop, self.sound):
             toggle.setCheckable(True)
         for stepper in (back, on):
@@ -80,7 +83,10 @@ class VideoPanel(QWidget):
         self.speed.setFixedHeight(24)
         self.speed.setToolTip(tooltip_text("Speed (< and >)"))
         self.speed.activated.connect(lambda index: playback.set_speed(SPEEDS[index]))
-        clips, floats = control("Clips…", "Clips and timing…"), control("Float", "In a window of its own", "", _FLOAT)
+        clips, floats = (
+            control("clips.list", "Clips…", "Clips and timing…"),
+            control("clips.float", "Float", "In a window of its own", "", _FLOAT),
+        )
         controls = row(back, self.play, on, self.speed, self.loop, self.sound, None, clips, floats)
         controls.setSpacing(2)
         column(self, screen, controls, margin=2).setStretch(0, 1)
@@ -90,7 +96,7 @@ class VideoPanel(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(360, 240)
 
-    def show_pictures(self, pictures: Sequence[Picture], notice: str, *, offers_adding: bool) -> None:
+    def show_pictures(self, pictures: Sequence[CameraPicture], notice: str, *, offers_adding: bool) -> None:
         """The notice stands in their place when there are none."""
         for picture in self.pictures:
             if picture not in pictures:

@@ -8,17 +8,17 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from reviewer.clock import clock_text
 from reviewer.gui.drawing.shapes import font
-from reviewer.gui.drawing.theme import DARK
-from reviewer.gui.session import Session
+from reviewer.gui.shell.session import Session
+from reviewer.gui.shell.theme import DARK
+from reviewer.gui.shell.widgets import button, row, tooltip_text
 from reviewer.gui.video.camera import Camera
-from reviewer.gui.widgets import button, row, tooltip_text
-from reviewer.review.clips import Clip
+from reviewer.video.clips import Clip
 
 _MOST_ZOOM = 8.0
 _HINT = "The wheel zooms, dragging moves the picture, and a double click zooms in or back out."
 
 
-class Picture(QWidget):
+class CameraPicture(QWidget):
     def __init__(self, camera: Camera, session: Session, locate: Callable[[Clip], object]) -> None:
         super().__init__()
         self.camera = camera

@@ -9,8 +9,8 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication
 
 from reviewer.errors import ReviewerError
+from reviewer.gui.shell.context import Context
 from reviewer.gui.video.camera import Camera
-from reviewer.gui.workspace import Workspace
 from reviewer.spans import Span
 
 SPEEDS = (0.25, 0.5, 1.0, 1.5, 2.0, 4.0, 8.0)
@@ -24,8 +24,8 @@ _INTO_FRAME_S = 0.003
 class Playback(QObject):
     changed = Signal()
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+    def __init__(self, context: Context) -> None:
+        super().__init__(workspace := context.workspace)
         self.session = session = workspace.session
         self.cameras: list[Camera] = []
         self.speed = 1.0

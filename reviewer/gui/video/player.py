@@ -8,8 +8,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Qt, QTimer, QUrl, Signal
 from PySide6.QtMultimedia import QAudioOutput, QMediaPlayer, QVideoFrame, QVideoSink
 
-from reviewer.review.clips import is_there
 from reviewer.spans import Span
+from reviewer.video.clips import is_there
 
 _USUAL_FRAME_S = 0.04
 _ROUNDING_S = 0.002

@@ -1,20 +1,20 @@
 """A recording's video: its clips, and the panel that shows them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QDockWidget
 
 from reviewer.errors import ReviewerError
+from reviewer.gui.shell.context import Context
+from reviewer.gui.shell.widgets import pick_file, sentence
 from reviewer.gui.video.camera import Camera
 from reviewer.gui.video.panel import VideoPanel
-from reviewer.gui.video.picture import Picture
+from reviewer.gui.video.picture import CameraPicture
 from reviewer.gui.video.playback import Playback
-from reviewer.gui.widgets import pick_file, sentence
-from reviewer.gui.workspace import Workspace
-from reviewer.review.clip_names import VIDEO_SUFFIXES, Found, find_clips
-from reviewer.review.clips import Clip, clips_of, keep_clips, relocated
+from reviewer.video.clips import Clip, clips_of, keep_clips, relocated
+from reviewer.video.finding import VIDEO_SUFFIXES, FoundClips, find_clips
 
 _NO_VIDEO = "No video was found beside this recording."
 
@@ -22,18 +22,20 @@ _NO_VIDEO = "No video was found beside this recording."
 class Video(QObject):
     searched = Signal()
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+    def __init__(self, context: Context) -> None:
+        super().__init__(workspace := context.workspace)
         self.session = workspace.session
-        self.playback = workspace.part(Playback)
+        self.playback = context.part(Playback)
         self.clips: list[Clip] = []
-        self.found = Found([], [])
+        self.found = FoundClips([], [])
         self.chosen_camera: str | None = None
         """None shows them all."""
         self.dock: QDockWidget | None = None
         self._workspace = workspace
-        self._panel: VideoPanel | None = None
-        self._pictures: dict[str, Picture] = {}
+        self.panel = VideoPanel(self.playback, context.trigger)
+        self.panel.setParent(workspace)
+        self.panel.hide()
+        self._pictures: dict[str, CameraPicture] = {}
         self._notice = self._unreadable = ""
         self.session.marks_changed.connect(self._read_clips)
         workspace.closing.connect(self._close)
@@ -49,16 +51,6 @@ class Video(QObject):
     @property
     def floats(self) -> bool:
         return self.dock is not None and self.dock.isFloating()
-
-    @property
-    def panel(self) -> VideoPanel:
-        assert self._panel is not None
-        return self._panel
-
-    def build_panel(self, trigger: Callable[[str], None]) -> None:
-        self._panel = VideoPanel(self.playback, trigger)
-        self._panel.setParent(self._workspace)
-        self._panel.hide()
 
     def search(self) -> None:
         recording = self.session.recording
@@ -113,7 +105,7 @@ class Video(QObject):
             screen = self.dock.screen().availableGeometry()
             self.dock.move(min(self.dock.x(), screen.right() - self.dock.width()), self.dock.y())
 
-    def _take_found(self, found: Found) -> None:
+    def _take_found(self, found: FoundClips) -> None:
         self.found = found
         self._read_clips()
         self.searched.emit()
@@ -140,9 +132,9 @@ class Video(QObject):
         self.panel.show_pictures(pictures, notice or _NO_VIDEO, offers_adding=not notice)
         self.playback.set_cameras([picture.camera for picture in pictures])
 
-    def _picture(self, name: str) -> Picture:
+    def _picture(self, name: str) -> CameraPicture:
         if name not in self._pictures:
-            self._pictures[name] = Picture(Camera(name, self), self.session, self.locate)
+            self._pictures[name] = CameraPicture(Camera(name, self), self.session, self.locate)
         picture = self._pictures[name]
         picture.camera.clips = [clip for clip in self.clips if clip.camera == name]
         picture.names_camera = len(self.cameras) > 1

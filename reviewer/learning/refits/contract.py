@@ -12,7 +12,7 @@ from reviewer.recording.recording import Recording
 M = TypeVar("M")
 
 
-class Table(NamedTuple):
+class SearchTable(NamedTuple):
     """What a search found, for the user to read."""
 
     title: str
@@ -24,7 +24,7 @@ class Fit(NamedTuple):
     model: Model
     summary: str
     """What was learned, in a sentence or two."""
-    tables: tuple[Table, ...] = ()
+    tables: tuple[SearchTable, ...] = ()
 
 
 class Refit(ABC, Generic[M]):

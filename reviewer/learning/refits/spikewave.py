@@ -7,7 +7,7 @@ from reviewer.detectors.spikewave.fitting import Example, fit_weights
 from reviewer.detectors.spikewave.scan import SpikeWaveScan
 from reviewer.detectors.spikewave.score import STOCK_WEIGHTS, Weights, ruled_out
 from reviewer.learning.blocks import Block
-from reviewer.learning.refits.contract import Fit, Refit, Table
+from reviewer.learning.refits.contract import Fit, Refit, SearchTable
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 
@@ -54,7 +54,7 @@ class SpikeWaveRefit(Refit[list[Example]]):
             [name.removesuffix("_s").replace("_", " "), f"{STOCK_WEIGHTS.coefficients[name]:g}", f"{value:g}"]
             for name, value in weights.coefficients.items()
         ]
-        table = Table("How much each sign counts", [["Sign", "As shipped", "Now"], *rows])
+        table = SearchTable("How much each sign counts", [["Sign", "As shipped", "Now"], *rows])
         return Fit(replace(self.start, fitted=weights.as_fitted()), summary, (table,))
 
     def _mistakes(self, weights: Weights, examples: Sequence[Example]) -> int:

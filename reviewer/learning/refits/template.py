@@ -12,8 +12,8 @@ import numpy as np
 from reviewer.arrays import Floats
 from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.template import BRIDGE_S, FAST_HZ, band_reader, choose_channel, template_from
-from reviewer.detectors.template_shapes import SFREQ, Template, fitted_from, parametric_templates
-from reviewer.detectors.template_stages import Matching, bands_hz, kernels_of, match, matched, spike_locking
+from reviewer.detectors.template.shapes import SFREQ, Template, fitted_from, parametric_templates
+from reviewer.detectors.template.stages import Matching, bands_hz, kernels_of, match, matched, spike_locking
 from reviewer.errors import ReviewerError
 from reviewer.learning.blocks import Block
 from reviewer.learning.refits.contract import Fit, Refit

@@ -10,7 +10,7 @@ from reviewer.detectors.wavelet.checks import candidates_in, envelopes
 from reviewer.detectors.wavelet.powers import RATE, PowerReader, Powers
 from reviewer.detectors.wavelet.settings import WaveletParameters
 from reviewer.learning.blocks import Block
-from reviewer.learning.refits.contract import Fit, Refit, Table
+from reviewer.learning.refits.contract import Fit, Refit, SearchTable
 from reviewer.learning.refits.search import Strip, Tally, axis_with, best_point, points_in
 from reviewer.progress import Progress, part_of
 from reviewer.recording.recording import Recording
@@ -53,7 +53,9 @@ class WaveletRefit(Refit[list[Powers]]):
             f"in {chosen.spike_percent:g}% of an event."
         )
         figures = [f"{tally.event_share:.1%}", f"{tally.normal_share:.2%}", str(tally.false), f"{objective(tally):.1f}"]
-        table = Table("The grid's best point", [["Overlap", "Normal EEG marked", "False marks", "Objective"], figures])
+        table = SearchTable(
+            "The grid's best point", [["Overlap", "Normal EEG marked", "False marks", "Objective"], figures]
+        )
         return Fit(replace(self.start, parameters=chosen), summary, (table,))
 
     def _axis(self, name: str) -> list[float]:

@@ -7,9 +7,9 @@ import numpy as np
 from reviewer.arrays import Floats
 from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.wilson import WilsonScan
-from reviewer.detectors.wilson_stages import deciding_ratios
+from reviewer.detectors.wilson.stages import deciding_ratios
 from reviewer.learning.blocks import Block
-from reviewer.learning.refits.contract import Fit, Refit, Table
+from reviewer.learning.refits.contract import Fit, Refit, SearchTable
 from reviewer.learning.refits.search import Strip, axis_with, best_point, points_in
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
@@ -58,7 +58,7 @@ class WilsonRefit(Refit[Floats]):
             self.start.with_values({"ratio": ratio, "channels": channels}),
             f"The ratio is now {ratio:g} and the number of channels {channels:g}.",
             (
-                Table(
+                SearchTable(
                     f"ROC of single seconds, channels = {channels:g}", [["Ratio", "Sensitivity", "Specificity"], *roc]
                 ),
             ),

@@ -7,17 +7,18 @@ from functools import partial
 
 import numpy as np
 
-from reviewer.detectors.classifiers import Classifier
 from reviewer.detectors.contract import Fitted
 from reviewer.detectors.model import Model
 from reviewer.detectors.pursuit import pursuit_windows
 from reviewer.detectors.svm import svm_windows
-from reviewer.detectors.window_features import WINDOW_S, WindowFeatures
-from reviewer.learning import fit_pursuit, fit_svm
+from reviewer.detectors.windows.classifiers import Classifier
+from reviewer.detectors.windows.features import WINDOW_S, WindowFeatures
 from reviewer.learning.blocks import Block
-from reviewer.learning.fit_classifiers import fit_classifier, fit_rbf_svm
-from reviewer.learning.refits.contract import Fit, Refit, Table
-from reviewer.learning.window_examples import WindowExamples, joined, undersampled, window_examples
+from reviewer.learning.fitting import pursuit as fit_pursuit
+from reviewer.learning.fitting import svm as fit_svm
+from reviewer.learning.fitting.classifiers import fit_classifier, fit_rbf_svm
+from reviewer.learning.fitting.examples import WindowExamples, joined, undersampled, window_examples
+from reviewer.learning.refits.contract import Fit, Refit, SearchTable
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 
@@ -81,7 +82,7 @@ class SvmRefit(WindowRefit):
             replace(self.start, fitted=fitted),
             f"Of {len(rows)} machines, the best had gamma {gamma:g} and C {cost:g}. "
             f"It was fitted to {_windows_text(examples)}.",
-            (Table("The grid, best first", [["Gamma", "C", "Found, %", "False an hour", "Penalty"], *rows]),),
+            (SearchTable("The grid, best first", [["Gamma", "C", "Found, %", "False an hour", "Penalty"], *rows]),),
         )
 
     def _rank(self, point: fit_svm.GridPoint) -> tuple[float, float]:
@@ -110,8 +111,10 @@ class PursuitRefit(WindowRefit):
             replace(self.start, fitted=self._fitted(examples, fit_pursuit.NORMAL_PER_SEIZURE, fit)),
             f"The {self.classifier} classifier was fitted to {_windows_text(examples)}.",
             (
-                Table("Classifiers on held-out windows", [["Name", "Accuracy", "Sensitivity", "Specificity"], *scores]),
-                Table("Features, most telling first", [["Feature", "Fisher ratio"], *ratios]),
+                SearchTable(
+                    "Classifiers on held-out windows", [["Name", "Accuracy", "Sensitivity", "Specificity"], *scores]
+                ),
+                SearchTable("Features, most telling first", [["Feature", "Fisher ratio"], *ratios]),
             ),
         )
 

@@ -9,8 +9,8 @@ import pytest
 from reviewer.errors import FileError
 from reviewer.exchange.dataset.exporting import export_dataset
 from reviewer.exchange.dataset.key import key_folder
-from reviewer.exchange.edf_format import FileHeader
-from reviewer.exchange.importing import plan_import
+from reviewer.exchange.edf.format import FileHeader
+from reviewer.exchange.marks.importing import plan_import
 from reviewer.progress import Cancelled
 from reviewer.review import edits
 from reviewer.review.patients import set_patient

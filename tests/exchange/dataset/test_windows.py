@@ -16,8 +16,8 @@ from reviewer import open_recording
 from reviewer.errors import FileError
 from reviewer.exchange.dataset.options import WindowOptions
 from reviewer.exchange.dataset.split import SPLITS, split_patients
-from reviewer.recording.edf import SIMULATED_MARK, EdfSource
 from reviewer.recording.electrodes import TEN_TWENTY
+from reviewer.recording.readers.edf.reader import SIMULATED_MARK, EdfSource
 from reviewer.review import edits
 from reviewer.simulation import simulate_recording, write_simulation
 from tests.exchange.dataset.archive import reviewing

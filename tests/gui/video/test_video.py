@@ -12,7 +12,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtMultimedia import QAudioOutput
 from PySide6.QtTest import QTest
 
-from reviewer.gui import demo
+from reviewer.gui.files import demo
 from reviewer.gui.video.clips_dialog import ClipsDialog
 from reviewer.gui.video.match_dialog import MatchDialog
 from reviewer.gui.video.video import Video
@@ -334,15 +334,15 @@ def test_review_goes_on_without_the_multimedia_library(user, filmed, monkeypatch
 
 
 def test_the_window_starts_without_importing_the_multimedia_library():
-    code = "import sys; from reviewer.gui.features import all_actions; all_actions(); print(*sys.modules)"
+    code = "import sys; from reviewer.gui.app import features; features(); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "reviewer.gui.video.video" in modules
     assert "QtMultimedia" not in modules
 
 
 def test_the_demo_gets_a_video_with_sound(user, monkeypatch):
-    monkeypatch.setattr(demo, "_HOURS", 30 / 3600)
-    monkeypatch.setattr(demo, "_CLIP_S", 20)
+    monkeypatch.setattr(demo, "HOURS", 30 / 3600)
+    monkeypatch.setattr("reviewer.gui.video.demo._CLIP_S", 20)
     user.choose("Open the demo")
     user.settle()
     user.wait_for(lambda: len(video(user).clips) == 2)

@@ -1,0 +1,122 @@
+"""Where a batch puts what it finds, and how it knows later that this is still current."""
+
+import hashlib
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from reviewer.detectors.model import Model
+from reviewer.detectors.parameters import values_of
+from reviewer.detectors.runner import Detection
+from reviewer.documents import read_document, write_document
+from reviewer.errors import FileError
+from reviewer.exchange.marks.szcore import PlainEvent, read_szcore, write_szcore
+from reviewer.exchange.targets import check_target
+from reviewer.files import user_cache_path
+from reviewer.kinds import is_seizure
+from reviewer.recording.fingerprint import fingerprint
+from reviewer.recording.recording import Recording
+from reviewer.review import edits
+from reviewer.review.records import Setting, id_for, run_key
+from reviewer.review.review import Review
+from reviewer.spans import hull
+from reviewer.version import __version__
+
+_RECEIPT = "batch receipt"
+
+
+def input_keys(recording: Recording, models: Sequence[Model]) -> dict[str, str]:
+    """For each detector, a name for everything that its result depends on."""
+    # The fingerprint samples the file, so an edit between its probes shows only in the time of change.
+    changed = [file.stat().st_mtime_ns for file in recording.source.files[:1]]
+    shared = id_for(
+        __version__, fingerprint(recording), changed, recording.channels, recording.segments, recording.start
+    )
+    return {
+        model.detector.name: id_for(shared, model.detector.version, values_of(model.parameters), model.fitted_id)
+        for model in models
+    }
+
+
+class IntoReview:
+    """Proposals into the store. The receipt is written in the same transaction."""
+
+    def __init__(self, review: Review, models: Sequence[Model]) -> None:
+        self._review = review
+        self._keys = input_keys(review.recording, models)
+        self.recording = review.recording
+        self.due = [model for model in models if not self._is_current(model.detector.name)]
+        self.notes = [review.location.note] if review.location.note else []
+
+    def keep(self, detections: Sequence[Detection]) -> None:
+        edit = edits.propose(detections)
+        receipts = (Setting(f"input/{run.detector}", [run.id, self._keys[run.detector]]) for run in edit.runs)
+        self._review.refresh()
+        self._review.apply(replace(edit, put=(*edit.put, *receipts)), undoable=False)
+        self._review.back_up()
+
+    def _is_current(self, detector: str) -> bool:
+        expected = [self._review.setting(run_key(detector)), self._keys[detector]]
+        return bool(self._review.setting(f"input/{detector}") == expected)
+
+
+class IntoEventsFile:
+    """One SzCORE file. Its receipt lies in the user's cache, so that the folder holds only results."""
+
+    def __init__(self, recording: Recording, models: Sequence[Model], target: Path) -> None:
+        self.notes: list[str] = []
+        try:
+            recording = Review(recording).recording
+        except FileError as error:
+            self.notes.append(f"Its review could not be read, so no channel corrections were used: {error.cause}.")
+        check_target(target, (recording.path, *recording.source.files))
+        self._receipt_path = user_cache_path("batches", f"{id_for(target.resolve())}.json")
+        if _holds_labels_of(target, recording, was_written_here=self._receipt_path.exists()):
+            raise FileError(target, "holds marks that no detector made; choose another folder for --out")
+        self.recording, self._target = recording, target
+        self._key = id_for(sorted(input_keys(recording, models).items()))
+        self.due = [] if self._is_current() else list(models)
+
+    def keep(self, detections: Sequence[Detection]) -> None:
+        write_szcore(self._target, as_one_list(detections), self.recording)
+        if others := sum(not is_seizure(event.kind) for detection in detections for event in detection.events):
+            self.notes.append(f"SzCORE holds only seizures, so other proposals were left out ({others}).")
+        # Without its receipt the work is only done again.
+        with suppress(FileError, OSError):
+            receipt = self._receipt() if len(detections) == len(self.due) else None
+            write_document(self._receipt_path, _RECEIPT, 1, {"receipt": receipt})
+
+    def _is_current(self) -> bool:
+        with suppress(FileError, OSError):
+            return read_document(self._receipt_path, _RECEIPT, 1).get("receipt") == self._receipt()
+        return False
+
+    def _receipt(self) -> str:
+        return id_for(self._key, hashlib.sha256(self._target.read_bytes()).hexdigest())
+
+
+def as_one_list(detections: Sequence[Detection]) -> list[PlainEvent]:
+    """Overlapping seizures become one event over them all, with the type and score of the likeliest."""
+    found = (event for detection in detections for event in detection.events if is_seizure(event.kind))
+    joined: list[PlainEvent] = []
+    for event in sorted(found, key=lambda event: (event.span, event.kind, event.channels)):
+        new = PlainEvent(event.span, event.kind, event.score, event.channels)
+        if joined and joined[-1].span.overlap_s(new.span):
+            old = joined.pop()
+            likeliest = max(old, new, key=lambda each: each.confidence or 0.0)
+            channels = tuple(dict.fromkeys(old.channels + new.channels))
+            new = likeliest._replace(span=hull([old.span, new.span]), channels=channels)
+        joined.append(new)
+    return joined
+
+
+def _holds_labels_of(target: Path, recording: Recording, *, was_written_here: bool) -> bool:
+    """Datasets keep their labels beside the recording under this very name. A detector always gives a confidence."""
+    if not target.exists() or not target.parent.samefile(recording.path.absolute().parent):
+        return False
+    with suppress(FileError):
+        events = read_szcore(target).events
+        # A person's word that there was no seizure looks just like a detector's.
+        return any(event.confidence is None for event in events) if events else not was_written_here
+    return True

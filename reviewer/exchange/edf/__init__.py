@@ -1,0 +1,1 @@
+"""Writing EDF+ and BDF+."""

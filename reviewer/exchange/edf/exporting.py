@@ -1,0 +1,151 @@
+"""A clip or a whole recording as EDF+, with its marks."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from reviewer.clock import NO_DATE, duration_text
+from reviewer.exchange.edf.format import AnnotationSignal, FileHeader, ascii_text, text_notices
+from reviewer.exchange.edf.layout import Layout, lay_out
+from reviewer.exchange.edf.samples import Samples, keeps_integers
+from reviewer.exchange.marks.szcore_codes import code_of
+from reviewer.exchange.marks.words import NO_DATA, UNNAMED, is_standard, label_of, meaning_of
+from reviewer.files import atomic_path
+from reviewer.kinds import EVENT_KINDS, is_seizure
+from reviewer.progress import Progress, no_progress, part_of
+from reviewer.recording.readers.edf.annotations import rejoined
+from reviewer.recording.readers.edf.reader import SIMULATED_MARK, EdfSource
+from reviewer.recording.recording import Recording
+from reviewer.recording.source import Annotation
+from reviewer.review.marks import Mark
+from reviewer.spans import Span, subtracted, total_s
+
+LONGEST_FILL_S = 86400.0
+_FILTER = re.compile(r"\b(?:HP|LP|N|Notch) ?: ?(?:DC|[\d.]{1,8} ?(?:k?Hz|s)?)", re.I)
+_EDF_PLUS_PATIENT = re.compile(r"\S+ [MFX] (?:X|\d\d-[A-Z]{3}-\d{4}) \S.*")
+
+
+def write_edf(
+    recording: Recording,
+    marks: Sequence[Mark],
+    target: Path,
+    *,
+    span: Span | None = None,
+    identified: bool = False,
+    keep_gaps: bool = False,
+    progress: Progress = no_progress,
+) -> list[str]:
+    """BDF+ when `target` is named so. Returns notices."""
+    wanted = span or recording.span
+    keep_gaps = keep_gaps or total_s(gap.clipped(wanted) for gap in recording.gaps) > LONGEST_FILL_S
+    layout = lay_out(recording, wanted, keep_gaps=keep_gaps)
+    width = 3 if target.suffix.lower() == ".bdf" else 2
+    passes = 1 if keeps_integers(recording, width) else 2
+    samples = Samples(recording, layout, width, part_of(progress, 0, passes))
+
+    header = header_of(recording, layout, samples, width)
+    if not identified:
+        header = without_identity(header)
+    annotations, withheld = _annotations(recording, marks, layout.span, identified)
+    empty = filled_spans(recording, layout)
+    annotations += [Annotation(part.start_s - layout.span.start_s, part.duration_s, NO_DATA) for part in empty]
+    stream_records(target, header, layout, samples, annotations, part_of(progress, passes - 1, passes))
+
+    notices = [*samples.notices, *text_notices(annotations)]
+    if empty:
+        notices.append(f"{duration_text(total_s(empty))} without a recording is written flat and marked {NO_DATA}.")
+    if header.discontinuous:
+        notices.append("The gaps are kept (EDF+D). pyEDFlib refuses such a file, and MNE closes its gaps.")
+    if withheld:
+        notices.append(f"Free text could name the patient, so it was left out of {withheld} marks and annotations.")
+    if not identified and len(recording.path.stem) > 3 and recording.path.stem.casefold() in target.stem.casefold():
+        notices.append("The content is de-identified, but the file's name repeats the recording's.")
+    if identified and header.start and not NO_DATE.year <= header.start.year < 2085:
+        notices.append(f"EDF cannot hold the year {header.start.year}, so the date is written as unknown.")
+    if renamed := [signal.label for signal in header.signals if ascii_text(signal.label)[:16] != signal.label]:
+        notices.append(f"EDF labels hold 16 ASCII characters, so {len(renamed)} were changed, as '{renamed[0]}'.")
+    return notices
+
+
+def filled_spans(recording: Recording, layout: Layout) -> list[Span]:
+    """Where the file has samples and the recording has none."""
+    empty = subtracted((stretch.span for stretch in layout.stretches), recording.segments)
+    return [part for part in empty if part.duration_s * max(channel.sfreq for channel in recording.channels) > 0.5]
+
+
+def stream_records(
+    target: Path,
+    header: FileHeader,
+    layout: Layout,
+    samples: Samples,
+    annotations: Sequence[Annotation],
+    progress: Progress,
+) -> None:
+    notes = AnnotationSignal(annotations, header, layout.span.duration_s)
+    written = 0
+    with atomic_path(target) as draft, draft.open("wb") as file:
+        file.write(header.to_bytes(notes.size))
+        for stretch, records in samples.blocks():
+            offset_s = stretch.span.start_s - layout.span.start_s
+            for record, row in zip(records, samples.record_bytes((stretch, records)), strict=True):
+                file.write(row.tobytes() + notes.record(written, offset_s + record * layout.record_s))
+                written += 1
+            progress(written / header.record_count)
+
+
+def header_of(recording: Recording, layout: Layout, samples: Samples, bytes_per_sample: int) -> FileHeader:
+    source = recording.source
+    patient = ascii_text(source.header.patient) if isinstance(source, EdfSource) else ""
+    return FileHeader(
+        start=recording.start and recording.start + timedelta(seconds=layout.span.start_s),
+        signals=samples.headers,
+        record_s=layout.record_s,
+        record_count=sum(stretch.record_count for stretch in layout.stretches),
+        bytes_per_sample=bytes_per_sample,
+        discontinuous=len(layout.stretches) > 1,
+        patient=patient if _EDF_PLUS_PATIENT.fullmatch(patient) else f"X X X {'_'.join(patient.split()) or 'X'}",
+        remarks=SIMULATED_MARK if recording.simulated else "",
+    )
+
+
+def without_identity(header: FileHeader) -> FileHeader:
+    """The time of day stays: it names nobody, and tells sleep from waking."""
+    signals = tuple(replace(each, prefiltering=" ".join(_FILTER.findall(each.prefiltering))) for each in header.signals)
+    start = header.start and datetime.combine(NO_DATE, header.start.time())
+    return replace(header, start=start, signals=signals, patient="X X X X")
+
+
+def _annotations(
+    recording: Recording, marks: Sequence[Mark], clip: Span, identified: bool
+) -> tuple[list[Annotation], int]:
+    """The marks and the recording's own annotations, counted from the clip's start; and how many lost text."""
+    entries = [(mark.span, label_of(mark.kind, mark.note), safe_kind(mark.kind)) for mark in marks]
+    for onset_s, length_s, text in rejoined(recording.annotations):
+        entries.append((Span(onset_s, onset_s + length_s), text, _safe_text(text)))
+    annotations, withheld = [], 0
+    for span, text, safe in entries:
+        is_inside = clip.start_s <= span.start_s < clip.stop_s or span.start_s == recording.duration_s <= clip.stop_s
+        if not (is_inside or span.overlap_s(clip)):
+            continue
+        withheld += not identified and safe.casefold() != text.casefold()
+        if label := text if identified else safe:
+            part = span.clipped(clip)
+            annotations.append(Annotation(round(part.start_s - clip.start_s, 7), round(part.duration_s, 7), label))
+    return list(dict.fromkeys(annotations)), withheld
+
+
+def safe_kind(kind: str) -> str:
+    """Never the user's own words."""
+    if is_seizure(kind) and kind not in EVENT_KINDS:
+        return code_of(kind)
+    return kind if is_standard(kind) else UNNAMED
+
+
+def _safe_text(text: str) -> str:
+    """Only our own words for what an annotation means; empty where that is not known."""
+    meaning = meaning_of(text)
+    if meaning is None or not is_standard(meaning.kind):
+        return NO_DATA if text == NO_DATA else ""
+    return " ".join(filter(None, (safe_kind(meaning.kind), meaning.edge))) + "?" * meaning.doubted

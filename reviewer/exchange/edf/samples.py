@@ -1,0 +1,155 @@
+"""A recording's samples as the integers of an EDF file."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reviewer.arrays import Floats, Integers
+from reviewer.exchange.edf.format import SignalHeader, digital_limits, number_field
+from reviewer.exchange.edf.layout import Layout, RecordedStretch
+from reviewer.progress import Progress
+from reviewer.recording.channels import Channel
+from reviewer.recording.readers.edf.header import EdfSignal
+from reviewer.recording.readers.edf.reader import EdfSource
+from reviewer.recording.recording import Recording
+from reviewer.recording.source import Annotation, Source
+from reviewer.recording.units import MICROVOLT, VOLTAGE_UNITS, microvolts_per
+from reviewer.text.lists import listed
+
+_BLOCK_SAMPLES = 2**20
+_COARSE_UV = 0.5
+UNCALIBRATED = "uncal"
+
+Block = tuple[RecordedStretch, range]
+"""Some of a stretch's records."""
+
+
+class _StoredIntegers(Source):
+    def __init__(self, source: EdfSource) -> None:
+        self._source = source
+
+    def read(self, indices: Sequence[int], first: int, count: int) -> Floats:
+        return self._source.read_digital(indices, first, count).astype(np.float64)
+
+    def annotations(self) -> Sequence[Annotation]:
+        return self._source.annotations()
+
+
+class Samples:
+    """An EDF or BDF source keeps its own integers. Any other is first read through, for each channel's range."""
+
+    def __init__(
+        self, recording: Recording, layout: Layout, bytes_per_sample: int, progress: Progress, kept: Sequence[int] = ()
+    ) -> None:
+        """`kept` are the channels to write, in order; without it, all."""
+        self._layout, self._width = layout, bytes_per_sample
+        self._kept = kept or range(len(recording.channels))
+        self._by_rate: dict[float, list[int]] = defaultdict(list)
+        for index in sorted(self._kept):
+            self._by_rate[recording.channels[index].sfreq].append(index)
+        self.notices: list[str] = []
+        self.are_coarse = False
+        self._recording = recording
+        self.are_original = keeps_integers(recording, bytes_per_sample)
+        source = recording.source
+        if self.are_original and isinstance(source, EdfSource):
+            unscaled = tuple(replace(channel, stated_unit="") for channel in recording.channels)
+            self._recording = replace(recording, source=_StoredIntegers(source), channels=unscaled)
+            described = list(zip(recording.channels, source.signals, layout.samples_per_record, strict=True))
+            self.headers = tuple(self._original_header(*described[index]) for index in self._kept)
+        else:
+            self.headers = self._fitted_headers(progress)
+        self._header_of = dict(zip(self._kept, self.headers, strict=True))
+
+    def blocks(self) -> list[Block]:
+        step = max(1, _BLOCK_SAMPLES // sum(self._layout.samples_per_record))
+        return [
+            (stretch, range(first, min(first + step, stretch.record_count)))
+            for stretch in self._layout.stretches
+            for first in range(0, stretch.record_count, step)
+        ]
+
+    def record_bytes(self, block: Block) -> Integers:
+        """One row a record. Where nothing was recorded, the value nearest to zero stands in."""
+        columns: dict[int, Integers] = {}
+        for index, values in self._read(block):
+            header = self._header_of[index]
+            (low, high), (least, most) = header.physical_range, header.digital_range
+            steps = (most - least) / (high - low)
+            if not self.are_original:
+                values = np.clip((values - low) * steps + least, least, most)
+            filled = np.where(np.isnan(values), np.clip(least - low * steps, least, most), values)
+            wide = np.rint(filled).astype("<i4").view(np.uint8).reshape(len(block[1]), -1, 4)
+            columns[index] = wide[..., : self._width].reshape(len(block[1]), -1)
+        return np.hstack([columns[index] for index in self._kept])
+
+    def _read(self, block: Block) -> Iterator[tuple[int, Floats]]:
+        stretch, records = block
+        for indices in self._by_rate.values():
+            first, count = stretch.first_samples[indices[0]], self._layout.samples_per_record[indices[0]]
+            wanted = range(first + records.start * count, first + records.stop * count)
+            yield from zip(indices, self._recording.read_samples(indices, wanted), strict=True)
+
+    def _original_header(self, channel: Channel, signal: EdfSignal, count: int) -> SignalHeader:
+        if math.isnan(signal.baseline):
+            self.notices.append(f"{channel.label} has no calibration, so its unit is written as '{UNCALIBRATED}'.")
+            limits = digital_limits(self._width)
+            return SignalHeader(channel.label, UNCALIBRATED, limits, limits, signal.prefiltering, count)
+        (least, low), (most, high) = sorted(zip(signal.digital_range, signal.physical_range, strict=True))
+        factor = microvolts_per(channel.stated_unit)
+        unit = next((name for name, each in VOLTAGE_UNITS.items() if each == factor), channel.stated_unit)
+        return SignalHeader(channel.label, unit, (low, high), (int(least), int(most)), signal.prefiltering, count)
+
+    def _fitted_headers(self, progress: Progress) -> tuple[SignalHeader, ...]:
+        channels = self._recording.channels
+        lows, highs = [math.inf] * len(channels), [-math.inf] * len(channels)
+        blocks = self.blocks()
+        for number, block in enumerate(blocks):
+            for index, values in self._read(block):
+                finite = np.isfinite(values)
+                lows[index] = float(values.min(where=finite, initial=lows[index]))
+                highs[index] = float(values.max(where=finite, initial=highs[index]))
+            progress((number + 1) / len(blocks))
+        limits = digital_limits(self._width)
+        every = [
+            SignalHeader(channel.label, channel.unit, _covering(low, high), limits, "", count)
+            for channel, low, high, count in zip(channels, lows, highs, self._layout.samples_per_record, strict=True)
+        ]
+        headers = tuple(every[index] for index in self._kept)
+        steps_uv = {
+            header.label: (header.physical_range[1] - header.physical_range[0]) / (limits[1] - limits[0])
+            for header in headers
+            if header.unit == MICROVOLT
+        }
+        advice = " Name the file .bdf for 24 bits." if self._width == 2 else ""
+        if coarse := [label for label, step_uv in steps_uv.items() if step_uv > _COARSE_UV]:
+            self.are_coarse = True
+            largest_uv = max(steps_uv.values())
+            self.notices.append(f"The range of {listed(coarse)} needs steps of up to {largest_uv:.2g} µV.{advice}")
+        elif isinstance(self._recording.source, EdfSource):
+            self.notices.append(f"The samples were scaled anew to fit {8 * self._width} bits.{advice}")
+        return headers
+
+
+def keeps_integers(recording: Recording, bytes_per_sample: int) -> bool:
+    source = recording.source
+    if not isinstance(source, EdfSource) or source.header.bytes_per_sample > bytes_per_sample:
+        return False
+    least, most = digital_limits(bytes_per_sample)
+    ends = (end for signal in source.signals if not math.isnan(signal.baseline) for end in signal.digital_range)
+    return all(end.is_integer() and least <= end <= most for end in ends)
+
+
+def _covering(low: float, high: float) -> tuple[float, float]:
+    """A range around the values whose ends a header can hold."""
+    if low > high or low == high == 0:
+        return -1.0, 1.0
+    margin = max(abs(low), abs(high)) * 1e-5
+    while True:
+        ends = float(number_field(low - margin)), float(number_field(high + margin))
+        if ends[0] < low and high < ends[1]:
+            return ends
+        margin *= 2

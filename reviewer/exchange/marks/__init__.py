@@ -1,0 +1,1 @@
+"""Lists of marks in other tools' formats, read and written."""

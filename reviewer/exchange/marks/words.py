@@ -1,0 +1,111 @@
+"""What the words on a mark mean. A phrase counts only when all of it is understood, so none is misread."""
+
+import re
+import unicodedata
+from typing import Literal, NamedTuple
+
+from reviewer import kinds
+from reviewer.exchange.marks.szcore_codes import kind_of_code
+
+NO_DATA = "BAD_ACQ_SKIP"
+"""MNE's name for a stretch in which nothing was recorded."""
+FIRST_SAMPLE = "recording start"
+UNNAMED = "event"
+_NOTE_SEPARATOR = " | "
+
+_SEIZURE = "seizures?|sz|seiz|ictal|anfall|crise|crisis?|aanval|napad"
+_PHRASES = {
+    kinds.ABSENCE: "absences?|absz|absenz|ausencia|assenza|petit mal",
+    "sz_gen_nm_typical": "typical absences?|absences? typical",
+    "sz_gen_nm_atypical": "atypical absences?|absences? atypical",
+    "sz_gen_nm_myoclonic": "myoclonic absences?",
+    "sz_gen": "gnsz|generali[sz]ed sz",
+    "sz_gen_m": "mysz|myoclonic sz",
+    "sz_gen_m_tonicClonic": "tcsz|gtcs?|(generali[sz]ed )?tonic clonic|grand mal",
+    "sz_gen_m_tonic": "tnsz|tonic sz",
+    "sz_gen_m_clonic": "cnsz|clonic sz",
+    "sz_gen_m_atonic": "atsz|atonic sz",
+    "sz_foc": "fnsz|(focal|partial) sz",
+    "sz_foc_a": "spsz|focal aware|simple partial",
+    "sz_foc_ia": "cpsz|focal impaired awareness|complex partial",
+    "sz_foc_f2b": "fbtcs?|focal to bilateral tonic clonic",
+    kinds.OTHER_SEIZURE: "(other )?sz",
+    kinds.SHORT_DISCHARGE: "(short|brief) (discharge|swd|spike (and )?wave)s?",
+    kinds.ARTEFACT: "((muscle|movement|chewing|electrode|emg|blink) )?art[ei]fa[ck]ts?|artf|eyem|chew|shiv|musc|elpp",
+    kinds.HYPERVENTILATION: "hyperventilation|hvt?|overbreathing|hyperpnee",
+    kinds.PHOTIC_STIMULATION: "(intermittent )?(photic|photo ?stimulation)( stim(ulation)?)?|ips",
+    kinds.SLEEP: "a?sleep(ing)?",
+    kinds.EYES_OPEN: "eyes? open(ed|ing)?|open eyes|eo|augen (auf|offen|geoffnet)|yeux ouverts",
+    kinds.EYES_CLOSED: "eyes? clos(ed?|ure)|closed? eyes|ec|augen (zu|geschlossen)|yeux fermes",
+}
+_PATTERNS = {kind: re.compile(f"(?:{phrase})") for kind, phrase in _PHRASES.items()}
+_BACKGROUND = re.compile(
+    rf"bckg|background|(?:no|non|not|not a|not an|without|absence of|kein|pas de) ?(?:(?:{_SEIZURE}|absences?) ?)+"
+    rf"|(?:{_SEIZURE}) (?:free|none|no)|bad acq skip|{FIRST_SAMPLE}"
+)
+_STARTS = {"start", "starts", "started", "onset", "begin", "begins", "on", "beginn", "debut"}
+_ENDS = {"end", "ends", "ended", "offset", "stop", "stops", "stopped", "off", "ende", "fin"}
+_DOUBTS = {"possible", "probable", "suspected", "questionable", "maybe", "query", "unsure"}
+_FILLERS = {"of", "the", "eeg", "epileptic", "electrographic", "clinical", "subclinical", "hz"}
+_REMARK = re.compile(r"\s+with\s|\s+[-–]\s|\s*[:;,(]", re.I)
+_DENIAL = re.compile(
+    r"\b(no|not|none|non|unlikely|excluded|ruled|false|denie[sd]|rejected|negative|art[ei]fact)\b", re.I
+)
+
+Edge = Literal["start", "end"]
+
+
+class Meaning(NamedTuple):
+    kind: str
+    note: str = ""
+    edge: Edge | None = None
+    """For words such as `seizure start`."""
+    doubted: bool = False
+
+
+def label_of(kind: str, note: str) -> str:
+    """For formats that give a mark one text."""
+    return kind + _NOTE_SEPARATOR + note if note else kind
+
+
+def meaning_of(label: str) -> Meaning | None:
+    """None for background. Words that are not understood are a type of the user's own."""
+    text, _, note = label.replace("\u2028", "\n").partition(_NOTE_SEPARATOR)
+    text = " ".join(text.split())
+    if code := kind_of_code(text):
+        return Meaning(code, note)
+    if _BACKGROUND.fullmatch(" ".join(_words(text))):
+        return None
+    if whole := _understood(text):
+        return whole._replace(note=note or (text if re.search(r"\d|clinical", text, re.I) else ""))
+    head, *remark = _REMARK.split(text, maxsplit=1)
+    if remark and not _DENIAL.search(remark[0]) and (meaning := _understood(head)):
+        doubted = meaning.doubted or "?" in text or bool(_DOUBTS & set(_words(text)))
+        return meaning._replace(note=label_of(text, note), doubted=doubted)
+    return Meaning(text or UNNAMED, note)
+
+
+def is_standard(kind: str) -> bool:
+    """False for a type of the user's own, which is free text."""
+    return kind in kinds.EVENT_KINDS or kind in kinds.CONTEXT_KINDS or kind in _PHRASES or kind_of_code(kind) == kind
+
+
+def _words(text: str) -> list[str]:
+    plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", plain).casefold())
+
+
+def _understood(text: str) -> Meaning | None:
+    words = _words(text)
+    starts, ends = _STARTS.intersection(words), _ENDS.intersection(words)
+    # `seizure 0` and `seizure = 0` may well mean that there was none.
+    if (starts and ends) or re.search(r"(?<![\d.,])0$", text):
+        return None
+    core = [word for word in words if word not in _STARTS | _ENDS | _DOUBTS | _FILLERS]
+    phrase = " ".join("sz" if re.fullmatch(_SEIZURE, word) else word for word in core)
+    bare = " ".join(word for word in phrase.split() if word != "sz")
+    for kind, pattern in _PATTERNS.items():
+        if pattern.fullmatch(phrase) or (kinds.is_seizure(kind) and pattern.fullmatch(bare)):
+            edge: Edge | None = "start" if starts else "end" if ends else None
+            return Meaning(kind, "", edge, "?" in text or bool(_DOUBTS.intersection(words)))
+    return None

@@ -1,0 +1,1 @@
+"""The scalogram and the detectors' evidence under the traces."""

@@ -1,0 +1,117 @@
+"""Marks in and out, clips, and the page as a picture."""
+
+import copy
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from reviewer.files import is_writable
+from reviewer.gui.shell.context import Action, Context, Lasting
+from reviewer.gui.shell.state.montage_library import MontageLibrary
+from reviewer.gui.shell.widgets import pick_file, pick_target
+from reviewer.review.review import Review
+
+if TYPE_CHECKING:
+    from reviewer.exchange.exporting import ClipOptions, ExportFormat
+    from reviewer.exchange.marks.importing import Imported
+
+
+def output_folder(context: Context) -> Path:
+    """Beside the recording where that can be written to."""
+    folder = context.session.recording.path.parent
+    return folder if folder.exists() and is_writable(folder) else Path.home()
+
+
+def import_file(context: Context, path: Path) -> None:
+    from reviewer.exchange.marks.importing import plan_import
+
+    _import(context, path.name, partial(plan_import, path=path))
+
+
+def _import(context: Context, name: str, plan: Callable[[Review], "Imported"]) -> None:
+    review = context.session.review.seen_by()
+
+    def finish(imported: "Imported") -> None:
+        context.session.apply(imported.edit)
+        text = " ".join((f"From {name}: {imported.summary}.", *imported.notices))
+        context.banners.show_message("exchange", text, alarm=bool(imported.outside or imported.in_gaps))
+
+    context.jobs.start("Importing", lambda _progress: plan(review), finish)
+
+
+def _import_marks(context: Context) -> None:
+    from reviewer.exchange.marks.files import MARK_SUFFIXES
+
+    pattern = f"Marks ({' '.join(f'*{suffix}' for suffix in MARK_SUFFIXES)})"
+    if path := pick_file(context.widget, "Import marks", context.session.recording.path.parent, pattern):
+        import_file(context, path)
+
+
+def _import_annotations(context: Context) -> None:
+    from reviewer.exchange.marks.importing import plan_annotations_import
+
+    _import(context, "the file's annotations", plan_annotations_import)
+
+
+def _export(context: Context) -> None:
+    from reviewer.gui.exchange.export_dialog import ExportDialog
+
+    ExportDialog(context.widget, context.session, partial(_write, context)).open()
+
+
+def _write(context: Context, review: Review, format: "ExportFormat", clip: "ClipOptions") -> None:
+    from reviewer.exchange.exporting import export_review, suggested_name
+
+    suggestion = output_folder(context) / suggested_name(review, format, clip)
+    target = pick_target(context.widget, "Export", suggestion, f"{format.title} (*{suggestion.suffix})")
+    if target:
+        context.jobs.start(
+            "Exporting",
+            lambda progress: export_review(review, format, target, clip, progress=progress),
+            lambda notices: context.banners.show_message("exchange", " ".join((f"Exported to {target}.", *notices))),
+        )
+
+
+def _save_page(context: Context) -> None:
+    from reviewer.gui.traces.page_export import export_page
+
+    session = context.session
+    view, marks = copy.copy(session.view), session.marks_in(session.view.window)
+    suggestion = output_folder(context) / f"{session.recording.path.stem}_{view.start_s:.0f}s.png"
+    if target := pick_target(context.widget, "Save page", suggestion, "Picture or PDF (*.png *.pdf)"):
+        context.jobs.start(
+            "Saving the page",
+            lambda _progress: export_page(view, marks, session.annotations, target),
+            lambda _: context.say(f"Saved the page as {target}."),
+        )
+
+
+class _DatasetExport(Lasting):
+    """Holds the dialog, which goes on exporting while other recordings are opened."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._dialog: QWidget | None = None
+
+    def show(self) -> None:
+        from reviewer.gui.exchange.dataset_dialog import DatasetDialog
+
+        if self._dialog is None:
+            preferences = self._context.preferences
+            folder = next((Path(str(path)).parent for path in preferences.get("recent", list[str]())), None)
+            self._dialog = DatasetDialog(self._context.widget, folder, MontageLibrary(preferences).montages)
+            self._dialog.finished.connect(lambda: setattr(self, "_dialog", None))
+        self._dialog.show()
+        self._dialog.activateWindow()
+
+
+ACTIONS = (
+    Action("exchange.dataset", "Export a dataset…", lambda c: c.part(_DatasetExport).show(), needs_recording=False),
+    Action("exchange.import", "Import marks…", _import_marks, ("Ctrl+I",)),
+    Action("exchange.annotations", "Import the file's annotations as marks", _import_annotations),
+    Action("exchange.export", "Export marks or a clip…", _export, ("Ctrl+E",)),
+    Action("print.page", "Save page as PNG or PDF…", _save_page, ("Ctrl+P",)),
+)

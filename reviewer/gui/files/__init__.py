@@ -1,0 +1,1 @@
+"""Opening and closing recordings, and correcting what their files say."""

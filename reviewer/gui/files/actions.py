@@ -1,0 +1,120 @@
+"""Opening and closing, and what the user is told about a recording."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
+from reviewer.errors import ReviewerError
+from reviewer.gui.files.demo import demo_path, prepare_demo
+from reviewer.gui.files.opener import Opener
+from reviewer.gui.queue.deciding import show_first_undecided
+from reviewer.gui.shell.context import Action, Context
+from reviewer.gui.shell.widgets import column, menu_text, pick_file
+from reviewer.recording.opening import RECORDING_SUFFIXES
+from reviewer.recording.readers.table import TEXT_SUFFIXES
+from reviewer.recording.readers.text.reader import preview_text
+from reviewer.review import edits
+from reviewer.review.store.location import restore_backup
+
+_LAYOUT = "Rate and columns of a text table…"
+
+
+def _open(context: Context) -> None:
+    pattern = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in RECORDING_SUFFIXES)
+    if path := pick_file(context.widget, "Open recording", context.part(Opener).folder, f"Recordings ({pattern})"):
+        context.part(Opener).open(path)
+
+
+def _fill_recent(context: Context, menu: QMenu) -> None:
+    for path in context.part(Opener).recent:
+        menu.addAction(menu_text(str(path))).triggered.connect(
+            lambda _=False, path=path: context.part(Opener).open(path)
+        )
+    if context.part(Opener).recent:
+        menu.addSeparator()
+        menu.addAction("Clear the list").triggered.connect(lambda: context.part(Opener).remember([]))
+    else:
+        menu.addAction("Nothing yet").setEnabled(False)
+
+
+def _correct_channels(context: Context) -> None:
+    from reviewer.gui.files.channels_dialog import ChannelDialog
+
+    ChannelDialog(context.widget, context.session).open()
+
+
+def _is_text(context: Context) -> bool:
+    return context.session.recording.path.suffix.lower() in TEXT_SUFFIXES
+
+
+def _change_layout(context: Context) -> None:
+    path = context.session.recording.path
+    context.part(Opener).ask_layout(path, preview_text(path))
+
+
+def _show_warnings(context: Context) -> None:
+    warnings = context.session.recording.warnings
+    context.banners.dismiss("warnings")
+    if warnings:
+        choices = {"Channels…": partial(_correct_channels, context)} if "unit" in " ".join(warnings) else {}
+        context.banners.show_message("warnings", " ".join(warnings), alarm=True, choices=choices)
+
+
+def _describe(context: Context) -> None:
+    from reviewer.gui.files.info_dialog import RecordingInfoDialog
+
+    RecordingInfoDialog(context.widget, context.session).open()
+
+
+def _restore_backup(context: Context) -> None:
+    review = context.session.review
+    if review.trail:
+        raise ReviewerError(f"a new review has been begun; merge the old one from {review.location.backup_path.parent}")
+    restore_backup(review.location)
+    context.part(Opener).open(review.recording.path)
+
+
+def _restart_demo(context: Context) -> None:
+    session = context.session
+    session.apply(edits.remove(session.review.marks))
+    show_first_undecided(context)
+
+
+def start(context: Context) -> None:
+    opener = context.part(Opener)
+    column(context.home, opener.start_screen, margin=0)
+    context.dropped.connect(opener.open)
+
+
+def attach(context: Context) -> None:
+    session = context.session
+    session.recording_changed.connect(partial(_show_warnings, context))
+    _show_warnings(context)
+    if (where := session.review.location).note:
+        choices = {"Restore it": partial(context.perform, _restore_backup)} if where.is_missing else {}
+        context.banners.show_message("location", where.note, alarm=where.is_missing, choices=choices)
+    for error in session.montages.unreadable[:1]:
+        context.refuse(error)
+    if session.recording.path == demo_path():
+        text = (
+            "This is a simulated recording, not a patient's. Decide each proposal: A accepts, R rejects, U is unsure."
+        )
+        context.banners.show_message("demo", text, choices={"Start again": partial(context.perform, _restart_demo)})
+        context.workspace.ready.connect(partial(show_first_undecided, context))
+
+
+ACTIONS = (
+    Action("open.recording", "Open recording…", _open, ("Ctrl+O",), needs_recording=False),
+    Action("open.recent", "Open recent", fill=_fill_recent, needs_recording=False),
+    Action(
+        "open.demo",
+        "Open the demo",
+        lambda c: c.part(Opener).start("Making the demo", prepare_demo),
+        needs_recording=False,
+    ),
+    Action("open.about", "About this recording…", _describe),
+    Action("quit.recording", "Close recording", lambda c: c.close_recording(), ("Ctrl+W",)),
+    Action("quit.program", "Quit", lambda c: c.widget.close(), ("Ctrl+Q",), needs_recording=False),
+    Action("channels.correct", "Channels…", _correct_channels, ("Ctrl+K",)),
+    Action("channels.layout", _LAYOUT, _change_layout, label=lambda c: _LAYOUT if _is_text(c) else None),
+)

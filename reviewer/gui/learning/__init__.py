@@ -1,0 +1,1 @@
+"""Retraining detectors, and the user's models."""

@@ -1,0 +1,1 @@
+"""The ruler, the spectrum and the voltage map."""

@@ -1,0 +1,125 @@
+"""The whole recording in one bar: trends, marks, gaps and what has been reviewed."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from reviewer.arrays import Floats
+from reviewer.clock import NO_DATE, clock_text, since_midnight_s
+from reviewer.detectors.intervals import runs_of
+from reviewer.dsp.trends import Trends
+from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
+from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font, heat_image, pen
+from reviewer.gui.shell.theme import Theme
+from reviewer.gui.traces.drawing import draw_gaps
+from reviewer.kinds import CONTEXT_KINDS
+from reviewer.recording.recording import Recording
+from reviewer.review.marks import Mark
+from reviewer.review.records import State
+from reviewer.spans import Span
+
+MARKS_HEIGHT, CLOCK_HEIGHT = 14, 15
+# States differ in height as well as in colour: the top and bottom of each bar, as shares of the strip.
+_BARS = {State.REJECTED: (0.4, 0.6), State.UNSURE: (0.5, 1.0), State.UNDECIDED: (0.0, 0.55), State.ACCEPTED: (0.0, 1.0)}
+_DENSITY_DECADES = (-0.7, 2.8)
+
+
+def draw_trends(painter: QPainter, axis: TimeAxis, height: float, trends: Trends | None, theme: Theme) -> None:
+    area = QRectF(axis.left, MARKS_HEIGHT, axis.width, height - MARKS_HEIGHT - CLOCK_HEIGHT)
+    painter.setFont(font(10))
+    if trends is None:
+        return
+    ratio = painter.device().devicePixelRatioF()
+    columns = max(1, round(axis.width * ratio))
+    edges = np.linspace(axis.window.start_s, axis.window.stop_s, columns + 1) // trends.epoch_s
+    edges = np.clip(edges.astype(int), 0, trends.spike_wave_uv.size - 1)
+
+    def pooled(values: Floats, how: np.ufunc) -> Floats:
+        result: Floats = how.reduceat(values[: edges[-1] + 1], edges[:-1])
+        return result
+
+    def mean(values: Floats) -> Floats:
+        known = pooled(np.isfinite(values).astype(np.float32), np.add)
+        return pooled(np.nan_to_num(values), np.add) / np.where(known > 0, known, np.nan)
+
+    lane_height = area.height() / (len(trends.names) + 2)
+    rows = max(2, round((lane_height - 1) * ratio))
+    lanes = []
+    for name, density in zip(trends.names, trends.density, strict=True):
+        low, high = _DENSITY_DECADES
+        # The mean of the logarithms, so that one artefact does not paint a whole minute.
+        levels = (mean(np.log10(np.maximum(density, 1e-3))) - low) / (high - low)
+        lanes.append((name, "0-20 Hz", heat_image(levels.T)))
+    lower, upper = (_aeeg_scale(mean(margin)) for margin in trends.aeeg_uv)
+    lanes.append(("aEEG", "100 µV", _band_image(lower, upper, rows, theme.tint(theme.ink, 0.7))))
+    # Squared, as power: sleep's slow waves then stay low beside a discharge.
+    shares = (pooled(trends.spike_wave_uv, np.fmax) / _full_scale_uv(trends.spike_wave_uv)) ** 2
+    lanes.append(("3 Hz power", "", _band_image(shares * 0, shares, rows, QColor(theme.alarm))))
+    for number, (title, scale, image) in enumerate(lanes):
+        lane = QRectF(axis.left, area.top() + number * lane_height, axis.width, lane_height - 1)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, image.height() != rows)
+        painter.drawImage(lane, image)
+        draw_text(painter, QRectF(2, lane.top(), axis.left - 8, lane.height()), title, theme.ink, RIGHT)
+        draw_text(painter, QRectF(axis.right + 4, lane.top(), RIGHT_MARGIN - 5, lane.height()), scale, theme.faint)
+
+
+def draw_frame(painter: QPainter, recording: Recording, axis: TimeAxis, height: float, theme: Theme) -> None:
+    area = QRectF(axis.left, 0, axis.width, height - CLOCK_HEIGHT)
+    draw_gaps(painter, recording, axis, area, theme)
+    painter.setPen(pen(theme.grid))
+    painter.drawRect(area)
+    painter.setFont(font(10))
+    draw_text(painter, QRectF(2, 0, axis.left - 8, MARKS_HEIGHT), "marks", theme.ink, RIGHT)
+    ticks = axis.ticks(70, clock_offset_s=since_midnight_s(recording.start))
+    whole_minutes = len(ticks) > 1 and ticks[1] - ticks[0] >= 60
+    for time_s in ticks:
+        text = clock_text(recording.start, time_s)
+        if recording.start and recording.start.date() != NO_DATE and text == "00:00:00" and time_s > 0:
+            moment = recording.start + timedelta(seconds=time_s + 1)
+            text = f"{moment.day} {moment:%b}"
+        elif recording.start and whole_minutes:
+            text = text[:-3]
+        painter.fillRect(QRectF(round(axis.x(time_s)), area.bottom(), 1, 3), QColor(theme.faint))
+        draw_text(painter, QRectF(axis.x(time_s) - 34, area.bottom() + 2, 68, 13), text, theme.faint, CENTRE)
+
+
+def draw_mark_strip(
+    painter: QPainter, axis: TimeAxis, marks: Sequence[Mark], reviewed: Sequence[Span], theme: Theme
+) -> None:
+    for span in reviewed:
+        if span.overlap_s(axis.window):
+            painter.fillRect(axis.rect(span, 1, MARKS_HEIGHT - 2), theme.tint(theme.states[State.ACCEPTED], 0.22))
+    for mark in marks:
+        if mark.kind in CONTEXT_KINDS:
+            painter.fillRect(axis.rect(mark.span, MARKS_HEIGHT - 3, 2, 2), QColor(theme.accent))
+    for state, (top, bottom) in _BARS.items():
+        spans = [mark.span for mark in marks if mark.state is state and mark.kind not in CONTEXT_KINDS]
+        y, height = 1 + top * (MARKS_HEIGHT - 2), (bottom - top) * (MARKS_HEIGHT - 2)
+        # Thousands of marks fall on the same pixels, so they are gathered before any is drawn.
+        covered = np.zeros(int(axis.right) + 3, bool)
+        edges = axis.x(np.array(spans).reshape(-1, 2)).clip(axis.left, axis.right).round().astype(int)
+        for left, right in set(map(tuple, edges.tolist())):
+            covered[left : max(right, left + 2)] = True
+        for left, right in runs_of(covered):
+            painter.fillRect(QRectF(left, y, right - left, height), QColor(theme.states[state]))
+
+
+def _full_scale_uv(band_uv: Floats) -> float:
+    """Well above the background, but not set by the few largest artefacts."""
+    known = np.sort(band_uv[np.isfinite(band_uv)])
+    return max(1.0, 4 * float(known[known.size // 2]), float(known[known.size * 997 // 1000])) if known.size else 1.0
+
+
+def _aeeg_scale(amplitude_uv: Floats) -> Floats:
+    """The customary axis: linear to 10 µV over the lower half, logarithmic to 100 µV over the upper."""
+    return np.where(amplitude_uv < 10, amplitude_uv / 20, np.log10(np.maximum(amplitude_uv, 10)) / 2)
+
+
+def _band_image(lower: Floats, upper: Floats, rows: int, colour: QColor) -> QImage:
+    level = np.arange(rows)[::-1, None]
+    inside = (level >= np.floor(np.minimum(lower, 0.999) * rows)) & (level <= upper * rows)
+    pixels = np.ascontiguousarray(inside * np.uint32(colour.rgba()), dtype=np.uint32)
+    return QImage(pixels.data, pixels.shape[1], rows, QImage.Format.Format_ARGB32_Premultiplied).copy()

@@ -1,0 +1,151 @@
+"""The whole recording in one bar. Click or drag to go there; the wheel zooms."""
+
+import time
+from functools import partial
+
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from reviewer.clock import clock_text
+from reviewer.dsp.trends import Trends, cached_trends
+from reviewer.gui.drawing.axis import TimeAxis
+from reviewer.gui.drawing.shapes import pen
+from reviewer.gui.overview.drawing import CLOCK_HEIGHT, MARKS_HEIGHT, draw_frame, draw_mark_strip, draw_trends
+from reviewer.gui.shell.context import Context
+from reviewer.gui.shell.jobs import Job
+from reviewer.progress import Progress
+from reviewer.spans import Span
+
+_SHORTEST_ZOOM_S = 20.0
+_REDRAW_EVERY_S = 0.4
+
+
+class OverviewPanel(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.trends: Trends | None = None
+        self.shown = context.session.recording.span
+        self._session = session = context.session
+        self._job: Job | None = None
+        self._backdrop: QPixmap | None = None
+        self._picture: QPixmap | None = None
+        self._box = QRectF()
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumHeight(74)
+        self.setAccessibleName("Overview of the whole recording")
+        session.view_changed.connect(self._follow_page)
+        session.marks_changed.connect(self._forget_marks)
+        session.appearance_changed.connect(self._forget_all)
+        session.recording_changed.connect(self.start)
+        session.begun.connect(self.start)
+
+    @property
+    def axis(self) -> TimeAxis:
+        return TimeAxis.across(self.shown, self.width())
+
+    def start(self) -> None:
+        """Computes the trends in the background, drawing them as they come."""
+        jobs, recording = self._session.jobs, self._session.recording
+        if self._job:
+            self._job.cancel()
+
+        def work(progress: Progress) -> Trends | None:
+            trends, drawn_at = None, time.monotonic()
+            for trends in cached_trends(recording):
+                progress(0.0)
+                if time.monotonic() - drawn_at > _REDRAW_EVERY_S and self._job:
+                    jobs.post(self._job, partial(self._set_trends, trends))
+                    drawn_at = time.monotonic()
+            return trends
+
+        self._job = jobs.start("", work, self._set_trends)
+
+    def zoom(self, factor: float, around_s: float | None = None) -> None:
+        whole = self._session.recording.span
+        around_s = self._session.view.window.middle_s if around_s is None else around_s
+        length_s = min(whole.duration_s, max(_SHORTEST_ZOOM_S, self.shown.duration_s / factor))
+        self._show_from(around_s - (around_s - self.shown.start_s) * length_s / self.shown.duration_s, length_s)
+
+    def sizeHint(self) -> QSize:
+        return QSize(600, 96)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        session, theme = self._session, self._session.theme
+        if self._backdrop is None or self._backdrop.devicePixelRatio() != self.devicePixelRatioF():
+            self._backdrop, self._picture = self._draw_backdrop(), None
+        if self._picture is None:
+            self._picture = self._backdrop.copy()
+            with QPainter(self._picture) as painter:
+                draw_mark_strip(painter, self.axis, session.marks_in(self.shown), session.reviewed_spans, theme)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._picture)
+            if session.view.window.overlap_s(self.shown):
+                painter.setPen(pen(theme.paper, width=4))
+                painter.drawRect(self._page_box())
+                painter.setPen(pen(theme.ink, width=2))
+                painter.drawRect(self._page_box())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._forget_all()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        axis, point = self.axis, event.position()
+        near = self._session.marks_in(Span(axis.time_at(point.x() - 3), axis.time_at(point.x() + 3)))
+        if near and point.y() <= MARKS_HEIGHT:
+            self._session.show_mark(min(near, key=lambda mark: abs(axis.x(mark.span.middle_s) - point.x())))
+        else:
+            self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._session.go_to(min(max(self.axis.time_at(event.position().x()), self.shown.start_s), self.shown.stop_s))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom(1.5 ** (event.angleDelta().y() / 120), self.axis.time_at(event.position().x()))
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            time_s = min(max(self.axis.time_at(event.pos().x()), self.shown.start_s), self.shown.stop_s)
+            text = f"{clock_text(self._session.recording.start, time_s)}\nClick to go there. The wheel zooms."
+            QToolTip.showText(event.globalPos(), text, self)
+            return True
+        return super().event(event)
+
+    def _draw_backdrop(self) -> QPixmap:
+        theme = self._session.theme
+        backdrop = QPixmap(self.size() * self.devicePixelRatioF())
+        backdrop.setDevicePixelRatio(self.devicePixelRatioF())
+        backdrop.fill(QColor(theme.paper))
+        with QPainter(backdrop) as painter:
+            draw_trends(painter, self.axis, self.height(), self.trends, theme)
+            draw_frame(painter, self._session.recording, self.axis, self.height(), theme)
+        return backdrop
+
+    def _page_box(self) -> QRectF:
+        return QRectF(self.axis.rect(self._session.view.window, 1, self.height() - CLOCK_HEIGHT - 1, 5).toRect())
+
+    def _show_from(self, start_s: float, length_s: float) -> None:
+        start_s = max(0.0, min(start_s, self._session.recording.duration_s - length_s))
+        self.shown = Span(start_s, start_s + length_s)
+        self._forget_all()
+
+    def _follow_page(self) -> None:
+        window = self._session.view.window
+        if not window.overlap_s(self.shown):
+            self._show_from(window.middle_s - self.shown.duration_s / 2, self.shown.duration_s)
+        elif self._page_box() != self._box:
+            for box in (self._box, self._page_box()):
+                self.update(box.toRect().adjusted(-3, -3, 3, 3))
+        self._box = self._page_box()
+
+    def _set_trends(self, trends: Trends | None) -> None:
+        self.trends = trends
+        self._forget_all()
+
+    def _forget_marks(self) -> None:
+        self._picture = None
+        self.update()
+
+    def _forget_all(self) -> None:
+        self._backdrop, self._box = None, self._page_box()
+        self.update()

@@ -1,0 +1,1 @@
+"""The list of marks, and deciding and correcting them."""

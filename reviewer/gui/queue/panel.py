@@ -1,0 +1,149 @@
+"""The queue of marks: progress, filters and the table."""
+
+from itertools import groupby
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
+from PySide6.QtWidgets import QLineEdit, QProgressBar, QStackedWidget, QTableView, QWidget
+
+from reviewer.clock import clock_text
+from reviewer.gui.shell.context import Context
+from reviewer.gui.shell.state.queue import BY_TIME, COLUMN_ORDERS, decided_of_total, sources_text
+from reviewer.gui.shell.tables import ItemTable, TableColumn
+from reviewer.gui.shell.theme import STATE_GLYPHS
+from reviewer.gui.shell.widgets import button, column, combo, plain_label, row
+from reviewer.kinds import OTHER_SEIZURE, SHORT_DISCHARGE
+from reviewer.review.marks import Mark
+from reviewer.review.records import State
+
+_BRIEF_KINDS = {SHORT_DISCHARGE: "short", OTHER_SEIZURE: "seizure"}
+
+
+class QueuePanel(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._session = session = context.session
+        self._following = False
+        self.progress = QProgressBar()
+        self.state_filter = combo([("All marks", ""), *((state.capitalize(), state.value) for state in State)])
+        self.state_filter.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.search = QLineEdit(placeholderText="Type, note, detector", clearButtonEnabled=True)
+        self._special = button("", self._clear_special, "Back to all marks in time order")
+        self.table = ItemTable[Mark](self._columns(), _tip)
+        self.table.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
+        self.table.horizontalHeader().setSortIndicatorShown(True)
+        self._empty = plain_label(wrap=True)
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.table)
+        self._stack.addWidget(self._empty)
+        self._stack.setMinimumHeight(56)
+        self.body = column(
+            self, self.progress, row(self.state_filter, self.search), self._special, self._stack, margin=3
+        )
+        self.state_filter.currentIndexChanged.connect(self._filter)
+        self.search.textChanged.connect(self._filter)
+        self.search.returnPressed.connect(context.workspace.focus_page)
+        self.table.horizontalHeader().sectionClicked.connect(self._sort)
+        self.table.selectionModel().selectionChanged.connect(self._picked)
+        self.table.clicked.connect(self._clicked)
+        session.marks_changed.connect(self._fill)
+        session.selection_changed.connect(self._follow_selection)
+        self._fill()
+
+    def _columns(self) -> list[TableColumn[Mark]]:
+        session = self._session
+        state, time, length, hz, score, kind, sources = (order.name for order in COLUMN_ORDERS)
+        return [
+            TableColumn(state, lambda m: STATE_GLYPHS[m.state], "✓", colour=lambda m: session.theme.states[m.state]),
+            TableColumn(time, lambda m: clock_text(session.recording.start, m.span.start_s), "00:00:00"),
+            TableColumn(length, lambda m: f"{m.span.duration_s:.{int(m.span.duration_s < 100)}f} s", "00.0 s", True),
+            TableColumn(hz, lambda m: f"{m.frequency_hz:.1f}" if m.frequency_hz else "", "0.0 ", True),
+            TableColumn(score, lambda m: "" if m.score is None else f"{m.score:.2f}", "0.00", True),
+            TableColumn(kind, lambda m: ("✎ " if m.note else "") + _BRIEF_KINDS.get(m.kind, m.kind)),
+            TableColumn(sources, _brief_sources),
+        ]
+
+    def _fill(self) -> None:
+        queue, marks = self._session.queue, self._session.review.marks
+        self._following = True
+        self.table.set_items(queue.listed(marks))
+        self._following = False
+        self._follow_selection()
+        decided, total = decided_of_total(marks)
+        hidden = sum(not queue.shows(mark) for mark in marks)
+        self.progress.setRange(0, max(1, total))
+        self.progress.setValue(decided)
+        self.progress.setFormat(f"{decided} of {total} decided" + (f", {hidden} hidden by score" if hidden else ""))
+        self.progress.setVisible(total > 0)
+        self._stack.setCurrentWidget(self.table if self.table.items else self._empty)
+        self._empty.setText("No mark matches the filter." if marks else self._first_steps())
+        titles = [order.name for order in COLUMN_ORDERS]
+        direction = Qt.SortOrder.DescendingOrder if queue.order.descending else Qt.SortOrder.AscendingOrder
+        by_column = queue.order.name in titles
+        self.table.horizontalHeader().setSortIndicator(titles.index(queue.order.name) if by_column else -1, direction)
+        special = [*([queue.subset.name] if queue.subset else []), *([] if by_column else [queue.order.name])]
+        self._special.setText(" · ".join(special) + "   ✕")
+        self._special.setVisible(bool(special))
+
+    def _first_steps(self) -> str:
+        ran = ", ".join(run.detector for run in self._session.review.contents.current_runs())
+        if ran:
+            return f"{ran} found nothing.\n\nDetectors miss events: read the recording, and drag over any that you see."
+        return "No marks yet.\n\nRun a detector (Ctrl+R), or drag over the traces to mark an event."
+
+    def _filter(self) -> None:
+        with self._session.changing_queue() as queue:
+            queue.state = State(self.state_filter.currentData()) if self.state_filter.currentData() else None
+            queue.text = self.search.text().strip()
+
+    def _sort(self, number: int) -> None:
+        with self._session.changing_queue() as queue:
+            order = COLUMN_ORDERS[number]
+            queue.order = order._replace(descending=queue.order == order)
+
+    def _clear_special(self) -> None:
+        with self._session.changing_queue() as queue:
+            queue.subset, queue.order = None, BY_TIME
+
+    def _picked(self) -> None:
+        if self._following:
+            return
+        marks = self.table.selected_items()
+        self._following = True
+        if len(marks) == 1:
+            self._session.show_mark(marks[0])
+        else:
+            self._session.select(marks)
+        self._following = False
+
+    def _clicked(self, index: QModelIndex) -> None:
+        """Clicking the selected mark again comes back to it."""
+        mark = self.table.items[index.row()]
+        if self._session.selected == [mark] and not self._session.is_on_page(mark):
+            self._session.show_mark(mark)
+
+    def _follow_selection(self) -> None:
+        if self._following:
+            return
+        wanted, model = set(self._session.selected_ids), self.table.model()
+        rows = [number for number, mark in enumerate(self.table.items) if mark.id in wanted] if wanted else []
+        selection = QItemSelection()
+        for _, run in groupby(enumerate(rows), key=lambda pair: pair[1] - pair[0]):
+            together = [number for _, number in run]
+            selection.select(model.index(together[0], 0), model.index(together[-1], model.columnCount() - 1))
+        flags = QItemSelectionModel.SelectionFlag
+        self._following = True
+        self.table.selectionModel().select(selection, flags.ClearAndSelect)
+        if len(rows) == 1:
+            self.table.selectionModel().setCurrentIndex(model.index(rows[0], 0), flags.NoUpdate)
+            self.table.scrollTo(model.index(rows[0], 0))
+        self._following = False
+
+
+def _brief_sources(mark: Mark) -> str:
+    """The column is narrow, so the number that agree comes first."""
+    return f"{len(mark.detectors)}: " * (len(mark.detectors) > 1) + sources_text(mark)
+
+
+def _tip(mark: Mark) -> str:
+    return "\n".join(filter(None, (f"{mark.kind}, {mark.state}", sources_text(mark), mark.note)))

@@ -1,0 +1,181 @@
+"""Several raters: who is deciding, blind mode, agreement, a consensus, and reviews from other machines."""
+
+from functools import partial
+from pathlib import Path
+
+from reviewer.errors import ReviewerError
+from reviewer.gui.queue.deciding import show_first_undecided
+from reviewer.gui.queue.panel import QueuePanel
+from reviewer.gui.raters.disputes import Disputes
+from reviewer.gui.shell.context import Action, Context
+from reviewer.gui.shell.state.queue import BY_TIME, Subset
+from reviewer.gui.shell.widgets import pick_file
+from reviewer.gui.worklist.folder import Worklist
+from reviewer.review.rater_names import checked_name, local_rater
+from reviewer.review.raters.consensus import carry_over
+from reviewer.review.raters.merging import Merge, plan_merge
+from reviewer.review.records import CONSENSUS, State
+from reviewer.review.store.location import SUFFIX
+
+_BANNER = "raters"
+_MOST_BUTTONS = 3
+
+
+def _look_as(context: Context, rater: str) -> None:
+    """For this recording only."""
+    context.workspace.settling.emit()
+    session = context.session
+    session.review.rater, session.review.blind = rater, context.preferences.get("blind", False)
+    session.queue.subset, session.queue.order = None, BY_TIME
+    session.review_changed()
+    _explain(context)
+
+
+def _explain(context: Context) -> None:
+    """Marks that others decided show as undecided, which must never look like lost work."""
+    review, own_name = context.session.review, local_rater()
+    context.banners.dismiss(_BANNER)
+    if review.rater != own_name:
+        text = f"In this recording you are deciding as {review.rater}."
+        if review.rater == CONSENSUS:
+            text += " Exports, reports and training use the consensus, so settle every disagreement."
+        context.banners.show_message(
+            _BANNER, text, choices={f"Back to {own_name[:30]}": partial(_look_as, context, own_name)}
+        )
+    elif review.raters and review.rater not in review.raters:
+        text = (
+            f"{', '.join(review.raters)} reviewed this recording; you, {review.rater}, have decided nothing in it yet."
+        )
+        text += (
+            " Their work is kept, and blind mode hides it." if review.blind else " Their work is kept apart from yours."
+        )
+        others = [] if review.blind else review.raters[:_MOST_BUTTONS]
+        choices = {f"Continue as {name[:30]}": partial(_look_as, context, name) for name in others}
+        context.banners.show_message(_BANNER, text, choices=choices)
+
+
+def _withdraw_explanation(context: Context) -> None:
+    """Once this rater has begun."""
+    review = context.session.review
+    if _BANNER in context.banners.texts and review.rater in review.raters and review.rater == local_rater():
+        context.banners.dismiss(_BANNER)
+
+
+def _ask_name(context: Context) -> None:
+    from reviewer.gui.shell.prompt import Prompt
+
+    known = [name for name in context.session.review.raters if name != CONSENSUS] if context.has_recording else []
+    question = "Your decisions are kept under this name, apart from other raters'."
+    Prompt(context.widget, "Rater", question, partial(_set_name, context), local_rater(), known).open()
+
+
+def _set_name(context: Context, name: str) -> None:
+    name = checked_name(name)
+    if name.casefold() == CONSENSUS:
+        raise ReviewerError(f"'{CONSENSUS}' is the name for settled disagreements; choose another")
+    context.preferences.set(rater=name)
+    if context.has_recording:
+        _look_as(context, name)
+    context.part(Worklist).follow_rater()
+    context.say(f"You are now {name}.")
+
+
+def _is_blind(context: Context) -> bool:
+    return context.preferences.get("blind", False)
+
+
+def _toggle_blind(context: Context) -> None:
+    context.preferences.set(blind=not _is_blind(context))
+    if context.has_recording:
+        context.banners.dismiss("merge")
+        _look_as(context, local_rater() if _is_blind(context) else context.session.review.rater)
+    context.part(Worklist).follow_rater()
+    context.say(f"Other raters' decisions are {'hidden' if _is_blind(context) else 'shown'}.")
+
+
+def _check_comparable(context: Context) -> None:
+    review = context.session.review
+    if review.blind:
+        raise ReviewerError("this would show other raters' decisions; turn blind mode off first")
+    if len(set(review.raters) - {CONSENSUS}) < 2:
+        raise ReviewerError(
+            "this needs the decisions of two raters; another machine's can be merged from the Raters menu"
+        )
+
+
+def _show_agreement(context: Context) -> None:
+    from reviewer.gui.raters.agreement_dialog import AgreementDialog
+
+    _check_comparable(context)
+    AgreementDialog(context.widget, context.session.review, partial(_settle, context)).open()
+
+
+def _settle(context: Context) -> None:
+    _check_comparable(context)
+    session, panel = context.session, context.part(QueuePanel)
+    _look_as(context, CONSENSUS)
+    carried = session.apply(carry_over(session.review))
+    _list_only(context, context.part(Disputes).subset)
+    waiting = sum(mark.state is State.UNDECIDED for mark in panel.table.items)
+    agreed = sum(mark.state is not State.UNDECIDED for mark in carried)
+    context.say(f"Agreed and carried over: {agreed}. To settle: {waiting}.")
+
+
+def _list_only(context: Context, subset: Subset) -> None:
+    context.part(QueuePanel).state_filter.setCurrentIndex(0)
+    context.part(QueuePanel).search.clear()
+    with context.session.changing_queue() as queue:
+        queue.subset = subset
+    show_first_undecided(context)
+
+
+def _choose_review(context: Context) -> None:
+    folder = context.session.recording.path.parent
+    if path := pick_file(context.widget, "Merge another review", folder, f"Reviews (*{SUFFIX})"):
+        _merge(context, path)
+
+
+def _merge(context: Context, path: Path) -> None:
+    session = context.session
+    review = session.review.seen_by()
+
+    def finish(merge: Merge) -> None:
+        if session.review.contents is not review.contents:
+            # The plan would overwrite what was decided while the other file was being read.
+            _merge(context, path)
+            return
+        session.apply(merge.edit)
+        _explain(context)
+        _report(context, path, merge)
+
+    context.jobs.start("Merging", lambda _progress: plan_merge(review, path), finish)
+
+
+def _report(context: Context, path: Path, merge: Merge) -> None:
+    review = context.session.review
+    # Even the number of another rater's marks would tell a blind rater something.
+    text = f"Merged {path.name}." if review.blind else f"Merged {path.name}: {merge.summary}."
+    own = {kept.id for kept in merge.conflicts if kept.rater == review.rater}
+    subset = Subset("Merge conflicts", lambda mark: mark.id in own)
+    choices = {"Show my conflicts": partial(_list_only, context, subset)} if own else {}
+    context.banners.show_message(
+        "merge", " ".join((text, *merge.notices)), alarm=bool(merge.conflicts), choices=choices
+    )
+
+
+def attach(context: Context) -> None:
+    if _is_blind(context):
+        context.session.review.blind = True
+        context.session.review_changed()
+    context.part(Disputes)
+    context.session.edited.connect(partial(_withdraw_explanation, context))
+    _explain(context)
+
+
+ACTIONS = (
+    Action("rater.name", "Rater's name…", _ask_name, needs_recording=False),
+    Action("rater.blind", "Blind to other raters", _toggle_blind, needs_recording=False, checked=_is_blind),
+    Action("rater.merge", "Merge another review…", _choose_review),
+    Action("agreement.show", "Agreement…", _show_agreement),
+    Action("agreement.settle", "Settle disagreements", _settle, ("J",)),
+)

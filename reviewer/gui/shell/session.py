@@ -1,0 +1,215 @@
+"""One open recording: its review, view, queue and selection, and signals for when they change."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from reviewer.errors import FileError, ReviewerError
+from reviewer.gui.shell.jobs import Jobs
+from reviewer.gui.shell.state.detector_choice import DetectorChoice
+from reviewer.gui.shell.state.montage_library import MontageLibrary
+from reviewer.gui.shell.state.place import Place
+from reviewer.gui.shell.state.queue import Queue
+from reviewer.gui.shell.state.view import View
+from reviewer.gui.shell.theme import LIGHT, THEMES, Theme
+from reviewer.kinds import CONTEXT_KINDS
+from reviewer.preferences import Preferences
+from reviewer.recording.recording import Recording
+from reviewer.recording.source import Annotation
+from reviewer.review.marks import Mark, SpanIndex
+from reviewer.review.records import Change, Decision, Edit
+from reviewer.review.review import Review
+from reviewer.spans import Span
+
+
+class Session(QObject):
+    view_changed = Signal()
+    marks_changed = Signal()
+    """Also when the queue's filter or order, the reviewed spans or a stored setting changed."""
+    selection_changed = Signal()
+    cursor_moved = Signal()
+    recording_changed = Signal()
+    """The channels were corrected."""
+    annotations_loaded = Signal()
+    detectors_changed = Signal()
+    appearance_changed = Signal()
+    said = Signal(str)
+    refused = Signal(object)
+    edited = Signal()
+    begun = Signal()
+    """The view is back where the user left it, so the slower panels can start."""
+
+    def __init__(self, review: Review, preferences: Preferences, jobs: Jobs, parent: QObject) -> None:
+        super().__init__(parent)
+        self.review = review
+        self.preferences = preferences
+        self.jobs = jobs
+        self.montages = MontageLibrary(preferences)
+        self.detectors = DetectorChoice(preferences)
+        self.view = View(review.recording)
+        self.view.skips_gaps = preferences.get("skip_gaps", True)
+        self.queue = Queue()
+        self.selected_ids: tuple[str, ...] = ()
+        self.selected_span: Span | None = None
+        self.cursor_s: float | None = None
+        self.annotations: tuple[Annotation, ...] = ()
+        self._annotation_index = SpanIndex[Annotation]((), _span_of)
+        self._index_marks()
+        self._place = Place(review.location.identity.fingerprint)
+        self._place.restore(self.view, self.montages.montages)
+        self._place_timer = QTimer(self, singleShot=True, interval=400)
+        self._place_timer.timeout.connect(self._save_place)
+        self._poll_timer = QTimer(self, interval=2000)
+        self._poll_timer.timeout.connect(self._take_in_outside_edits)
+
+    @property
+    def recording(self) -> Recording:
+        return self.view.recording
+
+    @property
+    def theme(self) -> Theme:
+        return THEMES.get(self.preferences.get("theme", ""), LIGHT)
+
+    @property
+    def selected(self) -> list[Mark]:
+        return [self._by_id[mark_id] for mark_id in self.selected_ids]
+
+    @property
+    def current(self) -> Mark | None:
+        """The mark selected last."""
+        return self._by_id[self.selected_ids[-1]] if self.selected_ids else None
+
+    def begin(self) -> None:
+        """Once the page has its size: back to the selected mark, and on with the slow reading."""
+        mark = self._by_id.get(self._place.selected_id)
+        if mark:
+            self.select([mark])
+            if self._place.was_fitted:
+                with self.attempt(), self.changing_view() as view:
+                    view.show_event(mark.span, fit=True)
+                    view.go_to(self._place.start_s)
+        recording = self.recording
+        self.jobs.start("", lambda _progress: recording.annotations, self._set_annotations)
+        self._poll_timer.start()
+        self.begun.emit()
+
+    def close(self) -> None:
+        self._poll_timer.stop()
+        self._save_place()
+        self.review.back_up()
+
+    def marks_in(self, window: Span) -> list[Mark]:
+        return [mark for mark in self._mark_index.touching(window) if self.queue.shows(mark)]
+
+    def annotations_in(self, window: Span) -> list[Annotation]:
+        return self._annotation_index.touching(window)
+
+    def is_on_page(self, mark: Mark) -> bool:
+        return mark.span.padded(1e-6).overlap_s(self.view.window) > 0
+
+    @contextmanager
+    def changing_view(self) -> Iterator[View]:
+        try:
+            yield self.view
+        finally:
+            self.view_changed.emit()
+            self._place_timer.start()
+
+    @contextmanager
+    def changing_queue(self) -> Iterator[Queue]:
+        yield self.queue
+        self.marks_changed.emit()
+        self.select([mark for mark in self.selected if self.queue.shows(mark)], keep_span=True)
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Shows a refusal to the user rather than raising it."""
+        try:
+            yield
+        except ReviewerError as error:
+            self.refused.emit(error)
+
+    def set_cursor(self, time_s: float) -> None:
+        self.cursor_s = min(max(time_s, 0.0), self.recording.duration_s)
+        self.cursor_moved.emit()
+
+    def go_to(self, time_s: float) -> None:
+        with self.changing_view() as view:
+            view.centre_on(time_s)
+        self.set_cursor(time_s)
+
+    def select(self, marks: Sequence[Mark], *, keep_span: bool = False) -> None:
+        self.selected_ids = tuple(dict.fromkeys(mark.id for mark in marks if mark.id in self._by_id))
+        self.selected_span = self.selected_span if keep_span else None
+        self.selection_changed.emit()
+        self._place_timer.start()
+
+    def select_span(self, span: Span | None) -> None:
+        self.selected_span = span
+        self.select([], keep_span=True)
+
+    def show_mark(self, mark: Mark) -> None:
+        """Selects it and brings it into view at a readable gain."""
+        with self.attempt(), self.changing_view() as view:
+            fit = self.preferences.get("fit_marks", True) and mark.kind not in CONTEXT_KINDS
+            view.show_event(mark.span, fit=fit)
+        self.select([mark])
+        self.set_cursor(mark.span.start_s)
+
+    def apply(self, edit: Edit) -> list[Mark]:
+        """Saves, then shows. Returns the marks that it made or changed. Raises `ReviewerError` if it was not saved."""
+        return self._change(lambda: self.review.apply(edit))
+
+    def undo(self) -> list[Mark]:
+        return self._change(self.review.undo)
+
+    def redo(self) -> list[Mark]:
+        return self._change(self.review.redo)
+
+    def review_changed(self) -> None:
+        """Shows the review as it is now. Call it after changing the rater or blind mode."""
+        self._index_marks()
+        self.selected_ids = tuple(mark_id for mark_id in self.selected_ids if mark_id in self._by_id)
+        if self.review.recording is not self.recording:
+            with self.changing_view() as view:
+                view.set_recording(self.review.recording)
+            self.recording_changed.emit()
+        self.marks_changed.emit()
+        self.selection_changed.emit()
+
+    def _change(self, write: Callable[[], list[Change]]) -> list[Mark]:
+        before = self.review.contents
+        try:
+            changes = write()
+        finally:
+            if self.review.contents is not before:
+                self.review_changed()
+        self.edited.emit()
+        QTimer.singleShot(0, self, self._save_place)
+        ids = [change.record.id for change in changes if isinstance(change.record, Decision)]
+        return [self._by_id[mark_id] for mark_id in ids if mark_id in self._by_id]
+
+    def _index_marks(self) -> None:
+        self._by_id = {mark.id: mark for mark in self.review.marks}
+        self._mark_index = SpanIndex(self.review.marks, lambda mark: mark.span)
+        self.reviewed_spans = self.review.reviewed_spans
+
+    def _set_annotations(self, annotations: tuple[Annotation, ...]) -> None:
+        self.annotations = annotations
+        self._annotation_index = SpanIndex(annotations, _span_of)
+        self.annotations_loaded.emit()
+
+    def _take_in_outside_edits(self) -> None:
+        # A store that cannot be reached is reported by the next edit, which is when it matters.
+        with suppress(FileError):
+            if self.review.refresh():
+                self.review_changed()
+
+    def _save_place(self) -> None:
+        self._place_timer.stop()
+        self._place.save(self.view, self.current.id if self.current else "")
+
+
+def _span_of(annotation: Annotation) -> Span:
+    return Span(annotation.onset, annotation.onset + annotation.duration)

@@ -1,0 +1,1 @@
+"""What all features share about the open recording, without Qt."""

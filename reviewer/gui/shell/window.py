@@ -1,0 +1,172 @@
+"""The main window: menus, messages, and either the start screen or one recording's workspace."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QByteArray, Qt, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
+
+from reviewer.errors import FileError, ReviewerError
+from reviewer.gui.shell.banners import Banners
+from reviewer.gui.shell.context import Action, Context, Lasting
+from reviewer.gui.shell.jobs import Jobs
+from reviewer.gui.shell.menus import Menus
+from reviewer.gui.shell.session import Session
+from reviewer.gui.shell.status import StatusBar
+from reviewer.gui.shell.theme import LIGHT, THEMES
+from reviewer.gui.shell.widgets import column, sentence
+from reviewer.gui.shell.workspace import Workspace
+from reviewer.preferences import Preferences
+from reviewer.review.review import Review
+
+T = TypeVar("T")
+TITLE = "EEG Reviewer"
+
+
+class Window(QMainWindow):
+    """Features get it as a `Context`, which describes its public members."""
+
+    opened = Signal()
+    dropped = Signal(object)
+
+    def __init__(self, features: Sequence[ModuleType]) -> None:
+        """A feature may have `ACTIONS`, `start(context)` to run once, and `attach(context)` for each recording."""
+        super().__init__()
+        self.widget: QWidget = self
+        self.table: list[Action] = [action for feature in features for action in getattr(feature, "ACTIONS", ())]
+        self._features = features
+        self._parts: dict[object, Any] = {}
+        self.preferences = Preferences()
+        self.apply_theme()
+        self._workspace: Workspace | None = None
+        self.actions_run = 0
+        self.jobs = Jobs(self)
+        self.jobs.refused.connect(self.refuse)
+        self.banners = Banners()
+        self._stack = QStackedWidget()
+        self._stack.addWidget(home := QWidget())
+        self.home = home
+        self.setCentralWidget(central := QWidget())
+        column(central, self.banners, self._stack, margin=0).setStretch(1, 1)
+        self.status = StatusBar(self.jobs)
+        self.setStatusBar(self.status)
+        self.menus = Menus(self, self.menuBar())
+        self._call_features("start")
+        self.setWindowTitle(TITLE)
+        self.setAcceptDrops(True)
+        if not self.restoreGeometry(QByteArray.fromBase64(self.preferences.get("geometry", "").encode())):
+            self.resize(self.screen().availableSize())
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    @property
+    def has_recording(self) -> bool:
+        return self._workspace is not None
+
+    @property
+    def workspace(self) -> Workspace:
+        assert self._workspace is not None
+        return self._workspace
+
+    @property
+    def session(self) -> Session:
+        return self.workspace.session
+
+    def part(self, kind: Callable[[Context], T]) -> T:
+        if kind not in self._parts:
+            self._parts[kind] = kind(self)
+        part: T = self._parts[kind]
+        return part
+
+    def entry(self, action_id: str) -> QAction:
+        return self.menus[action_id]
+
+    def trigger(self, action_id: str) -> None:
+        self.menus[action_id].trigger()
+
+    def perform(self, run: Callable[[Context], object]) -> None:
+        self.actions_run += 1
+        self.banners.dismiss("hint")
+        if self._workspace:
+            self._workspace.settling.emit()
+        try:
+            run(self)
+        except ReviewerError as error:
+            self.refuse(error)
+
+    def say(self, text: str) -> None:
+        self.status.say(text)
+
+    def refuse(self, error: ReviewerError) -> None:
+        """Trouble with a file stays until it is dismissed or an edit is saved; a hint goes with the next action."""
+        is_trouble = isinstance(error, FileError)
+        self.banners.show_message("refusal" if is_trouble else "hint", sentence(error), alarm=is_trouble)
+
+    def apply_theme(self) -> None:
+        theme = THEMES.get(self.preferences.get("theme", ""), LIGHT)
+        if QApplication.palette() != (palette := theme.palette()):
+            QApplication.styleHints().setColorScheme(Qt.ColorScheme.Light if theme is LIGHT else Qt.ColorScheme.Dark)
+            QApplication.setPalette(palette)
+            # Widgets under a style sheet keep the old colours until it is set again.
+            for widget in QApplication.allWidgets():
+                if sheet := widget.styleSheet():
+                    widget.setStyleSheet(sheet)
+
+    def show_review(self, review: Review) -> None:
+        self.close_recording()
+        session = Session(review, self.preferences, self.jobs, self)
+        workspace = self._workspace = Workspace(session)
+        session.said.connect(self.say)
+        session.refused.connect(self.refuse)
+        session.edited.connect(lambda: self.banners.dismiss("refusal", "hint"))
+        workspace.ready.connect(self._first_page_drawn)
+        workspace.resize(self._stack.size())
+        self.status.follow(session)
+        self.menus.update()
+        self._call_features("attach")
+        workspace.lay_out(self.width(), self.height())
+        self._stack.setCurrentIndex(self._stack.addWidget(workspace))
+        workspace.focus_page()
+
+    def close_recording(self) -> None:
+        if workspace := self._workspace:
+            workspace.finish()
+            self.jobs.cancel_all(wait=True)
+            self._workspace = None
+            self._parts = {kind: part for kind, part in self._parts.items() if isinstance(part, Lasting)}
+            self._stack.removeWidget(workspace)
+            workspace.deleteLater()
+            workspace.session.blockSignals(True)
+            workspace.session.review.original_recording.close()
+        self.banners.dismiss(*self.banners.texts)
+        self.status.follow(None)
+        self.setWindowTitle(TITLE)
+        self.menus.update()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.preferences.set(geometry=bytes(self.saveGeometry().toBase64().data()).decode())
+        self.close_recording()
+        self.jobs.cancel_all(wait=True)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        for url in [url for url in event.mimeData().urls() if url.isLocalFile()][:1]:
+            self.dropped.emit(Path(url.toLocalFile()))
+
+    def _call_features(self, hook: str) -> None:
+        for feature in self._features:
+            if hasattr(feature, hook):
+                getattr(feature, hook)(self)
+
+    def _first_page_drawn(self) -> None:
+        if self._workspace:
+            recording = self.session.recording
+            # Qt takes [*] in a title for its own placeholder unless it is doubled.
+            name = recording.path.name.replace("[*]", "[*][*]")
+            self.setWindowTitle(f"{name}{' (simulated)' if recording.simulated else ''} – {TITLE}")
+            self.opened.emit()

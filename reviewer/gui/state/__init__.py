@@ -1,1 +1,0 @@
-"""What the window shows, without Qt, so that it is tested without widgets."""

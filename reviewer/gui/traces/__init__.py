@@ -1,0 +1,1 @@
+"""The page of traces: drawing it, its gain and filters, and paging."""

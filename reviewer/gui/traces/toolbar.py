@@ -1,0 +1,141 @@
+"""Montage, sensitivity, filters, page length and the detectors to run: always on screen."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QMenu, QToolBar, QToolButton
+
+from reviewer.detectors.registry import DETECTOR_NAMES
+from reviewer.gui.shell.context import Context
+from reviewer.gui.shell.state.view import (
+    HIGH_FILTERS_HZ,
+    LOW_FILTERS_HZ,
+    NOTCHES_HZ,
+    PAGE_LENGTHS_S,
+    SENSITIVITIES,
+    SPEEDS_MM_S,
+    View,
+)
+from reviewer.gui.shell.widgets import button, combo, plain_label, tooltip_text
+
+Options = Sequence[tuple[str, Any]]
+_FILTERS = (
+    ("low_hz", "LFF", "Low-frequency filter", LOW_FILTERS_HZ),
+    ("high_hz", "HFF", "High-frequency filter", HIGH_FILTERS_HZ),
+    ("notch_hz", "Notch", "Mains filter", NOTCHES_HZ),
+)
+
+
+def hz_text(hz: float | None) -> str:
+    return f"{hz:g} Hz" if hz else "off"
+
+
+def page_text(page_s: float) -> str:
+    return f"{page_s / 60:g} min" if page_s >= 120 else f"{page_s:g} s"
+
+
+class Toolbar(QToolBar):
+    def __init__(self, context: Context) -> None:
+        super().__init__("Display")
+        self._session = session = context.session
+        self._shown: object = None
+        self._options: dict[QComboBox, Options] = {}
+        self.setObjectName("toolbar")
+        self.setMovable(False)
+        if layout := self.layout():
+            layout.setSpacing(3)
+        self.montage = self._add("", "Montage", View.set_montage)
+        self.montage.setMaximumWidth(230)
+        self.sensitivity = self._add("", "Sensitivity (Up, Down)", View.set_sensitivity)
+        self.filters = {name: self._add(label, tip, partial(_set_filter, name)) for name, label, tip, _ in _FILTERS}
+        self.page = self._add("Page", "Page length (+, −) or paper speed", _set_page)
+        self.addSeparator()
+        self.detectors = QToolButton()
+        self.detectors.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.detectors.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.detectors.setToolTip("Which detectors to run")
+        menu = QMenu(self.detectors)
+        menu.aboutToShow.connect(partial(self._fill_detectors, menu, context.trigger))
+        self.detectors.setMenu(menu)
+        self.addWidget(self.detectors)
+        self.run = button("Run", partial(context.trigger, "run.detectors"), "Search the whole recording (Ctrl+R)")
+        self.run.setFixedWidth(self.fontMetrics().horizontalAdvance("Run") + 28)
+        self.addWidget(self.run)
+        session.view_changed.connect(self._show_view)
+        session.detectors_changed.connect(self._show_detectors)
+        self._show_view()
+        self._show_detectors()
+
+    def _add(self, label: str, tip: str, change: Callable[[View, Any], None]) -> QComboBox:
+        box = combo([])
+        box.setToolTip(tooltip_text(tip))
+        box.setAccessibleName(tip)
+        box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+
+        def chosen(index: int) -> None:
+            with self._session.changing_view() as view:
+                change(view, self._options[box][index][1])
+
+        box.activated.connect(chosen)
+        if label:
+            self.addWidget(plain_label(f" {label}"))
+        self.addWidget(box)
+        return box
+
+    def _show_view(self) -> None:
+        view, montages = self._session.view, self._session.montages.montages
+        sfreq = view.eeg_sfreq
+        shown = (montages, view.montage, view.sensitivity, view.filters, view.page_s, view.speed_mm_s, sfreq)
+        if shown == self._shown:
+            return
+        self._shown = shown
+        self._set(self.montage, [(montage.name, montage) for montage in montages], view.montage)
+        self._set(self.sensitivity, [(f"{step:g} µV/mm", step) for step in SENSITIVITIES], view.sensitivity)
+        for name, _, _, steps in _FILTERS:
+            options = [(hz_text(hz), hz) for hz in steps if not hz or hz < sfreq / 2]
+            self._set(self.filters[name], options, getattr(view.filters.usable_at(sfreq), name))
+        pages: list[tuple[str, Any]] = [(page_text(page_s), (page_s, None)) for page_s in PAGE_LENGTHS_S]
+        pages += [(f"{speed:g} mm/s", (None, speed)) for speed in SPEEDS_MM_S]
+        by_speed = view.speed_mm_s and view.page_s not in PAGE_LENGTHS_S
+        self._set(self.page, pages, (None, view.speed_mm_s) if by_speed else (view.page_s, None))
+
+    def _set(self, box: QComboBox, options: Options, current: Any) -> None:
+        if self._options.get(box) != options:
+            self._options[box] = options
+            box.clear()
+            box.addItems([text for text, _ in options])
+        box.setCurrentIndex(next((index for index, (_, value) in enumerate(options) if value == current), -1))
+
+    def _show_detectors(self) -> None:
+        choice = self._session.detectors
+        names = choice.names
+        retrained = " (retrained)" if choice.model_file(names[0]) else ""
+        # On a narrow screen the word would push Run off the toolbar.
+        label = "Detector: " * (self.screen().availableSize().width() >= 1100)
+        self.detectors.setText(f"{label}{names[0]}{retrained} " if len(names) == 1 else f"{len(names)} detectors ")
+
+    def _fill_detectors(self, menu: QMenu, perform: Callable[[str], None]) -> None:
+        menu.clear()
+        for name in DETECTOR_NAMES:
+            entry = menu.addAction(name)
+            entry.setCheckable(True)
+            entry.setChecked(name in self._session.detectors.names)
+            entry.triggered.connect(partial(self._choose, name))
+        menu.addSeparator()
+        menu.addAction("Several, and their parameters…").triggered.connect(lambda: perform("run.set_up"))
+
+    def _choose(self, name: str, *_checked: bool) -> None:
+        self._session.detectors.choose([name])
+        self._session.detectors_changed.emit()
+
+
+def _set_filter(name: str, view: View, hz: float | None) -> None:
+    view.filters = replace(view.filters, **{name: hz})
+
+
+def _set_page(view: View, page: tuple[float | None, float | None]) -> None:
+    view.set_page(page[0], speed_mm_s=page[1])

@@ -1,0 +1,1 @@
+"""Getting through many proposals quickly."""

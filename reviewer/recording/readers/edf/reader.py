@@ -1,0 +1,236 @@
+"""A windowed reader for EDF, EDF+ and BDF. The common libraries lose the gaps of EDF+D."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from reviewer.arrays import Floats, Integers
+from reviewer.errors import FileError
+from reviewer.recording.channels import identify_channels
+from reviewer.recording.readers.edf.annotations import parse_annotations, record_onset
+from reviewer.recording.readers.edf.header import EdfSignal, read_header
+from reviewer.recording.readers.sample_file import READ_BYTES, SampleFile
+from reviewer.recording.recording import Recording
+from reviewer.recording.source import MAX_DURATION_S, Annotation, Source
+from reviewer.spans import Span
+from reviewer.text.lists import listed
+
+SIMULATED_MARK = "simulated"
+"""The word in the header's recording field by which the simulator's files are known."""
+
+
+class AnnotationsOnlyError(FileError):
+    """An EDF+ file of marks without signals. It can be imported into a recording's review."""
+
+
+class EdfSource(Source):
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.files = (path,)
+        with path.open("rb") as file:
+            self.header = read_header(path, file)
+        self._file = SampleFile(path)
+        self.data_offset = self.header.data_offset
+        present = [signal for signal in self.header.signals if signal.samples_per_record]
+        self.signals = [signal for signal in present if not signal.holds_annotations]
+        self._note_signals = [signal for signal in present if signal.holds_annotations]
+        self._record_bytes = self.header.record_bytes
+        first_onset_s = (self.onset_of(0) or 0.0) if self.signals else 0.0
+        self._origin_s = first_onset_s if abs(first_onset_s) <= MAX_DURATION_S else 0.0
+
+    @property
+    def start(self) -> datetime | None:
+        """The header holds whole seconds; the first record's onset holds the rest."""
+        return self.header.start and self.header.start + timedelta(seconds=self._origin_s)
+
+    def close(self) -> None:
+        self._file.close()
+
+    def read(self, indices: Sequence[int], first: int, count: int) -> Floats:
+        signals = [self.signals[index] for index in indices]
+        samples: Floats = self.read_digital(indices, first, count) * np.array([[signal.gain] for signal in signals])
+        samples += np.array([[signal.baseline] for signal in signals])
+        return samples
+
+    def read_digital(self, indices: Sequence[int], first: int, count: int) -> Integers:
+        """As `read`, but the stored integers."""
+        if self._record_bytes > READ_BYTES:
+            return np.array([self._read_within_records(self.signals[index], first, count) for index in indices])
+        per_record = self.signals[indices[0]].samples_per_record
+        first_record, skipped = divmod(first, per_record)
+        record_count = -(-(skipped + count) // per_record)
+        wide = self.header.bytes_per_sample == 3
+        digital = np.empty((len(indices), record_count, per_record), np.int32 if wide else np.int16)
+        step = READ_BYTES // self._record_bytes
+        for done in range(0, record_count, step):
+            records = self._records(first_record + done, min(step, record_count - done))
+            for row, index in enumerate(indices):
+                digital[row, done : done + step] = self._integers(records[:, self._bytes_of(self.signals[index])])
+        return digital.reshape(len(indices), -1)[:, skipped : skipped + count]
+
+    def onset_of(self, record: int) -> float | None:
+        """A record's start by its own time stamp, where it has one."""
+        if not self._note_signals or record >= self.header.record_count:
+            return None
+        place = self._bytes_of(self._note_signals[0])
+        position = record * self._record_bytes + place.start
+        return record_onset(self._bytes(position, min(64, place.stop - place.start)))
+
+    def annotations(self) -> list[Annotation]:
+        found: list[Annotation] = []
+        if not self._note_signals:
+            return found
+        step = max(1, READ_BYTES // self._record_bytes)
+        for first in range(0, self.header.record_count, step):
+            count = min(step, self.header.record_count - first)
+            for signal, raw in zip(self._note_signals, self._notes(first, count), strict=True):
+                # Most records hold only their time stamp: digits, a point, a sign and two separators.
+                has_text = (raw > ord("9")).any(axis=1) | ((raw == 0x14).sum(axis=1) > 2)
+                if signal is self._note_signals[0]:
+                    has_text |= ~((raw[:, :-1] == 0x14) & (raw[:, 1:] == 0x14)).any(axis=1)
+                else:
+                    has_text |= raw.any(axis=1)
+                for row in raw[has_text]:
+                    found += parse_annotations(row.tobytes(), self._origin_s)
+        return found
+
+    def _notes(self, first: int, count: int) -> list[Integers]:
+        """The bytes of each annotation signal, one row a record."""
+        places = [self._bytes_of(signal) for signal in self._note_signals]
+        if count > 1:
+            records = self._records(first, count)
+            return [records[:, place] for place in places]
+        raws = (self._bytes(first * self._record_bytes + place.start, place.stop - place.start) for place in places)
+        return [np.frombuffer(raw, np.uint8)[np.newaxis] for raw in raws]
+
+    def _read_within_records(self, signal: EdfSignal, first: int, count: int) -> Integers:
+        """Some writers put hours into one record, which is then too large to read whole."""
+        width = self.header.bytes_per_sample
+        raw = bytearray()
+        while (done := len(raw) // width) < count:
+            record, skipped = divmod(first + done, signal.samples_per_record)
+            length = min(count - done, signal.samples_per_record - skipped)
+            raw += self._bytes(record * self._record_bytes + signal.offset + skipped * width, length * width)
+        return self._integers(np.frombuffer(raw, np.uint8)[np.newaxis]).ravel()
+
+    def _integers(self, raw: Integers) -> Integers:
+        return _from_24_bits(raw) if self.header.bytes_per_sample == 3 else raw.view("<i2")
+
+    def _bytes_of(self, signal: EdfSignal) -> slice:
+        return slice(signal.offset, signal.offset + signal.samples_per_record * self.header.bytes_per_sample)
+
+    def _records(self, first: int, count: int) -> Integers:
+        raw = self._bytes(first * self._record_bytes, count * self._record_bytes)
+        return np.frombuffer(raw, np.uint8).reshape(count, self._record_bytes)
+
+    def _bytes(self, position: int, count: int) -> bytes:
+        return self._file.read(self.data_offset + position, count)
+
+
+def _from_24_bits(raw: Integers) -> Integers:
+    widened = np.zeros((raw.shape[0], raw.shape[1] // 3, 4), np.uint8)
+    widened[..., 1:] = raw.reshape(raw.shape[0], -1, 3)
+    return np.asarray(widened.view("<i4")[..., 0] >> 8)
+
+
+def holds_only_annotations(path: Path) -> bool:
+    with path.open("rb") as file:
+        return all(
+            signal.holds_annotations or not signal.samples_per_record for signal in read_header(path, file).signals
+        )
+
+
+def read_edf(path: Path) -> Recording:
+    source = EdfSource(path)
+    header = source.header
+    if not source.signals:
+        source.close()
+        raise AnnotationsOnlyError(path, "holds annotations but no signals; open its recording and import it there")
+    if not header.record_count:
+        source.close()
+        raise FileError(path, "holds a header but not one whole data record")
+    warnings = list(header.warnings)
+    uncalibrated = [signal.label for signal in source.signals if math.isnan(signal.baseline)]
+    if uncalibrated:
+        warnings.append(
+            f"No voltage can be given for {listed(uncalibrated)}: "
+            "the header's minimum and maximum are equal or unreadable."
+        )
+    channels = identify_channels(
+        [signal.label for signal in source.signals],
+        [float(f"{signal.samples_per_record / header.record_s:.15g}") for signal in source.signals],
+        [signal.unit for signal in source.signals],
+    )
+    channels = [
+        replace(channel, bad=math.isnan(signal.baseline))
+        for channel, signal in zip(channels, source.signals, strict=True)
+    ]
+    segments = _segments(source, warnings)
+    simulated = SIMULATED_MARK in header.recording.lower().split()
+    return Recording(path, tuple(channels), segments, source.start, source, tuple(warnings), simulated)
+
+
+def _segments(source: EdfSource, warnings: list[str]) -> tuple[Span, ...]:
+    """Finds the pauses by bisection on the records' time stamps, so a long file opens at once."""
+    header = source.header
+    whole = (Span(0.0, round(header.record_count * header.record_s, 9)),)
+    origin_s = source.onset_of(0)
+    if origin_s is None:
+        if header.discontinuous:
+            warnings.append("The file is marked as having pauses but holds no record times; shown as continuous.")
+        return whole
+    # Some writers round their time stamps to the millisecond.
+    tolerance_s = max(0.0011, 0.5 * header.record_s / max(signal.samples_per_record for signal in source.signals))
+    if not header.discontinuous:
+        # Others stamp each record by the computer's clock. In a file marked continuous, that jitter is no pause.
+        tolerance_s = max(tolerance_s, min(0.1, header.record_s / 2))
+
+    def lag_s(record: int) -> float:
+        onset_s = source.onset_of(record)
+        return math.nan if onset_s is None else onset_s - origin_s - record * header.record_s
+
+    last = header.record_count - 1
+    while last > max(0, header.record_count - 64) and math.isnan(lag_s(last)):
+        last -= 1
+    total_lag_s = lag_s(last)
+    resumptions = [(0, 0.0)]
+    pending = [(0, 0.0, last, total_lag_s)]
+    while pending:
+        low, low_lag_s, high, high_lag_s = pending.pop()
+        pause_s = high_lag_s - low_lag_s
+        if not -max(tolerance_s, header.record_s / 2) < pause_s <= MAX_DURATION_S:
+            warnings.append(
+                "The records' time stamps are missing or run backwards. The file is shown as continuous, "
+                "so clock times and its own annotations may be misplaced."
+            )
+            return whole
+        if pause_s <= tolerance_s:
+            continue
+        if high == low + 1:
+            if high_lag_s - resumptions[-1][1] > tolerance_s:
+                resumptions.append((high, high_lag_s))
+            continue
+        # One damaged time stamp must not cost all the pauses.
+        halfway = (low + high) // 2
+        nearby = sorted(range(max(low + 1, halfway - 8), min(high, halfway + 9)), key=lambda n: abs(n - halfway))
+        middle = next((record for record in nearby if not math.isnan(lag_s(record))), None)
+        if middle is None and high - low <= 16:
+            resumptions.append((high, high_lag_s))
+            continue
+        middle = middle or halfway
+        middle_lag_s = lag_s(middle)
+        pending += [(middle, middle_lag_s, high, high_lag_s), (low, low_lag_s, middle, middle_lag_s)]
+    drift_s = total_lag_s - resumptions[-1][1]
+    if abs(drift_s) > 0.05:
+        warnings.append(f"The records' time stamps drift by {drift_s:.2f} s from the stated sampling rate.")
+    if len(resumptions) > 1 and not header.discontinuous:
+        warnings.append("The file is marked as continuous, but its record times show pauses. They are kept.")
+    return tuple(
+        Span(round(first * header.record_s + lag, 9), round(stop * header.record_s + lag, 9))
+        for (first, lag), (stop, _) in pairwise([*resumptions, (header.record_count, 0.0)])
+    )

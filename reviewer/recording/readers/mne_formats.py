@@ -1,0 +1,138 @@
+"""FIF, EEGLAB, GDF and Nicolet .data: what each needs beyond MNE's reader."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reviewer.errors import FileError
+from reviewer.recording.channels import Channel, identify_channels, with_stated_type
+from reviewer.recording.readers.companions import Sections, beside, missing
+from reviewer.recording.readers.edf.header import field_text
+from reviewer.recording.readers.mne_source import MneSource, annotations_of, open_raw, start_of
+from reviewer.recording.readers.sample_file import SampleBlock
+from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import check_size
+from reviewer.recording.units import MICROVOLT
+from reviewer.spans import Span, subtracted
+from reviewer.text.times import possible_moments
+
+_FIF_UNITS = {107: "V", 112: "T", 201: "T/m", 114: "°C", 110: "S", 6: "mol", 3: "s", 1: "m", 101: "Hz"}
+_GDF_UNITS = {4256: "V", 4274: "mV", 4275: MICROVOLT, 4276: "nV", 512: "", 544: "%", 2496: "Hz", 6048: "°C"}
+_VOLTAGE_TYPES = {"eeg", "seeg", "ecog", "dbs", "eog", "ecg", "emg"}
+
+
+def read_fif(path: Path) -> Recording:
+    warnings: list[str] = []
+    raw = open_raw(path, "a continuous FIF recording", "read_raw_fif", warnings, path, allow_maxshield="yes")
+    units = [
+        "" if kind == "stim" else _FIF_UNITS.get(int(channel["unit"]), "")
+        for channel, kind in zip(raw.info["chs"], raw.get_channel_types(), strict=True)
+    ]
+    start = start_of(raw)
+    sfreq = raw.info["sfreq"]
+    # FIF fills a pause with zeros and marks it.
+    skips = [
+        Span(round(onset * sfreq), round((onset + duration) * sfreq))
+        for onset, duration, text in annotations_of(raw)
+        if text.upper() == "BAD_ACQ_SKIP" and onset > 0
+    ]
+    blocks = [SampleBlock(int(first), int(stop - first)) for first, stop in subtracted([Span(0, raw.n_times)], skips)]
+    start = start and start + timedelta(seconds=raw.first_time)
+    return _recording(path, raw, _typed_channels(raw, units), [1.0] * len(units), blocks, start, warnings)
+
+
+def read_eeglab(path: Path) -> Recording:
+    warnings: list[str] = []
+    try:
+        raw = open_raw(path, "an EEGLAB dataset", "read_raw_eeglab", warnings, path)
+    except FileError as error:
+        if "number of trials" in error.cause:
+            cause = "is an epoched EEGLAB dataset, not a continuous recording; export it as it was before epoching"
+            raise FileError(path, cause) from error
+        raise
+    if any(onset > 0 and text == "boundary" for onset, _, text in annotations_of(raw)):
+        warnings.append("Data was cut out or joined at each 'boundary' annotation, so later times are not true times.")
+    units = [MICROVOLT if kind in _VOLTAGE_TYPES else "" for kind in raw.get_channel_types()]
+    samples = Path(raw.filenames[0])
+    count = raw.n_times if samples.suffix.lower() == ".set" else _count_stored(raw, 4, warnings)
+    channels = _typed_channels(raw, units)
+    return _recording(path, raw, channels, [1e6] * len(units), [SampleBlock(0, count)], None, warnings)
+
+
+def read_gdf(path: Path) -> Recording:
+    warnings: list[str] = []
+    raw = open_raw(path, "GDF", "read_raw_gdf", warnings, path, stim_channel=None)
+    # MNE scales only some spellings of a unit and reports none, so its scaling is undone and the header asked.
+    details = raw._raw_extras[0]
+    count = len(raw.ch_names)
+    with path.open("rb") as file:
+        version = float(file.read(256)[4:8])
+        table = file.read(256 * count)
+    labels = [field_text(table[16 * index :][:16]) for index in range(count)]
+    width = 8 if version < 1.9 else 6
+    units = [field_text(table[96 * count + width * index :][:width]) for index in range(count)]
+    if version >= 1.9:
+        codes = np.frombuffer(table, "<u2", count, 102 * count)
+        units = [_GDF_UNITS.get(int(code), unit) for code, unit in zip(codes, units, strict=True)]
+    if len(set(details["n_samps"])) > 1:
+        warnings.append("The channels have different rates. The slower ones are shown resampled to the fastest.")
+    channels = identify_channels(labels, [raw.info["sfreq"]] * count, units)
+    return _recording(path, raw, channels, 1 / details["units"], [SampleBlock(0, raw.n_times)], start_of(raw), warnings)
+
+
+def read_nicolet(path: Path) -> Recording:
+    header = beside(path, f"{path.stem}.head")
+    if header is None:
+        raise missing(path, f"{path.stem}.head", "header file")
+    warnings: list[str] = []
+    settings = Sections(header)
+    if settings.number("", "sample_bytes", 2) != 2:
+        raise FileError(path, "its samples are not 2 bytes wide, which is all that can be read; export it as EDF")
+    raw = open_raw(path, "Nicolet .data", "read_raw_nicolet", warnings, path, ch_type="eeg")
+    count = len(raw.ch_names)
+    # MNE drops the fraction of a second.
+    start = possible_moments(settings.text("", "start_ts")).get("ymd")
+    blocks = [SampleBlock(0, _count_stored(raw, 2, warnings))]
+    recording = _recording(path, raw, _typed_channels(raw, [MICROVOLT] * count), [1e6] * count, blocks, start, warnings)
+    recording.source.files += (header,)
+    return recording
+
+
+def _typed_channels(raw: Any, units: Sequence[str]) -> list[Channel]:
+    channels = identify_channels(raw.ch_names, [raw.info["sfreq"]] * len(units), units)
+    return [
+        replace(with_stated_type(channel, kind), bad=channel.label in raw.info["bads"])
+        for channel, kind in zip(channels, raw.get_channel_types(), strict=True)
+    ]
+
+
+def _count_stored(raw: Any, sample_bytes: int, warnings: list[str]) -> int:
+    samples = Path(raw.filenames[0])
+    stored = samples.stat().st_size // (sample_bytes * len(raw.ch_names))
+    if stored < raw.n_times:
+        warnings.append(f"{samples.name} is shorter than its header says; {stored} of {raw.n_times} samples are shown.")
+    return int(min(stored, raw.n_times))
+
+
+def _recording(
+    path: Path,
+    raw: Any,
+    channels: Sequence[Channel],
+    factors: Sequence[float],
+    blocks: Sequence[SampleBlock],
+    start: datetime | None,
+    warnings: list[str],
+) -> Recording:
+    sfreq = float(raw.info["sfreq"])
+    count = sum(block.length for block in blocks)
+    check_size(path, len(channels), sfreq, count)
+    files = [path if path.samefile(name) else path.parent / Path(name).name for name in raw.filenames]
+    source = MneSource(raw, [*files, path], blocks, factors, annotations_of(raw))
+    # A file that was cut short is refused now rather than in the middle of a review.
+    source.read([0], count - 1, 1)
+    segments = tuple(Span(first / sfreq, float(first + length) / sfreq) for first, length in blocks)
+    return Recording(path, tuple(channels), segments, start, source, tuple(warnings))

@@ -1,0 +1,1 @@
+"""Recordings stored as a text table with one row for each sample."""

@@ -1,0 +1,1 @@
+"""Several raters: their consensus, and merging their review files."""

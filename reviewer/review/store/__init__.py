@@ -1,0 +1,1 @@
+"""The review file: its tables, its place and its backups."""
