@@ -1,7 +1,6 @@
 """Opens a recording of any format, and finds the recordings in a folder."""
 
 import os
-import re
 import stat
 from collections.abc import Iterable
 from dataclasses import replace
@@ -9,26 +8,13 @@ from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.progress import Progress, no_progress
-from reviewer.recording.readers.companions import Sections, beside
-from reviewer.recording.readers.edf.reader import holds_only_annotations
-from reviewer.recording.readers.nihon_kohden import looks_like_nihon_kohden
-from reviewer.recording.readers.persyst import holds_own_samples
 from reviewer.recording.readers.sidecars import with_sidecars
-from reviewer.recording.readers.table import (
-    READERS,
-    TEXT_SUFFIXES,
-    choose_reader,
-    first_bytes,
-    samples_named_by,
-    suffix_of,
-)
+from reviewer.recording.readers.table import FORMATS, TEXT_SUFFIXES, choose_reader, format_by_suffix, samples_named_by
 from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.readers.text.reader import looks_like_text_recording, read_text
 from reviewer.recording.recording import Recording
 
-RECORDING_SUFFIXES = (*READERS, ".eeg", *TEXT_SUFFIXES)
-
-_OTHER_FIF = re.compile(r"[-_](epo|ave|ica|eve|cov|fwd|inv|trans|proj|annot|src|bem|sol|fiducials)\.fif", re.I)
+RECORDING_SUFFIXES = (*(suffix for format in FORMATS for suffix in format.suffixes), *TEXT_SUFFIXES)
 
 
 def open_recording(
@@ -58,13 +44,18 @@ def find_recordings(paths: Iterable[Path]) -> list[Path]:
             found.append(path)
             continue
         visible = (file for file in path.rglob("*") if not any(p.startswith(".") for p in file.relative_to(path).parts))
-        files = sorted(file for file in visible if suffix_of(file) in RECORDING_SUFFIXES and _is_file(file))
-        companions = {samples_named_by(file) for file in files if suffix_of(file) != ".lay"}
+        files = sorted(file for file in visible if _has_known_suffix(file) and _is_file(file))
+        headers = (file for file in files if (format := format_by_suffix(file)) and format.owns_samples)
+        companions = {samples_named_by(header) for header in headers}
         inside = [file for file in files if file not in companions and _is_recording(file)]
         if not inside:
             raise FileError(path, "this folder holds no recordings")
         found += inside
     return list(dict.fromkeys(found))
+
+
+def _has_known_suffix(file: Path) -> bool:
+    return format_by_suffix(file) is not None or file.suffix.lower() in TEXT_SUFFIXES
 
 
 def _is_folder(path: Path) -> bool:
@@ -86,25 +77,9 @@ def _is_file(path: Path) -> bool:
 
 
 def _is_recording(file: Path) -> bool:
-    """A damaged recording counts, so that its refusal is heard."""
-    suffix = suffix_of(file)
+    """Whether a search lists the file. A damaged recording is listed, so that the user learns why it does not open."""
+    format = format_by_suffix(file)
     try:
-        if suffix in TEXT_SUFFIXES:
-            return looks_like_text_recording(file)
-        if suffix == ".eeg":
-            return looks_like_nihon_kohden(first_bytes(file)) or not beside(file, f"{file.stem}.vhdr")
-        if suffix == ".lay":
-            return holds_own_samples(Sections(file))
-        if suffix == ".data":
-            return beside(file, f"{file.stem}.head") is not None
-        if suffix.startswith(".fif"):
-            return not _OTHER_FIF.search(file.name) and not _continues_another(file)
-        return suffix not in (".edf", ".bdf", ".rec") or not holds_only_annotations(file)
+        return format.is_recording(file) if format else looks_like_text_recording(file)
     except (FileError, OSError):
         return True
-
-
-def _continues_another(file: Path) -> bool:
-    """FIF splits a long recording into x.fif, x-1.fif, ..., or by BIDS into split-01, split-02, ..."""
-    firsts = {re.sub(r"-\d+(?=\.fif)", "", file.name), re.sub(r"(?<=_split-)\d+", "01", file.name)} - {file.name}
-    return any(file.with_name(name).is_file() for name in firsts)

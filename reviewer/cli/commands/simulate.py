@@ -9,7 +9,7 @@ from reviewer.errors import FileError
 from reviewer.exchange.marks.szcore import SUFFIX, PlainEvent, write_szcore
 from reviewer.kinds import is_seizure
 from reviewer.recording.opening import RECORDING_SUFFIXES, open_recording
-from reviewer.recording.readers.companions import beside
+from reviewer.recording.readers.format import beside
 from reviewer.simulation import simulate_recording, write_simulation
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.recording.channels import identify_channels
-from reviewer.recording.readers.companions import Sections, missing, named_companion
+from reviewer.recording.readers.format import RecordingFormat, Sections, missing, named_companion
 from reviewer.recording.readers.mne_source import MneSource, open_raw
 from reviewer.recording.readers.sample_file import SampleBlock
 from reviewer.recording.recording import Recording
@@ -146,3 +146,11 @@ def _date(digits: str) -> datetime | None:
         if len(digits) == 20 and "1000" < digits < "9000":
             return datetime.strptime(digits, "%Y%m%d%H%M%S%f")
     return None
+
+
+BRAINVISION = RecordingFormat(
+    (".vhdr", ".ahdr"),
+    read_brainvision,
+    companions={".eeg": (".vhdr", ".ahdr"), ".dat": (".vhdr",), ".vmrk": (".vhdr",)},
+    find_samples=lambda header: brainvision_samples(Sections(header), []),
+)

@@ -1,5 +1,6 @@
 """FIF, EEGLAB, GDF and Nicolet .data: what each needs beyond MNE's reader."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -10,8 +11,8 @@ import numpy as np
 
 from reviewer.errors import FileError
 from reviewer.recording.channels import Channel, identify_channels, with_stated_type
-from reviewer.recording.readers.companions import Sections, beside, missing
 from reviewer.recording.readers.edf.header import field_text
+from reviewer.recording.readers.format import RecordingFormat, Sections, beside, missing
 from reviewer.recording.readers.mne_source import MneSource, annotations_of, open_raw, start_of
 from reviewer.recording.readers.sample_file import SampleBlock
 from reviewer.recording.recording import Recording
@@ -22,6 +23,7 @@ from reviewer.text.times import possible_moments
 
 _FIF_UNITS = {107: "V", 112: "T", 201: "T/m", 114: "°C", 110: "S", 6: "mol", 3: "s", 1: "m", 101: "Hz"}
 _GDF_UNITS = {4256: "V", 4274: "mV", 4275: MICROVOLT, 4276: "nV", 512: "", 544: "%", 2496: "Hz", 6048: "°C"}
+_OTHER_FIF = re.compile(r"[-_](epo|ave|ica|eve|cov|fwd|inv|trans|proj|annot|src|bem|sol|fiducials)\.fif", re.I)
 _VOLTAGE_TYPES = {"eeg", "seeg", "ecog", "dbs", "eog", "ecg", "emg"}
 
 
@@ -136,3 +138,21 @@ def _recording(
     source.read([0], count - 1, 1)
     segments = tuple(Span(first / sfreq, float(first + length) / sfreq) for first, length in blocks)
     return Recording(path, tuple(channels), segments, start, source, tuple(warnings))
+
+
+def _is_fif_recording(file: Path) -> bool:
+    """False for MNE's other kinds of FIF file, and for the later parts of a split one: x-1.fif, or BIDS's split-02."""
+    firsts = {re.sub(r"-\d+(?=\.fif)", "", file.name), re.sub(r"(?<=_split-)\d+", "01", file.name)} - {file.name}
+    return not _OTHER_FIF.search(file.name) and not any(file.with_name(name).is_file() for name in firsts)
+
+
+EEGLAB = RecordingFormat((".set",), read_eeglab, companions={".fdt": (".set",)})
+FIF = RecordingFormat((".fif", ".fif.gz"), read_fif, is_recording=_is_fif_recording)
+GDF = RecordingFormat((".gdf",), read_gdf)
+NICOLET = RecordingFormat(
+    (".data",),
+    read_nicolet,
+    trusts_suffix=lambda path, head: b"\0" in head or beside(path, f"{path.stem}.head") is not None,
+    is_recording=lambda path: beside(path, f"{path.stem}.head") is not None,
+    companions={".head": (".data",)},
+)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from reviewer.errors import FileError
 from reviewer.recording.channels import identify_channels
-from reviewer.recording.readers.companions import Sections, beside
 from reviewer.recording.readers.edf.header import field_text
+from reviewer.recording.readers.format import RecordingFormat, Sections, beside, first_bytes
 from reviewer.recording.readers.sample_file import InterleavedSource, SampleBlock, SampleFile
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
@@ -41,8 +41,10 @@ class _Waveform(NamedTuple):
         return 2 * (len(self.inputs) + 1)
 
 
-def looks_like_nihon_kohden(head: bytes) -> bool:
-    return re.match(rb"(EEG-[12]\d00|QI-403A|DAE-2100).{0,4}V\d\d\.\d\d", head) is not None
+def _has_signature(path: Path, head: bytes) -> bool:
+    """Whether the file begins with a device's name and is not one of the companions, which begin the same way."""
+    device = re.match(rb"(EEG-[12]\d00|QI-403A|DAE-2100).{0,4}V\d\d\.\d\d", head)
+    return device is not None and path.suffix.lower() not in (".pnt", ".log", ".cmt")
 
 
 def read_nihon_kohden(path: Path) -> Recording:
@@ -153,3 +155,13 @@ def _log(path: Path, start: datetime | None) -> Iterator[Annotation]:
                 continue
             fraction_s = int(extra[24:30]) / 1e6 if extra[24:30].isdigit() else 0.0
             yield Annotation(onset_s + fraction_s, 0.0, field_text(entry[:20].rstrip(b"\0") + extra[:20]))
+
+
+NIHON_KOHDEN = RecordingFormat(
+    (".eeg",),
+    read_nihon_kohden,
+    has_signature=_has_signature,
+    trusts_suffix=lambda path, head: False,
+    is_recording=lambda path: _has_signature(path, first_bytes(path)) or not beside(path, f"{path.stem}.vhdr"),
+    companions=dict.fromkeys((".21e", ".pnt", ".log", ".cmt"), (".EEG",)),
+)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.recording.channels import identify_channels
-from reviewer.recording.readers.companions import Sections, missing, named_companion
+from reviewer.recording.readers.format import RecordingFormat, Sections, missing, named_companion
 from reviewer.recording.readers.sample_file import InterleavedSource, SampleBlock, SampleFile
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
@@ -95,3 +95,13 @@ def _start(layout: Sections, stamps: list[tuple[int, float]], warnings: list[str
     if stamps and stamps[0][0] == 0 and abs(stamps[0][1] - time_s) < 1:
         time_s = stamps[0][1]
     return date + timedelta(seconds=time_s)
+
+
+PERSYST = RecordingFormat(
+    (".lay",),
+    read_persyst,
+    is_recording=lambda path: holds_own_samples(Sections(path)),
+    companions={".dat": (".lay",)},
+    find_samples=lambda layout: persyst_samples(Sections(layout), []),
+    owns_samples=False,
+)

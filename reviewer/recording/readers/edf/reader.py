@@ -1,6 +1,7 @@
 """A windowed reader for EDF, EDF+ and BDF. The common libraries lose the gaps of EDF+D."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -13,7 +14,8 @@ from reviewer.arrays import Floats, Integers
 from reviewer.errors import FileError
 from reviewer.recording.channels import identify_channels
 from reviewer.recording.readers.edf.annotations import parse_annotations, record_onset
-from reviewer.recording.readers.edf.header import EdfSignal, read_header
+from reviewer.recording.readers.edf.header import EdfSignal, looks_like_edf, read_header
+from reviewer.recording.readers.format import RecordingFormat
 from reviewer.recording.readers.sample_file import READ_BYTES, SampleFile
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_DURATION_S, Annotation, Source
@@ -138,11 +140,14 @@ def _from_24_bits(raw: Integers) -> Integers:
     return np.asarray(widened.view("<i4")[..., 0] >> 8)
 
 
-def holds_only_annotations(path: Path) -> bool:
+def _has_signature(path: Path, head: bytes) -> bool:
+    # A table of numbers may also begin with a zero and spaces, but no table holds EDF's date.
+    return looks_like_edf(head) and re.fullmatch(rb"(\d\d\D\d\d\D\d\d){2}", head[168:184]) is not None
+
+
+def _holds_signals(path: Path) -> bool:
     with path.open("rb") as file:
-        return all(
-            signal.holds_annotations or not signal.samples_per_record for signal in read_header(path, file).signals
-        )
+        return any(each.samples_per_record and not each.holds_annotations for each in read_header(path, file).signals)
 
 
 def read_edf(path: Path) -> Recording:
@@ -234,3 +239,6 @@ def _segments(source: EdfSource, warnings: list[str]) -> tuple[Span, ...]:
         Span(round(first * header.record_s + lag, 9), round(stop * header.record_s + lag, 9))
         for (first, lag), (stop, _) in pairwise([*resumptions, (header.record_count, 0.0)])
     )
+
+
+EDF = RecordingFormat((".edf", ".bdf", ".rec"), read_edf, has_signature=_has_signature, is_recording=_holds_signals)

@@ -1,10 +1,40 @@
-"""The other files of a recording, and the INI dialect that several of their headers share."""
+"""How a reader describes its format, finds a recording's other files, and reads a header in the style of INI."""
 
 from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
 from reviewer.errors import FileError
+from reviewer.recording.recording import Recording
 from reviewer.text.decoding import read_lines
+
+Reader = Callable[[Path], Recording]
+
+
+@dataclass(frozen=True)
+class RecordingFormat:
+    """A file format as its reader describes it. Suffixes are in lower case, and `head` is a file's `first_bytes`."""
+
+    suffixes: tuple[str, ...]
+    read: Reader
+    has_signature: Callable[[Path, bytes], bool] = lambda path, head: False
+    """Whether the content proves that a file is in this format, whatever its suffix."""
+    trusts_suffix: Callable[[Path, bytes], bool] = lambda path, head: True
+    """Whether a file with one of `suffixes` but no signature is in this format. Some suffixes have other uses."""
+    is_recording: Callable[[Path], bool] = lambda path: True
+    """Whether a file with one of `suffixes` is listed when a folder is searched."""
+    companions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The suffix of each other file of a recording, and those of the main file that is opened in its place."""
+    find_samples: Callable[[Path], Path | None] = lambda header: None
+    """The sample file that a main file names, which may have another stem."""
+    owns_samples: bool = True
+    """False if that sample file may be a recording in another format, which a search must then still list."""
+
+
+def first_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(256)
 
 
 def beside(path: Path, *names: str) -> Path | None:
