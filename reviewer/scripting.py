@@ -6,11 +6,10 @@ from typing import Self
 
 from reviewer.errors import ReviewerError
 from reviewer.kinds import ABSENCE
-from reviewer.recording.channels import ChannelKind
+from reviewer.recording.channels import ChannelKind, microvolts_per
 from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.recording import Recording
-from reviewer.recording.units import microvolts_per
 from reviewer.review import edits
 from reviewer.review.marks import Mark
 from reviewer.review.records import Edit, State

@@ -1,24 +1,44 @@
-"""Runs detectors over many recordings. Workers only detect; all that is written is written here."""
+"""Runs detectors over many recordings, writes what the workers find, and skips results that are still current."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
-from dataclasses import dataclass
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from reviewer.batch.cluster import on_dask
-from reviewer.batch.job import Answer, BatchJob, Workers, cause_of, in_this_process, plain_model
-from reviewer.batch.processes import core_count, in_processes
-from reviewer.batch.results import IntoEventsFile, IntoReview
+from reviewer.batch.workers import (
+    Answer,
+    BatchJob,
+    Workers,
+    cause_of,
+    core_count,
+    in_processes,
+    in_this_process,
+    on_dask,
+    plain_model,
+)
 from reviewer.detectors.model import Model
+from reviewer.detectors.parameters import values_of
 from reviewer.detectors.runner import Detection
+from reviewer.documents import read_document, write_document
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.marks.szcore import SUFFIX
-from reviewer.exchange.targets import distinct_stems
+from reviewer.exchange.marks.szcore import SUFFIX, PlainEvent, read_szcore, write_szcore
+from reviewer.exchange.targets import check_target, distinct_stems
+from reviewer.files import user_cache_path
+from reviewer.kinds import is_seizure
 from reviewer.progress import Cancelled, Progress, no_progress
+from reviewer.recording.fingerprint import fingerprint
 from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.text.layout import TextLayout
+from reviewer.recording.recording import Recording
+from reviewer.review import edits
+from reviewer.review.records import Setting, id_for, run_key
 from reviewer.review.review import Review
+from reviewer.spans import hull
+from reviewer.version import __version__
+
+_RECEIPT = "batch receipt"
 
 
 @dataclass(frozen=True)
@@ -34,6 +54,63 @@ class Outcome:
     def was_current(self) -> bool:
         """An earlier run had done all that was asked."""
         return not self.counts and self.failure is None
+
+
+class IntoReview:
+    """Proposals into the store. The receipt is written in the same transaction."""
+
+    def __init__(self, review: Review, models: Sequence[Model]) -> None:
+        self._review = review
+        self._keys = input_keys(review.recording, models)
+        self.recording = review.recording
+        self.due = [model for model in models if not self._is_current(model.detector.name)]
+        self.notes = [review.location.note] if review.location.note else []
+
+    def keep(self, detections: Sequence[Detection]) -> None:
+        edit = edits.propose(detections)
+        receipts = (Setting(f"input/{run.detector}", [run.id, self._keys[run.detector]]) for run in edit.runs)
+        self._review.refresh()
+        self._review.apply(replace(edit, put=(*edit.put, *receipts)), undoable=False)
+        self._review.back_up()
+
+    def _is_current(self, detector: str) -> bool:
+        expected = [self._review.setting(run_key(detector)), self._keys[detector]]
+        return bool(self._review.setting(f"input/{detector}") == expected)
+
+
+class IntoEventsFile:
+    """One SzCORE file. Its receipt lies in the user's cache, so that the folder holds only results."""
+
+    def __init__(self, recording: Recording, models: Sequence[Model], target: Path) -> None:
+        self.notes: list[str] = []
+        try:
+            recording = Review(recording).recording
+        except FileError as error:
+            self.notes.append(f"Its review could not be read, so no channel corrections were used: {error.cause}.")
+        check_target(target, (recording.path, *recording.source.files))
+        self._receipt_path = user_cache_path("batches", f"{id_for(target.resolve())}.json")
+        if _holds_labels_of(target, recording, was_written_here=self._receipt_path.exists()):
+            raise FileError(target, "holds marks that no detector made; choose another folder for --out")
+        self.recording, self._target = recording, target
+        self._key = id_for(sorted(input_keys(recording, models).items()))
+        self.due = [] if self._is_current() else list(models)
+
+    def keep(self, detections: Sequence[Detection]) -> None:
+        write_szcore(self._target, as_one_list(detections), self.recording)
+        if others := sum(not is_seizure(event.kind) for detection in detections for event in detection.events):
+            self.notes.append(f"SzCORE holds only seizures, so other proposals were left out ({others}).")
+        # Without its receipt the work is only done again.
+        with suppress(FileError, OSError):
+            receipt = self._receipt() if len(detections) == len(self.due) else None
+            write_document(self._receipt_path, _RECEIPT, 1, {"receipt": receipt})
+
+    def _is_current(self) -> bool:
+        with suppress(FileError, OSError):
+            return read_document(self._receipt_path, _RECEIPT, 1).get("receipt") == self._receipt()
+        return False
+
+    def _receipt(self) -> str:
+        return id_for(self._key, hashlib.sha256(self._target.read_bytes()).hexdigest())
 
 
 def detect_all(
@@ -118,3 +195,42 @@ def _kept(path: Path, results: IntoReview | IntoEventsFile, answer: Answer) -> O
         return Outcome(path, failure=FileError(path, cause_of(error, path)))
     counts = tuple((detection.model.detector.name, len(detection.events)) for detection in detections)
     return Outcome(path, counts, (*results.notes, *notes), FileError(path, "; ".join(causes)) if causes else None)
+
+
+def input_keys(recording: Recording, models: Sequence[Model]) -> dict[str, str]:
+    """For each detector, a name for everything that its result depends on."""
+    # The fingerprint samples the file, so an edit between its probes shows only in the time of change.
+    changed = [file.stat().st_mtime_ns for file in recording.source.files[:1]]
+    shared = id_for(
+        __version__, fingerprint(recording), changed, recording.channels, recording.segments, recording.start
+    )
+    return {
+        model.detector.name: id_for(shared, model.detector.version, values_of(model.parameters), model.fitted_id)
+        for model in models
+    }
+
+
+def as_one_list(detections: Sequence[Detection]) -> list[PlainEvent]:
+    """Overlapping seizures become one event over them all, with the type and score of the likeliest."""
+    found = (event for detection in detections for event in detection.events if is_seizure(event.kind))
+    joined: list[PlainEvent] = []
+    for event in sorted(found, key=lambda event: (event.span, event.kind, event.channels)):
+        new = PlainEvent(event.span, event.kind, event.score, event.channels)
+        if joined and joined[-1].span.overlap_s(new.span):
+            old = joined.pop()
+            likeliest = max(old, new, key=lambda each: each.confidence or 0.0)
+            channels = tuple(dict.fromkeys(old.channels + new.channels))
+            new = likeliest._replace(span=hull([old.span, new.span]), channels=channels)
+        joined.append(new)
+    return joined
+
+
+def _holds_labels_of(target: Path, recording: Recording, *, was_written_here: bool) -> bool:
+    """Datasets keep their labels beside the recording under this very name. A detector always gives a confidence."""
+    if not target.exists() or not target.parent.samefile(recording.path.absolute().parent):
+        return False
+    with suppress(FileError):
+        events = read_szcore(target).events
+        # A person's word that there was no seizure looks just like a detector's.
+        return any(event.confidence is None for event in events) if events else not was_written_here
+    return True

@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from reviewer.arrays import Floats
-from reviewer.recording.channels import identify_channels
+from reviewer.recording.channels import MICROVOLT, identify_channels
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation, Source
-from reviewer.recording.units import MICROVOLT
 from reviewer.spans import Span
 
 

@@ -1,11 +1,16 @@
-"""What a file reader provides."""
+"""What a file reader provides, and how its samples, stored back to back, are placed on the recording's clock."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from reviewer.arrays import Floats
+from reviewer.clock import elapsed_text
+from reviewer.errors import FileError
+from reviewer.spans import Span
 
 MAX_CHANNELS = 4096
 MAX_SFREQ = 200_000.0
@@ -37,3 +42,64 @@ class Source(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Releases open files, where there are any."""
+
+
+def check_size(path: Path, channel_count: int, sfreq: float, sample_count: int) -> None:
+    """Refuses a recording that is empty or past the limits."""
+    if not 1 <= channel_count <= MAX_CHANNELS:
+        raise FileError(path, f"has {channel_count} channels; 1 to {MAX_CHANNELS} can be read")
+    if not 0 < sfreq <= MAX_SFREQ:
+        raise FileError(path, f"gives a rate of {sfreq:g} Hz; above 0 and up to {MAX_SFREQ:g} can be read")
+    if sample_count < 1:
+        raise FileError(path, "holds no samples")
+    if sample_count / sfreq > MAX_DURATION_S:
+        raise FileError(path, "is longer than a year")
+
+
+def segments_from(
+    stamps: Iterable[tuple[int, float]], sample_count: int, sfreq: float, tolerance_s: float, warnings: list[str]
+) -> tuple[Span, ...]:
+    """`stamps` pair a stored sample with its time, in any origin. A delay beyond `tolerance_s` is a pause."""
+    resumptions = [(0, 0.0)]
+    origin_s = None
+    backwards = []
+    for sample, time_s in sorted(stamp for stamp in stamps if 0 <= stamp[0] < sample_count):
+        if origin_s is None:
+            origin_s = time_s - sample / sfreq
+        lag_s = time_s - origin_s - sample / sfreq
+        pause_s = lag_s - resumptions[-1][1]
+        if pause_s < -max(tolerance_s, 1.0) or not lag_s <= MAX_DURATION_S:
+            backwards.append(sample / sfreq + resumptions[-1][1])
+            origin_s += pause_s
+        elif pause_s > tolerance_s and sample > resumptions[-1][0]:
+            resumptions.append((sample, lag_s))
+    if backwards:
+        warnings.append(
+            f"The file's clock runs backwards or leaps at {elapsed_text(backwards[0])}. "
+            "It is shown as continuous there, so later clock times may be wrong."
+        )
+    return tuple(
+        Span(round(first / sfreq + lag_s, 9), round(stop / sfreq + lag_s, 9))
+        for (first, lag_s), (stop, _) in pairwise([*resumptions, (sample_count, 0.0)])
+    )
+
+
+def on_clock(stored: Iterable[Annotation], segments: Sequence[Span], warnings: list[str]) -> list[Annotation]:
+    """Moves annotations whose times leave the pauses out to their true times."""
+    before_s = [0.0, *accumulate(segment.duration_s for segment in segments)]
+
+    def moved(stored_s: float, leaning_s: float) -> float:
+        number = min(max(bisect_right(before_s, stored_s + leaning_s), 1), len(segments)) - 1
+        return stored_s - before_s[number] + segments[number].start_s
+
+    placed, outside = [], 0
+    for onset, duration, text in stored:
+        if 0 <= onset <= before_s[-1]:
+            # At a pause, an onset belongs to what follows and an end to what went before.
+            start_s, stop_s = moved(onset, 1e-7), moved(min(onset + duration, before_s[-1]), -1e-7)
+            placed.append(Annotation(round(start_s, 9), round(max(0.0, stop_s - start_s), 9), text))
+        else:
+            outside += 1
+    if outside:
+        warnings.append(f"{outside} of the file's annotations lie outside its samples and are left out.")
+    return placed

@@ -1,7 +1,8 @@
-"""The whole report as blocks, in the order in which it is read."""
+"""The whole report as blocks in reading order, led by the notices that limit how far its numbers can be believed."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from itertools import combinations
 
 from reviewer.clock import duration_text
 from reviewer.progress import Progress, no_progress, part_of
@@ -19,20 +20,30 @@ from reviewer.report.blocks import (
     Table,
     Title,
 )
-from reviewer.report.course import course_chart, course_of
-from reviewer.report.dates import day_text, start_text
+from reviewer.report.charts import course_chart, course_of
 from reviewer.report.events import Category
 from reviewer.report.examples import chosen_examples, example_plate
-from reviewer.report.findings import DAY_S, Findings
-from reviewer.report.notices import patient_notices, review_notices
-from reviewer.report.phrases import NOTHING, counted, length_text, percent_text, rate_text, shortened
+from reviewer.report.findings import DAY_S, Findings, shortfall
+from reviewer.report.phrases import (
+    NOTHING,
+    counted,
+    dated_start,
+    day_text,
+    length_text,
+    percent_text,
+    rate_text,
+    shortened,
+    start_text,
+)
 from reviewer.report.request import PatientFindings, Request, latest_first
 from reviewer.report.settings import kept_settings
 from reviewer.review.review import Review
+from reviewer.text.lists import listed
 from reviewer.version import __version__
 
 TITLE = "Absence report"
 _RESEARCH = "Research software, not a certified medical device"
+_MOST_NAMED = 5
 
 
 def document_of(patients: Sequence[PatientFindings], request: Request, progress: Progress = no_progress) -> Document:
@@ -183,3 +194,48 @@ def _examples(findings: Findings, request: Request, is_single: bool, progress: P
         progress((index + 1) / (len(chosen) + 1))
         if plate := example_plate(findings.recording, event, why, request):
             yield plate
+
+
+def patient_notices(patients: Sequence[PatientFindings]) -> Iterator[Notice]:
+    if len(patients) > 1:
+        yield Notice(
+            "Different patients",
+            f"By their headers and names, the files are of {len(patients)} patients "
+            f"({_named([patient.name for patient in patients])}). Each is reported apart, and nothing is pooled.",
+        )
+    for patient in patients:
+        if len(patient.names) > 1:
+            names = _named(patient.names)
+            yield Notice("Taken as one patient", f"The files say {names}. The reader says that they are one.")
+        if twice := [pair for pair in combinations(patient.findings, 2) if _overlap(*pair)]:
+            files = _named(list(dict.fromkeys(each.recording.path.name for pair in twice for each in pair)))
+            yield Notice("Recordings overlap", f"By their clocks, {files} share time. Events in it may count twice.")
+
+
+def review_notices(findings: Sequence[Findings]) -> Iterator[Notice]:
+    def name(each: Findings) -> str:
+        return f"{shortened(each.recording.path.name, 60)}: " * (len(findings) > 1)
+
+    if unfinished := [each for each in findings if not each.is_finished]:
+        lines = [f"{name(each)}{shortfall(each.review)}" for each in unfinished[:_MOST_NAMED]]
+        lines += [f"and {counted(len(unfinished) - _MOST_NAMED, 'more recording')}"] * (len(unfinished) > _MOST_NAMED)
+        text = "; ".join(lines)
+        yield Notice("Unfinished review", f"Only accepted events count, so there may be more. Still open: {text}.")
+    if untimed := sum(len(each.of(Category.UNTIMED)) for each in findings):
+        text = (
+            f"{counted(untimed, 'accepted absence')} with no recorded length: listed apart, and in none of the figures."
+        )
+        yield Notice("Marks without a length", text)
+    if simulated := [each.recording.path.name for each in findings if each.recording.simulated]:
+        which = "This EEG was" if len(simulated) == len(findings) else f"The EEG in {_named(simulated)} was"
+        yield Notice("Simulated data", f"{which} made by a computer, not recorded from a patient.")
+
+
+def _overlap(earlier: Findings, later: Findings) -> bool:
+    first, second = dated_start(earlier.recording), dated_start(later.recording)
+    # Headers give whole seconds, so consecutive files may seem to overlap by one.
+    return bool(first and second and (second - first).total_seconds() < earlier.recording.duration_s - 1)
+
+
+def _named(names: Sequence[str]) -> str:
+    return listed([shortened(name, 60) for name in names], _MOST_NAMED)

@@ -12,17 +12,16 @@ from reviewer.clock import clock_text, duration_text
 from reviewer.dsp.derivations import Derivation
 from reviewer.dsp.filters import DisplayFilters
 from reviewer.dsp.montages import Montage, Row, best_montage, montage_rows
+from reviewer.dsp.morlet import scalogram
 from reviewer.dsp.pages import Trace, read_traces
-from reviewer.dsp.scalogram import scalogram
 from reviewer.recording.channels import ChannelKind
 from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, FAINT, INK, RULE, Picture, Plate
-from reviewer.report.dates import moment_text
-from reviewer.report.drawing import POINTS, UNRECORDED, Sheet
+from reviewer.report.charts import POINTS, UNRECORDED, Sheet
 from reviewer.report.events import Category, CountedEvent
 from reviewer.report.findings import Findings
 from reviewer.report.fonts import drawable, fonts_for
-from reviewer.report.phrases import kind_text, shortened
+from reviewer.report.phrases import kind_text, moment_text, shortened
 from reviewer.report.request import Request
 from reviewer.spans import Span
 

@@ -9,10 +9,8 @@ from functools import cached_property
 from reviewer.clock import duration_text, since_midnight_s
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.recording import Recording
-from reviewer.report.activation import Condition, conditions_of
-from reviewer.report.dates import has_clock
-from reviewer.report.events import Category, CountedEvent, counted_events
-from reviewer.report.phrases import counted
+from reviewer.report.events import Category, Condition, CountedEvent, conditions_of, counted_events
+from reviewer.report.phrases import counted, has_clock
 from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.records import State
 from reviewer.review.review import Review

@@ -7,20 +7,21 @@ from reviewer import kinds
 from reviewer.clock import duration_text
 from reviewer.recording.channels import ChannelKind
 from reviewer.report import charts
-from reviewer.report.activation import Condition
 from reviewer.report.blocks import Block, Column, Facts, Heading, KeyNumber, KeyNumbers, Paragraph, Table
-from reviewer.report.dates import has_clock, moment_text, start_text
-from reviewer.report.events import Category, CountedEvent, reaches
+from reviewer.report.events import Category, Condition, CountedEvent, reaches
 from reviewer.report.findings import ATYPICAL_HZ, LONG_S, Findings
 from reviewer.report.phrases import (
     NOTHING,
     counted,
+    has_clock,
     kind_text,
     length_text,
+    moment_text,
     percent_text,
     rate_text,
     shortened,
     spread_text,
+    start_text,
 )
 from reviewer.review.records import State
 from reviewer.spans import hull

@@ -9,8 +9,8 @@ from reviewer.dsp.filters import DisplayFilters
 from reviewer.dsp.montages import Montage
 from reviewer.errors import FileError, ReviewerError
 from reviewer.progress import Progress, no_progress, part_of
-from reviewer.report.dates import dated_start
 from reviewer.report.findings import Findings, findings_of
+from reviewer.report.phrases import dated_start
 from reviewer.report.settings import MedicationNote, ReportSettings, kept_settings, medication_notes
 from reviewer.review.patients import patient_of
 from reviewer.review.review import Review

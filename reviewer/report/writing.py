@@ -1,17 +1,40 @@
-"""Writes a report in the format that its name asks for."""
+"""Writes a report as PDF, as HTML, or as a CSV table of every counted event, whichever its name asks for."""
 
+import base64
 from collections.abc import Sequence
+from datetime import timedelta
 from pathlib import Path
 
+from reviewer.clock import clock_text
 from reviewer.errors import FileError
+from reviewer.exchange.cells import csv_text
 from reviewer.exchange.targets import check_target
-from reviewer.files import atomic_path
+from reviewer.files import atomic_path, resource_path
 from reviewer.progress import Progress, no_progress, part_of
-from reviewer.report.request import Request, patients_of
-from reviewer.report.table import csv_of
+from reviewer.report import blocks
+from reviewer.report.events import CountedEvent
+from reviewer.report.findings import Findings
+from reviewer.report.phrases import dated_start, has_clock
+from reviewer.report.request import PatientFindings, Request, patients_of
 from reviewer.review.review import Review
 
 FORMATS = {".pdf": "PDF", ".html": "Web page, in one file", ".csv": "Table of events"}
+_OF_EVENT = (
+    "counted_as",
+    "number",
+    "marked_as",
+    "date",
+    "clock",
+    "onset_s",
+    "duration_s",
+    "onset_hz",
+    "end_hz",
+    "amplitude_uv",
+    "channel",
+    "during",
+    "note",
+)
+_OF_RECORDING = ("recorded_s", "threshold_s", "rater", "review", "data")
 
 
 def write_report(
@@ -27,8 +50,6 @@ def write_report(
     if ending == ".csv":
         content = csv_of(patients).encode("utf-8-sig", errors="replace")
     elif ending == ".html":
-        from reviewer.report.html import html_of
-
         content = html_of(document_of(patients, request, part_of(progress, 1, 3))).encode(errors="replace")
     else:
         from reviewer.report.pdf import pdf_of
@@ -53,3 +74,61 @@ def checked_ending(target: Path, reviews: Sequence[Review]) -> str:
     if ending not in FORMATS:
         raise FileError(target, "a report's name must end in .pdf, .html or .csv")
     return ending
+
+
+def html_of(document: blocks.Document) -> str:
+    """The document as one HTML file that needs nothing beside it."""
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(resource_path("report")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda png: base64.b64encode(png).decode()
+    return environment.get_template("report.html").render(document=document, blocks=blocks)
+
+
+def csv_of(patients: Sequence[PatientFindings]) -> str:
+    """A recording without events has one row that says so, or it would drop out of a rate."""
+    rows = [["patient", "recording", *_OF_EVENT, *_OF_RECORDING]]
+    for patient in patients:
+        for findings in patient.findings:
+            events = [_event_cells(findings, event) for event in findings.events]
+            for cells in events or [["no events", *[""] * (len(_OF_EVENT) - 1)]]:
+                rows.append([patient.name, findings.recording.path.name, *cells, *_recording_cells(findings)])
+    return csv_text(rows)
+
+
+def _event_cells(findings: Findings, event: CountedEvent) -> list[str]:
+    recording, measures = findings.recording, event.measures
+    start = dated_start(recording)
+    return [
+        event.category.value,
+        str(event.number),
+        event.kind,
+        f"{start + timedelta(seconds=event.span.start_s + 5e-4):%Y-%m-%d}" if start else "",
+        clock_text(recording.start, event.span.start_s, 3) if has_clock(recording) else "",
+        *(_number(value, 3) for value in (event.span.start_s, event.duration_s)),
+        *(_number(value, 2) for value in (measures.onset_hz, measures.end_hz)),
+        _number(measures.amplitude_uv, 0),
+        measures.channel or "",
+        ", ".join(event.during),
+        event.note,
+    ]
+
+
+def _recording_cells(findings: Findings) -> list[str]:
+    return [
+        _number(findings.recording.recorded_s, 3),
+        f"{findings.seizure_s:g}",
+        findings.review.rater,
+        "finished" if findings.is_finished else "unfinished",
+        "simulated" if findings.recording.simulated else "recorded",
+    ]
+
+
+def _number(value: float | None, decimals: int) -> str:
+    return "" if value is None else f"{value:.{decimals}f}"

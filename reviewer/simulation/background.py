@@ -8,20 +8,26 @@ import numpy as np
 from reviewer import kinds
 from reviewer.arrays import Floats
 from reviewer.simulation.patient import Patient
-from reviewer.simulation.scalp import (
+from reviewer.simulation.schedule import AWAKE, N1, N2, N3, REM, SimulatedEvent
+from reviewer.simulation.signals import (
     ECG,
     EOG,
     FOREHEAD_FIELD,
     HEAD_CHANNELS,
+    HIGHEST_HZ,
     LABELS,
     TEMPLE_FIELD,
+    Spectrum,
     X,
     Y,
+    band,
+    bell,
     coherent_mixing,
     field_at,
+    muscle_spectrum,
+    noise,
+    wander,
 )
-from reviewer.simulation.signals import HIGHEST_HZ, Spectrum, band, bell, muscle_spectrum, noise, wander
-from reviewer.simulation.states import AWAKE, N1, N2, N3, REM, SimulatedEvent
 
 BLOCK_S = 30
 FADE_S = 2

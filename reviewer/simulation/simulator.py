@@ -1,5 +1,6 @@
-"""A simulated recording, computed block by block when it is read."""
+"""A simulated recording, computed block by block when it is read, and written as EDF+."""
 
+import errno
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -13,15 +14,16 @@ import numpy as np
 from reviewer import kinds
 from reviewer.arrays import Floats
 from reviewer.errors import ReviewerError
-from reviewer.recording.channels import identify_channels
+from reviewer.files import atomic_path
+from reviewer.progress import Progress, no_progress
+from reviewer.recording.channels import MICROVOLT, identify_channels
+from reviewer.recording.readers.edf.reader import SIMULATED_MARK, read_edf
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation, Source
-from reviewer.recording.units import MICROVOLT
 from reviewer.simulation.background import BLOCK_S, FADE_S, Background
 from reviewer.simulation.patient import Patient
-from reviewer.simulation.scalp import HEAD_CHANNELS, LABELS
-from reviewer.simulation.schedule import Schedule
-from reviewer.simulation.states import AWAKE, EXAMINATION, N1, N2, N3, REM, SimulatedEvent, plan_states
+from reviewer.simulation.schedule import AWAKE, EXAMINATION, N1, N2, N3, REM, Schedule, SimulatedEvent, plan_states
+from reviewer.simulation.signals import HEAD_CHANNELS, LABELS
 from reviewer.simulation.transients import draw_transient
 from reviewer.spans import Span
 
@@ -30,6 +32,8 @@ FULL_SCALE_UV = 3276.7
 _MOST_HOURS = 14 * 24
 _SFREQ_LIMITS = (64, 2048)
 _PLAN, _FRAME, _TRANSIENT = range(3)
+_FULL_SCALE = 32767
+_WRITE_FAILED = "the disk is full or no longer there"
 
 
 @dataclass(frozen=True)
@@ -134,3 +138,41 @@ class _SimulatedSource(Source):
                 drawn = draw_transient(kind, rng, times_s, span.duration_s, sfreq, self._patient)
                 block[:HEAD_CHANNELS, low - first : high - first] += drawn[:, low - begin : high - begin]
         return np.clip(block, -FULL_SCALE_UV, FULL_SCALE_UV, out=block)
+
+
+def write_simulation(simulation: Simulation, path: Path, progress: Progress = no_progress) -> None:
+    """In steps of 0.1 µV, a block at a time. The events are not in the file."""
+    import pyedflib
+
+    recording = simulation.recording
+    indices = range(len(recording.channels))
+    sfreq = round(recording.channels[0].sfreq)
+    scale = {
+        "dimension": "uV",
+        "sample_frequency": sfreq,
+        "physical_min": -FULL_SCALE_UV,
+        "physical_max": FULL_SCALE_UV,
+        "digital_min": -_FULL_SCALE,
+        "digital_max": _FULL_SCALE,
+    }
+    with atomic_path(path) as draft:
+        # The system says why a file cannot be made; the library does not.
+        draft.touch()
+        with pyedflib.EdfWriter(str(draft), len(indices), pyedflib.FILETYPE_EDFPLUS) as writer:
+            writer.setSignalHeaders([{"label": channel.label, **scale} for channel in recording.channels])
+            writer.setStartdatetime(recording.start)
+            writer.setPatientCode(f"SIM{simulation.patient.anatomy_seed}"[:20])
+            writer.setRecordingAdditional(SIMULATED_MARK)
+            for onset_s, duration_s, text in recording.annotations:
+                writer.writeAnnotation(onset_s, duration_s or -1, text)
+            for start_s in range(0, round(recording.duration_s), BLOCK_S):
+                samples_uv = recording.read_many(indices, start_s, start_s + BLOCK_S)
+                digital = np.rint(samples_uv * (_FULL_SCALE / FULL_SCALE_UV)).astype(np.int16)
+                for record in digital.reshape(len(indices), -1, sfreq).swapaxes(0, 1):
+                    if writer.blockWriteDigitalShortSamples(record.ravel()) < 0:
+                        raise OSError(errno.EIO, _WRITE_FAILED)
+                progress(min(1.0, (start_s + BLOCK_S) / recording.duration_s))
+        # The library does not report a failure of its last writes.
+        with read_edf(draft) as written:
+            if written.duration_s < recording.duration_s:
+                raise OSError(errno.EIO, _WRITE_FAILED)

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import kinds
+from reviewer.simulation.schedule import SimulatedEvent
 from reviewer.simulation.simulator import Simulation
-from reviewer.simulation.states import SimulatedEvent
 from reviewer.simulation.transients import BLINK, CHEWING, EYELID_FLUTTER, ROCKING
 from reviewer.spans import Span
 

@@ -8,8 +8,7 @@ import pytest
 
 from reviewer import open_recording
 from reviewer.batch import running as batch
-from reviewer.batch.results import as_one_list
-from reviewer.batch.running import detect_all
+from reviewer.batch.running import as_one_list, detect_all
 from reviewer.detectors.contract import Event
 from reviewer.detectors.model import stock_model
 from reviewer.detectors.runner import Detection, detect
@@ -19,8 +18,7 @@ from reviewer.exchange.targets import distinct_stems
 from reviewer.progress import Cancelled
 from reviewer.review import edits
 from reviewer.review.review import Review
-from reviewer.simulation.simulator import simulate_recording
-from reviewer.simulation.writing import write_simulation
+from reviewer.simulation.simulator import simulate_recording, write_simulation
 from reviewer.spans import Span
 
 WAVELET = [stock_model("wavelet")]

@@ -7,8 +7,8 @@ from scipy import signal
 from reviewer.dsp import trends
 from reviewer.dsp.derivations import Derivation
 from reviewer.dsp.filters import NO_FILTERS, DisplayFilters
+from reviewer.dsp.morlet import scalogram
 from reviewer.dsp.pages import read_traces
-from reviewer.dsp.scalogram import scalogram
 from reviewer.recording.memory import recording_from_array
 from reviewer.recording.opening import open_recording
 from reviewer.simulation import simulate_recording

@@ -3,7 +3,7 @@ import io
 import pytest
 from PIL import Image
 
-from reviewer.report.drawing import Sheet
+from reviewer.report.charts import Sheet
 
 
 @pytest.fixture

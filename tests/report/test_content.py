@@ -8,11 +8,10 @@ from reviewer import ReviewerError
 from reviewer.dsp.montages import Row
 from reviewer.dsp.pages import Trace
 from reviewer.report import blocks
+from reviewer.report.charts import Sheet, course_of
 from reviewer.report.content import document_of, notices_of
-from reviewer.report.course import course_of
-from reviewer.report.dates import moment_text, start_text
-from reviewer.report.drawing import Sheet
 from reviewer.report.examples import draw_traces
+from reviewer.report.phrases import moment_text, start_text
 from reviewer.report.request import Request, patients_of
 from reviewer.report.settings import ReportSettings, keep_settings, medication_notes
 from reviewer.review import edits

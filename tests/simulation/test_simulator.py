@@ -16,7 +16,7 @@ from reviewer.recording.channels import ChannelKind
 from reviewer.recording.electrodes import TEN_TWENTY
 from reviewer.recording.opening import open_recording
 from reviewer.simulation import Patient, simulate_recording, write_simulation
-from reviewer.simulation.scalp import LABELS
+from reviewer.simulation.signals import LABELS
 from reviewer.spans import Span, total_s
 
 DEMO = simulate_recording(hours=1 / 3, seed=1, patient=Patient())

@@ -4,9 +4,8 @@ from pathlib import Path
 import pytest
 
 from reviewer.errors import FileError
-from reviewer.text.numbers import decimal_mark, is_number, read_number
 from reviewer.text.table import Cell
-from reviewer.text.times import clock_seconds, date_order, read_moment
+from reviewer.text.values import clock_seconds, date_order, decimal_mark, is_number, read_moment, read_number
 
 
 def numbers(texts, separator):

@@ -1,9 +1,11 @@
-"""Labelled windows as one array on disk, with a table that has a row for each."""
+"""Labelled windows as one array on disk with a table of them: their common derivations, and their split by patient."""
 
 import csv
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,18 +13,20 @@ import numpy as np
 
 from reviewer.arrays import Floats
 from reviewer.dsp.conditioning import Conditioner, butterworth_gain
-from reviewer.dsp.derivations import Derivation
+from reviewer.dsp.derivations import Derivation, Deriver
+from reviewer.dsp.montages import best_montage, parse_pair
 from reviewer.errors import ReviewerError
 from reviewer.exchange.dataset.card import Exported, write_card
+from reviewer.exchange.dataset.channel_names import standard_names
 from reviewer.exchange.dataset.members import Member, NothingToAdd, Provenance
 from reviewer.exchange.dataset.options import WindowOptions
-from reviewer.exchange.dataset.split import SPLITS, split_patients
-from reviewer.exchange.dataset.window_channels import common_derivations, derivations_in
 from reviewer.exchange.edf.exporting import safe_kind
 from reviewer.files import atomic_path
 from reviewer.learning.labels import Label, LabelledWindow, Labels
 from reviewer.progress import Progress
+from reviewer.recording.channels import MICROVOLT, Channel, ChannelKind
 from reviewer.recording.recording import Recording, first_sample_at
+from reviewer.review.records import id_for
 from reviewer.review.review import Review
 from reviewer.text.lists import listed
 
@@ -31,6 +35,8 @@ _HIGH_PASS_HZ = 0.5
 _FLAT_SHARE = 0.4
 """Of the rate. From there the gain falls to nothing at half the rate."""
 _TYPES = {Label.HARD_NEGATIVE: "rejected", Label.NEGATIVE: "background"}
+TRAIN, VALIDATION, TEST = SPLITS = ("train", "validation", "test")
+_HELD_OUT_SHARE = 0.15
 
 
 class WindowsWriter:
@@ -195,3 +201,45 @@ def _cautions(counts: Mapping[str, Mapping[str, int]]) -> list[str]:
         elif each["patients"] and not each[Label.NEGATIVE] + each[Label.HARD_NEGATIVE]:
             cautions.append(f"The {split} split has no negative window: declare the time that was read as reviewed.")
     return cautions
+
+
+def common_derivations(recordings: Sequence[Sequence[Channel]]) -> tuple[str, ...]:
+    """The montage that most of them open in, without what none of them can make. Of equals, the larger."""
+    votes = Counter(_own_names(channels) for channels in recordings)
+    names = max(votes, key=lambda names: (bool(names), votes[names], len(names), names), default=())
+    made = {name for channels in recordings for name in derivations_in(channels, names)}
+    return tuple(name for name in names if name in made)
+
+
+def derivations_in(channels: Sequence[Channel], names: Sequence[str]) -> dict[str, Derivation]:
+    """Those that can be made from channels that are good and in µV."""
+    channels = [replace(channel, bad=channel.bad or channel.unit != MICROVOLT) for channel in channels]
+    deriver = Deriver(channels)
+    recorded = {name: index for index, name in standard_names(channels).items() if not channels[index].bad}
+    found = {}
+    for name in names:
+        derivation = Derivation.of_channel(channels, recorded[name]) if name in recorded else None
+        with suppress(ReviewerError):
+            derivation = derivation or deriver.derive(*parse_pair(name))
+        if derivation:
+            found[name] = derivation
+    return found
+
+
+def _own_names(channels: Sequence[Channel]) -> tuple[str, ...]:
+    pairs = tuple("-".join(pair) for chain in best_montage(channels).chains for pair in chain)
+    recorded = (name for index, name in standard_names(channels).items() if channels[index].kind is ChannelKind.EEG)
+    return pairs or tuple(recorded)
+
+
+def split_patients(patients: Collection[str], with_events: Collection[str], seed: int) -> dict[str, str]:
+    """About 70, 15 and 15%. Those with events are dealt first, so that each split gets some where there are enough."""
+    splits: dict[str, str] = {}
+    for group in (set(with_events), set(patients) - set(with_events)):
+        count, dealt = len(splits) + len(group), list(splits.values())
+        held_out = max(1, round(_HELD_OUT_SHARE * count))
+        places = [TEST] * (held_out * (count >= 2) - dealt.count(TEST))
+        places += [VALIDATION] * (held_out * (count >= 3) - dealt.count(VALIDATION))
+        shuffled = sorted(group, key=lambda patient: id_for(seed, patient))
+        splits |= zip(shuffled, places + [TRAIN] * len(group), strict=False)
+    return splits

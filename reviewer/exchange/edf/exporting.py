@@ -8,15 +8,12 @@ from pathlib import Path
 
 from reviewer.clock import NO_DATE, duration_text
 from reviewer.exchange.edf.format import AnnotationSignal, FileHeader, ascii_text, text_notices
-from reviewer.exchange.edf.layout import Layout, lay_out
-from reviewer.exchange.edf.samples import Samples, keeps_integers
-from reviewer.exchange.marks.szcore_codes import code_of
-from reviewer.exchange.marks.words import NO_DATA, UNNAMED, is_standard, label_of, meaning_of
+from reviewer.exchange.edf.samples import Layout, Samples, keeps_integers, lay_out
+from reviewer.exchange.marks.words import NO_DATA, UNNAMED, code_of, is_standard, label_of, meaning_of
 from reviewer.files import atomic_path
 from reviewer.kinds import EVENT_KINDS, is_seizure
 from reviewer.progress import Progress, no_progress, part_of
-from reviewer.recording.readers.edf.annotations import rejoined
-from reviewer.recording.readers.edf.reader import SIMULATED_MARK, EdfSource
+from reviewer.recording.readers.edf.reader import SIMULATED_MARK, EdfSource, rejoined
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 from reviewer.review.marks import Mark

@@ -12,8 +12,8 @@ import numpy as np
 from reviewer.clock import NO_DATE
 from reviewer.errors import ReviewerError
 from reviewer.files import atomic_path
-from reviewer.recording.readers.edf.annotations import CONTINUED
 from reviewer.recording.readers.edf.header import MONTHS
+from reviewer.recording.readers.edf.reader import CONTINUED
 from reviewer.recording.source import Annotation
 
 EQUIPMENT = "EEG-Reviewer"

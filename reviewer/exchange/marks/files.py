@@ -13,9 +13,8 @@ from reviewer.exchange.marks.listing import Listing, Worded, check_count
 from reviewer.exchange.marks.summaries import is_summary, read_summary
 from reviewer.exchange.marks.tables import read_mark_table
 from reviewer.exchange.marks.times import SAME_STAY, moved_notice, until_s
-from reviewer.recording.readers.edf.annotations import rejoined
 from reviewer.recording.readers.edf.header import looks_like_edf
-from reviewer.recording.readers.edf.reader import EdfSource
+from reviewer.recording.readers.edf.reader import EdfSource, rejoined
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_DURATION_S, Annotation
 from reviewer.spans import Span

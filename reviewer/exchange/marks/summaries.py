@@ -12,7 +12,7 @@ from reviewer.kinds import OTHER_SEIZURE
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 from reviewer.text.table import Cell, name_key
-from reviewer.text.times import clock_seconds
+from reviewer.text.values import clock_seconds
 
 _SECONDS = re.compile(r"(\d{1,9}(?:[.,]\d+)?)\s*(?:seconds?|secs?|s)?", re.I)
 _CLOCKS = re.compile(r"(\d\d?[.:]\d\d[.:]\d\d(?:\s?[ap]m)?)(\D*)", re.I)

@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from reviewer.errors import FileError
 from reviewer.exchange.cells import tsv_text
-from reviewer.exchange.marks.szcore_codes import BACKGROUND, code_of
-from reviewer.exchange.marks.words import meaning_of
+from reviewer.exchange.marks.words import BACKGROUND, code_of, meaning_of
 from reviewer.files import write_text
 from reviewer.kinds import is_seizure
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
-from reviewer.text.numbers import MISSING, decimal_mark, read_number
 from reviewer.text.table import TextRow, name_key, read_table
+from reviewer.text.values import MISSING, decimal_mark, read_number
 
 SUFFIX = "_events.tsv"
 COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")

@@ -9,11 +9,10 @@ from urllib.parse import unquote
 from reviewer.clock import duration_text
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.cells import from_text
-from reviewer.exchange.marks.columns import MarkColumns, TimeColumn, columns_in
+from reviewer.exchange.marks.columns import MarkColumns, TimeColumn, columns_in, state_named, verdicts_in
 from reviewer.exchange.marks.full_table import DECISION, REVIEWED
 from reviewer.exchange.marks.listing import BACKGROUND, Listed, Listing, Worded, check_count, names_recording, not_named
 from reviewer.exchange.marks.mne_annotations import ESCAPED, start_in_mne
-from reviewer.exchange.marks.states import state_named, verdicts_in
 from reviewer.exchange.marks.times import SAME_STAY, TimeReader, moved_notice
 from reviewer.exchange.marks.words import UNNAMED, is_standard, meaning_of
 from reviewer.kinds import OTHER_SEIZURE
@@ -21,9 +20,8 @@ from reviewer.recording.recording import Recording
 from reviewer.review.records import State
 from reviewer.spans import Span, merged
 from reviewer.text.lists import listed
-from reviewer.text.numbers import MISSING, decimal_mark, is_number, read_number
 from reviewer.text.table import Cell, TextRow, TextTable, name_key
-from reviewer.text.times import clock_seconds, possible_moments
+from reviewer.text.values import MISSING, clock_seconds, decimal_mark, is_number, possible_moments, read_number
 
 _TSE = MarkColumns(TimeColumn(0), TimeColumn(1), kinds=(2,))
 _STATES = {state.value: state for state in State}

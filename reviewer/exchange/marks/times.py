@@ -11,9 +11,8 @@ from reviewer.errors import FileError
 from reviewer.exchange.marks.columns import CLOCK, ELAPSED, MINUTES_SECONDS, TimeColumn
 from reviewer.exchange.marks.mne_annotations import EPOCH
 from reviewer.recording.recording import Recording
-from reviewer.text.numbers import is_number, read_number
 from reviewer.text.table import Cell
-from reviewer.text.times import clock_seconds, date_order, possible_moments, read_moment
+from reviewer.text.values import clock_seconds, date_order, is_number, possible_moments, read_moment, read_number
 
 DAY_S = 86400.0
 SAME_STAY = timedelta(days=30)

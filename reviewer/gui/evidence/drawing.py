@@ -9,8 +9,8 @@ from PySide6.QtGui import QImage, QPainter
 
 from reviewer.arrays import Floats
 from reviewer.detectors.contract import Event, Lane
-from reviewer.dsp.decimation import peak_decimated
-from reviewer.dsp.scalogram import HIGHEST_HZ, LOWEST_HZ, Scalogram
+from reviewer.dsp.morlet import HIGHEST_HZ, LOWEST_HZ, Scalogram
+from reviewer.dsp.pages import peak_decimated
 from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import (
     RIGHT,

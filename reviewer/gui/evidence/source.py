@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage
 
 from reviewer.detectors.contract import Evidence, Scan
 from reviewer.dsp.montages import Row
-from reviewer.dsp.scalogram import scalogram
+from reviewer.dsp.morlet import scalogram
 from reviewer.errors import ReviewerError
 from reviewer.gui.evidence.drawing import colour_top, scalogram_image
 from reviewer.gui.shell.state.detector_choice import DetectorChoice

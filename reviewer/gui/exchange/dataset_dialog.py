@@ -24,8 +24,7 @@ from PySide6.QtWidgets import (
 
 from reviewer.dsp.montages import Montage
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.dataset.exporting import DatasetOutcome, export_dataset
-from reviewer.exchange.dataset.folder import is_dataset
+from reviewer.exchange.dataset.exporting import DatasetOutcome, export_dataset, is_dataset
 from reviewer.exchange.dataset.options import (
     BIDS,
     DATASET_FORMATS,

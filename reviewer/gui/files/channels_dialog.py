@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidg
 
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.widgets import Dialog, button, combo, plain_label
-from reviewer.recording.channels import Channel, ChannelKind
-from reviewer.recording.units import VOLTAGE_UNITS, microvolts_per
+from reviewer.recording.channels import VOLTAGE_UNITS, Channel, ChannelKind, microvolts_per
 from reviewer.review import edits
 
 LABEL, RATE, ELECTRODE, REFERENCE, KIND, UNIT, BAD = range(7)

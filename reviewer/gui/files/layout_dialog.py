@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QTableWidget, QTableWidget
 
 from reviewer.errors import ReviewerError
 from reviewer.gui.shell.widgets import Dialog, combo, plain_label
+from reviewer.recording.channels import VOLTAGE_UNITS, microvolts_per
 from reviewer.recording.readers.text.layout import TextLayout, TextPreview
-from reviewer.recording.units import VOLTAGE_UNITS, microvolts_per
 
 _MISSING = {"sfreq": "its sampling rate", "unit": "its unit", "channels": "its channels' names"}
 _CHANGING = "Marks keep their times in seconds, so a new rate moves the signal under any that are already there."

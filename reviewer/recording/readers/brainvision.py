@@ -7,14 +7,12 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from reviewer.errors import FileError
-from reviewer.recording.channels import identify_channels
+from reviewer.recording.channels import MICROVOLT, identify_channels
 from reviewer.recording.readers.format import RecordingFormat, Sections, missing, named_companion
-from reviewer.recording.readers.mne_source import MneSource, open_raw
+from reviewer.recording.readers.mne_formats import MneSource, open_raw
 from reviewer.recording.readers.sample_file import SampleBlock
 from reviewer.recording.recording import Recording
-from reviewer.recording.source import Annotation
-from reviewer.recording.timeline import check_size, on_clock, segments_from
-from reviewer.recording.units import MICROVOLT
+from reviewer.recording.source import Annotation, check_size, on_clock, segments_from
 
 _COMMON = "Common Infos"
 _MARKER = re.compile(r"([^,]*),(.*?),\s*(\d{1,15}),\s*(\d{0,15})(?:,\s*-?\d*(?:,\s*(\d*))?)?[,\s]*")

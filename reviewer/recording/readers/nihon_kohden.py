@@ -10,14 +10,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reviewer.errors import FileError
-from reviewer.recording.channels import identify_channels
+from reviewer.recording.channels import MICROVOLT, identify_channels
 from reviewer.recording.readers.edf.header import field_text
 from reviewer.recording.readers.format import RecordingFormat, Sections, beside, first_bytes
 from reviewer.recording.readers.sample_file import InterleavedSource, SampleBlock, SampleFile
 from reviewer.recording.recording import Recording
-from reviewer.recording.source import Annotation
-from reviewer.recording.timeline import check_size, segments_from
-from reviewer.recording.units import MICROVOLT
+from reviewer.recording.source import Annotation, check_size, segments_from
 from reviewer.text.decoding import MAX_TEXT_BYTES
 
 _STANDARD_INPUTS = "FP1 FP2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 FZ CZ PZ E PG1 PG2 A1 A2 T1 T2"

@@ -5,14 +5,12 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from reviewer.errors import FileError
-from reviewer.recording.channels import identify_channels
+from reviewer.recording.channels import MICROVOLT, identify_channels
 from reviewer.recording.readers.format import RecordingFormat, Sections, missing, named_companion
 from reviewer.recording.readers.sample_file import InterleavedSource, SampleBlock, SampleFile
 from reviewer.recording.recording import Recording
-from reviewer.recording.source import Annotation
-from reviewer.recording.timeline import check_size, on_clock, segments_from
-from reviewer.recording.units import MICROVOLT
-from reviewer.text.times import clock_seconds, possible_moments
+from reviewer.recording.source import Annotation, check_size, on_clock, segments_from
+from reviewer.text.values import clock_seconds, possible_moments
 
 _INFO = "FileInfo"
 _SAMPLE_BYTES = {0.0: 2, 7.0: 4}

@@ -6,13 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from reviewer.errors import FileError
-from reviewer.recording.channels import Channel, with_stated_type
+from reviewer.recording.channels import Channel, microvolts_per, with_stated_type
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
-from reviewer.recording.units import microvolts_per
 from reviewer.text.lists import listed
-from reviewer.text.numbers import MISSING, decimal_mark, is_number, read_number
 from reviewer.text.table import Cell, name_key, read_table
+from reviewer.text.values import MISSING, decimal_mark, is_number, read_number
 
 _BIDS_NAME = re.compile(r"(sub-[0-9a-zA-Z+]+(?:_[a-z]+-[0-9a-zA-Z+]+)*)_(?:eeg|ieeg|meg)")
 _EVENT_TEXTS = ("trialtype", "eventtype", "value")

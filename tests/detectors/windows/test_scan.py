@@ -16,7 +16,7 @@ from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
 from reviewer.recording.memory import recording_from_array
 from reviewer.recording.opening import open_recording
 from reviewer.simulation import Patient, simulate_recording
-from reviewer.simulation.scalp import LABELS
+from reviewer.simulation.signals import LABELS
 from reviewer.spans import Span
 from tests.support import sample
 

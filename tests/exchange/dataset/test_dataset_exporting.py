@@ -8,7 +8,7 @@ import pytest
 
 from reviewer.errors import FileError
 from reviewer.exchange.dataset.exporting import export_dataset
-from reviewer.exchange.dataset.key import key_folder
+from reviewer.exchange.dataset.members import key_folder
 from reviewer.exchange.edf.format import FileHeader
 from reviewer.exchange.marks.importing import plan_import
 from reviewer.progress import Cancelled

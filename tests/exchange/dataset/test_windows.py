@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from reviewer import open_recording
 from reviewer.errors import FileError
 from reviewer.exchange.dataset.options import WindowOptions
-from reviewer.exchange.dataset.split import SPLITS, split_patients
+from reviewer.exchange.dataset.windows import SPLITS, split_patients
 from reviewer.recording.electrodes import TEN_TWENTY
 from reviewer.recording.readers.edf.reader import SIMULATED_MARK, EdfSource
 from reviewer.review import edits

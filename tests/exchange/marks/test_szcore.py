@@ -4,7 +4,7 @@ import pytest
 from epilepsy2bids.annotations import Annotations, SeizureType
 
 from reviewer.exchange.marks.szcore import PlainEvent, read_szcore, szcore_text
-from reviewer.exchange.marks.szcore_codes import CODES
+from reviewer.exchange.marks.words import CODES
 from reviewer.spans import Span
 from tests.support import sample
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from reviewer.exchange.dataset.bids.tree import BidsWriter
+from reviewer.exchange.dataset.bids import BidsWriter
 from reviewer.gui.exchange.dataset_dialog import DatasetDialog
 from tests.exchange.dataset.archive import Archive
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from reviewer.documents import NewerFormatError, read_document, write_document
 from reviewer.errors import FileError, ReviewerError
 from reviewer.files import user_data_path
+from reviewer.recording.channels import microvolts_per
 from reviewer.recording.source import MAX_SFREQ
-from reviewer.recording.units import microvolts_per
 
 MIN_TEXT_SFREQ = 20.0
 """Slower tables hold trends or band powers, not EEG."""

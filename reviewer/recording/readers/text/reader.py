@@ -9,12 +9,19 @@ import numpy as np
 
 from reviewer.errors import FileError
 from reviewer.progress import Progress
-from reviewer.recording.channels import ChannelKind, identify_channels, read_label
+from reviewer.recording.channels import MICROVOLT, ChannelKind, identify_channels, read_label
 from reviewer.recording.readers.sample_file import InterleavedSource, SampleBlock, SampleFile
-from reviewer.recording.readers.text.cache import CACHE_DTYPE, converted
 from reviewer.recording.readers.text.clock import Clock, ClockWatcher
-from reviewer.recording.readers.text.columns import LEFT_OUT, MIND_MONITOR, MUSE, SampleColumns, find_columns
-from reviewer.recording.readers.text.head import HEAD_ROWS, TextHead, read_head
+from reviewer.recording.readers.text.columns import (
+    HEAD_ROWS,
+    LEFT_OUT,
+    MIND_MONITOR,
+    MUSE,
+    SampleColumns,
+    TextHead,
+    find_columns,
+    read_head,
+)
 from reviewer.recording.readers.text.layout import (
     MIN_TEXT_SFREQ,
     LayoutNeeded,
@@ -23,14 +30,11 @@ from reviewer.recording.readers.text.layout import (
     remember_layout,
     remembered_layout,
 )
-from reviewer.recording.readers.text.rows import EPOCH
+from reviewer.recording.readers.text.rows import CACHE_DTYPE, EPOCH, converted
 from reviewer.recording.recording import Recording
-from reviewer.recording.source import MAX_SFREQ, Annotation
-from reviewer.recording.timeline import check_size, on_clock, segments_from
-from reviewer.recording.units import MICROVOLT
-from reviewer.text.numbers import is_number, read_number
+from reviewer.recording.source import MAX_SFREQ, Annotation, check_size, on_clock, segments_from
 from reviewer.text.table import Cell
-from reviewer.text.times import clock_seconds, possible_moments
+from reviewer.text.values import clock_seconds, is_number, possible_moments, read_number
 
 _MUSE_RATES = (256.0, 220.0, 500.0)
 _UNIX_S = (6e8, 4.2e9)
