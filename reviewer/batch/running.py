@@ -52,12 +52,12 @@ class Outcome:
 
     @property
     def was_current(self) -> bool:
-        """An earlier run had done all that was asked."""
+        """Whether an earlier run had already done all that was asked."""
         return not self.counts and self.failure is None
 
 
 class IntoReview:
-    """Proposals into the store. The receipt is written in the same transaction."""
+    """Saves detections as proposals in the review, with a receipt of the run in the same transaction."""
 
     def __init__(self, review: Review, models: Sequence[Model]) -> None:
         self._review = review
@@ -79,7 +79,7 @@ class IntoReview:
 
 
 class IntoEventsFile:
-    """One SzCORE file. Its receipt lies in the user's cache, so that the folder holds only results."""
+    """Saves detections as a SzCORE file. The run's receipt goes to the user's cache, to keep the folder clean."""
 
     def __init__(self, recording: Recording, models: Sequence[Model], target: Path) -> None:
         self.notes: list[str] = []
@@ -198,7 +198,7 @@ def _kept(path: Path, results: IntoReview | IntoEventsFile, answer: Answer) -> O
 
 
 def input_keys(recording: Recording, models: Sequence[Model]) -> dict[str, str]:
-    """For each detector, a name for everything that its result depends on."""
+    """For each detector, a key that changes whenever anything that its result depends on changes."""
     # The fingerprint samples the file, so an edit between its probes shows only in the time of change.
     changed = [file.stat().st_mtime_ns for file in recording.source.files[:1]]
     shared = id_for(
@@ -226,7 +226,7 @@ def as_one_list(detections: Sequence[Detection]) -> list[PlainEvent]:
 
 
 def _holds_labels_of(target: Path, recording: Recording, *, was_written_here: bool) -> bool:
-    """Datasets keep their labels beside the recording under this very name. A detector always gives a confidence."""
+    """Whether `target` holds a person's labels, as in a dataset. A detector's events always have a confidence."""
     if not target.exists() or not target.parent.samefile(recording.path.absolute().parent):
         return False
     with suppress(FileError):

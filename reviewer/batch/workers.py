@@ -36,7 +36,7 @@ _DASK_WATCH_EVERY_S = 0.1
 
 
 class PlainModel(NamedTuple):
-    """All that decides a model's events, as data that can travel."""
+    """A model as plain data that can be sent to a worker: everything that its events depend on."""
 
     detector: str
     version: int
@@ -49,7 +49,7 @@ class BatchJob:
     path: Path
     layout: TextLayout | None
     channels: tuple[Channel, ...]
-    """With the user's corrections."""
+    """The recording's channels, with the user's corrections."""
     models: tuple[PlainModel, ...]
 
 
@@ -67,7 +67,7 @@ Watch = Callable[[float], None]
 """Called while jobs run, with the sum of their finished shares. It cancels them by raising."""
 
 Workers = Callable[[Iterator[BatchJob], Watch], Answers]
-"""Takes jobs as it has room, and answers each once, in any order."""
+"""A way to run jobs: takes them as it has room, and yields one answer for each, in any order."""
 
 
 def plain_model(model: Model) -> PlainModel:
@@ -97,7 +97,7 @@ def run_job(job: BatchJob, progress: Progress = no_progress) -> Answer:
 
 
 def cause_of(error: Exception, path: Path) -> str:
-    """Also for a fault of our own, since one odd file must not end a night's run."""
+    """The cause of a failure in one line, even of a bug of ours: one odd file must not end a night's run."""
     if isinstance(error, FileError) and error.path.absolute() == path.absolute():
         return error.cause
     if isinstance(error, MemoryError):
@@ -122,7 +122,7 @@ def core_count() -> int:
 
 
 def in_processes(jobs: Iterator[BatchJob], watch: Watch, count: int) -> Answers:
-    """A job whose worker dies gets one more try in a new one. Workers start only when there is a job for them."""
+    """Runs the jobs in up to `count` processes and yields their answers. If a worker dies, its job is retried once."""
     busy: dict[Connection, _Worker] = {}
     idle: list[_Worker] = []
     try:
@@ -192,7 +192,7 @@ class _Worker:
 def _serve(pipe: Connection) -> None:
     from threadpoolctl import threadpool_limits
 
-    # Ctrl+C is the parent's to answer, and the other workers have the other cores.
+    # The parent handles Ctrl+C. Each worker keeps to one core, since the others have the rest.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     threadpool_limits(1)
@@ -210,7 +210,7 @@ def _serve(pipe: Connection) -> None:
 
 
 def on_dask(jobs: Iterator[BatchJob], watch: Watch, address: str) -> Answers:
-    """The scheduler gives a dead worker's job to another."""
+    """Runs the jobs on a Dask cluster and yields their answers. The scheduler reassigns a dead worker's job."""
     try:
         distributed = importlib.import_module("distributed")
     except ImportError as error:

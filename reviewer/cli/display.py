@@ -18,7 +18,7 @@ def show_window(path: Path | None, *, demo: bool = False) -> int:
 
 
 def start_qt_without_display() -> None:
-    """For commands that draw into a file."""
+    """Starts Qt with no display, for commands that draw into a file."""
     if sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     with _qt_libraries():

@@ -10,7 +10,7 @@ from reviewer.recording.readers.text.layout import TextLayout
 
 
 def recordings_in(paths: Sequence[Path]) -> tuple[list[Path], int]:
-    """Carries on past a path that holds none. Also returns the exit status so far."""
+    """The recordings found and the exit status so far. A path that holds none is reported and skipped."""
     found: list[Path] = []
     status = for_each_file(paths, lambda path: found.extend(find_recordings([path])))
     return list(dict.fromkeys(found)), status
@@ -28,7 +28,7 @@ def add_layout_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def layout_from(arguments: argparse.Namespace) -> TextLayout | None:
-    """None when no flag was given."""
+    """The layout that the flags describe; None when no flag was given."""
     names = None if arguments.channels is None else tuple(name.strip() for name in arguments.channels.split(","))
     layout = TextLayout(arguments.sfreq, arguments.unit, names)
     return None if layout == TextLayout() else layout

@@ -12,14 +12,14 @@ PROGRAM = "eeg-reviewer"
 
 
 def complain(message: object) -> None:
-    """One line, whatever a file's own text holds."""
+    """Prints the message on standard error as one line, with unprintable characters replaced."""
     text = "".join(character if character.isprintable() else " " for character in str(message))
     print(f"{PROGRAM}: {text}", file=sys.stderr)
 
 
 @contextmanager
 def progress_line(label: str) -> Iterator[Progress]:
-    """A percentage that is wiped when done. Logs and pipes get none."""
+    """Yields a `Progress` that shows a percentage on a terminal and wipes it when done. Logs and pipes get none."""
     if not sys.stderr.isatty():
         yield no_progress
         return
@@ -35,7 +35,7 @@ def wipe_progress() -> None:
 
 
 def for_each_file(paths: Sequence[Path], work: Callable[[Path], None]) -> int:
-    """Carries on past a refusal. Returns the exit status."""
+    """Calls `work` on each path, reporting a refusal and going on. Returns the exit status."""
     status = 0
     for path in paths:
         try:

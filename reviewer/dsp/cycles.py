@@ -54,7 +54,7 @@ def repetition(samples: Floats, sfreq: float, range_hz: tuple[float, float]) -> 
 
 
 def running_sum(values: Floats, width: int) -> Floats:
-    """Centred along the last axis, as if zeros lay beyond the ends. `width` is odd."""
+    """The sum of the `width` values (an odd number) around each one on the last axis, with zeros beyond the ends."""
     total = values.copy()
     for shift in range(1, width // 2 + 1):
         total[..., shift:] += values[..., :-shift]

@@ -62,7 +62,7 @@ class Deriver:
         return [name for name in POSITIONS if any(name in links for links in self._links.values())]
 
     def spelled(self, electrode: str) -> str:
-        """As the recording names it: T3 rather than T7 where that is what its reader is used to."""
+        """The electrode's name as the recording spells it, such as T3 rather than T7."""
         return self._spelling.get(electrode, electrode)
 
     def derive(self, plus: str, minus: str) -> Derivation | None:

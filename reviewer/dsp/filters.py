@@ -27,7 +27,7 @@ class DisplayFilters:
     notch_hz: float | None = None
 
     def usable_at(self, sfreq: float) -> "DisplayFilters":
-        """Without the filters at or above the Nyquist frequency."""
+        """These filters without any that lie at or above the Nyquist frequency."""
         return _below(self.low_hz, self.high_hz, self.notch_hz, limit_hz=sfreq / 2)
 
     @property

@@ -22,7 +22,7 @@ class Tiles:
         self._tile = lru_cache(maxsize=keep)(compute)
 
     def read(self, segment: Span, wanted: range) -> Floats:
-        """Not to be written to: it may be the kept tile itself."""
+        """The values at the `wanted` indices. Do not write to them: they may be the cached tile itself."""
         firsts = range(wanted.start - wanted.start % self._length, max(wanted.stop, wanted.start + 1), self._length)
         pieces = [
             self._tile(segment, range(first, first + self._length))[

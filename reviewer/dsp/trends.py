@@ -41,7 +41,7 @@ _PAIRS = {
 
 @dataclass(frozen=True)
 class Trends:
-    """Epochs of `epoch_s` from the first sample. NaN in gaps and where not yet computed."""
+    """A recording's trends, in epochs of `epoch_s` from the first sample. NaN in gaps and where not yet computed."""
 
     names: tuple[str, ...]
     """The derivation for each hemisphere, left first; one only if the recording has no two sides."""
@@ -95,7 +95,7 @@ def compute_trends(recording: Recording) -> Iterator[Trends]:
 
 
 def cached_trends(recording: Recording) -> Iterator[Trends]:
-    """As `compute_trends`, and at once when they were computed before."""
+    """As `compute_trends`, but read from the cache if they were computed before."""
     path = _cache_path(recording)
     with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile), np.load(path) as stored:
         arrays = [stored[name] for name in ("density", "aeeg_uv", "spike_wave_uv")]

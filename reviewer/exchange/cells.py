@@ -1,4 +1,4 @@
-"""Tables as text. No spreadsheet takes the cells of a comma-separated one for a formula."""
+"""Writes tables as CSV or TSV. CSV cells are escaped so that no spreadsheet takes one for a formula."""
 
 import csv
 import io
@@ -9,7 +9,7 @@ _FORMULA = re.compile(r"'*[\s\ufeff]*[-=+@＝＋－＠]")
 
 
 def as_text(cell: str) -> str:
-    """With the apostrophe by which spreadsheets know text."""
+    """The cell, with a leading apostrophe where a spreadsheet could take it for a formula."""
     return "'" + cell if _FORMULA.match(cell) else cell
 
 
@@ -25,5 +25,5 @@ def csv_text(rows: Iterable[Sequence[str]]) -> str:
 
 
 def tsv_text(rows: Iterable[Sequence[str]]) -> str:
-    """Only for our own words and numbers: nothing is quoted."""
+    """The rows as tab-separated text. Nothing is quoted, so it is only for our own words and numbers."""
     return "".join("\t".join(row) + "\n" for row in rows)

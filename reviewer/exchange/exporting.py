@@ -25,7 +25,7 @@ from reviewer.spans import Span, total_s
 
 @dataclass(frozen=True)
 class ClipOptions:
-    """For the formats that hold samples."""
+    """The user's choices for an export that holds samples."""
 
     span: Span | None = None
     """None for the whole recording."""
@@ -50,10 +50,10 @@ class ExportFormat:
     suffix: str
     """What follows the recording's stem in a file's name."""
     write: Callable[[Export], list[str]]
-    """Returns notices. Call it through `export_review`."""
+    """Writes the file and returns notices for the user. Call it through `export_review`."""
     holds_samples: bool = False
     holds_everything: bool = False
-    """Every rater and every state, rather than one rater's accepted marks."""
+    """True if it holds every rater and every state, rather than one rater's accepted marks."""
 
 
 def export_review(
@@ -72,7 +72,7 @@ def export_review(
 
 
 def suggested_name(review: Review, format: ExportFormat, clip: ClipOptions | None = None) -> str:
-    """For de-identified samples, a name that owes nothing to the recording's."""
+    """A file name for the export. For de-identified samples it contains nothing of the recording's name."""
     recording, clip = review.recording, clip or ClipOptions()
     if not format.holds_samples:
         return recording.path.stem + format.suffix
@@ -84,7 +84,7 @@ def suggested_name(review: Review, format: ExportFormat, clip: ClipOptions | Non
 
 
 def unfinished_notices(review: Review, span: Span | None = None) -> list[str]:
-    """Why the accepted marks may not be all that there is."""
+    """Warnings that the accepted marks may be incomplete, because the review is unfinished."""
     span = span or review.recording.span
     states = Counter(
         mark.state for mark in review.marks if mark.span.start_s <= span.stop_s and span.start_s <= mark.span.stop_s

@@ -54,11 +54,11 @@ class Channel:
 
     @property
     def scale(self) -> float:
-        """From `stated_unit` to `unit`."""
+        """The factor from `stated_unit` to `unit`."""
         return microvolts_per(self.stated_unit) or 1.0
 
     def matched(self, electrode: str | None, reference: str | None) -> "Channel":
-        """With the electrode and reference that a user typed. None leaves one as it is."""
+        """This channel with the electrode and reference that a user typed. None leaves one as it is."""
         channel = self
         if electrode is not None:
             if electrode.strip() and electrode_named(electrode) is None:

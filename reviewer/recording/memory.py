@@ -33,7 +33,7 @@ def recording_from_array(
     segments: Sequence[Span] | None = None,
     start: datetime | None = None,
 ) -> Recording:
-    """One row a channel. With `segments`, the columns are their samples back to back."""
+    """A recording of an array with a row for each channel. With `segments`, the columns are their samples joined."""
     channels = identify_channels(labels, [sfreq] * len(labels), [MICROVOLT] * len(labels))
     recorded = tuple(segments or [Span(0.0, samples_uv.shape[1] / sfreq)])
     return Recording(Path("array"), tuple(channels), recorded, start, ArraySource(samples_uv))

@@ -59,7 +59,7 @@ def _has_known_suffix(file: Path) -> bool:
 
 
 def _is_folder(path: Path) -> bool:
-    """A missing file is refused when it is opened; a path that cannot even be looked up, here."""
+    """Whether `path` is a folder. A missing one is refused later, on opening; one that cannot be looked up, here."""
     try:
         return stat.S_ISDIR(path.stat().st_mode)
     except FileNotFoundError:
@@ -69,7 +69,7 @@ def _is_folder(path: Path) -> bool:
 
 
 def _is_file(path: Path) -> bool:
-    """A link to a file that is gone counts, so that its refusal is heard."""
+    """Whether `path` is a file. A broken link counts, so that the user learns why it does not open."""
     try:
         return stat.S_ISREG(path.stat().st_mode)
     except OSError as error:

@@ -65,7 +65,7 @@ class Recording:
 
     @cached_property
     def annotations(self) -> tuple[Annotation, ...]:
-        """The file's own, in time order. The first use may read through the whole file."""
+        """The annotations stored in the file, in time order. The first use may read through the whole file."""
         own = self.source.annotations()
         # Converters write each event both into the recording and beside it.
         known = {(round(onset, 2), text) for onset, _, text in own} if self.sidecar_annotations else set()

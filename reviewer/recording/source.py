@@ -59,7 +59,7 @@ def check_size(path: Path, channel_count: int, sfreq: float, sample_count: int) 
 def segments_from(
     stamps: Iterable[tuple[int, float]], sample_count: int, sfreq: float, tolerance_s: float, warnings: list[str]
 ) -> tuple[Span, ...]:
-    """`stamps` pair a stored sample with its time, in any origin. A delay beyond `tolerance_s` is a pause."""
+    """The recorded stretches. `stamps` pair a sample with its time; a delay beyond `tolerance_s` is a pause."""
     resumptions = [(0, 0.0)]
     origin_s = None
     backwards = []

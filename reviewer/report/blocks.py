@@ -10,7 +10,7 @@ ACCENT, ALARM, ALARM_PANEL = "#0b5a8e", "#a83e00", "#fdf1e7"
 
 @dataclass(frozen=True)
 class Title:
-    """Starts a page."""
+    """A title, which starts a new page."""
 
     text: str
     subtitle: str
@@ -29,7 +29,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Notice:
-    """What must be known before any number is believed."""
+    """A warning that the reader must see before believing any number."""
 
     title: str
     text: str
@@ -55,7 +55,7 @@ class Facts:
 class Column(NamedTuple):
     title: str
     width: float
-    """Relative to the others."""
+    """The column's width relative to the others."""
     numeric: bool = False
 
 
@@ -86,6 +86,6 @@ Block = Title | Heading | Paragraph | Notice | KeyNumbers | Facts | Table | Pict
 class Document:
     title: str
     footer: str
-    """On every page, so that a loose sheet still says whose it is and how far to trust it."""
+    """Printed on every page, so that a loose sheet still says whose it is and how far to trust it."""
     imprint: str
     blocks: Sequence[Block]

@@ -64,7 +64,7 @@ class Sheet:
 
 
 def add_legend(axes: Axes) -> None:
-    """In one line above the axes: what has been given a label."""
+    """Adds a legend of everything labelled, in one line above the axes."""
     handles, labels = axes.get_legend_handles_labels()
     if handles:
         axes.legend(
@@ -180,7 +180,7 @@ def has_dates(patient: PatientFindings) -> bool:
 
 
 def course_of(patient: PatientFindings) -> list[Point]:
-    """Recordings begun on one day are one point. With fewer than two dates, each recording is one."""
+    """The chart's points: one for each day, or one for each recording if there are fewer than two dates."""
     if not has_dates(patient):
         return [Point(f"Recording {n}", n, each.load, each.is_finished) for n, each in enumerate(patient.findings, 1)]
     return [
@@ -226,7 +226,7 @@ def _by_day(patient: PatientFindings) -> dict[date, list[Findings]]:
 
 
 def _name_changes(axes: Axes, positions: dict[int, int], apart: float) -> None:
-    """Notes too close for a label each share one."""
+    """Labels the medication changes. Those too close for a label each share one."""
     groups: list[list[int]] = []
     for number, position in positions.items():
         if groups and position - positions[groups[-1][0]] < apart:
@@ -253,7 +253,7 @@ def _draw(axes: Axes, points: Sequence[Point], values: Sequence[float]) -> None:
 
 
 def _spaced(points: Sequence[Point], apart: float) -> list[Point]:
-    """Those with room for a label, from the latest back."""
+    """The points that have room for a label, chosen from the latest back."""
     chosen = [points[-1]]
     for point in reversed(points):
         if chosen[-1].position - point.position >= apart:

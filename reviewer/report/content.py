@@ -96,7 +96,7 @@ def notices_of(patients: Sequence[PatientFindings]) -> list[Notice]:
 
 
 def _whose(patient: PatientFindings) -> str:
-    """A file that names nobody is known by its own name."""
+    """The patient as the report names them. A file that names nobody is known by its file name."""
     is_unnamed = any(patient.name == findings.recording.path.stem for findings in patient.findings)
     return f"{'Case' if is_unnamed else 'Patient'} {shortened(patient.name, 60)}"
 
@@ -115,7 +115,7 @@ def _reader_text(text: str) -> list[Block]:
 
 
 def _medication(patient: PatientFindings) -> list[Block]:
-    """Numbered where a chart refers to them."""
+    """The blocks that list the medication, numbered where a chart refers to them."""
     rows = [
         (f"M{number} · " * (len(patient.findings) > 1) + (day_text(day) if day else "no date"), text)
         for number, (day, text) in enumerate(patient.medication, 1)

@@ -27,14 +27,14 @@ class Condition:
     periods: tuple[Span, ...]
     recorded_s: float
     endless_s: tuple[float, ...]
-    """Times at which it was noted with no end. No event can be placed in those."""
+    """Times at which the condition was noted with no end. No event can be placed in those."""
 
     def holds(self, time_s: float) -> bool:
         return any(period.start_s <= time_s < period.stop_s for period in self.periods)
 
 
 def conditions_of(review: Review) -> tuple[Condition, ...]:
-    """One for each of `CONDITIONS`. Where the rater has decided a mark over an annotation, the mark stands."""
+    """When each of `CONDITIONS` held, by marks and the file's annotations. A decided mark overrules an annotation."""
     recording = review.recording
     meanings = {text: meaning_of(text) for text in {annotation.text for annotation in recording.annotations}}
     wanted = {text for text, meaning in meanings.items() if meaning and meaning.kind in CONDITIONS}
@@ -68,13 +68,13 @@ class Category(StrEnum):
 @dataclass(frozen=True)
 class CountedEvent:
     number: int
-    """From 1, within its category."""
+    """Its number within its category, from 1."""
     category: Category
     kind: str
-    """As marked."""
+    """The type that the rater gave it."""
     span: Span
     duration_s: float
-    """Without the gaps in it."""
+    """Its length without any gaps in the recording."""
     measures: EventMeasures
     during: tuple[str, ...]
     """The conditions in which it began."""
@@ -85,7 +85,7 @@ class CountedEvent:
 def counted_events(
     review: Review, seizure_s: float, conditions: Sequence[Condition], progress: Progress
 ) -> list[CountedEvent]:
-    """In time order. Spike-wave is a seizure or a short discharge by its length, whichever it was marked as."""
+    """The accepted events in time order. Spike-wave counts as a seizure or a short discharge by its length alone."""
     recording = review.recording
     groups = _overlapping(mark for mark in review.marks_in_state(State.ACCEPTED) if kinds.is_epileptiform(mark.kind))
     numbers = dict.fromkeys(Category, 0)
@@ -107,12 +107,12 @@ def counted_events(
 
 
 def reaches(duration_s: float, limit_s: float) -> bool:
-    """A mark from 1.1 to 4.1 s lasts 3 s, though the subtraction gives a little less."""
+    """Whether a duration reaches the limit, allowing for rounding: 4.1 - 1.1 gives a little less than 3."""
     return round(duration_s, 6) >= limit_s
 
 
 def _overlapping(marks: Iterable[Mark]) -> list[list[Mark]]:
-    """Marks that only touch stay apart: the rater split them."""
+    """The marks in groups that overlap. Marks that only touch stay apart: the rater split them."""
     groups: list[list[Mark]] = []
     reach_s = 0.0
     for mark in marks:

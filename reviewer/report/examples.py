@@ -52,7 +52,7 @@ def chosen_examples(findings: Findings) -> list[tuple[CountedEvent, str]]:
 
 
 def example_plate(recording: Recording, event: CountedEvent, why: str, request: Request) -> Plate | None:
-    """None for a recording without EEG channels."""
+    """The example page of one event; None for a recording without EEG channels."""
     montage, all_rows = _rows(recording, request.montage)
     rows = all_rows[:_MOST_ROWS]
     made = [(row, row.derivation) for row in rows if row.derivation]
@@ -87,7 +87,7 @@ def example_plate(recording: Recording, event: CountedEvent, why: str, request: 
 
 
 def draw_traces(axes: Axes, rows: Sequence[Row], traces: dict[Row, Trace], swing_uv: float) -> None:
-    """The vertical axis is µV and grows downward, which puts negative up and makes the scale bar true."""
+    """Draws the traces on an axis in µV that grows downward, which puts negative up and makes the scale bar true."""
     row_uv = max(swing_uv, 10.0) / (1.5 if len(rows) > 6 else 0.9)
     levels_uv = [row_uv * (index + _CHAIN_SPACE * (row.chain - rows[0].chain)) for index, row in enumerate(rows)]
     axes.set_ylim(levels_uv[-1] + 1.2 * row_uv, -1.5 * row_uv)
@@ -128,7 +128,7 @@ def _page_of(recording: Recording, span: Span) -> Span:
 
 
 def _swing_uv(trace: Trace, span: Span) -> float:
-    """Of the median second, so that an artefact within the event does not set the gain."""
+    """The trace's swing in its median second, so that an artefact within the event does not set the gain."""
     inside = trace.values[(trace.times_s >= span.start_s) & (trace.times_s <= span.stop_s) & np.isfinite(trace.values)]
     if not inside.size:
         return 0.0

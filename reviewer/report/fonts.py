@@ -19,12 +19,12 @@ def font_with(character: str) -> Path | None:
 
 
 def fonts_for(characters: Iterable[str]) -> list[Path]:
-    """Those needed beside `REGULAR`."""
+    """The fonts needed beside `REGULAR` to draw these characters."""
     return sorted({font for font in map(font_with, set(characters) - {"\n"}) if font and font != REGULAR})
 
 
 def drawable(text: str) -> tuple[str, set[str]]:
-    """Also gives the characters that no font has. They are written as their code, so that none goes unseen."""
+    """The text with any character that no font has written as its code, and those characters."""
     text = unicodedata.normalize("NFC", "\n".join(text.expandtabs(4).splitlines()))
     absent = {character for character in set(text) - {"\n"} if not font_with(character)}
     missing = {character for character in absent if unicodedata.category(character) not in ("Cc", "Cf")}
@@ -33,7 +33,7 @@ def drawable(text: str) -> tuple[str, set[str]]:
 
 @cache
 def _system_fonts() -> list[Path]:
-    """Upright sans-serif faces first."""
+    """The installed fonts, upright sans-serif faces first."""
     entries = sorted(
         font_manager.fontManager.ttflist,
         key=lambda entry: (entry.style != "normal", entry.weight != 400, "Sans" not in entry.name, entry.fname),

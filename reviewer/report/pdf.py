@@ -22,7 +22,7 @@ _FIRST_SHAPED = "\u0590"
 
 
 def pdf_of(document: blocks.Document, progress: Progress) -> tuple[bytes, set[str]]:
-    """Also gives the characters that no installed font could draw."""
+    """The PDF's bytes, and the characters that no installed font could draw."""
     pages = _Pages(document)
     for index, block in enumerate(document.blocks):
         following = document.blocks[index + 1 : index + 2]
@@ -208,7 +208,7 @@ class _Pages(FPDF):
     def _fitted(
         self, text: str, left: float, top: float, width: float, points: float, colour: str, *, bold: bool = False
     ) -> None:
-        """On one line, made smaller if need be."""
+        """Writes the text on one line, made smaller if need be."""
         self.set_font("text", "B" * bold, points)
         self.set_text_color(colour)
         line = self._prepared(" ".join(text.split()))

@@ -36,7 +36,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def rate_text(value: float) -> str:
-    """A small value keeps two figures, so that it never reads as none."""
+    """A rate as text. A small value keeps two figures, so that it never reads as zero."""
     return f"{value:.0f}" if value >= 99.95 or not value else f"{value:.1f}" if value >= 0.995 else f"{value:#.2g}"
 
 
@@ -61,7 +61,7 @@ def kind_text(kind: str) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    """On one line. The middle goes, since file names differ at their ends."""
+    """The text on one line of at most `most` characters. The middle is cut, since file names differ at their ends."""
     line = " ".join(text.split())
     return line if len(line) <= most else f"{line[: most // 2]}…{line[-(most // 2 - 1) :]}"
 
@@ -75,7 +75,7 @@ def dated_start(recording: Recording) -> datetime | None:
 
 
 def day_text(day: date) -> str:
-    """The month by name, which reads the same in every country and locale."""
+    """A date with the month by name, which reads the same in every country and locale."""
     return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
 
 
@@ -90,7 +90,7 @@ def day_at(recording: Recording, time_s: float) -> str:
 
 
 def moment_text(recording: Recording, time_s: float) -> str:
-    """With the day, when the recording runs over midnight."""
+    """The clock time of `time_s`, with the day if the recording runs over midnight."""
     clock = clock_text(recording.start, time_s)
     is_one_day = day_at(recording, 0.0) == day_at(recording, recording.duration_s - 1e-3)
     return clock if is_one_day else f"{day_at(recording, time_s)} {clock}"

@@ -40,7 +40,7 @@ _OF_RECORDING = ("recorded_s", "threshold_s", "rater", "review", "data")
 def write_report(
     reviews: Sequence[Review], target: Path, request: Request, progress: Progress = no_progress
 ) -> list[str]:
-    """Returns what the user should hear, in sentences. It changes no review."""
+    """Writes the report and returns notices for the user, in sentences. It changes no review."""
     # Matplotlib takes a second to load, which the command's help and the dialog should not wait for.
     from reviewer.report.content import document_of, notices_of
 
@@ -92,7 +92,7 @@ def html_of(document: blocks.Document) -> str:
 
 
 def csv_of(patients: Sequence[PatientFindings]) -> str:
-    """A recording without events has one row that says so, or it would drop out of a rate."""
+    """Every counted event as CSV. A recording without events gets a row that says so, lest it drop out of a rate."""
     rows = [["patient", "recording", *_OF_EVENT, *_OF_RECORDING]]
     for patient in patients:
         for findings in patient.findings:

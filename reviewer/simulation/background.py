@@ -35,7 +35,7 @@ _LENGTH_S = BLOCK_S + FADE_S
 
 
 class _Levels(NamedTuple):
-    """Multiples of the patient's own; `delta` is one of the 1/f activity."""
+    """A state's levels of activity, as multiples of the patient's own. `delta` multiplies the 1/f activity."""
 
     broadband: float
     alpha: float

@@ -12,7 +12,7 @@ def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
 
 @dataclass(frozen=True)
 class Patient:
-    """The defaults are a textbook child. Change a drawn one with `dataclasses.replace`."""
+    """A simulated patient's traits. The defaults are a textbook child; change them with `dataclasses.replace`."""
 
     anatomy_seed: int = 0
     """Fixes the small differences between electrodes."""
@@ -20,11 +20,11 @@ class Patient:
     discharge_uv: float = 420.0
     """From trough to crest of the slow wave, where it is largest."""
     discharge_hz: float = 3.0
-    """In mid-seizure; it starts faster and ends slower."""
+    """The frequency in mid-seizure; it starts faster and ends slower."""
     spike_ratio: float = 1.0
     """The spike's height over the wave's."""
     spike_width_s: float = 0.025
-    """At half height. From about 0.045 s it is blunt."""
+    """The spike's width at half height. From about 0.045 s it is blunt."""
     spikes_per_wave: int = 1
     trough_ratio: float = 0.4
     """The depth of the positive transient after the spike, over the wave's height."""
@@ -35,9 +35,9 @@ class Patient:
     focus_y: float = 0.55
     """Where the discharge is largest: 0 at Cz, 0.5 at Fz, 1 at Fpz."""
     seizure_s: float = 9.0
-    """The median length."""
+    """The median length of a seizure."""
     seizures_per_hour: float = 5.0
-    """While awake, after the opening examination."""
+    """The rate while awake, after the opening examination."""
     short_discharges_per_hour: float = 2.5
 
     background_uv: float = 18.0

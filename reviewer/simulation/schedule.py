@@ -74,7 +74,7 @@ def _night(rng: np.random.Generator, bedtime_s: float) -> Iterator[SimulatedEven
 
 
 class Schedule:
-    """Discharges never touch each other or a lasting artefact, so the truth is never in doubt."""
+    """Places the events. Discharges never touch each other or a lasting artefact, so the truth is never in doubt."""
 
     def __init__(self, rng: np.random.Generator, patient: Patient, states: Sequence[SimulatedEvent]) -> None:
         self._rng = rng

@@ -53,7 +53,7 @@ class Simulation:
 def simulate_recording(
     *, hours: float, seed: int, sfreq: int = 256, patient: Patient | None = None, start: datetime = MORNING
 ) -> Simulation:
-    """The length is rounded to whole seconds. Without `patient`, one is drawn from `seed`. Sleep follows the clock."""
+    """Simulates a recording of whole seconds, with sleep by the clock. Without `patient`, one is drawn from `seed`."""
     if not 0.5 < hours * 3600 <= _MOST_HOURS * 3600:
         raise ReviewerError(f"a simulation lasts from one second to {_MOST_HOURS} hours, not {hours:g} hours")
     if seed < 0:
@@ -81,7 +81,7 @@ def simulate_recording(
 
 
 class _SimulatedSource(Source):
-    """Each block and each transient has a random stream of its own, so no sample depends on what was read before."""
+    """Computes samples on demand. Blocks and transients have their own random streams, so any order reads alike."""
 
     def __init__(
         self, seed: int, sfreq: int, patient: Patient, states: list[SimulatedEvent], transients: list[SimulatedEvent]
@@ -141,7 +141,7 @@ class _SimulatedSource(Source):
 
 
 def write_simulation(simulation: Simulation, path: Path, progress: Progress = no_progress) -> None:
-    """In steps of 0.1 µV, a block at a time. The events are not in the file."""
+    """Writes the recording as EDF+ in steps of 0.1 µV, a block at a time. The events are not in the file."""
     import pyedflib
 
     recording = simulation.recording

@@ -43,7 +43,7 @@ _MIXING = coherent_mixing(0.7)
 
 
 def spike_wave(rng: np.random.Generator, times_s: Floats, length_s: float, sfreq: int, patient: Patient) -> Floats:
-    """Starts abruptly and fast, then slows while its spikes fade. Spike and wave are negative and frontal."""
+    """Generalized spike-wave, negative and frontal. It starts abruptly and fast, then slows while its spikes fade."""
     grid_s = np.arange(math.ceil(length_s * _GRID_HZ)) / _GRID_HZ
     parts = _parts(rng, grid_s, length_s, patient)
     anatomy = np.random.default_rng([patient.anatomy_seed, 1])

@@ -22,7 +22,7 @@ _LOUDNESS = 0.03
 
 class Pose(NamedTuple):
     sway: float
-    """Of the head, from −1 to 1."""
+    """How far the head leans, from −1 to 1."""
     gaze: tuple[float, float]
     """Rightward and upward, from −1 to 1."""
     eyes_open: float
@@ -30,7 +30,7 @@ class Pose(NamedTuple):
 
 
 class Child:
-    """Sways, looks about and hums, and stops all three during an absence."""
+    """The simulated child, who sways, looks about and hums, and stops all three during an absence."""
 
     def __init__(self, simulation: Simulation) -> None:
         notes = simulation.recording.annotations

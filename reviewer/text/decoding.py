@@ -26,7 +26,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 
 class Text(NamedTuple):
     lines: list[str]
-    """Without their line ends. Line 1 is `lines[0]`."""
+    """The lines without their line ends. Line 1 is `lines[0]`."""
     warnings: tuple[str, ...]
 
 
@@ -52,7 +52,7 @@ def read_lines(path: Path) -> Text:
 
 
 def split_lines(text: str) -> list[str]:
-    """Only CR and LF end a line. Marks and padding that editors leave behind are dropped."""
+    """The text's lines, ended only by CR and LF. Marks and padding that editors leave behind are dropped."""
     text = text.rstrip("\x1a\0").replace("\ufeff", "").replace("\r\r\n", "\n")
     return [line.removesuffix("\n") for line in io.StringIO(text, newline=None)]
 
@@ -84,7 +84,7 @@ def _unicode_encoding(head: bytes) -> str | None:
 
 
 def _code_page(raw: bytes) -> str:
-    """Western, unless whole words lie outside ASCII. Statistics cannot tell Latin code pages apart in a few notes."""
+    """Guesses the code page: Western, unless whole words lie outside ASCII. Latin ones cannot be told apart."""
     lines = b"\n".join(line for line in raw[: 2**20].splitlines() if not line.isascii())[:20_000]
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", lines)]
     if sum(run for run in runs if run > 2) > sum(runs) / 2:

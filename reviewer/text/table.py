@@ -28,12 +28,12 @@ class Cell(NamedTuple):
 
 class TextRow(NamedTuple):
     line: int
-    """Counted from 1, as an editor shows it."""
+    """The row's line number, counted from 1 as an editor shows it."""
     cells: list[str]
-    """Trimmed and unquoted."""
+    """The cells, trimmed and unquoted."""
 
     def cell(self, column: int) -> Cell:
-        """Empty where the row is too short."""
+        """The cell in `column`; empty where the row is too short."""
         return Cell(self.line, self.cells[column] if column < len(self.cells) else "")
 
 
@@ -42,7 +42,7 @@ class TextTable:
     path: Path
     separator: str
     rows: list[TextRow]
-    """Titles and the header included; comments and empty rows left out."""
+    """The rows, including titles and the header but not comments or empty rows."""
     comments: list[Cell]
     """Lines that begin with `#`, `%` or `//`, without that mark."""
     warnings: tuple[str, ...] = ()
@@ -93,7 +93,7 @@ def split_cells(line: str, separator: str) -> list[str]:
 
 
 def find_separator(lines: Sequence[str]) -> str:
-    """The one declared by `sep=`, else the one that sets the most numbers and times apart."""
+    """The separator: the one declared by `sep=`, else the one that sets the most numbers and times apart."""
     filled = [line for line in lines[:1000] if line.strip()]
     if filled and (declared := _DECLARATION.fullmatch(filled[0])) and declared[1] != '"':
         return declared[1]

@@ -52,7 +52,7 @@ def decimal_mark(texts: Iterable[str], separator: str) -> str | None:
 
 
 def read_number(path: Path, cell: Cell, mark: str | None) -> float:
-    """`mark`, from `decimal_mark`, settles only a value that could be read in two ways."""
+    """The cell's number. `mark`, from `decimal_mark`, settles only a value that could be read in two ways."""
     readings = _readings(cell.text)
     values = sorted(set(readings.values()))
     if not values:
@@ -131,7 +131,7 @@ def date_order(texts: Iterable[str], near: datetime | None = None) -> str | None
 
 
 def read_moment(path: Path, cell: Cell, order: str | None) -> datetime:
-    """`order`, from `date_order`, settles only a date that could be read in two ways."""
+    """The cell's date and time. `order`, from `date_order`, settles only a date that could be read in two ways."""
     moments = possible_moments(cell.text)
     meanings = sorted(set(moments.values()))
     if not meanings:
@@ -148,7 +148,7 @@ def read_moment(path: Path, cell: Cell, order: str | None) -> datetime:
 
 
 def _year(text: str) -> int:
-    """Two digits are read as in EDF: 1985 to 2084."""
+    """The year in full. Two digits are read as in EDF: 1985 to 2084."""
     if len(text) not in (2, 4):
         raise ValueError(text)
     return int(text) if len(text) == 4 else 1985 + (int(text) - 85) % 100

@@ -28,12 +28,12 @@ _LONGEST_HEAD_START_S = 12 * 3600
 class FoundClips(NamedTuple):
     clips: list[Clip]
     doubtful: list[Clip]
-    """Made during the recording but not named for it, so they may show another patient."""
+    """Clips made during the recording but not named for it, so they may show another patient."""
 
 
 class _Name(NamedTuple):
     owner: tuple[str, ...]
-    """The words that say whose it is."""
+    """The words of the file's name that say whose video it is."""
     made: datetime | None
     camera: str
 
@@ -63,7 +63,7 @@ def find_clips(recording: Recording) -> FoundClips:
 
 
 def clips_picked(recording: Recording, path: Path, otherwise_s: float) -> list[Clip]:
-    """A file that the user chose, first, and the rest of its series. It starts `otherwise_s` unless its name tells."""
+    """The chosen file's clip, then the rest of its series. It starts at `otherwise_s` unless its name gives a time."""
     name = _read_name(path)
     named_s = _start_s(name, recording)
     picked = Clip(path, name.camera, otherwise_s if named_s is None else named_s)
@@ -93,7 +93,7 @@ def _read_name(path: Path) -> _Name:
 
 
 def _start_s(name: _Name, recording: Recording) -> float | None:
-    """None when the name gives no time at which it could show any of the recording."""
+    """The clip's start by its name; None if the name gives no time at which it could show any of the recording."""
     if name.made is None or recording.start is None:
         return None
     start_s = (name.made - recording.start).total_seconds()
@@ -101,7 +101,7 @@ def _start_s(name: _Name, recording: Recording) -> float | None:
 
 
 def _without_earlier(clips: list[Clip]) -> list[Clip]:
-    """Of a camera's clips that begin before the recording, only the last can reach into it."""
+    """The clips, keeping only the last of each camera's that begin before the recording: the others cannot reach it."""
     ordered = in_order(clips)
     last_s = {clip.camera: clip.start_s for clip in ordered if clip.start_s <= 0}
     return [clip for clip in ordered if clip.start_s >= last_s.get(clip.camera, 0)]

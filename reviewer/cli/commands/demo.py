@@ -6,7 +6,7 @@ from reviewer.cli.display import show_window
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """It has none."""
+    """This command takes no arguments."""
 
 
 def run(arguments: argparse.Namespace) -> int:

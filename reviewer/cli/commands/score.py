@@ -61,7 +61,7 @@ def _paired(reference: Path, hypothesis: Path) -> tuple[dict[Path, Path], list[P
     repeated = {stem for side in files for stem, count in Counter(map(_stem, side)).items() if count > 1}
 
     def key(path: Path, root: Path) -> Path:
-        """Files of one name in several subfolders are told apart by those folders."""
+        """What files are paired by. Files of one name in several subfolders are told apart by those folders."""
         return path.relative_to(root).parent / path.name if _stem(path) in repeated else Path(_stem(path))
 
     references, hypotheses = ({key(path, root): path for path in side} for side, root in zip(files, roots, strict=True))
@@ -87,7 +87,7 @@ def _events_files(root: Path) -> list[Path]:
 
 
 def _stem(path: Path) -> str:
-    """BIDS names a recording `x_eeg.edf` and its events `x_events.tsv`."""
+    """The name that a recording and its events share: `x` for BIDS's `x_eeg.edf` and `x_events.tsv`."""
     return path.stem.lower().removesuffix("_events").removesuffix("_eeg")
 
 
@@ -101,7 +101,7 @@ def _score(reference: Path, hypothesis: Path, rules: Rules) -> Score:
 
 
 def _seizures(path: Path) -> tuple[list[Span], float]:
-    """With the recording's length, or 0 when the file does not state it."""
+    """The seizures in an events file, and the recording's length, which is 0 if the file does not state it."""
     events, duration_s = read_szcore(path)
     if others := sorted({event.kind for event in events if not is_seizure(event.kind)}):
         complain(f"{path}: left out events of types that are no seizure: {', '.join(others)}")

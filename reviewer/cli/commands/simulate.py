@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_target(path: Path) -> None:
-    """A slip of the keyboard must not replace a patient's recording."""
+    """Refuses a target that may be a patient's recording, so that a typing error cannot replace it."""
     if path.suffix.lower() != ".edf":
         raise FileError(path, "the simulator writes EDF+, so the name must end in .edf")
     if not path.exists() or (path.is_file() and not path.stat().st_size):
@@ -50,7 +50,7 @@ def _check_target(path: Path) -> None:
 
 
 def _check_truth(truth: Path, path: Path) -> None:
-    """A recording of the same stem in another format keeps its labels under the same name."""
+    """Refuses to replace the labels of a recording that has the same stem in another format."""
     others = (path.stem + suffix for suffix in RECORDING_SUFFIXES if suffix != ".edf")
     if truth.exists() and (owner := beside(path, *others)):
         raise FileError(truth, f"may hold the labels of {owner.name}, and would be replaced; choose another name")

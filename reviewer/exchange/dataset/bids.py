@@ -62,7 +62,7 @@ class WrittenSamples(NamedTuple):
     path: Path
     duration_s: float
     channels: list[Channel]
-    """As they are in the file."""
+    """The channels as they were written to the file."""
     notices: list[str]
 
 
@@ -140,20 +140,20 @@ def seizures_of(review: Review) -> list[PlainEvent]:
 
 
 def settled_background(review: Review, labels: Labels) -> list[PlainEvent]:
-    """What an unfinished review can vouch for."""
+    """The reviewed spans known to hold no seizure, as background events for an unfinished review."""
     spans = subtracted([*labels.negatives, *labels.hard_negatives], review.unreviewed_spans)
     return [PlainEvent(span, BACKGROUND) for span in spans]
 
 
 def annotations_of(review: Review) -> list[Annotation]:
-    """For those who open the samples without the tables."""
+    """The seizures and the unreviewed spans as annotations, for those who open the samples without the tables."""
     seizures = [(event.span, code_of(event.kind)) for event in seizures_of(review)]
     unread = [(span, UNREVIEWED) for span in subtracted(review.unreviewed_spans, (span for span, _ in seizures))]
     return [Annotation(span.start_s, round(span.duration_s, 6), text) for span, text in [*seizures, *unread]]
 
 
 def events_text(events: Sequence[PlainEvent], duration_s: float) -> str:
-    """SzCORE's columns, and the type once more under the name that MNE-BIDS reads."""
+    """The events file: SzCORE's columns, and the type once more under the name that MNE-BIDS reads."""
     rows = szcore.szcore_rows(sorted(events, key=lambda event: event.span), duration_s, None)
     kind = szcore.COLUMNS.index("eventType")
     return tsv_text([[*szcore.COLUMNS, "trial_type"], *([*row, row[kind]] for row in rows)])
@@ -168,7 +168,7 @@ def marks_text(review: Review) -> str:
 
 
 def coverage_text(review: Review, duration_s: float) -> str:
-    """Every moment of the file, once."""
+    """A table that gives every moment of the file one status: reviewed, unreviewed or gap."""
     spans = [
         *((span, "reviewed") for span in review.reviewed_spans),
         *((span, "unreviewed") for span in review.unreviewed_spans),
@@ -199,7 +199,7 @@ def _times(span: Span) -> list[str]:
 def write_samples(
     recording: Recording, annotations: Sequence[Annotation], stem: Path, progress: Progress
 ) -> WrittenSamples:
-    """EDF+, unless 16 bits would lose detail."""
+    """Writes the samples in µV with standard names and no free text: as EDF+, or BDF+ if 16 bits would lose detail."""
     names = standard_names(recording.channels)
     if not any(channel.kind is ChannelKind.EEG for channel in recording.channels):
         raise ReviewerError("it has no EEG channel")
@@ -230,7 +230,7 @@ def write_samples(
 
 
 def _in_microvolts(signal: SignalHeader, name: str) -> SignalHeader:
-    """epilepsy2bids takes every number for µV, and MNE takes a blank or rare unit for volts."""
+    """The signal renamed and in µV: epilepsy2bids takes every number for µV, and MNE a blank or rare unit for volts."""
     factor = microvolts_per(signal.unit or MICROVOLT)
     if factor is None:
         return replace(signal, label=name, unit=UNCALIBRATED)

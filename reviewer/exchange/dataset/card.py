@@ -19,7 +19,7 @@ _ORIGINS = (IMPORTED, PROPOSED, DRAWN)
 
 
 def write_card(root: Path, folder: Path, exported: Exported, format: str, particulars: Mapping[str, Any]) -> None:
-    """The README goes into `root`, the card and the table into `folder`."""
+    """Writes the README into `root`, and the card and the table of recordings into `folder`."""
     import jinja2
 
     card = {"made_by": f"EEG Reviewer {__version__}", "layout": format, **_counts(exported), **particulars}

@@ -16,7 +16,7 @@ _SZCORE_ORDER = (
 
 
 def standard_names(channels: Sequence[Channel]) -> dict[int, str]:
-    """By channel index, in SzCORE's order. Triggers, counters and the like get none: they can hold a clock."""
+    """A standard name by channel index, in SzCORE's order. Triggers and counters get none: they can hold a clock."""
     foreign = dict.fromkeys(channel.reference for channel in channels if channel.electrode and channel.reference)
     references = {name: name if name in ELECTRODES else _REFERENCES.get(name.upper()) for name in foreign}
     unknown = [name for name, known in references.items() if known is None]

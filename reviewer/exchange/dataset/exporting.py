@@ -42,7 +42,7 @@ _LEFT_BY_FILE_MANAGERS = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 @dataclass
 class DatasetOutcome:
-    """For the user's eyes only: it names the sources."""
+    """What came of an export. It names the source files, so it must not go into the dataset."""
 
     folder: Path
     key: Path | None = None
@@ -129,7 +129,7 @@ def export_dataset(
 
 
 def _sources(paths: Sequence[Path], outcome: DatasetOutcome) -> list[Path]:
-    """An earlier dataset inside a folder is passed over: it holds the same recordings once more."""
+    """The recordings to export. An earlier dataset inside a folder is skipped, as it holds the same ones again."""
     sources: dict[Path, Path] = {}
     for path in paths:
         with _carrying_on(path, outcome):
@@ -141,7 +141,7 @@ def _sources(paths: Sequence[Path], outcome: DatasetOutcome) -> list[Path]:
 
 @contextmanager
 def _carrying_on(path: Path, outcome: DatasetOutcome, draft: Path | None = None) -> Iterator[None]:
-    """A failure to write is not the recording's, and ends the export."""
+    """Notes a recording's failure in the outcome and goes on. A failure to write the dataset ends the export."""
     try:
         yield
     except FileError as error:
@@ -153,7 +153,7 @@ def _carrying_on(path: Path, outcome: DatasetOutcome, draft: Path | None = None)
 
 
 def _without_copies(found: Sequence[Member], outcome: DatasetOutcome) -> list[Member]:
-    """A copy under another name could end up on both sides of a split. The order tells nothing of the names."""
+    """The members without copies, which could land on both sides of a split, in an order that hides their names."""
     kept: dict[str, Member] = {}
     for member in sorted(found, key=lambda member: -member.decision_count):
         first = kept.setdefault(member.session, member)
@@ -164,7 +164,7 @@ def _without_copies(found: Sequence[Member], outcome: DatasetOutcome) -> list[Me
 
 
 def _steps(members: Sequence[Member], progress: Progress) -> Iterator[Callable[[float], None]]:
-    """Each recording's progress, by its length."""
+    """Yields a progress callback for each recording, weighted by its length."""
     whole_s, done_s = sum(member.recorded_s for member in members), 0.0
 
     def report(before_s: float, own_s: float, share: float) -> None:
@@ -263,7 +263,7 @@ def _files(root: Path) -> Iterator[tuple[str, Path]]:
 
 
 def _signature(file: Path) -> str:
-    """Samples go by their size, since reading them through would take as long as the export."""
+    """What shows whether a file has changed. For samples it is their size, since reading them would take too long."""
     if file.suffix in _SAMPLE_SUFFIXES:
         return f"{file.stat().st_size} bytes"
     with file.open("rb") as content:

@@ -33,7 +33,7 @@ def key_folder() -> Path:
 
 
 class Pseudonyms:
-    """The same in every export by this user. Without the secret, guessing a name does not confirm it."""
+    """Makes codes for patients and recordings, the same in every export by this user and secret to anyone else."""
 
     def __init__(self) -> None:
         path = key_folder() / "secret.json"
@@ -60,7 +60,7 @@ class Pseudonyms:
 
 
 def write_key(dataset: Path, rows: Sequence[Sequence[str]]) -> Path:
-    """Named by its content, so a later export never takes away the key to one that was already shared."""
+    """Writes the key and returns its path. It is named by its content, so a later export never replaces it."""
     text = csv_text(rows).encode(errors="backslashreplace").decode()
     path = key_folder() / f"{dataset.name[:40]}-{id_for(text)[:8]}.csv"
     write_text(path, text, encoding="utf-8-sig")
@@ -73,19 +73,19 @@ class NothingToAdd(FileError):
 
 @dataclass(frozen=True)
 class Member:
-    """Only `subject` and `session` may go into the dataset."""
+    """One recording of a dataset. Of these fields, only `subject` and `session` may be written into the dataset."""
 
     subject: str
     session: str
     path: Path
     patient: str
     patient_is_guessed: bool
-    """Nothing says whose it is, so it counts as a patient of its own."""
+    """True if nothing names the patient; the recording then counts as a patient of its own."""
     start: datetime | None
     channels: tuple[Channel, ...]
     recorded_s: float
     decision_count: int
-    """Marks decided and spans declared."""
+    """The number of decided marks plus the number of spans declared reviewed."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Provenance:
     states: Counter[str]
     accepted_kinds: Counter[str]
     origins: Counter[str]
-    """Of the marks that were decided."""
+    """How many of the decided marks were imported, proposed and drawn."""
 
 
 def member_of(review: Review, pseudonyms: Pseudonyms) -> Member:
@@ -137,7 +137,7 @@ def provenance_of(review: Review, labels: Labels) -> Provenance:
 
 
 def origin_of(mark: Mark) -> str:
-    """Who first put the mark there. A detector that finds it afterwards does not change that."""
+    """Whether the mark was first imported, proposed or drawn. A detector that finds it later does not change that."""
     decisions = [mark.decision] if mark.decision else []
     answered = {source for decision in decisions for source in decision.sources}
     decisions += [opinion for opinion in mark.opinions if opinion.id in answered or not mark.decision]

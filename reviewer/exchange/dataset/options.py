@@ -19,7 +19,7 @@ class WindowOptions:
     length_s: float = 2.0
     sfreq: int = 128
     pairs: tuple[Pair, ...] = ()
-    """Without any, the montage that suits most of the recordings."""
+    """The derivations to export. If empty, those of the montage that suits most of the recordings."""
     seed: int = 0
 
     def __post_init__(self) -> None:

@@ -33,7 +33,7 @@ from reviewer.text.lists import listed
 COLUMNS = ("split", "patient", "recording", "onset_s", "label", "type", "span", "missing")
 _HIGH_PASS_HZ = 0.5
 _FLAT_SHARE = 0.4
-"""Of the rate. From there the gain falls to nothing at half the rate."""
+"""The share of the rate up to which the gain is flat. From there it falls to nothing at half the rate."""
 _TYPES = {Label.HARD_NEGATIVE: "rejected", Label.NEGATIVE: "background"}
 TRAIN, VALIDATION, TEST = SPLITS = ("train", "validation", "test")
 _HELD_OUT_SHARE = 0.15
@@ -145,7 +145,7 @@ class WindowsWriter:
         return gain
 
     def _append(self, cut: Iterator[tuple[LabelledWindow, Floats]]) -> list[tuple[LabelledWindow, str]]:
-        """All of a recording's windows or none. Returns those written, each with the derivations that it lacks."""
+        """Writes all of a recording's windows or none. Returns those written, each with the derivations it lacks."""
         written = []
         with self._array.open("ab") as file:
             size = file.tell()
@@ -166,13 +166,13 @@ class WindowsWriter:
         return onset_s, int(window.label is Label.POSITIVE), _TYPES.get(window.label) or safe_kind(window.kind)
 
     def _write_header(self, file: BinaryIO) -> None:
-        """NumPy leaves room in a header for the first dimension to grow, so it can be written over."""
+        """Writes the array's header. NumPy leaves room for the first dimension to grow, so it can be rewritten."""
         count = sum(counts.total() for counts in self._counts.values())
         shape = (count, len(self._names), self._options.sample_count)
         np.lib.format.write_array_header_1_0(file, {"descr": "<f4", "fortran_order": False, "shape": shape})
 
     def _write_table(self, split_of_subject: Mapping[str, str]) -> None:
-        """Only now is it known which patients are in the dataset, and so how they are split."""
+        """Writes the table of windows. It comes last, as the split depends on which patients were exported."""
         with (
             self._unsplit.open(encoding="utf-8", newline="") as unsplit,
             atomic_path(self._root / "windows.csv") as draft,
@@ -204,7 +204,7 @@ def _cautions(counts: Mapping[str, Mapping[str, int]]) -> list[str]:
 
 
 def common_derivations(recordings: Sequence[Sequence[Channel]]) -> tuple[str, ...]:
-    """The montage that most of them open in, without what none of them can make. Of equals, the larger."""
+    """The derivations of the recordings' most common montage (the larger in a tie), less those none can make."""
     votes = Counter(_own_names(channels) for channels in recordings)
     names = max(votes, key=lambda names: (bool(names), votes[names], len(names), names), default=())
     made = {name for channels in recordings for name in derivations_in(channels, names)}
@@ -212,7 +212,7 @@ def common_derivations(recordings: Sequence[Sequence[Channel]]) -> tuple[str, ..
 
 
 def derivations_in(channels: Sequence[Channel], names: Sequence[str]) -> dict[str, Derivation]:
-    """Those that can be made from channels that are good and in µV."""
+    """The named derivations that can be made from good channels in µV."""
     channels = [replace(channel, bad=channel.bad or channel.unit != MICROVOLT) for channel in channels]
     deriver = Deriver(channels)
     recorded = {name: index for index, name in standard_names(channels).items() if not channels[index].bad}
@@ -233,7 +233,7 @@ def _own_names(channels: Sequence[Channel]) -> tuple[str, ...]:
 
 
 def split_patients(patients: Collection[str], with_events: Collection[str], seed: int) -> dict[str, str]:
-    """About 70, 15 and 15%. Those with events are dealt first, so that each split gets some where there are enough."""
+    """Each patient's split, about 70, 15 and 15%. Those with events are dealt first, so that each split gets some."""
     splits: dict[str, str] = {}
     for group in (set(with_events), set(patients) - set(with_events)):
         count, dealt = len(splits) + len(group), list(splits.values())

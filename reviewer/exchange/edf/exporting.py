@@ -34,7 +34,7 @@ def write_edf(
     keep_gaps: bool = False,
     progress: Progress = no_progress,
 ) -> list[str]:
-    """BDF+ when `target` is named so. Returns notices."""
+    """Writes EDF+, or BDF+ if `target` has that suffix. Returns notices for the user."""
     wanted = span or recording.span
     keep_gaps = keep_gaps or total_s(gap.clipped(wanted) for gap in recording.gaps) > LONGEST_FILL_S
     layout = lay_out(recording, wanted, keep_gaps=keep_gaps)
@@ -108,7 +108,7 @@ def header_of(recording: Recording, layout: Layout, samples: Samples, bytes_per_
 
 
 def without_identity(header: FileHeader) -> FileHeader:
-    """The time of day stays: it names nobody, and tells sleep from waking."""
+    """The header without what identifies the patient. The time of day stays, as it tells sleep from waking."""
     signals = tuple(replace(each, prefiltering=" ".join(_FILTER.findall(each.prefiltering))) for each in header.signals)
     start = header.start and datetime.combine(NO_DATE, header.start.time())
     return replace(header, start=start, signals=signals, patient="X X X X")
@@ -134,7 +134,7 @@ def _annotations(
 
 
 def safe_kind(kind: str) -> str:
-    """Never the user's own words."""
+    """The mark's type in standard words. A type that the user made up is replaced, as it could name someone."""
     if is_seizure(kind) and kind not in EVENT_KINDS:
         return code_of(kind)
     return kind if is_standard(kind) else UNNAMED

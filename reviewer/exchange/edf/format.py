@@ -45,7 +45,7 @@ class FileHeader:
 
     @property
     def fraction_s(self) -> float:
-        """The header holds whole seconds, so every time in the file carries the rest."""
+        """The start's fraction of a second. The header cannot hold it, so it is added to every time in the file."""
         return self.start.microsecond / 1e6 if self.start else 0.0
 
     def to_bytes(self, annotation_bytes: int) -> bytes:
@@ -81,7 +81,7 @@ class FileHeader:
 
 
 class AnnotationSignal:
-    """Deals the annotations out over the first records, behind each record's time stamp."""
+    """The annotation signal of a file being written. The notes go into the first records, after the time stamps."""
 
     def __init__(self, annotations: Sequence[Annotation], header: FileHeader, duration_s: float) -> None:
         self._fraction_s = header.fraction_s
@@ -137,7 +137,7 @@ def ascii_text(text: str) -> str:
 
 
 def _pieces(text: str) -> list[bytes]:
-    """pyEDFlib cuts a longer text, and garbles all of it when the cut falls inside a letter."""
+    """The text in pieces short enough for pyEDFlib, which cuts longer ones and garbles a cut inside a letter."""
     # MNE drops an annotation that holds a line feed, so Unicode's line separator stands in.
     rest = re.sub(r"[\x00-\x1f]", " ", re.sub(r"\r\n?|\n", "\u2028", text)).encode(errors="replace")
     pieces = []

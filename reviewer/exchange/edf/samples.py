@@ -34,7 +34,7 @@ class RecordedStretch:
     span: Span
     record_count: int
     first_samples: tuple[int, ...]
-    """Each channel's, on the recording's clock."""
+    """The index of each channel's first sample, on the recording's clock."""
 
 
 Block = tuple[RecordedStretch, range]
@@ -53,7 +53,7 @@ class Layout:
 
 
 def lay_out(recording: Recording, wanted: Span, *, keep_gaps: bool) -> Layout:
-    """Covers what was recorded of `wanted`, from an instant at which every channel has a sample."""
+    """The records that cover what was recorded of `wanted`, from an instant at which every channel has a sample."""
     parts = [segment.clipped(wanted) for segment in recording.segments_in(wanted)]
     parts = [part for part in parts if part.duration_s > 1e-6]
     if not parts:
@@ -98,7 +98,7 @@ def _common_beat(recording: Recording) -> tuple[float, list[int]]:
 
 
 def _record_length(recording: Recording, beat_s: float, spans: list[Span]) -> tuple[int, float]:
-    """In beats and in seconds. One that divides the spans is best, as nothing need then be added."""
+    """A record's length in beats and in seconds. One that divides the spans is preferred, as it needs no padding."""
     source = recording.source
     lengths_s = [*_ROUND_RECORDS_S, *([source.header.record_s] if isinstance(source, EdfSource) else [])]
     if exact := [length_s for length_s in lengths_s if _divides(beat_s, length_s, 1e-9)]:
@@ -132,7 +132,7 @@ class _StoredIntegers(Source):
 
 
 class Samples:
-    """An EDF or BDF source keeps its own integers. Any other is first read through, for each channel's range."""
+    """The integers to write. An EDF or BDF source keeps its own; any other is first read through for its ranges."""
 
     def __init__(
         self, recording: Recording, layout: Layout, bytes_per_sample: int, progress: Progress, kept: Sequence[int] = ()

@@ -45,7 +45,7 @@ _DIGIT = re.compile(r"([01])(?:[.,]0+)?")
 class TimeColumn(NamedTuple):
     place: int
     unit_s: float | None = 1.0
-    """None for samples."""
+    """The seconds in one unit of the column; None if it counts samples."""
     reading: str = ""
     """What the header says that `1:02:03` means."""
 
@@ -56,19 +56,19 @@ class MarkColumns:
     end: TimeColumn | None = None
     duration: TimeColumn | None = None
     kinds: tuple[int, ...] = ()
-    """The likeliest first."""
+    """The columns that may hold the mark's type, the likeliest first."""
     notes: tuple[int, ...] = ()
     date: int | None = None
     state: int | None = None
     verdict: int | None = None
-    """Says yes or no to a seizure."""
+    """The column that says whether the row is a seizure."""
     file: int | None = None
     channel: int | None = None
     recording_duration: int | None = None
 
 
 def columns_in(header: Sequence[str]) -> MarkColumns | None:
-    """None when this row is no header of marks."""
+    """The columns that `header` names; None if this row is no header of marks."""
     keys = [name_key(unicodedata.normalize("NFKD", name[:80].replace("µ", "u"))) for name in header[:200]]
 
     def named(*patterns: str) -> tuple[int, ...]:
@@ -98,7 +98,7 @@ def columns_in(header: Sequence[str]) -> MarkColumns | None:
 
 
 def _time_column(keys: Sequence[str], names: Sequence[str], unstated_s: float | None = 1.0) -> TimeColumn | None:
-    """Where a table gives a time in several ways, the one that states seconds."""
+    """The column with one of `names`. Where several give the same time, the one that states seconds."""
     for name in names:
         found = []
         for place, key in enumerate(keys):
@@ -115,14 +115,14 @@ def _time_column(keys: Sequence[str], names: Sequence[str], unstated_s: float | 
 
 
 def state_named(text: str) -> State | None:
-    """None for words that are no judgement."""
+    """The state that the words stand for, such as `confirmed`; None if they are no judgement."""
     if text.endswith("?"):
         return State.UNSURE
     return next((state for state, words in _WORDS.items() if re.fullmatch(words, name_key(text))), None)
 
 
 def verdicts_in(cells: Sequence[str]) -> list[State | None]:
-    """Where a column named `seizure` denies or doubts its row. It may also number the seizures, or give their type."""
+    """For each cell of a `seizure` column, the state if it denies or doubts its row; None for a yes, number or type."""
     is_numbering = any(cell[:1].isdigit() and not _DIGIT.fullmatch(cell) for cell in cells)
 
     def verdict(cell: str) -> State | None:

@@ -22,11 +22,11 @@ from reviewer.text.decoding import read_lines
 from reviewer.text.table import find_separator, split_cells, table_from
 
 MARK_SUFFIXES = (".tsv", ".csv", ".csv_bi", ".tse", ".tse_bi", ".txt", ".edf", ".bdf")
-"""For a file dialog. A file is read whatever its suffix."""
+"""The suffixes that a file dialog offers. A file is read whatever its suffix."""
 
 
 def read_marks(path: Path, recording: Recording, rater: str) -> Listing:
-    """On the clock of `recording`, whose own file gives its own annotations."""
+    """The marks in a file, on the clock of `recording`. The recording's own file gives its annotations."""
     try:
         if recording.path.exists() and path.samefile(recording.path):
             return listing_of(recording.annotations)
@@ -57,7 +57,7 @@ def listing_of(annotations: Sequence[Annotation], shift_s: float = 0.0) -> Listi
 
 
 def _numbered_plainly(lines: list[str]) -> list[str]:
-    """Spreadsheets number their rows under `#`, or as `#1`, which would pass for comments."""
+    """The lines with `No.` for the `#` by which spreadsheets number rows, which would make them pass for comments."""
     separator = find_separator(lines)
     numbering = re.compile(rf'(\s*"?)#(?=\s?\d*"? *{re.escape(separator)})')
     plain = [numbering.sub(r"\1No.", line, 1) if numbering.match(line) else line for line in lines]

@@ -44,7 +44,7 @@ class Listing:
     notices: list[str] = field(default_factory=list)
 
     def add_worded(self, entries: Iterable[Worded]) -> None:
-        """Gives each its type, and joins an instant that says `start` to the next that says `end`."""
+        """Adds the entries with their types, joining an instant that says `start` to the next that says `end`."""
         waiting: dict[str, list[Listed]] = defaultdict(list)
         for entry in sorted(entries, key=lambda entry: entry.span):
             meaning = meaning_of(entry.words)
@@ -74,7 +74,7 @@ def check_count(count: int) -> None:
 
 
 def names_recording(name: str, recording: Recording) -> bool:
-    """Whatever the folder, suffix and letter case. Siena's lists also write the letter O for a zero."""
+    """Whether `name` means this recording, ignoring folder, suffix, case, and Siena's letter O for a zero."""
 
     def key(text: str) -> str:
         path = PureWindowsPath(text.strip().casefold())

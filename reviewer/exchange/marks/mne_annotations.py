@@ -21,7 +21,7 @@ _PLAIN = "".join(sorted(set(string.punctuation + " ") - set(',#%"')))
 
 
 def start_in_mne(recording: Recording) -> datetime | None:
-    """MNE drops the fraction of a second from an EDF file's start, so its clock is behind by that much."""
+    """The recording's start as MNE sees it: for an EDF file, without the fraction of a second."""
     if recording.start and isinstance(recording.source, EdfSource):
         return recording.start.replace(microsecond=0)
     return recording.start
@@ -42,7 +42,7 @@ def write_mne_csv(target: Path, annotations: Sequence[Annotation], start: dateti
 
 
 def write_mne_txt(target: Path, annotations: Sequence[Annotation]) -> list[str]:
-    """MNE fails on a comma or a letter outside ASCII in this format, so those are escaped."""
+    """Writes MNE's text format and returns notices. Commas and non-ASCII letters, which MNE fails on, are escaped."""
     escaping = any(quote(text, _PLAIN + "%") != text for _, _, text in annotations)
     lines = ["# MNE-Annotations", *([f"# {ESCAPED}"] if escaping else []), "# onset, duration, description"]
     lines += [

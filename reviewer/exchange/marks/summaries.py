@@ -88,7 +88,7 @@ def _by_seconds(file: _File) -> list[Span]:
 
 
 def _by_clock(file: _File, recording: Recording, notices: list[str]) -> list[Span]:
-    """By the recording's own clock where the seizures fit it, else by the start that the list gives."""
+    """The seizures' spans: by the recording's clock where they fit it, else by the start that the list gives."""
     starts_s, ends_s = ([_clock_s(cell, notices) for cell in cells] for cells in (file.starts, file.ends))
     listed_s = _clock_s(file.began, notices) if file.began else None
     origin_s = since_midnight_s(recording.start) if recording.start else None
@@ -110,7 +110,7 @@ def _by_clock(file: _File, recording: Recording, notices: list[str]) -> list[Spa
 
 
 def _clock_s(cell: Cell, notices: list[str]) -> float:
-    """Where a line gives both a clinical and an electrical onset, the electrical one."""
+    """The time of day in seconds. Where a line gives a clinical and an electrical onset, the electrical one."""
     found = _CLOCKS.findall(re.sub(r"^(\d) (?=\d[.:])", r"\1", cell.text))
     text = next((text for text, remark in found if "electr" in remark.casefold()), found[0][0] if found else "")
     seconds = clock_seconds(text)

@@ -33,7 +33,7 @@ class EventsFile(NamedTuple):
     events: list[PlainEvent]
     """In time order, without background rows."""
     duration_s: float | None
-    """The recording's, where the file states it."""
+    """The recording's length, where the file states it."""
 
 
 def write_szcore(path: Path, events: Iterable[PlainEvent], recording: Recording) -> None:
@@ -41,14 +41,14 @@ def write_szcore(path: Path, events: Iterable[PlainEvent], recording: Recording)
 
 
 def szcore_text(events: Iterable[PlainEvent], duration_s: float, start: datetime | None) -> str:
-    """Only the seizures, as the standard knows no other type; without any, one background row."""
+    """The text of an events file. It has only seizures, as SzCORE knows no other type, or else one background row."""
     seizures = sorted((event for event in events if is_seizure(event.kind)), key=lambda event: event.span)
     rows = szcore_rows(seizures or [PlainEvent(Span(0.0, duration_s), BACKGROUND)], duration_s, start)
     return tsv_text([COLUMNS, *rows])
 
 
 def szcore_rows(events: Iterable[PlainEvent], duration_s: float, start: datetime | None) -> list[list[str]]:
-    """For seizures and background."""
+    """The rows of an events file, for seizure and background events."""
     shared = [start.isoformat(" ", "seconds") if start else _UNKNOWN, seconds_text(duration_s)]
     return [
         [*_cells(event, BACKGROUND if event.kind == BACKGROUND else code_of(event.kind)), *shared] for event in events
@@ -56,7 +56,7 @@ def szcore_rows(events: Iterable[PlainEvent], duration_s: float, start: datetime
 
 
 def read_szcore(path: Path) -> EventsFile:
-    """Also reads BIDS events. Plain words such as `seizure` get their type; any other stays as it is written."""
+    """Reads SzCORE or BIDS events. Plain words such as `seizure` get their type; any other stays as written."""
     table = read_table(path)
     found = table.below_header(lambda cells: {"onset", "duration"} <= set(map(name_key, cells)))
     if found is None:
@@ -93,7 +93,7 @@ def read_szcore(path: Path) -> EventsFile:
 
 
 def seconds_text(seconds: float) -> str:
-    """To the microsecond, with at least two decimals. Never three, which some readers take for thousands."""
+    """Seconds to the microsecond, with two or more decimals but never three, which some readers take for thousands."""
     whole, fraction = f"{round(seconds, 6) + 0.0:.6f}".split(".")
     fraction = fraction.rstrip("0")
     return f"{whole}.{fraction.ljust(2 if len(fraction) < 3 else 4, '0')}"

@@ -28,7 +28,7 @@ _STATES = {state.value: state for state in State}
 
 
 def read_mark_table(table: TextTable, recording: Recording, rater: str) -> Listing:
-    """`rater` chooses among the raters of our own table, where it holds several."""
+    """The marks in a table. `rater` chooses among the raters of our own table, where it holds several."""
     check_count(len(table.rows))
     columns, names, rows = _layout(table)
     if names[:3] == ["onset", "duration", "description"]:
@@ -74,7 +74,7 @@ def _layout(table: TextTable) -> tuple[MarkColumns, list[str], list[TextRow]]:
 
 
 def _rows_of(recording: Recording, columns: MarkColumns, rows: list[TextRow], listing: Listing) -> list[TextRow]:
-    """A spreadsheet often names the file only in the first of its rows."""
+    """The rows that belong to this recording. A spreadsheet often names a file only in the first of its rows."""
     if columns.file is None:
         return rows
     owners, owner = [], ""
@@ -93,7 +93,7 @@ def _rows_of(recording: Recording, columns: MarkColumns, rows: list[TextRow], li
 
 
 def _timed(table: TextTable, columns: MarkColumns, rows: list[TextRow], listing: Listing) -> list[TextRow]:
-    """Without totals, remarks and rows that are commented out, which are reported."""
+    """The rows that have a time. Totals, remarks and rows that are commented out are left out and reported."""
     timed = [row for row in rows if re.search(r"\d", row.cell(columns.onset.place).text)]
     if rows and not timed:
         raise ReviewerError(f"line {rows[0].line} has no time in column {columns.onset.place + 1}, nor has any other")
@@ -107,7 +107,7 @@ def _timed(table: TextTable, columns: MarkColumns, rows: list[TextRow], listing:
 
 
 def _with_types_by_content(columns: MarkColumns, rows: Sequence[TextRow], width: int) -> MarkColumns:
-    """Where the header names no column of words that are understood, one that mostly holds such words."""
+    """The columns, with a column of types found by its words if the header names none that is understood."""
 
     def understood(place: int) -> int:
         meanings = (meaning_of(_text(row, place)) for row in rows[:200])
@@ -143,7 +143,7 @@ def _spans(
 
 
 def _mne_origin_s(table: TextTable, recording: Recording) -> float:
-    """MNE's text counts from its `orig_time`, which for a cropped recording lies before the first sample."""
+    """Where the times of MNE's text format count from: its `orig_time`, before the first sample if it was cropped."""
     stated = (text.partition(":")[2] for _, text in table.comments if text.casefold().startswith("orig_time"))
     origin = possible_moments(next(stated, "")).get("ymd")
     if origin is None or recording.start is None or abs(origin - recording.start) >= SAME_STAY:
@@ -170,7 +170,7 @@ def _worded(row: TextRow, span: Span, columns: MarkColumns, verdict: State | Non
 
 
 def _add_own(entries: Sequence[tuple[TextRow, Span]], names: list[str], rater: str, listing: Listing) -> None:
-    """Our own table needs no guessing: types, notes and states are as written."""
+    """Adds the marks of our own table, with their types, notes and states as written."""
     records = [
         ({name: from_text(row.cell(place).text) for place, name in enumerate(names)}, row, span)
         for row, span in entries
@@ -193,7 +193,7 @@ def _add_own(entries: Sequence[tuple[TextRow, Span]], names: list[str], rater: s
 
 
 def _once_for_all_channels(marks: list[Listed]) -> list[Listed]:
-    """TUH repeats an event for each channel, with slightly different times."""
+    """The marks with repeats joined: TUH lists an event once for each channel, with slightly different times."""
 
     def identity(mark: Listed) -> tuple[str, str, State]:
         return mark.kind, mark.note, mark.state
@@ -208,7 +208,7 @@ def _once_for_all_channels(marks: list[Listed]) -> list[Listed]:
 def _check_identity(
     table: TextTable, recording: Recording, columns: MarkColumns, rows: Sequence[TextRow], listing: Listing
 ) -> None:
-    """Says so when the table describes another recording than this one."""
+    """Warns when the table describes another recording than this one."""
     lengths = [row.cell(columns.recording_duration) for row in rows[:1] if columns.recording_duration is not None]
     for comment in table.comments:
         if (match := re.match(r"bname\s*=\s*([\w.-]+)", comment.text)) and not names_recording(match[1], recording):

@@ -42,7 +42,7 @@ def after_start_s(times_s: Sequence[float], start_s: float, duration_s: float) -
 
 
 def until_s(first_s: float, second_s: float) -> float:
-    """From one time of day to the next, also across midnight. Negative when the second comes just before."""
+    """The seconds from one time of day to the next, also across midnight. Negative if the second is just before."""
     return (second_s - first_s + DAY_S / 8) % DAY_S - DAY_S / 8
 
 
@@ -109,7 +109,7 @@ class TimeReader:
         return seconds
 
     def _clocks_s(self, cells: Sequence[Cell], stated: str) -> list[float]:
-        """`1:02:03` is a time of day or an elapsed time. Unless the header says which, the one that fits more."""
+        """Reads cells like `1:02:03` as times of day or elapsed times: as the header says, or whichever fits more."""
         if not cells:
             return []
         start, duration_s = self._recording.start, self._recording.duration_s

@@ -73,7 +73,7 @@ Edge = Literal["start", "end"]
 
 
 def code_of(kind: str) -> str:
-    """For a seizure. Other tools fail on a code that is not in the standard, so that becomes its nearest parent."""
+    """The SzCORE code of a seizure type. A code outside the standard becomes its nearest parent, for other tools."""
     if kind == ABSENCE:
         return "sz_gen_nm"
     name = kind.lower()
@@ -83,7 +83,7 @@ def code_of(kind: str) -> str:
 
 
 def kind_of_code(text: str) -> str | None:
-    """None when `text` is no seizure code. A finer code than our own two types stays as it is."""
+    """Our type for a SzCORE code; None if `text` is no seizure code. A code finer than our two types is kept."""
     name = text.strip().lower().replace("-", "_")
     if name in _SPELLINGS:
         return _KINDS.get(name, _SPELLINGS[name])
@@ -95,17 +95,17 @@ class Meaning(NamedTuple):
     kind: str
     note: str = ""
     edge: Edge | None = None
-    """For words such as `seizure start`."""
+    """Which end of an event the words name, as in `seizure start`."""
     doubted: bool = False
 
 
 def label_of(kind: str, note: str) -> str:
-    """For formats that give a mark one text."""
+    """A mark's type and note as one text, for formats that have room for only one."""
     return kind + _NOTE_SEPARATOR + note if note else kind
 
 
 def meaning_of(label: str) -> Meaning | None:
-    """None for background. Words that are not understood are a type of the user's own."""
+    """What a label means; None for background. Words that are not understood are a type of the user's own."""
     text, _, note = label.replace("\u2028", "\n").partition(_NOTE_SEPARATOR)
     text = " ".join(text.split())
     if code := kind_of_code(text):
@@ -122,7 +122,7 @@ def meaning_of(label: str) -> Meaning | None:
 
 
 def is_standard(kind: str) -> bool:
-    """False for a type of the user's own, which is free text."""
+    """Whether the type is one that the program knows. A type of the user's own is free text."""
     return kind in kinds.EVENT_KINDS or kind in kinds.CONTEXT_KINDS or kind in _PHRASES or kind_of_code(kind) == kind
 
 

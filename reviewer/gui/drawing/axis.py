@@ -45,7 +45,7 @@ class TimeAxis:
         return QRectF(self.x(shown.start_s), top, max(least_width, shown.duration_s * self.pixels_a_second), height)
 
     def ticks(self, least_pixels: float, least_s: float = 1.0, clock_offset_s: float = 0.0) -> list[float]:
-        """Round times of day, at least so far apart."""
+        """The times for tick marks: round times of day, at least `least_pixels` and `least_s` apart."""
         needed_s = max(least_s, least_pixels / self.pixels_a_second)
         step_s = next((step for step in _STEPS_S if step >= needed_s), math.ceil(needed_s / 86400) * 86400)
         first, last = ((time_s + clock_offset_s) / step_s for time_s in self.window)

@@ -8,7 +8,7 @@ NOMINAL_PIXELS_A_MM = 96 / 25.4
 
 
 def pixels_a_mm(preferences: Preferences, screen: QScreen) -> float:
-    """As calibrated. Otherwise as the screen reports, unless that is one of the absurd sizes that some do."""
+    """Pixels in a millimetre: as calibrated, or else as the screen reports, unless that size is absurd."""
     reported = screen.physicalDotsPerInchY() / 25.4
     usual = reported if 2.5 < reported < 7 else NOMINAL_PIXELS_A_MM
     calibrated = preferences.get(_key(screen), 0.0) / screen.devicePixelRatio()

@@ -42,7 +42,7 @@ def clipped(painter: QPainter, area: QRectF) -> Iterator[None]:
 
 
 def draw_kept(painter: QPainter, area: QRectF, paper: str, key: object, draw: Callable[[QPainter], None]) -> None:
-    """For margins that page after page has in common: drawn once for each `key`, and from then on copied."""
+    """Calls `draw` once for each `key` and copies the result from then on. For margins that pages share."""
     if painter.testRenderHint(QPainter.RenderHint.Antialiasing):
         draw(painter)
         return
@@ -61,7 +61,7 @@ def draw_kept(painter: QPainter, area: QRectF, paper: str, key: object, draw: Ca
 
 
 def polylines(xs: Floats, ys: Floats) -> list[QPolygonF]:
-    """One for each stretch between NaNs."""
+    """The points as lines to draw, one for each stretch between NaNs."""
     known = np.isfinite(ys)
     lines = []
     for first, stop in [(0, ys.size)] if ys.size and known.all() else runs_of(known):
@@ -78,7 +78,7 @@ def polylines(xs: Floats, ys: Floats) -> list[QPolygonF]:
 
 
 def draw_polylines(painter: QPainter, lines: list[QPolygonF], colour: str) -> None:
-    """On screen, with hairlines: any wider pen takes from 5 to 30 times as long."""
+    """Draws the lines. On screen it uses hairlines, as any wider pen takes from 5 to 30 times as long."""
     on_paper = painter.testRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(pen(colour, width=0.7 if on_paper else 0))
     for line in lines:
@@ -96,7 +96,7 @@ def draw_polylines(painter: QPainter, lines: list[QPolygonF], colour: str) -> No
 def draw_text(
     painter: QPainter, area: QRectF, text: str, colour: str, align: Qt.AlignmentFlag = LEFT, backing: str = ""
 ) -> float:
-    """One line, shortened to fit, on `backing` if it lies over something. Returns its width."""
+    """Draws one line of text, shortened to fit, on `backing` if given. Returns its width."""
     metrics = painter.fontMetrics()
     text = " ".join(text[:400].split())
     width = metrics.horizontalAdvance(text)
@@ -122,7 +122,7 @@ def _colour_table(colours: tuple[str, ...]) -> Integers:
 
 
 def heat_image(values: Floats, colours: tuple[str, ...] = VIRIDIS) -> QImage:
-    """Values from 0 to 1, the first row at the bottom. NaN is transparent."""
+    """A colour image of values from 0 to 1, the first row at the bottom. NaN is transparent."""
     missing = np.isnan(values[::-1])
     levels = np.fmin(np.fmax(values[::-1] * 255, 0), 255).astype(np.uint8)
     pixels = np.ascontiguousarray(_colour_table(colours).take(levels))

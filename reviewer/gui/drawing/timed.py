@@ -12,7 +12,7 @@ _NOTCH = 120
 
 
 class CursorLine(QWidget):
-    """A widget of its own, so that moving it repaints a sliver of the panel rather than all of it."""
+    """The cursor. It is a widget of its own, so that moving it repaints only a sliver of the panel."""
 
     def __init__(self, panel: QWidget, session: Session, top: int = 0, bottom: int = 0) -> None:
         super().__init__(panel)
@@ -43,7 +43,7 @@ class WheelPager:
         self._spare = 0
 
     def notches(self, event: QWheelEvent) -> int:
-        """Whole notches; a touchpad's fractions add up."""
+        """How many whole notches the wheel has turned. A touchpad's fractions add up over several events."""
         self._spare += event.angleDelta().y() or event.angleDelta().x()
         whole = int(self._spare / _NOTCH)
         self._spare -= whole * _NOTCH

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def output_folder(context: Context) -> Path:
-    """Beside the recording where that can be written to."""
+    """The folder to suggest for an export: the recording's if it is writable, else the home folder."""
     folder = context.session.recording.path.parent
     return folder if folder.exists() and is_writable(folder) else Path.home()
 

@@ -44,7 +44,7 @@ _PROMISE = (
 
 
 class DatasetDialog(Dialog):
-    """It runs the export itself: the window's own jobs are cancelled whenever another recording is opened."""
+    """The dialog for a dataset. It runs the export itself, as the window's jobs end when another recording opens."""
 
     def __init__(self, parent: QWidget, folder: Path | None, montages: Sequence[Montage]) -> None:
         super().__init__(parent, "Export a dataset", "Export")
@@ -80,7 +80,7 @@ class DatasetDialog(Dialog):
         self.source.setFocus()
 
     def accept(self) -> None:
-        """The dialog stays, for the progress and the report."""
+        """Starts the export. The dialog stays open to show the progress and the result."""
         if not self.jobs.running:
             self.attempt(self._start)
 
@@ -139,7 +139,7 @@ class DatasetDialog(Dialog):
         return WINDOWS if self.formats[WINDOWS].isChecked() else BIDS
 
     def _suggest_target(self) -> None:
-        """Until the user names one. It owes nothing to the source folder's name, which may be a patient's."""
+        """Suggests a target until the user names one. It avoids the source folder's name, which may be a patient's."""
         if self.target.text() == self._suggested:
             self._suggested = str(_free_name(Path.home(), self._format))
             self.target.setText(self._suggested)
@@ -149,7 +149,7 @@ class DatasetDialog(Dialog):
             self.source.setText(name)
 
     def _choose_target(self) -> None:
-        """A folder that is in use gets a new one inside it."""
+        """Asks for the target folder. If the chosen one is in use, the target is a new folder inside it."""
         if name := QFileDialog.getExistingDirectory(self, "Where to put the dataset", str(Path.home())):
             self.attempt(lambda: self.target.setText(str(_place_in(Path(name), self._format))))
 
@@ -189,7 +189,7 @@ class DatasetDialog(Dialog):
             leave.setFocus()
         self._timer.start() if running else self._timer.stop()
         self._show_progress()
-        # Once the layout has taken in what was hidden.
+        # Deferred until the layout has adjusted to the hidden form.
         QTimer.singleShot(0, self, lambda: self.resize(self.width(), self.sizeHint().height()))
 
     def _show_progress(self) -> None:
@@ -204,7 +204,7 @@ class DatasetDialog(Dialog):
 def _until_stopped(
     export: Callable[..., DatasetOutcome], stop: threading.Event, progress: Progress
 ) -> DatasetOutcome | None:
-    """None when it was stopped in time. A Cancel that comes too late must not hide a dataset that was written."""
+    """The export's outcome, or None if it was stopped in time. A late Cancel must not hide a written dataset."""
 
     def report(share: float) -> None:
         if stop.is_set():

@@ -18,7 +18,7 @@ LONGEST_SPECTRUM_S = 600.0
 
 
 def spectrum_of(view: View, row: Row, span: Span) -> tuple[Floats, Floats]:
-    """Of the unfiltered line, so that it shows the mains and the muscle that the page hides."""
+    """Frequencies and power density of the unfiltered line, which still has the mains and muscle the page hides."""
     if row.derivation is None:
         raise ReviewerError(f"{row.name} cannot be made from this recording")
     trace = read_traces(view.recording, [(row.derivation, NO_FILTERS)], span)[0]

@@ -7,7 +7,7 @@ from reviewer.gui.shell.workspace import Workspace
 
 
 class ToolWindow(QWidget):
-    """It never takes the keyboard, so the review's keys go on working."""
+    """A floating tool window. It never takes the keyboard, so the review's keys go on working."""
 
     def __init__(self, workspace: Workspace, title: str, *, on_left: bool) -> None:
         super().__init__(workspace, Qt.WindowType.Tool)

@@ -24,11 +24,11 @@ class Line:
     baseline: float
     """The value drawn on the line's centre."""
     remark: str
-    """How it differs from the rest of the page."""
+    """A note of how this line's settings differ from the rest of the page."""
 
     @property
     def downward(self) -> float:
-        """Screen y grows downwards, so +1 puts negative up. Oxygen saturation and the like rise upwards."""
+        """+1 to draw positive values downwards, as for EEG; -1 for oxygen saturation and the like."""
         return -1.0 if self.row.kind is ChannelKind.OTHER else 1.0
 
 

@@ -49,12 +49,12 @@ class Camera(QObject):
 
     @property
     def is_on(self) -> bool:
-        """It has a clip for this moment that plays, or soon will."""
+        """Whether the camera has a clip for this moment that plays, or soon will."""
         return self.clip is not None and not self.player.problem
 
     @property
     def frame(self) -> "Frame | None":
-        """None rather than a picture of another moment, except for the instant that a seek takes."""
+        """The frame to show. None rather than one of another moment, except for the instant that a seek takes."""
         frame = self.player.frame
         if self.clip is None or frame is None:
             return None
@@ -65,7 +65,7 @@ class Camera(QObject):
 
     @property
     def frame_span(self) -> Span | None:
-        """Of the picture, on the recording's clock."""
+        """The time that the shown frame covers, on the recording's clock."""
         frame = self.frame
         return Span(*map(self.clip.time_at, frame.span)) if frame and self.clip else None
 
@@ -79,7 +79,7 @@ class Camera(QObject):
         return next((clip for clip in self.clips if clip.time_at(0) > self._time_s), None)
 
     def follow(self, time_s: float, speed: float, *, jump: bool) -> None:
-        """Without `jump` it plays on, and seeks only on entering another clip."""
+        """Keeps the camera at `time_s`. Without `jump` it plays on, and seeks only on entering another clip."""
         self._time_s, self._speed = time_s, speed
         before, clip = self.clip, self._clip_at(time_s)
         self.clip = clip
@@ -96,7 +96,7 @@ class Camera(QObject):
         self.player.open(None)
 
     def _clip_at(self, time_s: float) -> Clip | None:
-        """A clip's length is learnt when it is first opened; until then it is taken to reach this far."""
+        """The clip that covers `time_s`. One that was never opened has no known length, and is taken to reach it."""
         count = bisect_right(self.clips, time_s + 1e-6, key=lambda clip: clip.time_at(0))
         for clip in reversed(self.clips[max(0, count - _OVERLAPPING_CLIPS) : count]):
             duration_s = self._durations_s.get(clip.path)

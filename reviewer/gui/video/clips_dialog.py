@@ -26,7 +26,7 @@ from reviewer.video.finding import clips_picked
 
 
 class ClipsDialog(Dialog):
-    """Nothing changes until OK, which is one step for Undo."""
+    """Edits the clips. Nothing changes until OK, which is one step for Undo."""
 
     def __init__(self, parent: QWidget, video: Video, offered: Sequence[Clip] = ()) -> None:
         super().__init__(parent, "Clips and timing")
@@ -127,7 +127,7 @@ class ClipsDialog(Dialog):
         self._show_rows()
 
     def _take_form(self) -> None:
-        """Only what was changed, since the fields show rounded values."""
+        """Copies the changed fields into the clip. The others are left alone, since they show rounded values."""
         if not 0 <= self._index < len(self._clips):
             return
         clip, camera = self._clips[self._index], " ".join(self.camera.currentText().split())[:40]

@@ -18,7 +18,7 @@ _CLIP_S = 120
 
 
 def unfilmed_clips(review: Review) -> dict[Path, Span]:
-    """The video comes in several clips, so that the first mark can be watched while the rest are made."""
+    """The demo's clips still to be drawn. There are several, so the first can be watched while the rest are made."""
     start, whole = review.recording.start, review.recording.span
     spans = [Span(at_s, at_s + _CLIP_S).clipped(whole) for at_s in range(0, round(whole.stop_s), _CLIP_S)]
     first_s = min((mark.span.start_s for mark in review.marks), default=0.0)

@@ -33,7 +33,7 @@ _WALL, _SHIRT, _SKIN, _HAIR, _INK = "#cfdde6", "#00855f", "#e8b98f", "#5a3a22", 
 
 
 def film(simulation: Simulation, span: Span, path: Path, progress: Progress) -> None:
-    """Whole seconds of it. Runs on any thread."""
+    """Records the whole seconds of `span` as a video file at `path`. Runs on any thread."""
     child = Child(simulation)
     sound_format = QAudioFormat()
     sound_format.setSampleRate(SOUND_HZ)
@@ -52,7 +52,7 @@ def film(simulation: Simulation, span: Span, path: Path, progress: Progress) -> 
             frame.setEndTime(start_us + 10**6 // _FPS)
             frame.setStreamFrameRate(_FPS)
             yield frame
-        # Empty ones end the recording.
+        # Empty pieces tell the recorder to finish.
         yield QVideoFrame()
         yield QAudioBuffer()
 
@@ -62,7 +62,7 @@ def film(simulation: Simulation, span: Span, path: Path, progress: Progress) -> 
 
 
 def _record(pieces: Iterator[QVideoFrame | QAudioBuffer], sound_format: QAudioFormat, path: Path) -> str:
-    """Returns what went wrong, if anything."""
+    """Encodes the pieces into `path`. Returns what went wrong, or an empty text."""
     loop, capture, recorder = QEventLoop(), QMediaCaptureSession(), QMediaRecorder()
     pictures, sounds = QVideoFrameInput(), QAudioBufferInput(sound_format)
     capture.setRecorder(recorder)

@@ -1,4 +1,4 @@
-"""This frame is this moment: the picture is held while the user finds its moment on the traces."""
+"""Aligns video with the EEG: a frame is held while the user finds its moment on the traces."""
 
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QRadioButton
@@ -13,7 +13,7 @@ from reviewer.video.clips import retimed
 
 
 class MatchDialog(Dialog):
-    """Not modal: the traces must take clicks and keys meanwhile."""
+    """Asks for the held frame's moment. It is not modal, since the traces must take clicks and keys meanwhile."""
 
     def __init__(self, workspace: Workspace, video: Video) -> None:
         frames = {

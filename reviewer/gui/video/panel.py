@@ -20,7 +20,7 @@ _FLOAT: _Shape = (((-1, -6), (6, -6), (6, 1)), ((-6, -2), (-2, -2), (2, 2), (2, 
 
 
 class _Control(QToolButton):
-    """Its sign is drawn in the theme's ink: the style's icons are black, and not every font has the characters."""
+    """A button that draws its own symbol: the style's icons are black, and not every font has the characters."""
 
     def __init__(self, text: str, tip: str, clicked: Callable[[], object], shape: _Shape = ()) -> None:
         super().__init__()
@@ -97,7 +97,7 @@ class VideoPanel(QWidget):
         return QSize(360, 240)
 
     def show_pictures(self, pictures: Sequence[CameraPicture], notice: str, *, offers_adding: bool) -> None:
-        """The notice stands in their place when there are none."""
+        """Shows the cameras' pictures, or the notice if there are none."""
         for picture in self.pictures:
             if picture not in pictures:
                 picture.hide()

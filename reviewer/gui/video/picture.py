@@ -39,7 +39,7 @@ class CameraPicture(QWidget):
 
     @property
     def message(self) -> str:
-        """Empty while there is a picture."""
+        """Why there is no picture; empty while there is one."""
         camera = self.camera
         if camera.clip is None:
             following, start = camera.next_clip, self._session.recording.start
@@ -50,7 +50,7 @@ class CameraPicture(QWidget):
 
     @property
     def image(self) -> QImage:
-        """Converted when first needed, so that frames passed between two repaints cost nothing."""
+        """The frame as an image, converted when first needed so that frames skipped between repaints cost nothing."""
         if self._image is None:
             frame = self.camera.frame
             self._image = frame.picture.toImage() if frame else QImage()
@@ -118,7 +118,7 @@ class CameraPicture(QWidget):
         return "  ".join(filter(None, parts))
 
     def _spot_at(self, point: QPointF) -> QPointF:
-        """As shares of the frame's width and height."""
+        """Where `point` lies in the frame, as shares of its width and height."""
         rect = self.image_rect
         away = point - rect.topLeft()
         return self._centre if rect.isEmpty() else QPointF(away.x() / rect.width(), away.y() / rect.height())

@@ -1,4 +1,4 @@
-"""The one clock in motion: playing moves the cursor and turns the pages, and the cameras follow the cursor."""
+"""Playback: playing moves the cursor and turns the pages, and the cameras follow the cursor."""
 
 import math
 import time
@@ -31,7 +31,7 @@ class Playback(QObject):
         self.speed = 1.0
         self.loops = False
         self.is_held = False
-        """The pictures stay while the cursor moves."""
+        """True while the pictures are frozen and do not follow the cursor."""
         self._is_own_move = False
         self._ticked_at = 0.0
         self._ticker = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
@@ -48,7 +48,7 @@ class Playback(QObject):
 
     @property
     def is_settled(self) -> bool:
-        """No picture is on its way."""
+        """Whether no camera is waiting for a frame."""
         return not self._after_paging.isActive() and not any(camera.player.is_busy for camera in self.cameras)
 
     @property
@@ -57,7 +57,7 @@ class Playback(QObject):
 
     @property
     def moment_s(self) -> float:
-        """The cursor, or the page's start once the cursor has been left behind: the picture is always of this page."""
+        """The time that the video shows: the cursor's, or the page's start if the cursor is off the page."""
         cursor_s = self.session.cursor_s
         if cursor_s is not None and (self.is_playing or self._is_on_page(cursor_s)):
             return cursor_s
@@ -93,7 +93,7 @@ class Playback(QObject):
         self.changed.emit()
 
     def step(self, direction: int) -> None:
-        """By one frame."""
+        """Moves one frame forward or back."""
         self._refuse_while_held()
         time_s, lead = self.moment_s, self._lead
         frame = (lead and lead.frame_span) or Span(0.0, _STEP_WITHOUT_VIDEO_S)
@@ -141,7 +141,7 @@ class Playback(QObject):
         return self.session.selected_span or (self.session.current.span if self.session.current else None)
 
     def _loop(self) -> Span | None:
-        """With a little before and after, but no more than the page shows when the event fits on it."""
+        """The span to loop: the event and a little around it, kept within the page if the event fits on it."""
         span = self._selection
         if not self.loops or span is None:
             return None
@@ -149,7 +149,7 @@ class Playback(QObject):
         return loop.clipped(self.session.view.window) if all(map(self._is_on_page, span)) else loop
 
     def _frame_played(self) -> None:
-        """The cursor moves with each frame, so that the two are never painted apart."""
+        """Moves the cursor with each frame, so that the two are never painted apart."""
         if self.is_playing and self._lead and self.sender() is self._lead.player:
             self._ticker.start()
             self._tick()
@@ -173,7 +173,7 @@ class Playback(QObject):
             self._keep_cameras_at(time_s)
 
     def _advanced(self, time_s: float) -> float:
-        """By the leading camera's picture when there is one, else by the wall clock."""
+        """The time that playing has reached: by the leading camera's frame if there is one, else by the wall clock."""
         now, lead = time.monotonic(), self._lead
         elapsed_s, self._ticked_at = min(now - self._ticked_at, 1.0), now
         if lead is None:

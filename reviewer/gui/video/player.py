@@ -23,7 +23,7 @@ _Status = QMediaPlayer.MediaStatus
 class Frame(NamedTuple):
     picture: QVideoFrame
     span: Span
-    """In the file."""
+    """The time that the frame covers, in seconds of the video file."""
 
 
 class _Phase(Enum):
@@ -80,7 +80,7 @@ class Player(QObject):
 
     @property
     def position_s(self) -> float | None:
-        """While it plays: by the frame on screen, so that a decoder that falls behind holds the cursor back too."""
+        """The position while playing, taken from the frame on screen so that a slow decoder holds the cursor back."""
         if self._phase is _Phase.ENDED:
             return self.duration_s
         if self._phase is not _Phase.THERE or self.frame is None:
@@ -102,7 +102,7 @@ class Player(QObject):
             self._media.setSource(QUrl.fromLocalFile(path))
 
     def seek(self, position_s: float) -> None:
-        """One at a time: of those asked for meanwhile, only the last is made."""
+        """Goes to `position_s`. Seeks run one at a time; of those asked for meanwhile, only the last is made."""
         self._wanted_s = position_s = max(0.0, position_s)
         if self.is_busy or self.duration_s is None:
             return
@@ -113,7 +113,7 @@ class Player(QObject):
             self._begin_seek()
 
     def set_rate(self, rate: float) -> None:
-        """0 pauses."""
+        """Sets the speed of playing; 0 pauses."""
         was, self._rate = self._rate, rate
         if rate and self._phase is _Phase.PAST:
             self._begin_seek()

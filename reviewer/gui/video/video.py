@@ -29,7 +29,7 @@ class Video(QObject):
         self.clips: list[Clip] = []
         self.found = FoundClips([], [])
         self.chosen_camera: str | None = None
-        """None shows them all."""
+        """The name of the camera to show; None shows them all."""
         self.dock: QDockWidget | None = None
         self._workspace = workspace
         self.panel = VideoPanel(self.playback, context.trigger)
@@ -74,7 +74,7 @@ class Video(QObject):
         self.show()
 
     def announce(self, notice: str) -> None:
-        """What the panel says for as long as there are no clips."""
+        """Sets what the panel says for as long as there are no clips."""
         self._notice = notice
         self.show() if notice else self._arrange()
 
@@ -121,7 +121,7 @@ class Video(QObject):
             self.show() if is_new else self._arrange()
 
     def _arrange(self) -> None:
-        """Nothing is decoded for a camera that is not shown."""
+        """Puts the chosen cameras in the panel. Nothing is decoded for a camera that is not shown."""
         names = [self.chosen_camera] if self.chosen_camera in self.cameras else self.cameras
         problem = self._unreadable
         try:

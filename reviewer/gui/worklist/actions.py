@@ -29,7 +29,7 @@ def _show(context: Context) -> None:
 
 
 def _next_recording(context: Context) -> None:
-    """In the worklist; in its own folder for a recording that is in none."""
+    """Opens the next unfinished recording of the worklist, or of the open recording's folder if it is outside it."""
     worklist = context.part(Worklist)
     folder, path = worklist.folder or _remembered_folder(context), worklist.open_path
     if path and not (folder and path.is_relative_to(folder)):

@@ -29,7 +29,7 @@ _GLYPHS = {
 
 
 class WorklistDialog(QDialog, Lasting):
-    """Closing only hides it, and detection goes on."""
+    """The worklist's table. Closing only hides it, and detection goes on."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context.widget)

@@ -49,7 +49,7 @@ class Worklist(QObject, Lasting):
 
     @property
     def is_current(self) -> bool:
-        """It has been read whole, for the present rater."""
+        """Whether the whole folder has been read, for the present rater."""
         return self._is_whole and self._viewer == self._present_viewer()
 
     @property
@@ -57,7 +57,7 @@ class Worklist(QObject, Lasting):
         return self._detecting in self.jobs.running
 
     def read(self, folder: Path, then: Callable[[], object] = lambda: None) -> None:
-        """Each recording appears as soon as it has been read."""
+        """Reads the folder in the background, listing each recording as soon as it has been read."""
         viewer = self._present_viewer()
         if self._reading:
             self._reading.cancel()
@@ -84,7 +84,7 @@ class Worklist(QObject, Lasting):
         self.changed.emit()
 
     def detect(self) -> None:
-        """With the chosen detectors, on every recording where they have not yet run as they are now set."""
+        """Runs the chosen detectors on every recording where they have not yet run with their present settings."""
         from reviewer.batch.running import detect_all
 
         choice = DetectorChoice(self._context.preferences)
@@ -103,7 +103,7 @@ class Worklist(QObject, Lasting):
         self._detecting = self.jobs.start("Detecting", work, finish)
 
     def reread(self, path: Path, progress: Progress = no_progress) -> None:
-        """From any thread."""
+        """Reads one recording's entry again. It may be called from any thread."""
         rater, blind = viewer = self._viewer
         self._item_read.emit(viewer, read_item(path, rater, blind=blind, progress=progress))
 

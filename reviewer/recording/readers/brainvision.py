@@ -93,7 +93,7 @@ def _channel_table(header: Sections, count: int) -> tuple[list[str], list[float]
 
 
 def _plain_header(header: Sections, samples: Path, count: int) -> str:
-    """Only what locates the stored values. MNE refuses sound files over their comments, names and coordinates."""
+    """A header with only what locates the samples, as MNE refuses valid files over comments, names and coordinates."""
     orientation = header.text(_COMMON, "DataOrientation").upper() or "MULTIPLEXED"
     lines = [
         "Brain Vision Data Exchange Header File Version 1.0",

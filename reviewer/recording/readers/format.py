@@ -82,7 +82,7 @@ class Sections:
         return [(key.strip(), value.strip()) for key, equals, value in parts if equals]
 
     def text(self, section: str, key: str) -> str:
-        """Empty when absent."""
+        """The value of `key` in `section`; empty when absent."""
         return next((value for name, value in self.pairs(section) if name.lower() == key.lower()), "")
 
     def number(self, section: str, key: str, default: float | None = None) -> float:

@@ -57,7 +57,7 @@ def open_raw(path: Path, format_name: str, reader: str, warnings: list[str], *ar
 
 
 def start_of(raw: Any) -> datetime | None:
-    """MNE labels the recorded clock time as UTC; the label is dropped and the time kept."""
+    """The recording's local start time. MNE labels it as UTC; the label is dropped and the time kept."""
     date: datetime | None = raw.info["meas_date"]
     return date and date.replace(tzinfo=None)
 
@@ -71,7 +71,7 @@ def annotations_of(raw: Any) -> list[Annotation]:
 
 
 class MneSource(Source):
-    """`factors` turn MNE's values into each channel's stated unit. The blocks' positions are MNE's sample numbers."""
+    """Samples read by MNE. `factors` give each channel's stated unit; blocks start at MNE's sample numbers."""
 
     def __init__(
         self,
@@ -96,7 +96,7 @@ class MneSource(Source):
             try:
                 with self._lock:
                     samples[:, place] = self._raw.get_data(picks, start, start + place.stop - place.start)[rows]
-            except Exception as error:  # As on opening.
+            except Exception as error:  # A damaged file can make MNE raise anything.
                 raise FileError(self.files[0], f"its samples cannot be read: {_one_line(error)}") from error
         samples *= self._factors[list(indices)]
         return samples

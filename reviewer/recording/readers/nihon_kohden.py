@@ -35,7 +35,7 @@ class _Waveform(NamedTuple):
 
     @property
     def frame_bytes(self) -> int:
-        """Each frame ends with a word of event marks."""
+        """The bytes of one sample of all channels, with the word of event marks that ends it."""
         return 2 * (len(self.inputs) + 1)
 
 
@@ -108,7 +108,7 @@ def _waveforms(file: SampleFile, warnings: list[str]) -> list[_Waveform]:
 
 
 def _addresses(table: bytes) -> list[int]:
-    """A count, then entries of 20 bytes that each begin with an address."""
+    """The addresses in a table that holds a count, then entries of 20 bytes that each begin with an address."""
     return [struct.unpack_from("<I", table, 1 + 20 * entry)[0] for entry in range(table[0])]
 
 
@@ -129,7 +129,7 @@ def _labels(electrodes: Path | None, inputs: bytes) -> list[str]:
 
 
 def _log(path: Path, start: datetime | None) -> Iterator[Annotation]:
-    """By each entry's clock time: its elapsed time leaves the pauses out."""
+    """The log's annotations, placed by their clock times since their elapsed times leave the pauses out."""
     with path.open("rb") as file:
         log = file.read(MAX_TEXT_BYTES)
 

@@ -20,7 +20,7 @@ _CLOCK_TOLERANCE_S = 0.05
 
 
 def holds_own_samples(layout: Sections) -> bool:
-    """Persyst also writes a .lay beside another maker's recording, only to keep its comments."""
+    """False for a .lay that Persyst wrote beside another maker's recording, only to keep its comments."""
     return layout.text(_INFO, "FileType").lower() in ("", "interleaved") and bool(layout.lines(_INFO))
 
 
@@ -57,13 +57,13 @@ def read_persyst(path: Path) -> Recording:
 
 
 def _labels(layout: Sections, count: int) -> list[str]:
-    """Spelled as MNE spells them, so that exported channel names match there."""
+    """The channel labels, spelled as MNE spells them so that exported names match there."""
     names = {number: name.upper().removesuffix("-REF") for name, number in layout.pairs("ChannelMap")}
     return [names.get(str(number), f"Channel {number}") for number in range(1, count + 1)]
 
 
 def _sample_times(layout: Sections) -> list[tuple[int, float]]:
-    """Seconds from the first midnight. Some writers start again from 0 each day."""
+    """Sample numbers with their seconds from the first midnight. Some writers start again from 0 each day."""
     stamps: list[tuple[int, float]] = []
     days_s = 0
     for line in layout.lines("SampleTimes"):

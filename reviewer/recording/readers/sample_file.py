@@ -19,7 +19,7 @@ READ_BYTES = 2**21
 
 
 class SampleFile:
-    """Plain reads rather than a memory map: a map crashes the process when a network share drops."""
+    """A file read by position. It is no memory map, since a map crashes the process when a network share drops."""
 
     def __init__(self, path: Path) -> None:
         self.path = path

@@ -18,7 +18,7 @@ _EVENT_TEXTS = ("trialtype", "eventtype", "value")
 
 
 def with_sidecars(recording: Recording) -> Recording:
-    """Unchanged unless the name follows BIDS. A damaged sidecar is a warning, never a refusal."""
+    """The recording with its BIDS channels and events files applied, if any. A damaged one only gives a warning."""
     name = _BIDS_NAME.fullmatch(recording.path.stem)
     if name is None:
         return recording
@@ -39,7 +39,7 @@ def with_sidecars(recording: Recording) -> Recording:
 
 
 def _sidecar(path: Path, entities: set[str], kind: str) -> Path | None:
-    """The nearest and most specific one. Within a dataset, a file higher up serves all that match its name."""
+    """The nearest, most specific sidecar of a kind. In a dataset, a file higher up serves all that match its name."""
     folders = list(path.absolute().parents)[:4]
     depth = next((n for n, folder in enumerate(folders) if (folder / "dataset_description.json").is_file()), 0)
     for folder in folders[: depth + 1]:

@@ -32,7 +32,7 @@ class EdfSignal:
 
     @property
     def gain(self) -> float:
-        """Physical units a digital step. Negative is legal; NaN when the header gives no calibration."""
+        """Physical units for each digital step. Negative is legal; NaN when the header gives no calibration."""
         physical = self.physical_range[1] - self.physical_range[0]
         digital = self.digital_range[1] - self.digital_range[0]
         gain = physical / digital if physical and digital else math.nan
@@ -68,7 +68,7 @@ def looks_like_edf(head: bytes) -> bool:
 
 
 def decode(raw: bytes) -> str:
-    """UTF-8 where it is valid. Anything else is Western, so that one bad byte never blocks a file."""
+    """The bytes as text: UTF-8 where valid, else a Western code page, so that one bad byte never blocks a file."""
     for encoding in ("utf-8", "cp1252"):
         try:
             return raw.decode(encoding)

@@ -51,7 +51,7 @@ class EdfSource(Source):
 
     @property
     def start(self) -> datetime | None:
-        """The header holds whole seconds; the first record's onset holds the rest."""
+        """The time of the first sample: the header's whole seconds plus the first record's onset."""
         return self.header.start and self.header.start + timedelta(seconds=self._origin_s)
 
     def close(self) -> None:
@@ -115,7 +115,7 @@ class EdfSource(Source):
         return [np.frombuffer(raw, np.uint8)[np.newaxis] for raw in raws]
 
     def _read_within_records(self, signal: EdfSignal, first: int, count: int) -> Integers:
-        """Some writers put hours into one record, which is then too large to read whole."""
+        """Reads one signal's samples without reading whole records, into which some writers put hours."""
         width = self.header.bytes_per_sample
         raw = bytearray()
         while (done := len(raw) // width) < count:
@@ -273,7 +273,7 @@ def parse_annotations(raw: bytes, origin_s: float) -> list[Annotation]:
 
 
 def rejoined(annotations: Sequence[Annotation]) -> list[Annotation]:
-    """With the notes that were written in pieces whole again."""
+    """The annotations, with those that were written in pieces joined again."""
     whole: list[Annotation] = []
     for annotation in annotations:
         if whole and whole[-1][:2] == annotation[:2] and annotation.text.startswith(CONTINUED):

@@ -25,7 +25,7 @@ class Clock:
 
     @property
     def sfreq(self) -> float:
-        """Over the whole span without the pauses; a whole number where the stamps allow it. 0 without a span."""
+        """The rate over the whole span less pauses: a whole number where the stamps allow it, 0 without a span."""
         steps = sum(last - first for first, _, last, _ in self.runs)
         span_s = sum(last_s - first_s for _, first_s, _, last_s in self.runs)
         if not (steps and span_s > 1e-9):
@@ -37,7 +37,7 @@ class Clock:
 
     @property
     def is_coarse(self) -> bool:
-        """Stamps cut to the second or minute cannot give the rate of a short recording."""
+        """Whether the stamps are too coarse, cut to the second or minute, to give this recording's rate."""
         return self.jitter_s > 0.01 * sum(last_s - first_s for _, first_s, _, last_s in self.runs)
 
     def drift_s(self, sfreq: float) -> float:
@@ -89,7 +89,7 @@ class ClockWatcher:
         lags_s = times_s - samples / sfreq
 
         def is_pause(before: int, before_s: float, after: int, after_s: float) -> bool:
-            """After a mere stall of the link, the samples arrive in a rush and the delay is made up."""
+            """Whether a jump is a real pause. After a mere stall of the link, a rush of samples makes up the delay."""
             split = bisect_right(samples, before)
             reach = 1 + int(min(abs(after_s - before_s) + 1, 30) * sfreq / _KEPT_EVERY)
             earlier_s = lags_s[max(0, split - reach) : split].min(initial=before_s - before / sfreq)
@@ -104,7 +104,7 @@ class ClockWatcher:
         return Clock([(*start, *end) for start, end in zip(starts, ends, strict=True)], self._jitter_s)
 
     def _learn(self, steps_s: Floats) -> None:
-        """A steady clock shows even a few lost samples; an unsteady one only long pauses."""
+        """Sets how large a jump must be: a steady clock shows a few lost samples, an unsteady one only long pauses."""
         usual_s = float(np.median(steps_s[steps_s > 0]))
         steady = not self._in_bursts and steps_s.min() > 0 and np.quantile(steps_s, 0.99) < 1.6 * usual_s
         self._threshold_s = max(2.5 * usual_s, 0.0 if steady else _SHORTEST_PAUSE_S)

@@ -68,7 +68,7 @@ class TextHead:
     """The columns that hold numbers."""
 
     def column(self, index: int) -> list[str]:
-        """Its cells among the first samples, without the empty ones."""
+        """A column's cells among the first samples, without the empty ones."""
         return [text for row in self.rows if (text := row.cell(index).text)]
 
 
@@ -125,7 +125,7 @@ def _table(path: Path, lines: Sequence[str]) -> TextTable:
 
 
 def _numeric_columns(rows: Sequence[TextRow]) -> list[int]:
-    """Judged on the last rows, which no title reaches."""
+    """The columns that hold numbers, judged on the last rows since those are never titles."""
     width = max((len(row.cells) for row in rows), default=1)
     last = rows[len(rows) // 2 :][-max(10, 5000 // width) :]
     numbers = Counter(index for row in last for index, text in enumerate(row.cells) if is_number(text))
@@ -146,7 +146,7 @@ def _holds_marks(table: TextTable, above: Sequence[TextRow]) -> bool:
 
 
 def _numbers_columns(row: TextRow) -> bool:
-    """A header of 0, 1, 2, ..., as pandas writes for columns without names."""
+    """Whether the row is a header of 0, 1, 2, ..., as pandas writes for columns without names."""
     cells = row.cells[1:] if not row.cells[0] else row.cells
     return len(cells) > 1 and any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
 
@@ -166,19 +166,19 @@ def _names_columns(cells: Sequence[str], numeric: Sequence[int], width: int, sep
 class SampleColumns:
     signals: tuple[int, ...]
     labels: tuple[str, ...]
-    """One for each signal; empty where the file gives none."""
+    """A label for each signal; empty where the file gives none."""
     units: tuple[str, ...]
     time: int | None = None
     seconds_per_tick: float = 1.0
     local_time: int | None = None
-    """A time of day beside a Unix time. It tells the zone."""
+    """The column with a time of day beside a Unix time, which tells the zone."""
     events: tuple[int, ...] = ()
     sfreq: float | None = None
     device: str = ""
 
 
 def find_columns(head: TextHead, names: Sequence[str] | None) -> SampleColumns:
-    """`names` are the user's: for the signals, or for every column."""
+    """What each column holds. `names` are the user's, either for the signals or for every column."""
     columns = _openbci(head) or _mind_monitor(head) or _by_names(head, head.header)
     if names is not None and len(names) == len(head.header):
         named = _by_names(head, names)
@@ -291,19 +291,19 @@ def _column_unit(head: TextHead, index: int) -> str:
 
 
 def _stated_unit(notes: str) -> str:
-    """Empty unless the notes give exactly one."""
+    """The unit that the notes state; empty unless they give exactly one."""
     units = [unit for run in _UNITS.findall(notes) for unit in re.findall(r"\w+", run)]
     return units[0] if len(set(map(microvolts_per, units))) == 1 else ""
 
 
 def _stated_rate(notes: str) -> float | None:
-    """None unless the notes give exactly one."""
+    """The rate that the notes state; None unless they give exactly one."""
     rates = {_rate_hz(number, bool(kilo)) for number, kilo in _RATE.findall(notes)}
     return rates.pop() if len(rates) == 1 and MIN_TEXT_SFREQ <= min(rates) <= MAX_SFREQ else None
 
 
 def _rate_hz(number: str, is_kilo: bool) -> float:
-    """No EEG is sampled at 1.024 Hz, so there the mark groups thousands."""
+    """A written rate in Hz. No EEG is sampled at 1.024 Hz, so there the point or comma groups thousands."""
     rate = float(re.sub(r"[\s'’]", "", number).replace(",", "."))
     is_grouped = rate < MIN_TEXT_SFREQ and re.fullmatch(r"[1-9]\d?[.,]\d{3}", number)
     return round(rate * 1000, 6) if is_kilo or is_grouped else rate

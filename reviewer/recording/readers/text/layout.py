@@ -18,7 +18,7 @@ _KIND, _VERSION = "text layout", 1
 
 @dataclass(frozen=True)
 class TextLayout:
-    """None leaves a matter to the file, or to an earlier answer."""
+    """The user's rate, unit and names for a text recording. None leaves one to the file or an earlier answer."""
 
     sfreq: float | None = None
     unit: str | None = None
@@ -40,7 +40,7 @@ class TextLayout:
 
 @dataclass(frozen=True)
 class TextPreview:
-    """What a person needs to see in order to answer."""
+    """The top of a text recording, shown when the user is asked for its rate, unit or names."""
 
     columns: tuple[str, ...]
     """A heading for every column; empty where the file has none."""
@@ -53,7 +53,7 @@ class TextPreview:
 
 
 class LayoutNeeded(FileError):
-    """Answer it by opening the file again with a `TextLayout`."""
+    """A text recording does not state its rate, unit or names. Open it again with a `TextLayout`."""
 
     def __init__(self, path: Path, cause: str, preview: TextPreview) -> None:
         super().__init__(path, cause)
@@ -77,6 +77,6 @@ def remember_layout(path: Path, layout: TextLayout) -> None:
 
 
 def _answer_path(path: Path) -> Path:
-    """Named by the file's beginning, so that the answer follows a file that is renamed or grows."""
+    """Where a file's layout is kept. It is named by the file's first bytes, so it survives renaming and growth."""
     with path.open("rb") as file:
         return user_data_path("layouts", f"{hashlib.sha256(file.read(2**16)).hexdigest()[:32]}.json")

@@ -82,7 +82,7 @@ def read_text(path: Path, layout: TextLayout | None, progress: Progress) -> Reco
 
 
 def preview_text(path: Path) -> TextPreview:
-    """For changing an earlier answer, which is what it suggests."""
+    """A preview that suggests the remembered layout, so that the user can change it."""
     try:
         head, answer = read_head(path), remembered_layout(path)
     except OSError as error:
@@ -91,7 +91,7 @@ def preview_text(path: Path) -> TextPreview:
 
 
 def looks_like_text_recording(path: Path) -> bool:
-    """Stricter than opening, because folders are full of other tables: marks, hypnograms, electrode positions."""
+    """Whether a table seems to hold samples. Stricter than opening, as folders also hold marks and hypnograms."""
     with suppress(FileError, OSError):
         head = read_head(path)
         columns = find_columns(head, None)
@@ -111,7 +111,7 @@ def _labels(columns: SampleColumns) -> list[str]:
 
 
 def _units(columns: SampleColumns, answer: TextLayout) -> list[str]:
-    """The answer is for the voltages; it says nothing of an accelerometer."""
+    """Each signal's unit. The user's answer applies only to voltages, not to an accelerometer."""
     return [
         unit if not answer.unit or read_label(label)[0] is ChannelKind.OTHER else answer.unit
         for label, unit in zip(_labels(columns), columns.units, strict=True)
@@ -165,7 +165,7 @@ def _likely_unit(head: TextHead, columns: SampleColumns) -> str:
 
 
 def _head_rate(head: TextHead, columns: SampleColumns) -> float:
-    """Samples a tick in the first rows; 0 when unknown."""
+    """Samples for each unit of the time column, in the first rows; 0 when unknown."""
     watcher = ClockWatcher(in_bursts=True, time_of_day=False)
     watcher.add(0, np.array(_head_values(head, columns.time) if columns.time is not None else []))
     clock = watcher.clock()
@@ -173,7 +173,7 @@ def _head_rate(head: TextHead, columns: SampleColumns) -> float:
 
 
 def _seconds_per_tick(head: TextHead, columns: SampleColumns, sfreq: float | None) -> float:
-    """By the size of a Unix time, else by the header, else whichever agrees with a known rate."""
+    """The time column's unit in seconds: by the size of a Unix time, else the header, else by a known rate."""
     ticks = _head_values(head, columns.time) if columns.time is not None else []
     scales: Sequence[float] = (1.0, 1e-3, 1e-6, 1e-9)
     unix = [scale for scale in scales if ticks and _UNIX_S[0] < ticks[0] * scale < _UNIX_S[1]]
@@ -187,7 +187,7 @@ def _seconds_per_tick(head: TextHead, columns: SampleColumns, sfreq: float | Non
 def _rate_and_clock(
     head: TextHead, columns: SampleColumns, answer: TextLayout, clock: Clock | None, warnings: list[str]
 ) -> tuple[float, Clock | None]:
-    """The stated rate, else the whole span's. The clock is dropped where it cannot be believed."""
+    """The rate, as stated or else from the stamps, and the clock, which is None where it cannot be believed."""
     measured = clock.sfreq if clock else 0.0
     if columns.device == MIND_MONITOR and measured < 100:
         raise FileError(
@@ -234,7 +234,7 @@ def _start(
 
 
 def _utc_offset(local_text: str, utc: datetime) -> timedelta | None:
-    """To the quarter of an hour. Without a date, a zone from 11 hours west to 13 east is assumed."""
+    """The zone's offset, to a quarter of an hour. Without a date, a zone from 11 hours west to 13 east is assumed."""
     offsets_s = [(moment - utc).total_seconds() for moment in possible_moments(local_text).values()]
     if (time_s := clock_seconds(local_text)) is not None:
         offsets_s = [(time_s - (utc - EPOCH).total_seconds() + 39_000) % 86400 - 39_000]

@@ -129,7 +129,7 @@ def _sample_rows(
 
 
 def _numbers(head: TextHead, lines: Sequence[int], texts: Sequence[str]) -> Floats:
-    """NaN where there is no value."""
+    """The cells as numbers; NaN where there is no value."""
     with suppress(ValueError):
         if head.decimal_mark == ".":
             return _finite(texts)
@@ -191,7 +191,7 @@ def converted(
 
 
 def _cache_path(head: TextHead, choices: object) -> Path:
-    """The first half of the name stands for the path, the second for the file's state and the columns used."""
+    """The cache file. Half its name stands for the path, and half for the file's state and the columns used."""
     status = head.path.stat()
     state = (_VERSION, status.st_size, status.st_mtime_ns, status.st_ctime_ns, head.rows, choices)
     halves = (hashlib.sha256(ascii(part).encode()).hexdigest()[:20] for part in (head.path.resolve(), state))
@@ -199,7 +199,7 @@ def _cache_path(head: TextHead, choices: object) -> Path:
 
 
 def _remove_outdated(samples: Path) -> None:
-    """Earlier states of the same file go, and whatever has long been unused: these are copies of patients' data."""
+    """Deletes older caches of the same file and any long unused, since they are copies of patients' data."""
     same_file = samples.name.partition("-")[0]
     for file in samples.parent.glob("*"):
         with suppress(OSError):
@@ -236,7 +236,7 @@ def _convert(
 
 
 class _Events:
-    """Rows in a run with the same marker are one event."""
+    """Collects the events. Consecutive rows with the same marker are one event."""
 
     def __init__(self, head: TextHead) -> None:
         self._head = head
@@ -259,7 +259,7 @@ class _Events:
             self.found.append((sample, sample, text))
 
     def _text(self, written: str) -> str:
-        """Empty for no event. A code reads the same as `1`, `1.0` or `1,0`."""
+        """A marker's text; empty for no event. The codes `1`, `1.0` and `1,0` read the same."""
         if is_number(written):
             code = read_number(self._head.path, Cell(0, written), self._head.decimal_mark or ".")
             return f"{code:.12g}" if code else ""
