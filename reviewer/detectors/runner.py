@@ -1,6 +1,6 @@
 """Runs a detector over a recording in chunks."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from reviewer.detectors.contract import Event, Scan
@@ -23,22 +23,34 @@ class Detection:
 
 
 def detect(
-    recording: Recording, model: Model, *, progress: Progress = no_progress, chunk_s: float = CHUNK_S
+    recording: Recording,
+    model: Model,
+    *,
+    progress: Progress = no_progress,
+    chunk_s: float = CHUNK_S,
+    on_found: Callable[[Sequence[Event]], None] | None = None,
 ) -> Detection:
-    """The events do not depend on `chunk_s`, and none crosses a gap."""
+    """The events do not depend on `chunk_s`, and none crosses a gap.
+
+    `on_found` gets the same events in batches, in time order, each as soon as it is final.
+    """
     scan = model.scan(recording)
     events: list[Event] = []
     done_s = 0.0
     for segment in recording.segments:
-        found: list[Event] = []
+        held: list[Event] = []
         for reached_s, candidates in _chunks(scan, segment, chunk_s):
-            proposed = sorted((event for event in candidates if not event.dropped_by), key=lambda event: event.span)
-            if found and proposed and proposed[0].span.start_s <= found[-1].span.stop_s + _SEAM_S:
+            found = sorted((event for event in candidates if not event.dropped_by), key=lambda event: event.span)
+            if held and found and found[0].span.start_s <= held[0].span.stop_s + _SEAM_S:
                 # Only activity that outlasts the longest chunk is ever cut.
-                found[-1] = replace(found[-1], span=hull([found[-1].span, proposed.pop(0).span]))
-            found += proposed
+                found[0] = replace(held[0], span=hull([held.pop().span, found[0].span]))
+            found = held + found
+            may_go_on = found and reached_s < segment.stop_s and found[-1].span.stop_s + _SEAM_S >= reached_s
+            held = [found.pop()] if may_go_on else []
+            events += found
+            if found and on_found:
+                on_found(found)
             progress((done_s + reached_s - segment.start_s) / recording.recorded_s)
-        events += found
         done_s += segment.duration_s
     return Detection(model, tuple(events), scan.notes)
 

@@ -61,6 +61,20 @@ def test_hours_without_a_quiet_moment_lose_no_event(chunk_s):
     assert spans_of(run(Planted(spans), [Span(0, 20010)], chunk_s=chunk_s)) == spans
 
 
+@pytest.mark.parametrize("spans", [[Span(10, 15), Span(590, 610), Span(39990, 40000)], [Span(5, 9), Span(100, 30000)]])
+def test_events_are_handed_over_whole_and_in_order_as_they_are_found(spans):
+    batches, shares = [], [0]
+    detection = run(
+        Planted(spans),
+        [Span(0.0, 40000)],
+        progress=shares.append,
+        on_found=lambda batch: batches.append((shares[-1], batch)),
+    )
+    assert [event for _, batch in batches for event in batch] == list(detection.events)
+    assert spans_of(detection) == spans
+    assert batches[0][0] == 0
+
+
 def test_progress_rises_to_one_and_the_notes_are_passed_on():
     shares = []
     assert run(Planted([]), progress=shares.append, chunk_s=100).notes == ("Planted.",)
