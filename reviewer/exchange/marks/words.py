@@ -24,6 +24,8 @@ _FINER = {
 CODES = (*_FINER, *(f"{parent}_{finer}" for parent, names in _FINER.items() for finer in names))
 _SPELLINGS = {code.lower(): code for code in CODES}
 _KINDS = {"sz": OTHER_SEIZURE, "sz_gen_nm": ABSENCE}
+# SzCORE names seizures, not waveforms. Slow spike-wave is the EEG of an atypical absence; polyspike-wave has no code.
+_CODES = {ABSENCE: "sz_gen_nm", kinds.POLYSPIKE_WAVE: "sz_gen_nm", kinds.SLOW_SPIKE_WAVE: "sz_gen_nm_atypical"}
 NO_DATA = "BAD_ACQ_SKIP"
 """MNE's name for a stretch in which nothing was recorded."""
 FIRST_SAMPLE = "recording start"
@@ -33,6 +35,8 @@ _NOTE_SEPARATOR = " | "
 _SEIZURE = "seizures?|sz|seiz|ictal|anfall|crise|crisis?|aanval|napad"
 _PHRASES = {
     kinds.ABSENCE: "absences?|absz|absenz|ausencia|assenza|petit mal",
+    kinds.POLYSPIKE_WAVE: "poly ?spikes? (and )?waves?",
+    kinds.SLOW_SPIKE_WAVE: "slow spikes? (and )?waves?",
     "sz_gen_nm_typical": "typical absences?|absences? typical",
     "sz_gen_nm_atypical": "atypical absences?|absences? atypical",
     "sz_gen_nm_myoclonic": "myoclonic absences?",
@@ -74,8 +78,8 @@ Edge = Literal["start", "end"]
 
 def code_of(kind: str) -> str:
     """The SzCORE code of a seizure type. A code outside the standard becomes its nearest parent, for other tools."""
-    if kind == ABSENCE:
-        return "sz_gen_nm"
+    if kind in _CODES:
+        return _CODES[kind]
     name = kind.lower()
     while name and name not in _SPELLINGS:
         name = name.rpartition("_")[0]
@@ -83,7 +87,7 @@ def code_of(kind: str) -> str:
 
 
 def kind_of_code(text: str) -> str | None:
-    """Our type for a SzCORE code; None if `text` is no seizure code. A code finer than our two types is kept."""
+    """Our type for a SzCORE code; None if `text` is no seizure code. A finer code is kept as the type."""
     name = text.strip().lower().replace("-", "_")
     if name in _SPELLINGS:
         return _KINDS.get(name, _SPELLINGS[name])

@@ -195,8 +195,8 @@ ACTIONS = (
     Action("shape.merge", "Merge", _merge, ("M",)),
     Action("shape.remove", "Remove or reset", _remove, ("Del", "Backspace")),
     *(
-        Action(f"type.{kind}", f"Type > {kind.capitalize()}", partial(_retype, kind), (str(number),))
-        for number, kind in enumerate(kinds.EVENT_KINDS, 1)
+        Action(f"type.{kind}", f"Type > {kind.capitalize()}", partial(_retype, kind), (key,))
+        for key, kind in zip("123467", kinds.EVENT_KINDS, strict=True)
     ),
     Action("type.own", "Type > Your own type…", _own_type, ("5",)),
     *(

@@ -1,6 +1,6 @@
 import pytest
 
-from reviewer.exchange.marks.words import Meaning, label_of, meaning_of
+from reviewer.exchange.marks.words import Meaning, code_of, label_of, meaning_of
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,19 @@ def test_words_that_are_not_wholly_understood_stay_as_they_are(words):
 @pytest.mark.parametrize("words", ["seizure?", "possible absence", "Absence (probable)"])
 def test_doubt_is_noticed(words):
     assert meaning_of(words).doubted
+
+
+@pytest.mark.parametrize(
+    ("words", "kind", "code"),
+    [
+        ("Absence", "absence", "sz_gen_nm"),
+        ("polyspike-wave", "polyspike-wave", "sz_gen_nm"),
+        ("Poly-spike and wave", "polyspike-wave", "sz_gen_nm"),
+        ("slow spike-wave", "slow spike-wave", "sz_gen_nm_atypical"),
+    ],
+)
+def test_each_type_of_spike_wave_is_read_back_and_has_the_code_of_an_absence(words, kind, code):
+    assert (meaning_of(words).kind, code_of(kind)) == (kind, code)
 
 
 def test_a_note_comes_apart_from_its_type_again():
