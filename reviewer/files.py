@@ -1,9 +1,15 @@
 """Where the program's files live, and how they are written safely."""
 
 import os
+import platform
+import re
 import secrets
+import shutil
+import time
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import platformdirs
@@ -12,6 +18,9 @@ from reviewer.errors import FileError
 
 _APPLICATION = "eeg-reviewer"
 HOME_VARIABLE = "EEG_REVIEWER_HOME"
+_HOST = f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
+_DRAFT = re.compile(r"\.(?:(?P<host>[0-9a-f]{8})-(?P<process>\d{1,9})-)?[0-9a-f]{12}\.part(\.[\w-]+)?")
+_ABANDONED_AFTER_S = 86400
 
 
 def resource_path(*parts: str) -> Path:
@@ -38,7 +47,7 @@ def is_writable(path: Path) -> bool:
     """Also honours cleared write bits for an administrator, whom the system would let through."""
     if os.name == "nt" and path.is_dir():
         # There `os.access` ignores a folder's permissions, and would call a read-only share writable.
-        probe = path / f".{secrets.token_hex(6)}.part"
+        probe = path / _draft_name()
         try:
             probe.touch()
             probe.unlink()
@@ -48,10 +57,43 @@ def is_writable(path: Path) -> bool:
     return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
 
 
+def draft_path(target: Path) -> Path:
+    """A hidden name beside `target` for it to be written under. Drafts that killed programs left there are removed."""
+    _remove_abandoned_drafts(target.absolute().parent, os.getpid())
+    return target.with_name(_draft_name() + target.suffix)
+
+
+def _draft_name() -> str:
+    return f".{_HOST}-{os.getpid()}-{secrets.token_hex(6)}.part"
+
+
+@cache
+def _remove_abandoned_drafts(folder: Path, _process: int) -> None:
+    """Once for each folder and process. A draft from another computer may be in use, so it is left for a day."""
+    with suppress(OSError):
+        for path in folder.glob(".*.part*"):
+            if draft := _DRAFT.fullmatch(path.name):
+                with suppress(OSError):
+                    is_old = time.time() - path.lstat().st_mtime > _ABANDONED_AFTER_S
+                    if is_old or (draft["host"] == _HOST and _has_ended(int(draft["process"]))):
+                        shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+def _has_ended(process: int) -> bool:
+    # On Windows `os.kill` would end the process rather than ask about it.
+    if os.name == "nt":
+        return False
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+    return False
+
+
 @contextmanager
 def atomic_path(target: Path) -> Iterator[Path]:
     """Yields a path to write to; it replaces `target` only once it is whole and on disk."""
-    draft = target.with_name(f".{secrets.token_hex(6)}.part{target.suffix}")
+    draft = draft_path(target)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield draft

@@ -18,8 +18,9 @@ PHOTIC_STIMULATION = "photic stimulation"
 SLEEP = "sleep"
 EYES_OPEN = "eyes open"
 EYES_CLOSED = "eyes closed"
-CONTEXT_KINDS = (HYPERVENTILATION, PHOTIC_STIMULATION, SLEEP, EYES_OPEN, EYES_CLOSED)
-"""What the patient was doing. These say nothing about the events inside them."""
+NOTE = "note"
+CONTEXT_KINDS = (HYPERVENTILATION, PHOTIC_STIMULATION, SLEEP, EYES_OPEN, EYES_CLOSED, NOTE)
+"""What the patient was doing, or a remark. These say nothing about the events inside them."""
 
 
 def is_seizure(kind: str) -> bool:

@@ -11,6 +11,7 @@ from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.recording import Recording
 from reviewer.review import edits
+from reviewer.review.mark_list import time_order
 from reviewer.review.marks import Mark
 from reviewer.review.records import Edit, State
 from reviewer.review.review import Review
@@ -104,7 +105,7 @@ class OpenReview:
         self._apply(edits.correct_channels(self._review, channels))
 
     def undo(self) -> bool:
-        """False when there was nothing to undo."""
+        """False when there was nothing to undo. What another rater has since changed or built on stays."""
         return bool(self._review.undo())
 
     def redo(self) -> bool:
@@ -122,14 +123,16 @@ class OpenReview:
 
     def _current(self, *marks: Mark) -> list[Mark]:
         """A script's copy of a mark may be older than its last edit, which must not be written over."""
-        by_id = {mark.id: mark for mark in self.marks}
+        self._review.refresh()
+        by_id = self._review.mark_list.by_id
         if any(mark.id not in by_id for mark in marks):
             raise ReviewerError("that mark is no longer in the review")
         return [by_id[mark_id] for mark_id in dict.fromkeys(mark.id for mark in marks)]
 
     def _apply(self, edit: Edit) -> list[Mark]:
         changed = {change.record.id for change in self._review.apply(edit) if change.after}
-        return [mark for mark in self._review.marks if mark.id in changed]
+        by_id = self._review.mark_list.by_id
+        return sorted((by_id[mark_id] for mark_id in changed if mark_id in by_id), key=time_order)
 
 
 def open_review(

@@ -35,10 +35,11 @@ from reviewer.recording.recording import Recording
 from reviewer.review import edits
 from reviewer.review.records import Setting, id_for, run_key
 from reviewer.review.review import Review
+from reviewer.review.settings import RECEIPT
 from reviewer.spans import hull
 from reviewer.version import __version__
 
-_RECEIPT = "batch receipt"
+_RECEIPT_FORMAT = "batch receipt"
 
 
 @dataclass(frozen=True)
@@ -68,14 +69,14 @@ class IntoReview:
 
     def keep(self, detections: Sequence[Detection]) -> None:
         edit = edits.propose(detections)
-        receipts = (Setting(f"input/{run.detector}", [run.id, self._keys[run.detector]]) for run in edit.runs)
+        receipts = (Setting(RECEIPT + run.detector, [run.id, self._keys[run.detector]]) for run in edit.runs)
         self._review.refresh()
         self._review.apply(replace(edit, put=(*edit.put, *receipts)), undoable=False)
         self._review.back_up()
 
     def _is_current(self, detector: str) -> bool:
         expected = [self._review.setting(run_key(detector)), self._keys[detector]]
-        return bool(self._review.setting(f"input/{detector}") == expected)
+        return bool(self._review.setting(RECEIPT + detector) == expected)
 
 
 class IntoEventsFile:
@@ -102,11 +103,11 @@ class IntoEventsFile:
         # Without its receipt the work is only done again.
         with suppress(FileError, OSError):
             receipt = self._receipt() if len(detections) == len(self.due) else None
-            write_document(self._receipt_path, _RECEIPT, 1, {"receipt": receipt})
+            write_document(self._receipt_path, _RECEIPT_FORMAT, 1, {"receipt": receipt})
 
     def _is_current(self) -> bool:
         with suppress(FileError, OSError):
-            return read_document(self._receipt_path, _RECEIPT, 1).get("receipt") == self._receipt()
+            return read_document(self._receipt_path, _RECEIPT_FORMAT, 1).get("receipt") == self._receipt()
         return False
 
     def _receipt(self) -> str:

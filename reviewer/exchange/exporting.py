@@ -17,7 +17,7 @@ from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.source import Annotation
-from reviewer.review.raters.consensus import overtaken_count
+from reviewer.review.notices import cautions
 from reviewer.review.records import State, id_for
 from reviewer.review.review import Review
 from reviewer.spans import Span, total_s
@@ -92,10 +92,7 @@ def unfinished_notices(review: Review, span: Span | None = None) -> list[str]:
     notices = []
     if open_ones := [f"{states[state]} {state}" for state in (State.UNDECIDED, State.UNSURE) if states[state]]:
         notices.append(f"The review is unfinished. Marks left out: {' and '.join(open_ones)}.")
-    if overtaken := overtaken_count(review):
-        notices.append(
-            f"The raters have changed {overtaken} of the settled marks since; bring the consensus up to date."
-        )
+    notices += cautions(review)
     recorded = [segment.clipped(span) for segment in review.recording.segments]
     if unread_s := total_s(unread.clipped(span) for unread in review.unreviewed_spans):
         share = f"{duration_text(unread_s)} of {duration_text(total_s(recorded))}"

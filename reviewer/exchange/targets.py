@@ -12,7 +12,7 @@ from reviewer.recording.readers.edf.header import read_header
 from reviewer.recording.readers.edf.reader import read_edf
 from reviewer.recording.readers.table import choose_reader
 from reviewer.recording.readers.text.reader import looks_like_text_recording
-from reviewer.review.store.location import SUFFIX
+from reviewer.review.store.backups import SUFFIX
 
 
 def check_target(target: Path, sources: Iterable[Path]) -> None:

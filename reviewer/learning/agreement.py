@@ -9,7 +9,7 @@ from typing import NamedTuple
 from reviewer.clock import duration_text
 from reviewer.kinds import CONTEXT_KINDS, is_epileptiform, is_seizure
 from reviewer.review.marks import SpanIndex
-from reviewer.review.raters.consensus import common_spans
+from reviewer.review.reading import common_spans
 from reviewer.review.records import CONSENSUS, State
 from reviewer.review.review import Review
 from reviewer.spans import Span, merged, subtracted, total_s

@@ -1,6 +1,6 @@
 """The whole report as blocks in reading order, led by the notices that limit how far its numbers can be believed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import combinations
 
@@ -36,8 +36,7 @@ from reviewer.report.phrases import (
     start_text,
 )
 from reviewer.report.request import PatientFindings, Request, latest_first
-from reviewer.report.settings import kept_settings
-from reviewer.review.review import Review
+from reviewer.report.settings import comments_for
 from reviewer.text.lists import listed
 from reviewer.version import __version__
 
@@ -53,7 +52,7 @@ def document_of(patients: Sequence[PatientFindings], request: Request, progress:
     what = _recording_line(every[0]) if is_single else counted(len(every), "recording")
     blocks: list[Block] = [Title(TITLE, f"{whose} · {what}\n{_RESEARCH}."), *notices_of(patients)]
     if len(patients) > 1:
-        blocks += [*_reader_text(request.text or ""), *_recordings_table(patients), *_method(every[0])]
+        blocks += [*_comment_blocks({"": request.text or ""}), *_recordings_table(patients), *_method(every[0])]
 
     done = 0
     for patient in patients:
@@ -62,21 +61,21 @@ def document_of(patients: Sequence[PatientFindings], request: Request, progress:
             what = _recording_line(patient.findings[0]) if is_alone else counted(len(patient.findings), "recording")
             blocks += [Title(name, what), *review_notices(patient.findings)]
         # The latest recording's text opens the patient's report, unless the request has its own.
-        own_text = request.text is not None and len(patients) == 1
-        text = (
-            request.text or "" if own_text else _kept_text(latest_first([each.review for each in patient.findings])[0])
-        )
+        latest = latest_first([each.review for each in patient.findings])[0]
+        has_own_text = request.text is not None and len(patients) == 1
+        comments = {"": request.text or ""} if has_own_text else comments_for(latest, request.reader)
         if is_alone:
-            blocks += [*recording_part.summary(patient.findings[0]), *_reader_text(text), *_medication(patient)]
+            blocks += [*recording_part.summary(patient.findings[0]), *_comment_blocks(comments), *_medication(patient)]
         else:
-            blocks += [*_course(patient, text), *(_method(every[0]) if len(patients) == 1 else ())]
+            blocks += [*_course(patient, comments), *(_method(every[0]) if len(patients) == 1 else ())]
         for number, findings in enumerate(patient.findings, 1):
             step = part_of(progress, done, len(every))
             step(0.0)
             if not is_alone:
                 blocks += [Title(f"Recording {number}", f"{name} · {_recording_line(findings)}")]
                 blocks += [*review_notices([findings]), *recording_part.summary(findings)]
-                blocks += _reader_text(_kept_text(findings.review)) if _kept_text(findings.review) != text else ()
+                kept = comments_for(findings.review, request.reader)
+                blocks += _comment_blocks(kept) if kept != comments else ()
             blocks += [*recording_part.details(findings), *(_method(findings) if is_single else ())]
             blocks += [*recording_part.event_tables(findings), *_examples(findings, request, is_single, step)]
             done += 1
@@ -105,13 +104,14 @@ def _recording_line(findings: Findings) -> str:
     return f"{start_text(findings.recording)} · {shortened(findings.recording.path.name, 60)}"
 
 
-def _kept_text(review: Review) -> str:
-    settings = kept_settings(review)
-    return settings.text if settings else ""
-
-
-def _reader_text(text: str) -> list[Block]:
-    return [Heading("Reader's comment"), Paragraph(text.strip())] if text.strip() else []
+def _comment_blocks(comments: Mapping[str, str]) -> list[Block]:
+    """Each comment under its author's name. An empty name stands for an unknown author."""
+    blocks: list[Block] = []
+    for author, text in comments.items():
+        if text.strip():
+            title = f"Comment by {shortened(author, 60)}" if author else "Reader's comment"
+            blocks += [Heading(title), Paragraph(text.strip())]
+    return blocks
 
 
 def _medication(patient: PatientFindings) -> list[Block]:
@@ -123,7 +123,7 @@ def _medication(patient: PatientFindings) -> list[Block]:
     return [Heading("Medication"), Facts(rows)] if rows else []
 
 
-def _course(patient: PatientFindings, text: str) -> Iterator[Block]:
+def _course(patient: PatientFindings, comments: Mapping[str, str]) -> Iterator[Block]:
     first, *_, last = course_of(patient)
     numbers = []
     for point in (first, last):
@@ -136,7 +136,7 @@ def _course(patient: PatientFindings, text: str) -> Iterator[Block]:
     yield Heading(f"Absences of {patient.findings[0].seizure_s:g} s or more, and their burden")
     yield course_chart(patient)
     yield from _medication(patient)
-    yield from _reader_text(text)
+    yield from _comment_blocks(comments)
     yield from _recordings_table([patient])
 
 

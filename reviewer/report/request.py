@@ -18,7 +18,7 @@ from reviewer.review.review import Review
 
 @dataclass(frozen=True)
 class Request:
-    """The first three are for this report only. None takes what is kept with the reviews."""
+    """The threshold, text and medication hold for this report only. None takes what is kept with the reviews."""
 
     seizure_s: float | None = None
     text: str | None = None
@@ -28,6 +28,8 @@ class Request:
     montage: Montage | None = None
     """For the example pages. None is the standard one that suits each recording."""
     filters: DisplayFilters = field(default_factory=DisplayFilters)
+    reader: str | None = None
+    """The rater who asks for the report. Their comment is printed, whoever's decisions it shows."""
 
 
 @dataclass(frozen=True)

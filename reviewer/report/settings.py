@@ -2,19 +2,18 @@
 
 import re
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 from reviewer.errors import ReviewerError
-from reviewer.review import edits
-from reviewer.review.records import Edit
+from reviewer.review.records import CONSENSUS, Edit
 from reviewer.review.review import Review
+from reviewer.review.settings import COMMENT, MEDICATION, SEIZURE_LENGTH, change_settings, settings_under
 
 SEIZURE_S = 3.0
 THRESHOLD_LIMITS_S = (0.5, 60.0)
 
-_KEY = "report"
 _DATED = re.compile(r"(\d{4})-(\d\d?)-(\d\d?)(?!\d)[\s:,;]*(.*)")
 _OTHERWISE_DATED = re.compile(r"\d\d?[./-]\d\d?[./-](19|20)\d\d\b|(19|20)\d\d[./]\d\d?[./]\d")
 
@@ -29,6 +28,7 @@ class ReportSettings:
     seizure_s: float = SEIZURE_S
     """Spike-wave of this length or more is a seizure."""
     text: str = ""
+    """One rater's comment. The threshold and the medication belong to all raters."""
     medication: str = ""
     """As typed: see `medication_notes`."""
 
@@ -45,15 +45,43 @@ def medication_notes(typed: str) -> list[MedicationNote]:
 
 
 def kept_settings(review: Review) -> ReportSettings | None:
-    """None until the reader has set any."""
-    stored = review.setting(_KEY)
-    with suppress(TypeError, KeyError, ValueError, ReviewerError):
-        return ReportSettings(float(stored["seizure_s"]), str(stored["text"]), str(stored["medication"]))
+    """The settings as the review's rater sees them. None until anyone has set any."""
+    comments = settings_under(review.contents, COMMENT)
+    text = comments.get(review.rater, "" if review.blind else comments.get("", ""))
+    if text or any(key in review.contents.settings for key in (SEIZURE_LENGTH, MEDICATION)):
+        with suppress(TypeError, ValueError, ReviewerError):
+            seizure_s = float(review.setting(SEIZURE_LENGTH, SEIZURE_S))
+            return ReportSettings(seizure_s, str(text), str(review.setting(MEDICATION, "")))
     return None
 
 
-def keep_settings(settings: ReportSettings) -> Edit:
-    return edits.change_setting("Change the report", _KEY, asdict(settings))
+def keep_settings(review: Review, settings: ReportSettings, shown: ReportSettings | None = None) -> Edit:
+    """Changes only what differs from `shown`, the settings that the user began from."""
+    shown = shown or kept_settings(review) or ReportSettings()
+    own = COMMENT + review.rater
+    pairs = {
+        SEIZURE_LENGTH: (shown.seizure_s, settings.seizure_s),
+        MEDICATION: (shown.medication, settings.medication),
+        own: (shown.text, settings.text),
+    }
+    changed = {key: new for key, (old, new) in pairs.items() if new != old}
+    # A comment of unknown author becomes the comment of whoever edits it.
+    takes_over = own in changed and own not in review.contents.settings and not review.blind
+    return change_settings("Change the report", changed, [COMMENT] if takes_over else [])
+
+
+def comments_for(review: Review, reader: str | None = None) -> dict[str, str]:
+    """The comments to print with these decisions, by author. `reader` is the person who asks for the report.
+
+    Another rater's comment describes their own decisions, so it is printed only with the consensus.
+    """
+    comments = {author: str(text) for author, text in settings_under(review.contents, COMMENT).items() if text}
+    rivals = set() if review.rater == CONSENSUS else set(review.raters)
+    return {
+        author: text
+        for author, text in sorted(comments.items())
+        if author in (review.rater, reader) or not (review.blind or author in rivals)
+    }
 
 
 def _note(line: str) -> MedicationNote:

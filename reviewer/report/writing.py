@@ -16,6 +16,7 @@ from reviewer.report.events import CountedEvent
 from reviewer.report.findings import Findings
 from reviewer.report.phrases import dated_start, has_clock
 from reviewer.report.request import PatientFindings, Request, patients_of
+from reviewer.review.notices import cautions
 from reviewer.review.review import Review
 
 FORMATS = {".pdf": "PDF", ".html": "Web page, in one file", ".csv": "Table of events"}
@@ -47,6 +48,7 @@ def write_report(
     ending = checked_ending(target, reviews)
     patients = patients_of(reviews, request, part_of(progress, 0, 3))
     notices = [f"{notice.title}. {notice.text}" for notice in notices_of(patients)]
+    notices += [f"{review.recording.path.name}: {caution}" for review in reviews for caution in cautions(review)]
     if ending == ".csv":
         content = csv_of(patients).encode("utf-8-sig", errors="replace")
     elif ending == ".html":

@@ -1,27 +1,29 @@
 """Everything that can be done to a review, each as one `Edit` for `Review.apply`."""
 
-import json
 import math
 import uuid
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from reviewer.detectors.contract import Event
 from reviewer.detectors.parameters import values_of
 from reviewer.detectors.runner import Detection
 from reviewer.errors import ReviewerError
-from reviewer.kinds import CONTEXT_KINDS
+from reviewer.kinds import CONTEXT_KINDS, NOTE
 from reviewer.recording.channels import Channel
-from reviewer.review.corrections import CHANNELS_KEY, differences
+from reviewer.review.corrections import correction
 from reviewer.review.marks import Mark
+from reviewer.review.reading import CARRIED, read_by
 from reviewer.review.records import (
+    CONSENSUS,
     Decision,
     Edit,
     Proposal,
     ReviewedSpan,
     Run,
-    Setting,
     State,
+    basis_of,
     current,
     id_for,
     now,
@@ -31,11 +33,11 @@ from reviewer.spans import Span, hull, merged, subtracted
 
 SHORTEST_MARK_S = 0.05
 _FURTHEST_MERGE_S = 10.0
-_VERBS = {State.ACCEPTED: "Accept", State.REJECTED: "Reject", State.UNSURE: "Mark unsure", State.UNDECIDED: "Reopen"}
+VERBS = {State.ACCEPTED: "Accept", State.REJECTED: "Reject", State.UNSURE: "Mark unsure", State.UNDECIDED: "Reopen"}
 
 
 def decide(review: Review, marks: Sequence[Mark], state: State) -> Edit:
-    return _revise(review, _VERBS[state], marks, state=state)
+    return _revise(review, VERBS[state], marks, state=state)
 
 
 def retype(review: Review, marks: Sequence[Mark], kind: str) -> Edit:
@@ -51,9 +53,10 @@ def move(review: Review, mark: Mark, span: Span) -> Edit:
 
 
 def add(review: Review, span: Span, kind: str, *, note: str = "") -> Edit:
-    """A missed event, accepted at once. It may be an instant."""
+    """Adds an event that no detector proposed, or a note, as accepted. It may be an instant."""
     span, kind = _checked_span(review, span, 0.0), _checked_kind(kind)
-    return Edit("Add mark", (Decision(_new_id(), review.rater, State.ACCEPTED, span, kind, note, made_at=now()),))
+    decision = Decision(new_id(), review.rater, State.ACCEPTED, span, kind, note, made_at=now())
+    return Edit("Add note" if kind == NOTE else "Add mark", (_with_basis(review, decision),))
 
 
 def remove(marks: Sequence[Mark]) -> Edit:
@@ -67,7 +70,8 @@ def split(review: Review, mark: Mark, at_s: float) -> Edit:
         raise ReviewerError("to split a mark, put the cursor inside it")
     whole = _decision_on(review, mark)
     first = replace(whole, span=Span(mark.span.start_s, at_s))
-    return Edit("Split", (first, replace(whole, id=_new_id(), span=Span(at_s, mark.span.stop_s))))
+    second = replace(whole, id=new_id(), span=Span(at_s, mark.span.stop_s))
+    return Edit("Split", (_with_basis(review, first), _with_basis(review, second)))
 
 
 def merge(review: Review, marks: Sequence[Mark]) -> Edit:
@@ -94,60 +98,86 @@ def merge(review: Review, marks: Sequence[Mark]) -> Edit:
         kind=max(parts, key=lambda part: part.span.duration_s).kind,
         note="\n".join(dict.fromkeys(part.note for part in parts if part.note)),
         sources=tuple(dict.fromkeys(source for part in parts for source in part.sources)),
+        channels=tuple(dict.fromkeys(channel for part in parts for channel in part.channels)),
+        signs=tuple(dict.fromkeys(sign for part in parts for sign in part.signs)),
     )
-    return Edit("Merge", (whole,), tuple(mark.decision for mark in ordered[1:] if mark.decision))
+    return Edit("Merge", (_with_basis(review, whole),), tuple(mark.decision for mark in ordered[1:] if mark.decision))
 
 
 def declare_reviewed(review: Review, span: Span) -> Edit:
     span = _checked_span(review, span, 1e-6)
-    new = subtracted([span], (declared.span for declared in _declared(review)))
-    return Edit("Declare reviewed", tuple(ReviewedSpan(_new_id(), review.rater, part, now()) for part in new))
+    new = subtracted([span], read_by(review.contents, review.rater))
+    return Edit("Declare reviewed", tuple(ReviewedSpan(new_id(), review.rater, part, now()) for part in new))
 
 
 def withdraw_reviewed(review: Review, span: Span) -> Edit:
     touched = [declared for declared in _declared(review) if declared.span.overlap_s(span)]
-    rest = [replace(old, id=_new_id(), span=part) for old in touched for part in subtracted([old.span], [span])]
+    rest = [
+        replace(old, id=CARRIED * old.id.startswith(CARRIED) + new_id(), span=part)
+        for old in touched
+        for part in subtracted([old.span], [span])
+    ]
     return Edit("Declare not reviewed", tuple(rest), tuple(touched))
 
 
-def change_setting(label: str, key: str, value: Any) -> Edit:
-    # Through JSON, so that what is shown now equals what is read back later.
-    return Edit(label, (Setting(key, json.loads(json.dumps(value, allow_nan=False))),))
+def correct_channels(review: Review, channels: Sequence[Channel], shown: Sequence[Channel] | None = None) -> Edit:
+    """`shown` are the channels that the user began from. What someone else has corrected since then stays."""
+    return correction(review.original_recording.channels, shown or review.recording.channels, channels)
 
 
-def correct_channels(review: Review, channels: Sequence[Channel]) -> Edit:
-    return change_setting("Correct channels", CHANNELS_KEY, differences(review.original_recording.channels, channels))
+def propose(detections: Sequence[Detection], run_ids: Sequence[str] = ()) -> Edit:
+    """Makes these each detector's current proposals. No decision is touched, and the same run is stored once.
 
-
-def propose(detections: Sequence[Detection]) -> Edit:
-    """Makes these each detector's current proposals. No decision is touched, and the same run is stored once."""
-    runs: list[Run] = []
-    proposals: list[Proposal] = []
-    for detection in detections:
-        model, values = detection.model, values_of(detection.model.parameters)
-        spans = [_rounded(event.span) for event in detection.events]
-        identity = (model.detector.name, model.detector.version, values, model.fitted_id)
-        run = Run(id_for(*identity, detection.notes, spans), *identity, model.trained_on, detection.notes, now())
-        runs.append(run)
-        for number, (span, event) in enumerate(zip(spans, detection.events, strict=True)):
-            frequency_hz = float(event.frequency_hz) if event.frequency_hz and event.frequency_hz > 0 else None
-            details = (event.kind, float(event.score), event.channels, event.reason, frequency_hz)
-            proposals.append(Proposal(f"{run.id}-{number}", run, span, *details))
+    A run's id follows from its result, unless `run_ids` gives it one.
+    """
+    runs = list(map(run_of, detections, run_ids or [""] * len(detections)))
+    proposals = [each for run, found in zip(runs, detections, strict=True) for each in proposals_of(run, found.events)]
     label = "Run " + ", ".join(run.detector for run in runs)
     return Edit(label, tuple(map(current, runs)), runs=tuple(runs), proposals=tuple(proposals))
 
 
+def run_of(detection: Detection, run_id: str = "") -> Run:
+    model, spans = detection.model, [_rounded(event.span) for event in detection.events]
+    identity = (model.detector.name, model.detector.version, values_of(model.parameters), model.fitted_id)
+    return Run(run_id or id_for(*identity, detection.notes, spans), *identity, model.trained_on, detection.notes, now())
+
+
+def proposals_of(run: Run, events: Sequence[Event]) -> list[Proposal]:
+    proposals = []
+    for number, event in enumerate(events):
+        frequency_hz = float(event.frequency_hz) if event.frequency_hz and event.frequency_hz > 0 else None
+        details = (event.kind, float(event.score), event.channels, event.reason, frequency_hz)
+        proposals.append(Proposal(f"{run.id}-{number}", run, _rounded(event.span), *details))
+    return proposals
+
+
 def _revise(review: Review, label: str, marks: Sequence[Mark], **values: Any) -> Edit:
-    changing = [mark for mark in marks if any(getattr(mark, name) != value for name, value in values.items())]
-    decisions = tuple(replace(_decision_on(review, mark), **values) for mark in changing)
-    return Edit(label if len(decisions) < 2 else f"{label} ({len(decisions)} marks)", decisions)
+    decisions = []
+    for mark in marks:
+        decision = _with_basis(review, replace(_decision_on(review, mark), **values))
+        # Deciding the same again is how an adjudicator confirms a ruling after the raters have changed theirs.
+        confirms = "state" in values and mark.decision and decision.basis != mark.decision.basis
+        if confirms or any(getattr(mark, name) != value for name, value in values.items()):
+            decisions.append(decision)
+    return Edit(label if len(decisions) < 2 else f"{label} ({len(decisions)} marks)", tuple(decisions))
 
 
 def _decision_on(review: Review, mark: Mark) -> Decision:
-    """The mark as it stands, stamped with the time and tied to everything that it answers."""
-    decision = mark.decision or Decision(mark.id, review.rater, mark.state, mark.span, mark.kind)
-    shown = [*(proposal.id for proposal in mark.proposals), *(opinion.id for opinion in mark.opinions)]
-    return replace(decision, sources=tuple(dict.fromkeys([*decision.sources, *shown])), made_at=now())
+    """The mark's decision, stamped with the time.
+
+    Only the first edit ties it to proposals and opinions. Whatever a moved edge comes to cover is never tied to it.
+    """
+    if mark.decision:
+        return replace(mark.decision, made_at=now())
+    shown = (*(proposal.id for proposal in mark.proposals), *(opinion.id for opinion in mark.opinions))
+    return Decision(mark.id, review.rater, mark.state, mark.span, mark.kind, mark.note, shown, made_at=now())
+
+
+def _with_basis(review: Review, decision: Decision) -> Decision:
+    """A ruling of the consensus records what the raters said at the time. A reopened one keeps what it had."""
+    if review.rater != CONSENSUS or decision.state is State.UNDECIDED:
+        return decision
+    return replace(decision, basis=basis_of(review.mark_list.opinions_on(decision)))
 
 
 def _declared(review: Review) -> list[ReviewedSpan]:
@@ -175,5 +205,5 @@ def _rounded(span: Span) -> Span:
     return Span(round(float(span.start_s), 6), round(float(span.stop_s), 6))
 
 
-def _new_id() -> str:
+def new_id() -> str:
     return uuid.uuid4().hex[:20]

@@ -5,11 +5,9 @@ from pathlib import Path
 
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.recording import Recording
-from reviewer.review.edits import change_setting
 from reviewer.review.records import Edit
 from reviewer.review.review import Review
-
-PATIENT_KEY = "patient"
+from reviewer.review.settings import PATIENT, change_settings
 
 _BIDS_SUBJECT = re.compile(r"(sub-[0-9a-zA-Z+]+)(?:_.*)?")
 _EDF_PLUS_CODE = re.compile(r"(\S+) [MFX] (?:X|\d\d-[A-Z]{3}-\d{4})(?: .*)?", re.I)
@@ -25,13 +23,13 @@ _SAYS_NOTHING = re.compile(r"eeg|data|raw|export|recording|\d+", re.I)
 
 def patient_of(review: Review) -> str:
     """The user's own setting, else what the file says. This can identify a person: never export it as it is."""
-    own = review.setting(PATIENT_KEY)
+    own = review.setting(PATIENT)
     return own if own and isinstance(own, str) else stated_patient(review.original_recording)
 
 
 def set_patient(name: str) -> Edit:
     """An empty name returns to what the file says."""
-    return change_setting("Set patient", PATIENT_KEY, " ".join(name.split()))
+    return change_settings("Set patient", {PATIENT: " ".join(name.split())})
 
 
 def stated_patient(recording: Recording) -> str:

@@ -15,9 +15,9 @@ def login_name() -> str:
         return "unknown"
 
 
-def local_rater() -> str:
-    """The name chosen in the window, else the login."""
-    return Preferences().get("rater", "") or login_name()
+def local_rater(preferences: Preferences | None = None) -> str:
+    """The name chosen in the window, else the login. A window passes its `preferences`, and so keeps its own name."""
+    return (preferences or Preferences()).get("rater", "") or login_name()
 
 
 def checked_name(name: str) -> str:

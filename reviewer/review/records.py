@@ -1,8 +1,8 @@
-"""What a review is made of."""
+"""The records that a review is made of, and the edits that change them."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
@@ -11,6 +11,8 @@ from reviewer.spans import Span
 
 CONSENSUS = "consensus"
 """The rater under whose name disagreements are settled."""
+RUN = "run/"
+"""Followed by a detector's name, this is the id of the setting that names its latest run."""
 
 
 class State(StrEnum):
@@ -36,7 +38,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Proposal:
-    """What a detector said. It is never changed or removed."""
+    """An event that a detector found. It is never changed or removed."""
 
     id: str
     run: Run = field(repr=False)
@@ -50,7 +52,7 @@ class Proposal:
 
 @dataclass(frozen=True)
 class Decision:
-    """What a rater said. Corrections to a mark that is still undecided are kept here too."""
+    """A rater's verdict on one event. Corrections to a mark that is still undecided are kept here too."""
 
     id: str
     rater: str
@@ -59,10 +61,16 @@ class Decision:
     kind: str
     note: str = ""
     sources: tuple[str, ...] = ()
-    """The proposals, and other raters' decisions, that it answers."""
+    """The ids of the proposals and other raters' decisions that the mark showed when this rater first edited it."""
     origin: str = ""
-    """Where an imported mark came from."""
+    """The file that an imported mark came from."""
     made_at: str = ""
+    channels: tuple[str, ...] = ()
+    """The channels that show the event, where the rater names any."""
+    signs: tuple[str, ...] = ()
+    """The clinical signs that went with it, where the rater names any."""
+    basis: str = ""
+    """For the consensus: a digest of the raters' decisions that it settled, which shows when they change."""
 
 
 @dataclass(frozen=True)
@@ -77,10 +85,12 @@ class ReviewedSpan:
 
 @dataclass(frozen=True)
 class Setting:
-    """Anything else kept with a review, as JSON data: channel corrections, video clips, each detector's latest run."""
+    """One value that can be changed by itself, such as a channel's unit. `settings.py` lists the ids."""
 
     id: str
     value: Any
+    rater: str = ""
+    """Who set it. `Review.apply` fills this in; it stays empty for a batch command."""
 
 
 Record = Decision | ReviewedSpan | Setting
@@ -98,6 +108,9 @@ class Change:
         record = self.after or self.before
         assert record is not None
         return record
+
+    def reversed(self) -> "Change":
+        return Change(self.after, self.before)
 
 
 @dataclass(frozen=True)
@@ -120,27 +133,71 @@ class Contents:
     decisions: Mapping[str, Decision] = field(default_factory=dict)
     reviewed: Mapping[str, ReviewedSpan] = field(default_factory=dict)
     settings: Mapping[str, Setting] = field(default_factory=dict)
-    last_edit: int = 0
 
     def stored(self, record: Record) -> Record | None:
-        """The record that has this one's id."""
-        tables: dict[type, Mapping[str, Record]] = {
-            Decision: self.decisions,
-            ReviewedSpan: self.reviewed,
-            Setting: self.settings,
-        }
-        return tables[type(record)].get(record.id)
+        """The record that has the same type and id as `record`."""
+        table: Mapping[str, Record] = getattr(self, TABLE_OF[type(record)])
+        return table.get(record.id)
+
+    def setting(self, key: str, default: Any = None) -> Any:
+        setting = self.settings.get(key)
+        return setting.value if setting else default
 
     def current_runs(self) -> list[Run]:
-        """Each detector's latest. Earlier runs stay stored, but their undecided proposals leave the queue."""
-        return [run for run in self.runs.values() if self.settings.get(run_key(run.detector)) == current(run)]
+        """Each detector's latest run. Earlier runs stay stored, but their undecided proposals leave the queue."""
+        return [run for run in self.runs.values() if self.setting(run_key(run.detector)) == run.id]
+
+    def after(self, changes: Sequence[Change], additions: Sequence[Run | Proposal] = ()) -> "Contents":
+        """The contents once these are made. A table that they leave alone is the same object as before."""
+        tables: dict[str, dict[str, Any]] = {}
+
+        def table_of(record: Record | Run | Proposal) -> dict[str, Any]:
+            name = TABLE_OF[type(record)]
+            if name not in tables:
+                tables[name] = getattr(self, name).copy()
+            return tables[name]
+
+        for addition in additions:
+            table_of(addition)[addition.id] = addition
+        for change in changes:
+            if change.after:
+                table_of(change.after)[change.after.id] = change.after
+            else:
+                table_of(change.record).pop(change.record.id, None)
+        return replace(self, **tables)
+
+
+TABLE_OF = {Run: "runs", Proposal: "proposals", Decision: "decisions", ReviewedSpan: "reviewed", Setting: "settings"}
+"""Where each type of record is kept: the field of `Contents`, and the table of the file."""
+
+
+class EditKind(StrEnum):
+    DO = "do"
+    UNDO = "undo"
+    REDO = "redo"
+    RECORD = "record"
+    """Done by a batch command: audited, but no step in anyone's undo."""
+
+
+@dataclass(frozen=True)
+class TrailEntry:
+    """A line of the audit trail. `target` is the entry that an undo or redo refers to."""
+
+    number: int
+    made_at: str
+    rater: str
+    login: str
+    action: EditKind
+    target: int | None
+    label: str
 
 
 def run_key(detector: str) -> str:
-    return f"run/{detector}"
+    return RUN + detector
 
 
 def current(run: Run) -> Setting:
+    """The setting that makes `run` its detector's latest."""
     return Setting(run_key(run.detector), run.id)
 
 
@@ -151,3 +208,14 @@ def id_for(*parts: object) -> str:
 
 def now() -> str:
     return datetime.now().astimezone().isoformat(timespec="milliseconds")
+
+
+def timestamp_of(made_at: str) -> float:
+    """A time from `now()` as a number that is comparable between time zones."""
+    return datetime.fromisoformat(made_at).timestamp() if made_at else 0.0
+
+
+def basis_of(opinions: Iterable[Decision]) -> str:
+    """A digest of what raters have decided about one event. Their notes are no part of it."""
+    said = {(each.rater, each.state.value, *map(float, each.span), each.kind) for each in opinions}
+    return id_for(*sorted(said))

@@ -2,32 +2,40 @@
 
 import copy
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from reviewer.errors import FileError, ReviewerError
+from reviewer.recording.fingerprint import SampleWatch
 from reviewer.recording.recording import Recording
-from reviewer.review.corrections import CHANNELS_KEY, corrected_channels
-from reviewer.review.marks import Mark, build_marks
+from reviewer.review import history
+from reviewer.review.corrections import corrected_channels
+from reviewer.review.mark_list import MarkList
+from reviewer.review.marks import Mark
 from reviewer.review.rater_names import checked_name, local_rater, raters_in, speaking_rater
+from reviewer.review.reading import read_by
 from reviewer.review.records import (
     CONSENSUS,
     Change,
     Contents,
     Decision,
     Edit,
+    EditKind,
     Proposal,
-    ReviewedSpan,
+    Record,
     Run,
     Setting,
     State,
+    TrailEntry,
 )
-from reviewer.review.store.database import ConflictError, EditKind, Store, TrailEntry
-from reviewer.review.store.location import create_store, existing_store, locate
-from reviewer.spans import Span, merged, subtracted, total_s
+from reviewer.review.settings import CHANNEL, RETURNED, settings_under
+from reviewer.review.store import backups
+from reviewer.review.store.database import ConflictError, DamagedStoreError, Store
+from reviewer.review.store.location import existing_store, locate, writable_store
+from reviewer.spans import Span, subtracted, total_s
 
 _BACKUP_EVERY_S = 60.0
 ROUNDING_S = 0.05
@@ -43,8 +51,15 @@ class Review:
         self.location = locate(recording)
         self.contents = Contents()
         self.trail: list[TrailEntry] = []
-        self._store: Store | None = None
-        self._marks: tuple[Contents, str, bool, tuple[Mark, ...]] | None = None
+        self.arriving: tuple[Proposal, ...] = ()
+        """What a detector that is still running has found. These are in the queue, but are stored only if decided."""
+        self._watch = SampleWatch(recording, self.location.identity.fingerprint, self.location.identity.sample_bytes)
+        self._source: Path | None = None
+        """The file that the review is read from, once there is one."""
+        self._is_writable = False
+        self._damage: DamagedStoreError | None = None
+        self._mark_list: MarkList | None = None
+        self._changed_ids = frozenset[str]()
         self._corrected: tuple[object, Recording] = ({}, recording)
         self._backed_up_at = -_BACKUP_EVERY_S
         self._backup_is_due = False
@@ -52,11 +67,7 @@ class Review:
 
     @property
     def recording(self) -> Recording:
-        """With the user's channel corrections."""
-        stored = self.setting(CHANNELS_KEY, {})
-        if stored != self._corrected[0]:
-            channels = corrected_channels(self.original_recording.channels, stored)
-            self._corrected = (stored, self.original_recording.with_channels(channels))
+        """The recording with the user's channel corrections."""
         return self._corrected[1]
 
     @property
@@ -64,26 +75,39 @@ class Review:
         return self.location.path
 
     @property
+    def mark_list(self) -> MarkList:
+        """The marks, with their index and counts."""
+        known, view = self._mark_list, (self.rater, self.blind)
+        if known is None or (known.rater, known.blind) != view or known.arriving is not self.arriving:
+            known = MarkList(self.contents, self.rater, blind=self.blind, arriving=self.arriving)
+        elif known.contents is not self.contents:
+            known = known.updated(self.contents, self._changed_ids)
+        self._mark_list, self._changed_ids = known, frozenset()
+        return known
+
+    @property
     def marks(self) -> tuple[Mark, ...]:
         """In time order."""
-        cached = self._marks
-        if cached is None or cached[0] is not self.contents or cached[1:3] != (self.rater, self.blind):
-            marks = build_marks(self.contents, self.rater, blind=self.blind)
-            cached = self._marks = (self.contents, self.rater, self.blind, marks)
-        return cached[3]
+        return self.mark_list.marks
 
     def marks_in_state(self, state: State) -> list[Mark]:
         return [mark for mark in self.marks if mark.state is state]
 
     @property
+    def returned_marks(self) -> list[Mark]:
+        """The marks that format 1 wrongly hid from this rater, for as long as they are undecided."""
+        ids = set(self.setting(RETURNED + self.rater, ()))
+        undecided = self.marks_in_state(State.UNDECIDED) if ids else ()
+        return [mark for mark in undecided if any(proposal.id in ids for proposal in mark.proposals)]
+
+    @property
     def reviewed_spans(self) -> list[Span]:
         """What this rater has declared read, without the gaps."""
-        declared = merged(span.span for span in self.contents.reviewed.values() if span.rater == self.rater)
-        return subtracted(declared, self.recording.gaps)
+        return subtracted(read_by(self.contents, self.rater), self.recording.gaps)
 
     @property
     def unreviewed_spans(self) -> list[Span]:
-        """The rest of the recorded time. Empty when that is only what another format's rounding left over."""
+        """The recorded time that is not declared read. Empty when only another format's rounding is left over."""
         rest = subtracted(self.recording.segments, self.reviewed_spans)
         return rest if total_s(rest) > ROUNDING_S else []
 
@@ -99,8 +123,7 @@ class Review:
         return sorted(self.raters or [self.rater], key=lambda name: (name != CONSENSUS, name != self.rater))
 
     def setting(self, key: str, default: Any = None) -> Any:
-        setting = self.contents.settings.get(key)
-        return setting.value if setting else default
+        return self.contents.setting(key, default)
 
     def seen_by(self, rater: str | None = None) -> "Review":
         """An independent view of the same store, safe to hand to another thread."""
@@ -108,101 +131,161 @@ class Review:
         view.rater = self.rater if rater is None else checked_name(rater)
         return view
 
-    def refresh(self) -> bool:
-        """Takes in what other windows and batch runs have written. True when there was anything."""
-        if self._store is None or self._store.path != self.path:
-            self._store = existing_store(self.location)
-        if self._store is None or self._store.last_edit() == self.contents.last_edit:
+    def refresh(self, *, wait: bool = True) -> bool:
+        """Takes in what other windows and batch runs have written. True when there was anything.
+
+        Without `wait`, a store that is locked raises at once.
+        """
+        self._check()
+        where = self.location if wait else self.location.waiting(0.0)
+        if self._source != self.path:
+            found = existing_store(where)
+            self._source = found.path if found else None
+        if self._source is None:
             return False
-        self.contents, self.trail = self._store.load()
-        return True
+        store = replace(where.store, path=self._source)
+        with self._noting_damage():
+            news = store.news(self.trail[-1]) if self.trail else None
+            if news is None:
+                contents, trail = store.load()
+                if trail == self.trail:
+                    return False
+                self.trail, self._mark_list = trail, None
+                self._show(contents)
+            elif news.entries:
+                self._take_in(news.entries, news.changes, store.additions_after(self.contents))
+        return news is None or bool(news.entries)
 
     def apply(self, edit: Edit, *, undoable: bool = True) -> list[Change]:
         """Returns what changed. An edit that changes nothing writes nothing."""
-        changes = [Change(self.contents.stored(record), record) for record in edit.put]
+        changes = [Change(self.contents.stored(record), self._signed(record, undoable)) for record in edit.put]
         changes += [Change(self.contents.stored(record), None) for record in edit.remove]
         changes = [change for change in changes if change.before != change.after]
-        if changes or any(run.id not in self.contents.runs for run in edit.runs):
-            self._write(EditKind.DO if undoable else EditKind.RECORD, edit, changes)
+        additions = self._additions_for(edit)
+        if changes or additions:
+            self._write(EditKind.DO if undoable else EditKind.RECORD, edit.label, changes, additions=additions)
         return changes
 
     @property
     def undo_label(self) -> str | None:
-        done, _ = self._stacks()
-        return done[-1].label if done else None
+        done, _ = history.stacks(self.trail, self.rater)
+        return done[-1].first.label if done else None
 
     @property
     def redo_label(self) -> str | None:
-        _, undone = self._stacks()
-        return undone[-1].label if undone else None
+        _, undone = history.stacks(self.trail, self.rater)
+        return undone[-1].first.label if undone else None
 
-    def undo(self) -> list[Change]:
-        """Takes back this rater's latest edit, also one made before the review was last closed."""
-        self.refresh()
-        done, _ = self._stacks()
-        if not done or self._store is None:
-            return []
-        changes = [Change(change.after, change.before) for change in self._store.changes_of(done[-1].number)]
-        self._write(EditKind.UNDO, Edit(done[-1].label), changes, done[-1].number)
-        return changes
+    def undo(self) -> history.Step | None:
+        """Takes back this rater's latest edit, even one from before the review was closed. None if there is none."""
+        return self._reverse(EditKind.UNDO)
 
-    def redo(self) -> list[Change]:
-        self.refresh()
-        _, undone = self._stacks()
-        if not undone or self._store is None:
-            return []
-        changes = self._store.changes_of(undone[-1].number)
-        self._write(EditKind.REDO, Edit(undone[-1].label), changes, undone[-1].number)
-        return changes
+    def redo(self) -> history.Step | None:
+        return self._reverse(EditKind.REDO)
+
+    def convert(self) -> None:
+        """Brings a stored review of an older format up to date now, rather than at the first edit."""
+        if self._source and replace(self.location.store, path=self._source).is_older_format():
+            self._writable_store().convert()
 
     def back_up(self) -> None:
         """Copies the store to the user's data folder if it has changed. The edit is safe even when this fails."""
-        if self._store and self._backup_is_due:
+        if self._backup_is_due:
             self._backed_up_at, self._backup_is_due = time.monotonic(), False
-            with suppress(FileError):
-                self._store.copy_to(self.location.backup_path)
+            with suppress(FileError), self._noting_damage():
+                backups.back_up(self.location.store)
 
-    def _stacks(self) -> tuple[list[TrailEntry], list[TrailEntry]]:
-        done: list[TrailEntry] = []
-        undone: list[TrailEntry] = []
-        for entry in (entry for entry in self.trail if entry.rater == self.rater):
-            if entry.action is EditKind.DO:
-                done.append(entry)
-                undone.clear()
-            elif entry.action is not EditKind.RECORD:
-                source, target = (done, undone) if entry.action is EditKind.UNDO else (undone, done)
-                if source and source[-1].number == entry.target:
-                    target.append(source.pop())
-        return done, undone
+    def _signed(self, record: Record, undoable: bool) -> Record:
+        is_unsigned = isinstance(record, Setting) and not record.rater
+        return replace(record, rater=self.rater) if is_unsigned and undoable else record
 
-    def _write(self, action: EditKind, edit: Edit, changes: Sequence[Change], target: int | None = None) -> None:
-        store = self._writable_store()
+    def _additions_for(self, edit: Edit) -> list[Run | Proposal]:
+        """The edit's runs and proposals that are new, and the arriving proposals that it decides."""
+        stored, decided = self.contents, [record for record in edit.put if isinstance(record, Decision)]
+        sources = {source for decision in decided for source in decision.sources}
+        arrived = [proposal for proposal in self.arriving if proposal.id in sources]
+        runs = {proposal.run.id: proposal.run for proposal in arrived if proposal.run.id not in stored.runs}
+        # A run that was stored before it ended gets its notes now.
+        runs |= {
+            run.id: run for run in edit.runs if run.id not in stored.runs or run.notes != stored.runs[run.id].notes
+        }
+        return [*runs.values(), *(each for each in (*arrived, *edit.proposals) if each.id not in stored.proposals)]
+
+    def _reverse(self, action: EditKind) -> history.Step | None:
+        self.refresh()
+        done, undone = history.stacks(self.trail, self.rater)
+        stack = done if action is EditKind.UNDO else undone
+        if not stack or self._source is None:
+            return None
+        edit = stack[-1]
+        made = replace(self.location.store, path=self._source).changes(edit.latest, edit.latest)[edit.latest]
+        step = history.reversal(edit, made, self.contents, self.trail)
+        self._write(action, step.label, step.changes, target=edit.first.number)
+        return step
+
+    def _write(
+        self,
+        action: EditKind,
+        label: str,
+        changes: Sequence[Change],
+        *,
+        target: int | None = None,
+        additions: Sequence[Run | Proposal] = (),
+    ) -> None:
+        self._check()
         try:
-            additions: list[Run | Proposal] = [*edit.runs, *edit.proposals]
-            entry = store.write(self.rater, action, edit.label, changes, target=target, additions=additions)
+            with self._noting_damage():
+                store = self._writable_store()
+                *before, entry = store.write(self.rater, action, label, changes, target=target, additions=additions)
         except ConflictError:
             self.refresh()
             raise
-        if entry.number == self.contents.last_edit + 1:
-            self.contents, self.trail = _after(self.contents, edit, changes, entry.number), [*self.trail, entry]
+        if before == self.trail[-1:]:
+            self._take_in([entry], changes, additions)
         else:
-            self.contents, self.trail = store.load()
+            self.refresh()
         self._backup_is_due = True
         if time.monotonic() - self._backed_up_at >= _BACKUP_EVERY_S:
             self.back_up()
 
+    def _take_in(
+        self, entries: Sequence[TrailEntry], changes: Sequence[Change], additions: Sequence[Run | Proposal]
+    ) -> None:
+        self.trail = [*self.trail, *entries]
+        self._changed_ids |= {change.record.id for change in changes if isinstance(change.record, Decision)}
+        self._show(self.contents.after(changes, additions))
+
+    def _show(self, contents: Contents) -> None:
+        if contents.settings is not self.contents.settings:
+            stored = settings_under(contents, CHANNEL)
+            if stored != self._corrected[0]:
+                channels = corrected_channels(self.original_recording.channels, stored)
+                self._corrected = (stored, self.original_recording.with_channels(channels))
+        self.contents = contents
+
     def _writable_store(self) -> Store:
-        if self._store is None or self._store.path != self.path:
-            try:
-                self.path.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise FileError(self.path, f"not saved: {error.strerror}") from error
-            if self._store is not None and not self.path.exists():
-                self._store.copy_to(self.path)
-            create_store(self.location)
-            self._store = existing_store(self.location)
-            assert self._store is not None
-        return self._store
+        if not self._is_writable:
+            if self._source != self.path or self.location.store.is_older_format():
+                writable_store(self.location)
+            self._source, self._is_writable = self.path, True
+        return self.location.store
+
+    def _check(self) -> None:
+        if self._damage:
+            raise self._damage
+        self._watch.check()
+
+    @contextmanager
+    def _noting_damage(self) -> Iterator[None]:
+        """Once the file is known to be damaged, what is in memory goes into a backup, and no more is written."""
+        try:
+            yield
+        except DamagedStoreError as error:
+            if self.trail and not self._damage:
+                self._damage = error
+                with suppress(FileError):
+                    backups.rescue(self.location.store, self.contents, self.rater)
+            raise
 
 
 def finished_review(recording: Recording, rater: str | None = None) -> Review:
@@ -213,23 +296,3 @@ def finished_review(recording: Recording, rater: str | None = None) -> Review:
     except ReviewerError as error:
         raise FileError(recording.path, str(error)) from error
     return review
-
-
-def _after(contents: Contents, edit: Edit, changes: Sequence[Change], number: int) -> Contents:
-    tables: dict[type, dict[str, Any]] = {
-        Decision: dict(contents.decisions),
-        ReviewedSpan: dict(contents.reviewed),
-        Setting: dict(contents.settings),
-    }
-    for change in changes:
-        table = tables[type(change.record)]
-        if change.after:
-            table[change.record.id] = change.after
-        else:
-            table.pop(change.record.id, None)
-    if edit.runs:
-        # Runs that are already stored keep their first record, as they do on disk.
-        runs = dict(contents.runs) | {run.id: run for run in edit.runs if run.id not in contents.runs}
-        new = {proposal.id: proposal for proposal in edit.proposals if proposal.id not in contents.proposals}
-        contents = replace(contents, runs=runs, proposals=dict(contents.proposals) | new)
-    return Contents(contents.runs, contents.proposals, tables[Decision], tables[ReviewedSpan], tables[Setting], number)

@@ -64,8 +64,8 @@ def item_of(review: Review) -> WorklistItem:
         recording.start,
         recording.recorded_s,
         tuple(sorted(run.detector for run in review.contents.current_runs() if run.detector in DETECTOR_NAMES)),
-        len(review.marks_in_state(State.UNDECIDED)),
-        sum(is_seizure(mark.kind) for mark in review.marks_in_state(State.ACCEPTED)),
+        review.mark_list.count(State.UNDECIDED),
+        sum(n for (kind, state), n in review.mark_list.counts.items() if state is State.ACCEPTED and is_seizure(kind)),
         total_s(review.reviewed_spans),
         tuple(rater for rater in review.raters if rater != review.rater),
     )

@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from reviewer.errors import ReviewerError
-from reviewer.review import edits
 from reviewer.review.records import Edit
 from reviewer.review.review import Review
+from reviewer.review.settings import CLIP, change_settings, settings_under
 
 FIRST_CAMERA = "Camera 1"
 MOST_DRIFT_MS_H = 36_000.0
 MOST_OFFSET_S = 1e6
-_KEY, _VERSION = "video", 1
 _NUMBERS = ("start_s", "offset_s", "drift_ms_h", "matched_s")
 _MS_H = 1 / 3_600_000
 _SHORTEST_BASELINE_S = 60.0
@@ -104,31 +103,30 @@ def clips_of(review: Review, found: Iterable[Clip]) -> list[Clip]:
 def keep_clips(review: Review, label: str, clips: Sequence[Clip], found: Iterable[Clip]) -> Edit:
     """Makes these the recording's clips. A `found` one that is not among them stays away."""
     folder = review.recording.path.absolute().parent
-    removed = (_stored(review)[1] | {clip.path for clip in found}) - {clip.path for clip in clips}
-    entries = [
-        {"file": _name_from(folder, clip.path), "camera": clip.camera}
-        | {name: round(getattr(clip, name), 6) for name in _NUMBERS}
-        for clip in in_order(clips)
-    ]
-    value = {"version": _VERSION, "clips": entries, "removed": sorted(_name_from(folder, path) for path in removed)}
-    return edits.change_setting(label, _KEY, value)
+    _stored(review)  # Refuses a list that is damaged, rather than write over it.
+    stored = settings_under(review.contents, CLIP)
+    wanted: dict[str, dict[str, Any] | None] = {_name_from(folder, clip.path): None for clip in found}
+    for clip in clips:
+        numbers = {name: round(getattr(clip, name), 6) for name in _NUMBERS}
+        wanted[_name_from(folder, clip.path)] = {"camera": clip.camera, **numbers}
+    changed = {CLIP + name: entry for name, entry in wanted.items() if name not in stored or stored[name] != entry}
+    return change_settings(label, changed, [CLIP + name for name in stored if stored[name] and name not in wanted])
 
 
 def _stored(review: Review) -> tuple[list[Clip], set[Path]]:
-    value = review.setting(_KEY, {"version": _VERSION, "clips": [], "removed": []})
+    """The clips that are kept with the review, and the files that the user has removed."""
     folder = review.recording.path.absolute().parent
+    entries = {_path_from(folder, name): entry for name, entry in settings_under(review.contents, CLIP).items()}
     try:
-        if value["version"] > _VERSION:
-            raise ReviewerError("this review's video was set up by a newer EEG Reviewer; update to see it")
-        removed = {_path_from(folder, name) for name in value["removed"]}
-        return [_clip_from(folder, entry) for entry in value["clips"]], removed
+        clips = [_clip_from(path, entry) for path, entry in entries.items() if entry is not None]
     except (KeyError, TypeError, ValueError) as error:
         raise ReviewerError("this review's list of video clips is damaged") from error
+    return clips, {path for path, entry in entries.items() if entry is None}
 
 
-def _clip_from(folder: Path, entry: dict[str, Any]) -> Clip:
+def _clip_from(path: Path, entry: dict[str, Any]) -> Clip:
     numbers = [float(entry[name]) for name in _NUMBERS]
-    clip = Clip(_path_from(folder, entry["file"]), str(entry["camera"]), *numbers)
+    clip = Clip(path, str(entry["camera"]), *numbers)
     if not all(map(math.isfinite, numbers)) or abs(clip.drift_ms_h) > MOST_DRIFT_MS_H:
         raise ValueError(entry)
     return clip

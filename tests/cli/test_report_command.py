@@ -24,7 +24,7 @@ def report(review, name, *flags):
 
 def test_it_uses_what_is_kept_with_the_review_and_flags_change_only_this_report(review, capsys):
     kept = ReportSettings(2, "Kept words.", "kept drug")
-    review.apply(keep_settings(kept))
+    review.apply(keep_settings(review, kept))
     status, out = report(review, "r.html")
     page = out.read_text(encoding="utf-8")
     assert status == 0 and "Unfinished review" in capsys.readouterr().err

@@ -136,6 +136,11 @@ class Driver:
         QTest.mouseMove(traces, self.point_at((from_s + to_s) / 2, row))
         QTest.mouseRelease(traces, LEFT, modifier, self.point_at(to_s, row))
 
+    def mark(self, from_s, to_s):
+        """Adds an absence."""
+        self.drag(from_s, to_s)
+        self.press("I")
+
     def click(self, widget, point=None, modifier=NONE):
         QTest.mouseClick(widget, LEFT, modifier, point or widget.rect().center())
         QApplication.processEvents()

@@ -14,8 +14,8 @@ from reviewer.report.examples import draw_traces
 from reviewer.report.phrases import moment_text, start_text
 from reviewer.report.request import Request, patients_of
 from reviewer.report.settings import ReportSettings, keep_settings, medication_notes
-from reviewer.review import edits
 from reviewer.review.review import Review
+from reviewer.review.settings import SEIZURE_LENGTH, change_settings
 from tests.report.cases import night, review_of
 
 pytestmark = pytest.mark.usefixtures("unpainted")
@@ -110,8 +110,8 @@ def test_the_course_is_by_date_per_recorded_day_with_one_days_files_together(tmp
         visit(tmp_path, "kid_day2", datetime(2021, 3, 1, 14), 2),
         visit(tmp_path, "kid_day4", None, 4),
     ]
-    reviews[0].apply(keep_settings(ReportSettings(3, "Better.", "2021-03-10 drug 250 mg\ndrug 500 mg")))
-    reviews[1].apply(keep_settings(ReportSettings(10, "Untreated.", "2021-03-10 drug 250 mg")))
+    reviews[0].apply(keep_settings(reviews[0], ReportSettings(3, "Better.", "2021-03-10 drug 250 mg\ndrug 500 mg")))
+    reviews[1].apply(keep_settings(reviews[1], ReportSettings(10, "Untreated.", "2021-03-10 drug 250 mg")))
     (patient,) = patients_of(reviews, Request())
     points = [(p.label, p.load.per_day, p.load.burden, p.is_finished) for p in course_of(patient)]
     assert points == [("1 Mar 2021", 360, 0.025, True), ("1 May 2021", 144, 0.01, False)]
@@ -152,8 +152,8 @@ def test_a_dosing_scheme_is_no_date():
     assert medication_notes("1-0-1 drug\n\n2021-3-4: more") == [(None, "1-0-1 drug"), (date(2021, 3, 4), "more")]
 
 
-@pytest.mark.parametrize("stored", ["text", [], {"seizure_s": -1, "text": "", "medication": ""}])
+@pytest.mark.parametrize("stored", ["text", [], -1])
 def test_unusable_kept_settings_give_the_usual_threshold(tmp_path, stored):
     review = review_of(tmp_path / "a.edf")
-    review.apply(edits.change_setting("Change", "report", stored))
+    review.apply(change_settings("Change", {SEIZURE_LENGTH: stored}))
     assert patients_of([review], Request())[0].findings[0].seizure_s == 3

@@ -13,6 +13,7 @@ from reviewer.recording.opening import open_recording
 from reviewer.review import edits
 from reviewer.review.records import State
 from reviewer.review.review import Review
+from reviewer.review.settings import change_settings
 from reviewer.spans import Span
 from tests.support import proposing, write_noise_edf
 
@@ -94,7 +95,7 @@ class History(RuleBasedStateMachine):
 
     @rule(value=st.integers(0, 3))
     def set_something(self, value):
-        self.edit(lambda: edits.change_setting("Set", "colour", value))
+        self.edit(lambda: change_settings("Set", {"colour": value}))
 
     @rule()
     def undo(self):

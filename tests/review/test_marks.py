@@ -30,7 +30,7 @@ def test_overlapping_proposals_of_several_detectors_are_one_mark(review):
 def test_one_long_proposal_does_not_join_two_events(review):
     review.apply(proposing((10, 15), (18, 23)))
     review.apply(proposing((9, 24), detector="wilson"))
-    assert [(mark.span, len(mark.detectors)) for mark in review.marks] == [((10, 15), 2), ((18, 23), 2)]
+    assert [(mark.span, len(mark.detectors)) for mark in review.marks] == [((9, 24), 1), ((10, 15), 1), ((18, 23), 1)]
 
 
 def test_a_long_seizure_is_not_hidden_by_a_short_mark_inside_it(review):

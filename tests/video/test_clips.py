@@ -7,8 +7,8 @@ import pytest
 
 from reviewer.errors import ReviewerError
 from reviewer.recording.opening import open_recording
-from reviewer.review import edits
 from reviewer.review.review import Review
+from reviewer.review.settings import CLIP, change_settings
 from reviewer.simulation import simulate_recording, write_simulation
 from reviewer.video.clips import Clip, clips_of, keep_clips, relocated, retimed
 from reviewer.video.finding import clips_picked, find_clips
@@ -123,8 +123,8 @@ def test_locating_one_file_finds_the_others_there(tmp_path):
     assert clips == [*(replace(clip, path=tmp_path / clip.path.name) for clip in lost[:2]), lost[2]]
 
 
-@pytest.mark.parametrize(("value", "cause"), [({"version": 2}, "newer"), ({"version": 1}, "damaged"), (3, "damaged")])
-def test_a_list_that_is_not_understood_is_never_written_over(review, value, cause):
-    review.apply(edits.change_setting("", "video", value))
-    with pytest.raises(ReviewerError, match=cause):
+@pytest.mark.parametrize("value", [{"camera": "1"}, 3])
+def test_a_list_that_is_not_understood_is_never_written_over(review, value):
+    review.apply(change_settings("", {CLIP + "a.mp4": value}))
+    with pytest.raises(ReviewerError, match="damaged"):
         keep_clips(review, "Add", [], [])

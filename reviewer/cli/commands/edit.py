@@ -5,12 +5,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 from reviewer.cli.opening import add_layout_arguments, layout_from
+from reviewer.cli.terminal import complain
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.cells import as_text
-from reviewer.kinds import ABSENCE
+from reviewer.kinds import ABSENCE, NOTE
+from reviewer.recording.opening import open_recording
 from reviewer.review.marks import Mark
+from reviewer.review.notices import cautions
 from reviewer.review.records import State
-from reviewer.scripting import OpenReview, open_review
+from reviewer.review.review import Review
+from reviewer.scripting import OpenReview
 
 _Work = Callable[[OpenReview, argparse.Namespace], object]
 
@@ -35,9 +39,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     deciding.add_argument("state", choices=[state.value for state in State])
     deciding.add_argument("marks", nargs="+", metavar="MARK")
     adding = action(
-        "add", "an accepted mark, in seconds", lambda r, a: r.add(a.start, a.stop, kind=a.type), "start", "stop"
+        "add",
+        "an accepted mark, in seconds",
+        lambda r, a: r.add(a.start, a.stop, kind=a.type, note=a.note),
+        "start",
+        "stop",
     )
-    adding.add_argument("--type", default=ABSENCE)
+    adding.add_argument("--type", default=ABSENCE, help=f"'{NOTE}' makes a free-text note, which is no seizure")
+    adding.add_argument("--note", default="", metavar="TEXT")
     action("move", "new edges", lambda r, a: r.move(_marks(r, a.mark)[0], a.start, a.stop), "mark", "start", "stop")
     action("retype", "change the type", lambda r, a: r.retype(a.type, *_marks(r, a.marks)), "type", "marks")
     action("note", "write the note", lambda r, a: r.write_note(_marks(r, a.mark)[0], a.text), "mark", "text")
@@ -59,7 +68,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with open_review(arguments.file, rater=arguments.rater, layout=layout_from(arguments)) as review:
+    stored = Review(open_recording(arguments.file, layout=layout_from(arguments)), arguments.rater)
+    for caution in cautions(stored):
+        complain(caution)
+    with OpenReview(stored) as review:
         try:
             arguments.work(review, arguments)
         except FileError:

@@ -7,7 +7,7 @@ from reviewer.cli.terminal import complain, for_each_file
 from reviewer.recording.opening import open_recording
 from reviewer.review.raters.merging import plan_merge
 from reviewer.review.review import Review
-from reviewer.review.store.location import SUFFIX
+from reviewer.review.store.backups import SUFFIX
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import secrets
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -26,10 +25,12 @@ from reviewer.exchange.dataset.members import (
 )
 from reviewer.exchange.dataset.options import BIDS, DATASET_FORMATS, WindowOptions
 from reviewer.exchange.dataset.windows import WindowsWriter
+from reviewer.files import draft_path
 from reviewer.learning.labels import labels_of
 from reviewer.progress import Progress, no_progress, part_of
 from reviewer.recording.opening import find_recordings, open_recording
 from reviewer.recording.readers.text.layout import TextLayout
+from reviewer.review.notices import cautions
 from reviewer.review.review import Review, finished_review
 from reviewer.text.lists import listed
 
@@ -115,7 +116,11 @@ def export_dataset(
             with _carrying_on(member.path, outcome, draft), reviewing(member.path, no_progress) as review:
                 labels = labels_of(review)
                 facts = provenance_of(review, labels)
-                notices = [*review.recording.warnings, *writer.add(member, review, labels, facts, step)]
+                notices = [
+                    *review.recording.warnings,
+                    *cautions(review),
+                    *writer.add(member, review, labels, facts, step),
+                ]
                 outcome.exported[member] = facts
                 outcome.recording_notices += [(member.path, notice) for notice in notices]
         if not outcome.exported:
@@ -220,7 +225,7 @@ def check_folder(target: Path) -> None:
 @contextmanager
 def atomic_folder(target: Path) -> Iterator[Path]:
     """Yields a folder to fill. It takes the place of `target` only if the block ends without an exception."""
-    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    draft = draft_path(target.with_name("dataset"))
     try:
         draft.mkdir(parents=True)
         yield draft

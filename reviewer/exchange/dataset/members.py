@@ -19,9 +19,11 @@ from reviewer.files import user_data_path, write_text
 from reviewer.learning.labels import Labels
 from reviewer.recording.channels import Channel
 from reviewer.review.marks import Mark
-from reviewer.review.patients import PATIENT_KEY, patient_of
+from reviewer.review.patients import patient_of
+from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.records import CONSENSUS, State, id_for
 from reviewer.review.review import Review
+from reviewer.review.settings import PATIENT
 from reviewer.spans import total_s
 
 _KIND, _VERSION = "pseudonym secret", 1
@@ -112,7 +114,7 @@ def member_of(review: Review, pseudonyms: Pseudonyms) -> Member:
         pseudonyms.session(review.location.identity.fingerprint),
         recording.path,
         patient,
-        not review.setting(PATIENT_KEY) and patient.rpartition("/")[2] == recording.path.stem.casefold(),
+        not review.setting(PATIENT) and patient.rpartition("/")[2] == recording.path.stem.casefold(),
         recording.start,
         recording.channels,
         recording.recorded_s,
@@ -126,7 +128,7 @@ def provenance_of(review: Review, labels: Labels) -> Provenance:
         simulated=review.recording.simulated,
         recorded_s=review.recording.recorded_s,
         reviewed_s=total_s(review.reviewed_spans),
-        is_finished=not labels.left_out and not review.unreviewed_spans,
+        is_finished=not (labels.left_out or review.unreviewed_spans or overtaken_count(review)),
         raters=frozenset(review.raters) - {CONSENSUS},
         is_consensus=review.rater == CONSENSUS,
         detectors=tuple(sorted({f"{run.detector} v{run.version}" for run in runs})),

@@ -24,8 +24,8 @@ def write_table(review: Review, target: Path) -> None:
     contents, recording = review.contents, review.recording
     decisions = [each for each in contents.decisions.values() if each.rater == review.rater or not review.blind]
     reviewed = [each for each in contents.reviewed.values() if each.rater == review.rater or not review.blind]
-    decided = {source for each in decisions if each.state is not State.UNDECIDED for source in each.sources}
-    decided |= {each.id for mark in review.marks if mark.state is not State.UNDECIDED for each in mark.proposals}
+    marks = (mark for rater in {each.rater for each in decisions} for mark in review.seen_by(rater).marks)
+    decided = {each.id for mark in marks if mark.state is not State.UNDECIDED for each in mark.proposals}
     current = {run.id for run in contents.current_runs()}
 
     rows: list[tuple[Span, dict[str, str]]] = []

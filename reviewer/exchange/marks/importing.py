@@ -10,16 +10,14 @@ from reviewer.errors import FileError
 from reviewer.exchange.marks.files import listing_of, read_marks
 from reviewer.exchange.marks.listing import Listed, Listing
 from reviewer.exchange.marks.words import is_standard
-from reviewer.kinds import is_seizure
+from reviewer.kinds import NOTE, is_seizure
 from reviewer.recording.recording import Recording
 from reviewer.review import edits
 from reviewer.review.marks import SpanIndex
+from reviewer.review.matching import SAME_TIME_S, same_event
 from reviewer.review.records import Decision, Edit, Record, State, id_for, now
 from reviewer.review.review import Review
 from reviewer.spans import Span, merged
-
-_SAME_TIME_S = 0.011
-"""Other tools round onset and duration to two decimals."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +75,7 @@ def _planned(review: Review, listing: Listing, origin: str, complete: bool) -> I
     existing, gaps = SpanIndex(own, lambda decision: decision.span), SpanIndex(recording.gaps, lambda gap: gap)
     added: dict[str, Decision] = {}
     outside, in_gaps, clipped = [], [], []
-    already_there = overruled = 0
+    already_there = overruled = moved = 0
     for mark in sorted(listing.marks, key=lambda mark: mark.span):
         span = Span(*(round(time_s, 6) + 0.0 for time_s in mark.span.clipped(recording.span)))
         if _is_outside(mark.span, recording):
@@ -86,22 +84,25 @@ def _planned(review: Review, listing: Listing, origin: str, complete: bool) -> I
         if any(_lies_in(span, gap) for gap in gaps.touching(span)):
             in_gaps.append(mark)
             continue
-        if mark.span.duration_s - span.duration_s > _SAME_TIME_S:
+        if mark.span.duration_s - span.duration_s > SAME_TIME_S:
             clipped.append(mark)
         # The id follows from what the file says, so the mark is known again after it has been corrected.
         identity = id_for("import", review.rater, tuple(span), mark.kind, mark.note)
-        alike = (each for each in existing.touching(span.padded(_SAME_TIME_S)) if _are_same(each, span, mark))
+        listed = Decision(
+            identity, review.rater, mark.state, span, mark.kind, mark.note, origin=origin, made_at=made_at
+        )
+        alike = (each for each in existing.touching(span.padded(SAME_TIME_S)) if _is_same_mark(each, listed))
         twin = review.contents.decisions.get(identity) or added.get(identity) or next(alike, None)
         if twin:
             already_there += 1
             overruled += twin.state is not mark.state
+            moved += any(abs(ours - theirs) > SAME_TIME_S for ours, theirs in zip(twin.span, span, strict=True))
         else:
-            details = (mark.state, span, mark.kind, mark.note)
-            added[identity] = Decision(identity, review.rater, *details, origin=origin, made_at=made_at)
+            added[identity] = listed
 
     records: list[Record] = list(added.values())
     for part in merged([recording.span] if complete else (span.clipped(recording.span) for span in listing.reviewed)):
-        records += edits.declare_reviewed(review, part).put if part.duration_s > _SAME_TIME_S else ()
+        records += edits.declare_reviewed(review, part).put if part.duration_s > SAME_TIME_S else ()
     notices = [
         *listing.notices,
         *_naming(f"Outside the recording, which lasts {elapsed_text(recording.duration_s)}, and not added", outside),
@@ -109,6 +110,7 @@ def _planned(review: Review, listing: Listing, origin: str, complete: bool) -> I
         *_naming("Partly outside the recording, and cut to its ends", clipped),
         *_remarks_on(list(added.values())),
         *([f"Marks already decided otherwise here keep that decision ({overruled})."] if overruled else []),
+        *([f"Marks that are already here with other edges keep those edges ({moved})."] if moved else []),
     ]
     return Imported(
         Edit(f"Import {origin}", tuple(records)),
@@ -125,18 +127,20 @@ def _planned(review: Review, listing: Listing, origin: str, complete: bool) -> I
 def _is_outside(span: Span, recording: Recording) -> bool:
     if span.duration_s:
         return not span.overlap_s(recording.span)
-    return not -1 < span.start_s <= recording.duration_s + _SAME_TIME_S
+    return not -1 < span.start_s <= recording.duration_s + SAME_TIME_S
 
 
 def _lies_in(span: Span, gap: Span) -> bool:
     return gap.start_s <= span.start_s and span.stop_s <= gap.stop_s and gap.start_s < span.middle_s < gap.stop_s
 
 
-def _are_same(decision: Decision, span: Span, mark: Listed) -> bool:
+def _is_same_mark(own: Decision, listed: Decision) -> bool:
+    """Whether importing `listed` would only repeat what the rater already has."""
     return (
-        all(abs(ours - theirs) <= _SAME_TIME_S for ours, theirs in zip(decision.span, span, strict=True))
-        and (decision.kind == mark.kind or (is_seizure(decision.kind) and is_seizure(mark.kind)))
-        and (decision.state is not State.UNDECIDED or mark.state is State.UNDECIDED)
+        same_event(own, listed)
+        and (own.kind == listed.kind or (is_seizure(own.kind) and is_seizure(listed.kind)))
+        and (own.state is not State.UNDECIDED or listed.state is State.UNDECIDED)
+        and (own.kind != NOTE or own.note.split() == listed.note.split())
     )
 
 

@@ -3,54 +3,97 @@
 from collections.abc import Sequence
 from functools import partial
 
+from PySide6.QtCore import QTimer
+
 from reviewer.detectors.runner import Detection, detect
 from reviewer.errors import ReviewerError
-from reviewer.gui.queue.details import DetailsPanel
-from reviewer.gui.queue.panel import QueuePanel
+from reviewer.gui.detection.arrivals import Arrivals
+from reviewer.gui.queue.deciding import show_first_undecided
 from reviewer.gui.shell.context import Action, Context
 from reviewer.progress import Progress, part_of
 from reviewer.review import edits
-from reviewer.review.records import State
+from reviewer.review.records import Proposal, State
 
 _LABEL = "Detecting"
+_ARRIVE_EVERY_MS = 700
 
 
 def run_detectors(context: Context, names: Sequence[str] = ()) -> None:
-    """The chosen ones unless `names` are given. One detector's refusal does not stop the others."""
+    """The chosen ones unless `names` are given."""
     if any(job.label == _LABEL and not job.cancelled for job in context.jobs.running):
         context.say("A detector is already running.")
         return
-    session = context.session
-    recording, names = session.recording, names or session.detectors.names
+    context.banners.dismiss("detection")
+    _Detecting(context, names or context.session.detectors.names)
 
-    def whereabouts() -> tuple[object, ...]:
-        return session.view.start_s, session.selected_ids, session.selected_span, session.cursor_s, context.actions_run
 
-    place = whereabouts()
+class _Detecting:
+    """A job that runs detectors. If it takes a while, what they find enters the queue as it comes."""
 
-    def work(progress: Progress) -> list[Detection | ReviewerError]:
+    def __init__(self, context: Context, names: Sequence[str]) -> None:
+        self._context, self._session, self._names = context, context.session, names
+        self._recording = context.session.recording
+        self._arrivals = Arrivals()
+        self._place = self._whereabouts()
+        self._shown: tuple[Proposal, ...] = ()
+        self._timer = QTimer(context.session, interval=_ARRIVE_EVERY_MS)
+        self._timer.timeout.connect(self._show_arrivals)
+        self._timer.start()
+        self._job = context.jobs.start(_LABEL, self._work, self._finish)
+        self._job.ended = self._drop_arrivals
+
+    def _work(self, progress: Progress) -> list[Detection | ReviewerError]:
+        """One detector's refusal does not stop the others."""
         outcomes: list[Detection | ReviewerError] = []
-        for index, name in enumerate(names):
+        for index, name in enumerate(self._names):
             try:
-                model = session.detectors.model(name)
-                outcomes.append(detect(recording, model, progress=part_of(progress, index, len(names))))
+                model, share = self._session.detectors.model(name), part_of(progress, index, len(self._names))
+                outcomes.append(detect(self._recording, model, progress=share, on_found=self._arrivals.taker(model)))
             except ReviewerError as error:
                 outcomes.append(error)
         return outcomes
 
-    def finish(outcomes: list[Detection | ReviewerError]) -> None:
-        detections = [outcome for outcome in outcomes if isinstance(outcome, Detection)]
-        # Someone who has done anything in the meantime is not pulled away, or their next key would hit another mark.
-        undisturbed = place == whereabouts()
-        if detections:
-            session.apply(edits.propose(detections))
-        _report(context, outcomes)
-        waiting = [mark for mark in context.part(QueuePanel).table.items if mark.state is State.UNDECIDED]
-        if detections and waiting and undisturbed and not context.part(DetailsPanel).note.hasFocus():
-            session.show_mark(waiting[0])
+    def _show_arrivals(self) -> None:
+        if not self._job.cancelled and len(proposals := self._arrivals.proposals()) > len(self._shown):
+            undisturbed = self._is_undisturbed()
+            self._shown = self._session.review.arriving = proposals
+            self._session.review_changed()
+            if undisturbed:
+                show_first_undecided(self._context)
 
-    context.banners.dismiss("detection")
-    context.jobs.start(_LABEL, work, finish)
+    def _finish(self, outcomes: list[Detection | ReviewerError]) -> None:
+        session, undisturbed = self._session, self._is_undisturbed()
+        detections = [outcome for outcome in outcomes if isinstance(outcome, Detection)]
+        if detections:
+            run_ids = [self._arrivals.run_id(each, session.review.contents) for each in detections if self._shown]
+            session.review.arriving = ()
+            session.apply(edits.propose(detections, run_ids))
+        _report(self._context, outcomes)
+        if detections and undisturbed:
+            show_first_undecided(self._context)
+
+    def _drop_arrivals(self) -> None:
+        self._timer.stop()
+        self._timer.deleteLater()
+        if self._shown and self._session.marks.arriving is self._shown:
+            self._session.review.arriving = ()
+            self._session.review_changed()
+            text = "Detection did not finish, so its undecided proposals have left the queue. Your decisions are kept."
+            self._context.banners.show_message("detection", text, alarm=True)
+
+    def _whereabouts(self) -> tuple[object, ...]:
+        session = self._session
+        return (
+            session.view.start_s,
+            session.selected_ids,
+            session.selected_span,
+            session.cursor_s,
+            self._context.actions_run,
+        )
+
+    def _is_undisturbed(self) -> bool:
+        """Someone who has done anything meanwhile is not pulled away, or their next key would hit another mark."""
+        return self._place == self._whereabouts() and not self._context.is_typing
 
 
 def _report(context: Context, outcomes: Sequence[Detection | ReviewerError]) -> None:
@@ -67,7 +110,7 @@ def _report(context: Context, outcomes: Sequence[Detection | ReviewerError]) -> 
         refused = any(isinstance(outcome, ReviewerError) for outcome in outcomes)
         context.banners.show_message("detection", " ".join(notes), alarm=refused)
     if counts:
-        context.say(f"{', '.join(counts)}; {len(context.session.review.marks_in_state(State.UNDECIDED))} to decide.")
+        context.say(f"{', '.join(counts)}; {context.session.marks.count(State.UNDECIDED)} to decide.")
 
 
 def _set_up(context: Context) -> None:

@@ -12,11 +12,14 @@ from reviewer.files import is_writable
 from reviewer.gui.shell.context import Action, Context, Lasting
 from reviewer.gui.shell.state.montage_library import MontageLibrary
 from reviewer.gui.shell.widgets import pick_file, pick_target
+from reviewer.progress import Progress
 from reviewer.review.review import Review
 
 if TYPE_CHECKING:
     from reviewer.exchange.exporting import ClipOptions, ExportFormat
     from reviewer.exchange.marks.importing import Imported
+
+_PAGE_FORMATS = "Picture or PDF (*.png *.pdf)"
 
 
 def output_folder(context: Context) -> Path:
@@ -35,6 +38,10 @@ def _import(context: Context, name: str, plan: Callable[[Review], "Imported"]) -
     review = context.session.review.seen_by()
 
     def finish(imported: "Imported") -> None:
+        if (context.session.review.rater, context.session.review.contents) != (review.rater, review.contents):
+            # The plan would overwrite what was decided while the file was being read.
+            _import(context, name, plan)
+            return
         context.session.apply(imported.edit)
         text = " ".join((f"From {name}: {imported.summary}.", *imported.notices))
         context.banners.show_message("exchange", text, alarm=bool(imported.outside or imported.in_gaps))
@@ -68,10 +75,8 @@ def _write(context: Context, review: Review, format: "ExportFormat", clip: "Clip
     suggestion = output_folder(context) / suggested_name(review, format, clip)
     target = pick_target(context.widget, "Export", suggestion, f"{format.title} (*{suggestion.suffix})")
     if target:
-        context.jobs.start(
-            "Exporting",
-            lambda progress: export_review(review, format, target, clip, progress=progress),
-            lambda notices: context.banners.show_message("exchange", " ".join((f"Exported to {target}.", *notices))),
+        context.write_file(
+            "Exporting", target, lambda progress: export_review(review, format, target, clip, progress=progress)
         )
 
 
@@ -81,12 +86,15 @@ def _save_page(context: Context) -> None:
     session = context.session
     view, marks = copy.copy(session.view), session.marks_in(session.view.window)
     suggestion = output_folder(context) / f"{session.recording.path.stem}_{view.start_s:.0f}s.png"
-    if target := pick_target(context.widget, "Save page", suggestion, "Picture or PDF (*.png *.pdf)"):
-        context.jobs.start(
-            "Saving the page",
-            lambda _progress: export_page(view, marks, session.annotations, target),
-            lambda _: context.say(f"Saved the page as {target}."),
-        )
+    target, annotations = pick_target(context.widget, "Save page", suggestion, _PAGE_FORMATS), session.annotations
+    if target is None:
+        return
+
+    def work(_progress: Progress) -> list[str]:
+        export_page(view, marks, annotations, target)
+        return []
+
+    context.write_file("Saving the page", target, work)
 
 
 class _DatasetExport(Lasting):

@@ -4,17 +4,17 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
-from reviewer.errors import ReviewerError
 from reviewer.gui.files.demo import demo_path, prepare_demo
 from reviewer.gui.files.opener import Opener
-from reviewer.gui.queue.deciding import show_first_undecided
+from reviewer.gui.queue.deciding import list_only, show_first_undecided
 from reviewer.gui.shell.context import Action, Context
+from reviewer.gui.shell.state.queue import Subset
 from reviewer.gui.shell.widgets import column, menu_text, pick_file
 from reviewer.recording.opening import RECORDING_SUFFIXES
 from reviewer.recording.readers.table import TEXT_SUFFIXES
 from reviewer.recording.readers.text.reader import preview_text
 from reviewer.review import edits
-from reviewer.review.store.location import restore_backup
+from reviewer.review.notices import returned_notice
 
 _LAYOUT = "Rate and columns of a text table…"
 
@@ -49,6 +49,8 @@ def _is_text(context: Context) -> bool:
 
 def _change_layout(context: Context) -> None:
     path = context.session.recording.path
+    # Format 1 knew a corrected channel by its number, which leaving out a column would change.
+    context.session.review.convert()
     context.part(Opener).ask_layout(path, preview_text(path))
 
 
@@ -66,12 +68,11 @@ def _describe(context: Context) -> None:
     RecordingInfoDialog(context.widget, context.session).open()
 
 
-def _restore_backup(context: Context) -> None:
-    review = context.session.review
-    if review.trail:
-        raise ReviewerError(f"a new review has been begun; merge the old one from {review.location.backup_path.parent}")
-    restore_backup(review.location)
-    context.part(Opener).open(review.recording.path)
+def _tell_of_returned(context: Context) -> None:
+    if ids := {mark.id for mark in context.session.review.returned_marks}:
+        subset = Subset("Hidden by an earlier version", lambda mark: mark.id in ids)
+        choices = {"Show them": partial(list_only, context, subset)}
+        context.banners.show_message("returned", returned_notice(context.session.review), alarm=True, choices=choices)
 
 
 def _restart_demo(context: Context) -> None:
@@ -90,9 +91,7 @@ def attach(context: Context) -> None:
     session = context.session
     session.recording_changed.connect(partial(_show_warnings, context))
     _show_warnings(context)
-    if (where := session.review.location).note:
-        choices = {"Restore it": partial(context.perform, _restore_backup)} if where.is_missing else {}
-        context.banners.show_message("location", where.note, alarm=where.is_missing, choices=choices)
+    _tell_of_returned(context)
     for error in session.montages.unreadable[:1]:
         context.refuse(error)
     if session.recording.path == demo_path():

@@ -34,15 +34,15 @@ class ChannelDialog(Dialog):
         self.all_units = combo([("Set the unit of all EEG…", ""), *((unit, unit) for unit in VOLTAGE_UNITS)])
         self.all_units.activated.connect(self._set_all_units)
         self.body.addWidget(self.all_units, alignment=Qt.AlignmentFlag.AlignRight)
-        self._fill(session.recording.channels)
+        self._shown = session.recording.channels
+        self._fill(self._shown)
         self.resize(780, min(680, parent.height() - 60))
 
     def confirm(self) -> None:
         # Leaving the cell commits what is being typed in it.
         self.table.setCurrentCell(-1, -1)
         channels = [self._corrected(row, channel) for row, channel in enumerate(self._original)]
-        if tuple(channels) != self._session.recording.channels:
-            self._session.apply(edits.correct_channels(self._session.review, channels))
+        self._session.apply(edits.correct_channels(self._session.review, channels, self._shown))
 
     def _fill(self, channels: tuple[Channel, ...]) -> None:
         self._kinds, self._units = [], []

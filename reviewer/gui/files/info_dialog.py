@@ -6,7 +6,7 @@ from reviewer.clock import duration_text
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.tables import ItemTable, TableColumn
 from reviewer.gui.shell.widgets import Dialog, plain_label
-from reviewer.review.store.database import EditKind, TrailEntry
+from reviewer.review.records import EditKind, TrailEntry
 
 
 class RecordingInfoDialog(Dialog):

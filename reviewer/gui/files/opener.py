@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import Qt
 
@@ -17,10 +18,11 @@ from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.edf.reader import AnnotationsOnlyError
 from reviewer.recording.readers.text.layout import LayoutNeeded, TextLayout, TextPreview
 from reviewer.review.review import Review
-from reviewer.review.store import location
-from reviewer.review.store.database import DamagedStoreError
-from reviewer.review.store.location import ForeignStoreError, Location
+from reviewer.review.store import backups, location
+from reviewer.review.store.database import DamagedStoreError, ForeignStoreError
+from reviewer.review.store.location import Location
 
+T = TypeVar("T")
 _RECENT_COUNT = 12
 
 
@@ -45,22 +47,37 @@ class Opener(Lasting):
         self.start_screen.show_recent(self.recent)
 
     def open(self, path: Path, layout: TextLayout | None = None) -> None:
+        """For a file that the user has just picked, which ends any typing."""
+        if self._context.has_recording:
+            self._context.workspace.focus_page()
+        self.open_when_free(path, layout)
+
+    def open_when_free(self, path: Path, layout: TextLayout | None = None) -> None:
         self.start(f"Opening {path.name[:20]}", partial(self._load, path.absolute(), layout))
 
     def start(self, label: str, load: Callable[[Progress], Review]) -> None:
         if self._job:
             self._job.cancel()
-        self._job = self._context.jobs.start(label, load, self._show, self._refused)
+        self._job = self._context.jobs.start(
+            label, load, partial(self._after_typing, self._show), partial(self._after_typing, self._refused)
+        )
 
     def ask_layout(self, path: Path, preview: TextPreview) -> None:
         from reviewer.gui.files.layout_dialog import TextLayoutDialog
 
         TextLayoutDialog(self._context.widget, path, preview, partial(self.open, path)).open()
 
+    def _after_typing(self, handle: Callable[[T], None], outcome: T) -> None:
+        """If the window changed in the middle of a sentence, the rest of it would run as commands."""
+        job = self._job
+        if self._context.is_typing:
+            self._context.say("The recording opens when you have finished typing: press Enter or Esc.")
+        self._context.when_free(lambda: handle(outcome) if job is self._job else None)
+
     def _load(self, path: Path, layout: TextLayout | None, progress: Progress) -> Review:
         recording = open_recording(path, layout=layout, progress=progress)
         try:
-            review = Review(recording)
+            review = Review(recording, self._context.rater)
         except (DamagedStoreError, ForeignStoreError) as error:
             with recording:
                 raise _StoreTrouble(error, path, location.locate(recording)) from error
@@ -69,6 +86,7 @@ class Opener(Lasting):
         return review
 
     def _show(self, review: Review) -> None:
+        review.rater = self._context.rater
         path = review.recording.path
         recent = [str(each) for each in dict.fromkeys([path, *self.recent])]
         self.remember(recent[:_RECENT_COUNT])
@@ -102,8 +120,8 @@ class Opener(Lasting):
             choices["It is the same recording"] = location.rebind
         else:
             text = f"{name} is damaged and cannot be read."
-        if backed_up := location.backup_time(trouble.where):
-            choices[f"Restore the backup of {backed_up:%Y-%m-%d %H:%M}"] = location.restore_backup
+        if backup := backups.latest_sound(trouble.where.store):
+            choices[f"Restore the backup of {backups.time_of(backup.path):%Y-%m-%d %H:%M}"] = location.restore_backup
         choices["Start a new review"] = location.set_aside
 
         def recover(how: Callable[[Location], Path | None]) -> None:

@@ -12,9 +12,9 @@ from reviewer.gui.shell.widgets import Dialog
 _MOUSE = (
     ("Click", "Put the cursor; select a mark"),
     ("Ctrl+click", "Select several marks"),
-    ("Drag", "Add a missed event"),
+    ("Drag", "Select a stretch; I then marks it"),
     ("Drag an edge", "Correct a mark"),
-    ("Shift+drag", "Select a stretch"),
+    ("Shift+drag", "Select, even from an edge"),
     ("Shift+click", "Select from the cursor to here"),
     ("Ctrl+drag", "Measure"),
     ("Wheel", "Scroll; with Ctrl, page length"),

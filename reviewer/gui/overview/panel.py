@@ -15,7 +15,8 @@ from reviewer.gui.overview.drawing import CLOCK_HEIGHT, MARKS_HEIGHT, draw_frame
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.jobs import Job
 from reviewer.progress import Progress
-from reviewer.spans import Span
+from reviewer.review.mark_list import MarkList
+from reviewer.spans import Span, hull
 
 _SHORTEST_ZOOM_S = 20.0
 _REDRAW_EVERY_S = 0.4
@@ -30,12 +31,13 @@ class OverviewPanel(QWidget):
         self._job: Job | None = None
         self._backdrop: QPixmap | None = None
         self._picture: QPixmap | None = None
+        self._drawn = self._what_shows()
         self._box = QRectF()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumHeight(74)
         self.setAccessibleName("Overview of the whole recording")
         session.view_changed.connect(self._follow_page)
-        session.marks_changed.connect(self._forget_marks)
+        session.marks_changed.connect(self._follow_marks)
         session.appearance_changed.connect(self._forget_all)
         session.recording_changed.connect(self.start)
         session.begun.connect(self.start)
@@ -142,9 +144,25 @@ class OverviewPanel(QWidget):
         self.trends = trends
         self._forget_all()
 
-    def _forget_marks(self) -> None:
-        self._picture = None
-        self.update()
+    def _follow_marks(self) -> None:
+        """After a decision, only the pixels around its mark are drawn again."""
+        session, axis = self._session, self.axis
+        (marks, *shown), self._drawn = self._drawn, self._what_shows()
+        changes = session.marks.changes_since(marks) if shown == list(self._drawn[1:]) else None
+        if changes is None or self._picture is None or self._backdrop is None:
+            self._picture = None
+            self.update()
+        elif spans := [mark.span for mark in (*changes.removed, *changes.added)]:
+            area = axis.rect(hull(spans), 0, MARKS_HEIGHT).toAlignedRect().adjusted(-3, 0, 3, 0)
+            near = Span(axis.time_at(area.left() - 4), axis.time_at(area.right() + 4)).clipped(self.shown)
+            with QPainter(self._picture) as painter:
+                painter.setClipRect(area)
+                painter.drawPixmap(0, 0, self._backdrop)
+                draw_mark_strip(painter, axis, session.marks_in(near), session.reviewed_spans, session.theme)
+            self.update(area)
+
+    def _what_shows(self) -> tuple[MarkList, list[Span], float]:
+        return self._session.marks, self._session.reviewed_spans, self._session.queue.lowest_score
 
     def _forget_all(self) -> None:
         self._backdrop, self._box = None, self._page_box()

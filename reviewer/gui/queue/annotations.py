@@ -1,11 +1,11 @@
 """The annotations stored in the recording itself, with search."""
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
 from reviewer.clock import clock_text
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.tables import ItemTable, TableColumn
-from reviewer.gui.shell.widgets import column, plain_label
+from reviewer.gui.shell.widgets import TextField, column, plain_label
 from reviewer.recording.source import Annotation
 
 
@@ -13,7 +13,7 @@ class AnnotationPanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._session = session = context.session
-        self.search = QLineEdit(placeholderText="Search; Enter goes to the next match", clearButtonEnabled=True)
+        self.search = TextField(placeholderText="Search; Enter goes to the next match", clearButtonEnabled=True)
         self.table = ItemTable[Annotation](
             [
                 TableColumn("Time", lambda note: clock_text(session.recording.start, note.onset), "00:00:00"),

@@ -1,46 +1,45 @@
 """Going through the queue and deciding, with undo."""
 
+from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QLineEdit
-
 from reviewer.clock import clock_text
-from reviewer.errors import ReviewerError
 from reviewer.gui.queue.annotations import AnnotationPanel
 from reviewer.gui.queue.details import DetailsPanel
 from reviewer.gui.queue.panel import QueuePanel
+from reviewer.gui.queue.targets import edit_marks
+from reviewer.gui.shell.banners import SAVED
 from reviewer.gui.shell.context import Action, Context, panel_switch
 from reviewer.gui.shell.session import Session
+from reviewer.gui.shell.state.explanation import step_text
+from reviewer.gui.shell.state.queue import Subset
 from reviewer.gui.traces.panel import TracePanel
 from reviewer.review import edits
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 
 
-def marks_to_edit(session: Session) -> list[Mark]:
-    """Never a single mark that has been paged out of sight: a key must not change what the user cannot see."""
-    selected = session.selected
-    if len(selected) > 1 or (selected and session.is_on_page(selected[0])):
-        return selected
-    on_page = [mark for mark in session.marks_in(session.view.window) if session.is_on_page(mark)]
-    undecided = [mark for mark in on_page if mark.state is State.UNDECIDED]
-    if len(undecided) != 1:
-        raise ReviewerError("no mark on this page is selected; click one, or press N for the next undecided")
-    session.select(undecided)
-    return undecided
-
-
 def show_first_undecided(context: Context) -> None:
-    listed = context.part(QueuePanel).table.items
-    if mark := next((mark for mark in listed if mark.state is State.UNDECIDED), None):
-        context.session.show_mark(mark)
+    queue = context.session.queue
+    if queue.undecided and queue.lists(queue.undecided[0]):
+        context.session.show_mark(queue.undecided[0])
+
+
+def list_only(context: Context, subset: Subset) -> None:
+    panel = context.part(QueuePanel)
+    panel.bring_up()
+    panel.state_filter.setCurrentIndex(0)
+    panel.search.clear()
+    with context.session.changing_queue() as queue:
+        queue.subset = subset
+    show_first_undecided(context)
 
 
 def _neighbour(session: Session, direction: int, *, only_undecided: bool) -> Mark | None:
     current, window = session.current, session.view.window
     time_s = window.start_s if direction > 0 else window.stop_s
     start = current if current and session.is_on_page(current) else None
-    return session.queue.neighbour(session.review.marks, start, direction, time_s=time_s, only_undecided=only_undecided)
+    return session.queue.neighbour(start, direction, time_s=time_s, only_undecided=only_undecided)
 
 
 def _go(direction: int, only_undecided: bool, context: Context) -> None:
@@ -51,8 +50,11 @@ def _go(direction: int, only_undecided: bool, context: Context) -> None:
 
 
 def _decide(state: State, context: Context) -> None:
+    edit_marks(context, edits.VERBS[state], lambda mark: mark.state is not state, partial(_give, state, context))
+
+
+def _give(state: State, context: Context, marks: Sequence[Mark]) -> None:
     session = context.session
-    marks = marks_to_edit(session)
     following = _neighbour(session, 1, only_undecided=True) if len(marks) == 1 else None
     session.apply(edits.decide(session.review, marks, state))
     what = clock_text(session.recording.start, marks[0].span.start_s) if len(marks) == 1 else f"{len(marks)} marks"
@@ -60,7 +62,7 @@ def _decide(state: State, context: Context) -> None:
     if state is not State.UNDECIDED:
         if following := following or _neighbour(session, 1, only_undecided=True):
             session.show_mark(following)
-        elif waiting := len(session.review.marks_in_state(State.UNDECIDED)):
+        elif waiting := session.marks.count(State.UNDECIDED):
             text += f" {waiting} undecided are outside the queue's filter."
         elif session.review.unreviewed_spans:
             text += " All are decided. Once you have read the rest, Shift+V declares it reviewed."
@@ -71,31 +73,34 @@ def _decide(state: State, context: Context) -> None:
 
 def _step_history(undo: bool, context: Context) -> None:
     session = context.session
-    label = session.review.undo_label if undo else session.review.redo_label
-    if label is None:
+    step = session.undo() if undo else session.redo()
+    if step is None:
         context.say(f"There is nothing to {'undo' if undo else 'redo'}.")
         return
-    marks = session.undo() if undo else session.redo()
+    marks = session.marks_of(step.changes)
     if len(marks) == 1 and not session.is_on_page(marks[0]):
         session.show_mark(marks[0])
     elif marks:
         session.select(marks)
-    context.say(f"{'Undone' if undo else 'Redone'}: {label}.")
+    context.say(step_text(step, undone=undo))
+    if not step.is_whole:
+        context.banners.show_message("hint", step_text(step, undone=undo))
 
 
 def _select_all(context: Context) -> None:
-    context.session.select(context.part(QueuePanel).table.items)
+    context.part(QueuePanel).bring_up()
+    context.session.select(context.session.queue.listed)
 
 
 def _escape(context: Context) -> None:
     traces = context.part(TracePanel)
-    typing = isinstance(context.widget.focusWidget(), QLineEdit)
+    typing = context.is_typing
     traces.setFocus()
     if not typing:
         traces.measuring = False
         traces.cancel_gesture()
         context.session.select([])
-        context.banners.dismiss("refusal", "exchange", "detection")
+        context.banners.dismiss("refusal", "exchange", "detection", SAVED)
 
 
 def _history_label(verb: str, label: str | None) -> str | None:
@@ -103,7 +108,11 @@ def _history_label(verb: str, label: str | None) -> str | None:
 
 
 def _search(context: Context) -> None:
-    panel = context.part(AnnotationPanel) if context.session.annotations else context.part(QueuePanel)
+    """Searches the file's annotations if it has any. From there, the same key goes on to the marks and notes."""
+    annotations = context.part(AnnotationPanel)
+    panel = (
+        annotations if context.session.annotations and not annotations.search.hasFocus() else context.part(QueuePanel)
+    )
     context.workspace.side_dock.show()
     context.workspace.tabs.setCurrentWidget(panel)
     panel.search.setFocus()
@@ -120,7 +129,7 @@ def attach(context: Context) -> None:
 
 ACTIONS = (
     panel_switch("queue", "Queue", "B", lambda c: c.workspace.side_dock),
-    Action("jump.search", "Search annotations", _search, ("Ctrl+F",)),
+    Action("jump.search", "Search annotations and notes", _search, ("Ctrl+F",)),
     Action("queue.next_undecided", "Next undecided mark", partial(_go, 1, True), ("N",), repeats=True),
     Action("queue.previous_undecided", "Previous undecided mark", partial(_go, -1, True), ("P",), repeats=True),
     Action("queue.next", "Next mark", partial(_go, 1, False), ("Shift+N",), repeats=True),

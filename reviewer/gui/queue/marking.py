@@ -1,5 +1,6 @@
 """Correcting marks, adding them, and declaring time reviewed."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
@@ -7,8 +8,15 @@ from PySide6.QtWidgets import QMenu
 
 from reviewer import kinds
 from reviewer.errors import ReviewerError
-from reviewer.gui.queue.deciding import marks_to_edit
 from reviewer.gui.queue.details import DetailsPanel
+from reviewer.gui.queue.targets import (
+    edge_to_move,
+    edit_marks,
+    marks_on_page,
+    marks_to_edit,
+    one_mark,
+    only_undecided_on_page,
+)
 from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.state.explanation import span_text
@@ -19,7 +27,7 @@ from reviewer.review.records import State
 from reviewer.spans import Span
 
 _NUDGE_S = 0.1
-_QUICK_KEYS = dict(zip(kinds.CONTEXT_KINDS, "HKZOC", strict=True))
+_QUICK_KEYS = dict(zip((kind for kind in kinds.CONTEXT_KINDS if kind != kinds.NOTE), "HKZOC", strict=True))
 _INSTANTS = (kinds.EYES_OPEN, kinds.EYES_CLOSED)
 _ON_NAME = ("lines.style", "lines.hide", "lines.show_all", "channels.correct")
 _ON_MARK = (
@@ -32,48 +40,40 @@ _ON_MARK = (
     "shape.merge",
     "shape.remove",
 )
-_ON_SPAN = ("shape.add", "reviewed.page", "exchange.export")
+_ON_SPAN = ("shape.add", "type.note", "reviewed.page", "exchange.export")
 _ANYWHERE = ("measure.spectrum", "measure.map")
 
 
-def _one_mark(session: Session) -> Mark:
-    marks = marks_to_edit(session)
-    if len(marks) > 1:
-        raise ReviewerError("select one mark for that")
-    return marks[0]
-
-
 def _cursor_s(session: Session) -> float:
-    window = session.view.window
-    if session.cursor_s is None or not window.start_s <= session.cursor_s <= window.stop_s:
+    if session.cursor_on_page_s is None:
         raise ReviewerError("click on the traces first, to put the cursor there")
-    return session.cursor_s
+    return session.cursor_on_page_s
 
 
 def _edge_to_cursor(edge: str, context: Context) -> None:
-    """The mark may be off the page, since a long seizure's far edge is."""
     session = context.session
-    mark = session.current if len(session.selected_ids) == 1 and session.current else _one_mark(session)
-    session.apply(edits.move(session.review, mark, mark.span._replace(**{edge: _cursor_s(session)})))
+    mark, span = edge_to_move(session, edge, _cursor_s(session))
+    session.select(session.apply(edits.move(session.review, mark, span)) or [mark])
 
 
 def _nudge(start_s: float, stop_s: float, context: Context) -> None:
-    mark = _one_mark(context.session)
+    mark = one_mark(context.session)
     moved = Span(mark.span.start_s + start_s, mark.span.stop_s + stop_s)
     context.session.apply(edits.move(context.session.review, mark, moved))
 
 
 def _split(context: Context) -> None:
     session = context.session
-    session.select(session.apply(edits.split(session.review, _one_mark(session), _cursor_s(session)))[:1])
+    session.select(session.apply(edits.split(session.review, one_mark(session), _cursor_s(session)))[:1])
 
 
 def _merge(context: Context) -> None:
     """With one mark selected, joins it to the next if that is on the page."""
     session = context.session
-    marks = marks_to_edit(session)
-    if len(marks) == 1:
-        on_page = [mark for mark in session.marks_in(session.view.window) if mark.kind not in kinds.CONTEXT_KINDS]
+    are_on_page = session.selected and all(map(session.is_on_page, session.selected))
+    marks = session.selected if are_on_page else marks_to_edit(session)
+    if len(session.selected_ids) == 1:
+        on_page = [mark for mark in marks_on_page(session) if mark.kind not in kinds.CONTEXT_KINDS]
         marks += [mark for mark in on_page if mark.span > marks[0].span][:1]
     if len(marks) == 1:
         raise ReviewerError("no later mark is on this page; select the marks to merge with Ctrl and a click")
@@ -82,41 +82,51 @@ def _merge(context: Context) -> None:
 
 
 def _remove(context: Context) -> None:
-    edit = edits.remove(marks_to_edit(context.session))
-    if not edit.remove:
-        raise ReviewerError("a proposal is never deleted; reject it with R")
-    context.session.apply(edit)
-    context.say("Removed. A proposed mark returns to how it was proposed. Ctrl+Z undoes.")
+    def remove(marks: Sequence[Mark]) -> None:
+        edit = edits.remove(marks)
+        if not edit.remove:
+            raise ReviewerError("a proposal is never deleted; reject it with R")
+        context.session.apply(edit)
+        context.say("Removed. A proposed mark returns to how it was proposed. Ctrl+Z undoes.")
+
+    edit_marks(context, "Reset", lambda mark: mark.decision is not None, remove)
 
 
-def _mark_selection(context: Context) -> None:
+def _mark_selection(context: Context, kind: str = kinds.ABSENCE) -> None:
     session = context.session
-    if session.selected_span is None:
-        raise ReviewerError("select a stretch first: drag with Shift, or click its start and Shift+click its end")
-    session.select(session.apply(edits.add(session.review, session.selected_span, kinds.ABSENCE)))
+    if (span := session.span_on_page) is None:
+        raise ReviewerError("select a stretch first: drag over it, or click its start and Shift+click its end")
+    session.select(session.apply(edits.add(session.review, span, kind)))
+    context.say(f"Added and accepted: {kind}, {span_text(session.recording, span)}. Ctrl+Z undoes.")
 
 
 def _retype(kind: str, context: Context) -> None:
     session = context.session
-    if session.selected_span:
-        session.select(session.apply(edits.add(session.review, session.selected_span, kind)))
+
+    def retype(marks: Sequence[Mark]) -> None:
+        session.apply(edits.retype(session.review, marks, kind))
+
+    if session.span_on_page:
+        _mark_selection(context, kind)
     else:
-        session.apply(edits.retype(session.review, marks_to_edit(session), kind))
+        edit_marks(context, "Change", lambda mark: mark.kind != kind, retype)
 
 
 def _own_type(context: Context) -> None:
+    """The field opens even without a mark, or the name that follows would run as commands."""
     from reviewer.gui.shell.prompt import Prompt
 
-    if not context.session.selected_span:
-        marks_to_edit(context.session)
-    known = sorted({mark.kind for mark in context.session.review.marks} - {*kinds.EVENT_KINDS, *kinds.CONTEXT_KINDS})
+    known = sorted(context.session.marks.kinds - {*kinds.EVENT_KINDS, *kinds.CONTEXT_KINDS})
     Prompt(
         context.widget, "Your own type", "Name of the type:", lambda text: _retype(text, context), suggestions=known
     ).open()
 
 
 def _write_note(context: Context) -> None:
-    _one_mark(context.session)
+    session = context.session
+    has_pointed = session.mark_on_page or session.span_on_page or session.cursor_on_page_s is not None
+    if not has_pointed and (mark := only_undecided_on_page(session)):
+        session.select([mark])
     context.workspace.side_dock.show()
     context.part(DetailsPanel).note.setFocus()
     context.part(DetailsPanel).note.end(False)
@@ -124,17 +134,16 @@ def _write_note(context: Context) -> None:
 
 def _quick_mark(kind: str, context: Context) -> None:
     """Over the selection, else at the cursor. A second press further on ends one that lasts."""
-    session, page = context.session, context.session.view.window
-    on_page = session.cursor_s is not None and page.start_s <= session.cursor_s <= page.stop_s
-    time_s = session.cursor_s if on_page and session.cursor_s is not None else page.start_s
-    earlier = [mark for mark in session.review.marks if mark.kind == kind and mark.span.start_s < time_s]
-    lasts = kind not in _INSTANTS and session.selected_span is None
+    session = context.session
+    time_s = session.spot.start_s
+    earlier = [mark for mark in session.marks.marks if mark.kind == kind and mark.span.start_s < time_s]
+    lasts = kind not in _INSTANTS and session.span_on_page is None
     if lasts and earlier and not earlier[-1].span.duration_s:
         span = Span(earlier[-1].span.start_s, time_s)
         session.apply(edits.move(session.review, earlier[-1], span))
         hint = ""
     else:
-        span = session.selected_span or Span(time_s, time_s)
+        span = session.spot
         session.apply(edits.add(session.review, span, kind))
         session.select(session.selected)
         hint = f" Press {_QUICK_KEYS[kind]} again where it ends." if lasts else ""
@@ -143,7 +152,7 @@ def _quick_mark(kind: str, context: Context) -> None:
 
 def _declare(whole: bool, context: Context) -> None:
     session = context.session
-    span = session.recording.span if whole else session.selected_span or session.view.window
+    span = session.recording.span if whole else session.span_on_page or session.view.window
     session.apply(edits.declare_reviewed(session.review, span))
     waiting = sum(bool(mark.span.overlap_s(span)) for mark in session.review.marks_in_state(State.UNDECIDED))
     rest = f" {waiting} undecided in it." if waiting else ""
@@ -152,13 +161,13 @@ def _declare(whole: bool, context: Context) -> None:
 
 def _withdraw(context: Context) -> None:
     session = context.session
-    session.apply(edits.withdraw_reviewed(session.review, session.selected_span or session.view.window))
+    session.apply(edits.withdraw_reviewed(session.review, session.span_on_page or session.view.window))
 
 
 def _context_menu(context: Context, point: QPoint, on_name: bool) -> None:
     session = context.session
     groups = (
-        [_ON_NAME] if on_name else [_ON_MARK if session.selected else _ON_SPAN[not session.selected_span :], _ANYWHERE]
+        [_ON_NAME] if on_name else [_ON_MARK if session.selected else _ON_SPAN[not session.span_on_page :], _ANYWHERE]
     )
     menu = QMenu(context.widget)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -168,6 +177,7 @@ def _context_menu(context: Context, point: QPoint, on_name: bool) -> None:
 
 
 def attach(context: Context) -> None:
+    context.part(DetailsPanel).kind_chosen.connect(lambda kind: context.perform(partial(_retype, kind)))
     context.part(TracePanel).menu_wanted.connect(partial(_context_menu, context))
 
 
@@ -203,7 +213,7 @@ ACTIONS = (
         Action(f"type.{kind}", f"Quick mark > {kind.capitalize()}", partial(_quick_mark, kind), (key,))
         for kind, key in _QUICK_KEYS.items()
     ),
-    Action("type.note", "Write a note", _write_note, ("T",)),
+    Action("type.note", "Write a note, on the mark or at the cursor", _write_note, ("T",)),
     Action("reviewed.page", "Declare the selection or page reviewed", partial(_declare, False), ("V",)),
     Action("reviewed.all", "Declare the whole recording reviewed", partial(_declare, True), ("Shift+V",)),
     Action("reviewed.withdraw", "Declare the selection or page not reviewed", _withdraw),

@@ -3,30 +3,29 @@
 from itertools import groupby
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
-from PySide6.QtWidgets import QLineEdit, QProgressBar, QStackedWidget, QTableView, QWidget
+from PySide6.QtWidgets import QProgressBar, QStackedWidget, QTableView, QWidget
 
 from reviewer.clock import clock_text
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.state.queue import BY_TIME, COLUMN_ORDERS, decided_of_total, sources_text
 from reviewer.gui.shell.tables import ItemTable, TableColumn
 from reviewer.gui.shell.theme import STATE_GLYPHS
-from reviewer.gui.shell.widgets import button, column, combo, plain_label, row
-from reviewer.kinds import OTHER_SEIZURE, SHORT_DISCHARGE
+from reviewer.gui.shell.widgets import TextField, button, column, combo, plain_label, row
+from reviewer.kinds import BRIEF, NOTE
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
-
-_BRIEF_KINDS = {SHORT_DISCHARGE: "short", OTHER_SEIZURE: "seizure"}
 
 
 class QueuePanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._session = session = context.session
+        self._workspace = context.workspace
         self._following = False
         self.progress = QProgressBar()
         self.state_filter = combo([("All marks", ""), *((state.capitalize(), state.value) for state in State)])
         self.state_filter.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.search = QLineEdit(placeholderText="Type, note, detector", clearButtonEnabled=True)
+        self.search = TextField(placeholderText="Type, note, detector", clearButtonEnabled=True)
         self._special = button("", self._clear_special, "Back to all marks in time order")
         self.table = ItemTable[Mark](self._columns(), _tip)
         self.table.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
@@ -50,33 +49,37 @@ class QueuePanel(QWidget):
         session.selection_changed.connect(self._follow_selection)
         self._fill()
 
+    def bring_up(self) -> None:
+        self._workspace.side_dock.show()
+        self._workspace.tabs.setCurrentWidget(self)
+
     def _columns(self) -> list[TableColumn[Mark]]:
         session = self._session
         state, time, length, hz, score, kind, sources = (order.name for order in COLUMN_ORDERS)
         return [
             TableColumn(state, lambda m: STATE_GLYPHS[m.state], "✓", colour=lambda m: session.theme.states[m.state]),
             TableColumn(time, lambda m: clock_text(session.recording.start, m.span.start_s), "00:00:00"),
-            TableColumn(length, lambda m: f"{m.span.duration_s:.{int(m.span.duration_s < 100)}f} s", "00.0 s", True),
+            TableColumn(length, lambda m: _length_text(m.span.duration_s), "00.0 s", True),
             TableColumn(hz, lambda m: f"{m.frequency_hz:.1f}" if m.frequency_hz else "", "0.0 ", True),
             TableColumn(score, lambda m: "" if m.score is None else f"{m.score:.2f}", "0.00", True),
-            TableColumn(kind, lambda m: ("✎ " if m.note else "") + _BRIEF_KINDS.get(m.kind, m.kind)),
+            TableColumn(kind, _brief_kind),
             TableColumn(sources, _brief_sources),
         ]
 
     def _fill(self) -> None:
-        queue, marks = self._session.queue, self._session.review.marks
+        queue, marks = self._session.queue, self._session.marks
         self._following = True
-        self.table.set_items(queue.listed(marks))
+        self.table.set_items(queue.listed)
         self._following = False
         self._follow_selection()
         decided, total = decided_of_total(marks)
-        hidden = sum(not queue.shows(mark) for mark in marks)
+        hidden = queue.hidden_count
         self.progress.setRange(0, max(1, total))
         self.progress.setValue(decided)
         self.progress.setFormat(f"{decided} of {total} decided" + (f", {hidden} hidden by score" if hidden else ""))
         self.progress.setVisible(total > 0)
         self._stack.setCurrentWidget(self.table if self.table.items else self._empty)
-        self._empty.setText("No mark matches the filter." if marks else self._first_steps())
+        self._empty.setText("No mark matches the filter." if marks.marks else self._first_steps())
         titles = [order.name for order in COLUMN_ORDERS]
         direction = Qt.SortOrder.DescendingOrder if queue.order.descending else Qt.SortOrder.AscendingOrder
         by_column = queue.order.name in titles
@@ -88,8 +91,8 @@ class QueuePanel(QWidget):
     def _first_steps(self) -> str:
         ran = ", ".join(run.detector for run in self._session.review.contents.current_runs())
         if ran:
-            return f"{ran} found nothing.\n\nDetectors miss events: read the recording, and drag over any that you see."
-        return "No marks yet.\n\nRun a detector (Ctrl+R), or drag over the traces to mark an event."
+            return f"{ran} found nothing.\n\nDetectors miss events: drag over any that you see, and press I."
+        return "No marks yet.\n\nRun a detector (Ctrl+R), or drag over an event and press I."
 
     def _filter(self) -> None:
         with self._session.changing_queue() as queue:
@@ -125,8 +128,8 @@ class QueuePanel(QWidget):
     def _follow_selection(self) -> None:
         if self._following:
             return
-        wanted, model = set(self._session.selected_ids), self.table.model()
-        rows = [number for number, mark in enumerate(self.table.items) if mark.id in wanted] if wanted else []
+        session, model = self._session, self.table.model()
+        rows = sorted(row for row in map(session.queue.row_of, session.selected_ids) if row is not None)
         selection = QItemSelection()
         for _, run in groupby(enumerate(rows), key=lambda pair: pair[1] - pair[0]):
             together = [number for _, number in run]
@@ -140,9 +143,19 @@ class QueuePanel(QWidget):
         self._following = False
 
 
+def _brief_kind(mark: Mark) -> str:
+    if mark.kind == NOTE and mark.note:
+        return f"✎ {mark.note}"
+    return ("✎ " if mark.note else "") + BRIEF.get(mark.kind, mark.kind)
+
+
 def _brief_sources(mark: Mark) -> str:
     """The column is narrow, so the number that agree comes first."""
     return f"{len(mark.detectors)}: " * (len(mark.detectors) > 1) + sources_text(mark)
+
+
+def _length_text(length_s: float) -> str:
+    return f"{length_s:.{int(length_s < 100)}f} s" if length_s else ""
 
 
 def _tip(mark: Mark) -> str:

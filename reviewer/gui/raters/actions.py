@@ -4,18 +4,19 @@ from functools import partial
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.gui.queue.deciding import show_first_undecided
-from reviewer.gui.queue.panel import QueuePanel
+from reviewer.gui.files.opener import Opener
+from reviewer.gui.queue.deciding import list_only
 from reviewer.gui.raters.disputes import Disputes
 from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.state.queue import BY_TIME, Subset
 from reviewer.gui.shell.widgets import pick_file
 from reviewer.gui.worklist.folder import Worklist
-from reviewer.review.rater_names import checked_name, local_rater
+from reviewer.review.rater_names import checked_name
 from reviewer.review.raters.consensus import carry_over
 from reviewer.review.raters.merging import Merge, plan_merge
 from reviewer.review.records import CONSENSUS, State
-from reviewer.review.store.location import SUFFIX
+from reviewer.review.store.backups import SUFFIX, backups_of
+from reviewer.review.store.location import restore_backup
 
 _BANNER = "raters"
 _MOST_BUTTONS = 3
@@ -33,7 +34,7 @@ def _look_as(context: Context, rater: str) -> None:
 
 def _explain(context: Context) -> None:
     """Marks that others decided show as undecided, which must never look like lost work."""
-    review, own_name = context.session.review, local_rater()
+    review, own_name = context.session.review, context.rater
     context.banners.dismiss(_BANNER)
     if review.rater != own_name:
         text = f"In this recording you are deciding as {review.rater}."
@@ -57,7 +58,7 @@ def _explain(context: Context) -> None:
 def _withdraw_explanation(context: Context) -> None:
     """Once this rater has begun."""
     review = context.session.review
-    if _BANNER in context.banners.texts and review.rater in review.raters and review.rater == local_rater():
+    if _BANNER in context.banners.texts and review.rater == context.rater and review.rater in review.raters:
         context.banners.dismiss(_BANNER)
 
 
@@ -66,7 +67,7 @@ def _ask_name(context: Context) -> None:
 
     known = [name for name in context.session.review.raters if name != CONSENSUS] if context.has_recording else []
     question = "Your decisions are kept under this name, apart from other raters'."
-    Prompt(context.widget, "Rater", question, partial(_set_name, context), local_rater(), known).open()
+    Prompt(context.widget, "Rater", question, partial(_set_name, context), context.rater, known).open()
 
 
 def _set_name(context: Context, name: str) -> None:
@@ -88,7 +89,7 @@ def _toggle_blind(context: Context) -> None:
     context.preferences.set(blind=not _is_blind(context))
     if context.has_recording:
         context.banners.dismiss("merge")
-        _look_as(context, local_rater() if _is_blind(context) else context.session.review.rater)
+        _look_as(context, context.rater if _is_blind(context) else context.session.review.rater)
     context.part(Worklist).follow_rater()
     context.say(f"Other raters' decisions are {'hidden' if _is_blind(context) else 'shown'}.")
 
@@ -112,21 +113,13 @@ def _show_agreement(context: Context) -> None:
 
 def _settle(context: Context) -> None:
     _check_comparable(context)
-    session, panel = context.session, context.part(QueuePanel)
+    session = context.session
     _look_as(context, CONSENSUS)
     carried = session.apply(carry_over(session.review))
-    _list_only(context, context.part(Disputes).subset)
-    waiting = sum(mark.state is State.UNDECIDED for mark in panel.table.items)
+    list_only(context, context.part(Disputes).subset)
+    waiting = len(session.queue.undecided)
     agreed = sum(mark.state is not State.UNDECIDED for mark in carried)
     context.say(f"Agreed and carried over: {agreed}. To settle: {waiting}.")
-
-
-def _list_only(context: Context, subset: Subset) -> None:
-    context.part(QueuePanel).state_filter.setCurrentIndex(0)
-    context.part(QueuePanel).search.clear()
-    with context.session.changing_queue() as queue:
-        queue.subset = subset
-    show_first_undecided(context)
 
 
 def _choose_review(context: Context) -> None:
@@ -157,10 +150,37 @@ def _report(context: Context, path: Path, merge: Merge) -> None:
     text = f"Merged {path.name}." if review.blind else f"Merged {path.name}: {merge.summary}."
     own = {kept.id for kept in merge.conflicts if kept.rater == review.rater}
     subset = Subset("Merge conflicts", lambda mark: mark.id in own)
-    choices = {"Show my conflicts": partial(_list_only, context, subset)} if own else {}
+    choices = {"Show my conflicts": partial(list_only, context, subset)} if own else {}
     context.banners.show_message(
         "merge", " ".join((text, *merge.notices)), alarm=bool(merge.conflicts), choices=choices
     )
+
+
+def _restore_backup(context: Context) -> None:
+    review = context.session.review
+    if review.trail:
+        _merge_other(context)
+    else:
+        restore_backup(review.location)
+        context.part(Opener).open(review.recording.path)
+
+
+def _merge_other(context: Context) -> None:
+    if path := context.session.review.location.other_review:
+        context.banners.dismiss("location")
+        _merge(context, path)
+
+
+def _tell_where(context: Context) -> None:
+    """Says where the review is, unless it is simply beside the recording, and offers one that was left elsewhere."""
+    review = context.session.review
+    where, choices = review.location, {}
+    if where.other_review in backups_of(where.identity, anywhere=True):
+        choices["Restore it"] = partial(context.perform, _restore_backup)
+    elif where.other_review:
+        choices["Merge it"] = partial(context.perform, _merge_other)
+    if where.note:
+        context.banners.show_message("location", where.note, alarm=bool(choices), choices=choices)
 
 
 def attach(context: Context) -> None:
@@ -170,6 +190,7 @@ def attach(context: Context) -> None:
     context.part(Disputes)
     context.session.edited.connect(partial(_withdraw_explanation, context))
     _explain(context)
+    _tell_where(context)
 
 
 ACTIONS = (

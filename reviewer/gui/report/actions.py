@@ -3,11 +3,7 @@
 import re
 from contextlib import ExitStack
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
-
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 
 from reviewer.errors import FileError
 from reviewer.gui.exchange.actions import output_folder
@@ -43,7 +39,8 @@ def _write(context: Context, choice: "ReportChoice") -> bool:
         return False
     checked_ending(target, [review])
     settings = kept_settings(review) or ReportSettings()
-    request = Request(settings.seizure_s, None, None, choice.same_patient, session.view.montage, session.view.filters)
+    view, reader = session.view, session.review.rater
+    request = Request(settings.seizure_s, None, None, choice.same_patient, view.montage, view.filters, reader)
 
     def work(progress: Progress) -> list[str]:
         with ExitStack() as stack:
@@ -51,7 +48,7 @@ def _write(context: Context, choice: "ReportChoice") -> bool:
             reviews = [review, *(_review_like(review, recording) for recording in recordings)]
             return write_report(sorted(reviews, key=_name_order), target, request, progress)
 
-    context.jobs.start("Writing the report", work, partial(_announce, context, target))
+    context.write_file("Writing the report", target, work)
     return True
 
 
@@ -69,11 +66,6 @@ def _review_like(this: Review, recording: Recording) -> Review:
 def _name_order(review: Review) -> str:
     """For recordings that have no date: day2 comes before day10, whichever of them is open."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), review.recording.path.name.casefold())
-
-
-def _announce(context: Context, target: Path, notices: list[str]) -> None:
-    choices = {"Open": lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(target))}
-    context.banners.show_message("report", " ".join((f"Saved the report as {target}.", *notices)), choices=choices)
 
 
 ACTIONS = (Action("report.write", "Report…", _ask, ("Ctrl+Shift+E",)),)

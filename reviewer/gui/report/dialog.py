@@ -41,7 +41,7 @@ class ReportDialog(Dialog):
         self._session, self._choice, self._chosen = session, choice, chosen
         self._has_started = self._has_warned = False
         review = session.review
-        settings = kept_settings(review) or ReportSettings()
+        settings = self._shown = kept_settings(review) or ReportSettings()
         self.text = _text_box(settings.text, "Your findings and impression, printed under the key numbers.")
         self.medication = _text_box(settings.medication, "One note a line, such as: 2024-03-01 ethosuximide 500 mg")
         self.threshold = QDoubleSpinBox(suffix=" s", decimals=1, singleStep=0.5)
@@ -60,7 +60,7 @@ class ReportDialog(Dialog):
             box.setMaximumHeight(box.maximumHeight() if box is self.text else box.minimumHeight())
 
         form = QFormLayout()
-        form.addRow("Reader's &comment", self.text)
+        form.addRow("Your &comment", self.text)
         form.addRow("&Medication", self.medication)
         form.addRow("Shortest seizure", row(self.threshold, plain_label("Shorter discharges are counted apart."), None))
         form.addRow("Earlier or later recordings", self.others)
@@ -93,14 +93,13 @@ class ReportDialog(Dialog):
         choice = self._choice
         choice.ending, choice.rater = self.format.currentData(), self.rater.currentData()
         choice.others, choice.same_patient = self._paths, self.same_patient.isChecked()
-        kept = kept_settings(self._session.review) or ReportSettings()
-        settings = ReportSettings(self.threshold.value(), self.text.toPlainText(), kept.medication)
+        settings = ReportSettings(self.threshold.value(), self.text.toPlainText(), self._shown.medication)
         try:
             settings = replace(settings, medication=self.medication.toPlainText())
         finally:
             # The comment is kept even when a medication note is refused.
-            if settings != kept:
-                self._session.apply(keep_settings(settings))
+            self._session.apply(keep_settings(self._session.review, settings, self._shown))
+            self._shown = settings
 
     @property
     def _paths(self) -> list[Path]:

@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from reviewer.gui.shell.widgets import button, column, plain_label, row
 
+SAVED = "saved"
+"""The key of the message about the file that was written last. It outlasts the recording."""
 _LONGEST = 600
 
 

@@ -1,7 +1,8 @@
 """All that a feature and the window know of each other: the window gives a `Context`, a feature gives `Action`s."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol, TypeVar
 
 from PySide6.QtCore import SignalInstance
@@ -14,6 +15,7 @@ from reviewer.gui.shell.jobs import Jobs
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.workspace import Workspace
 from reviewer.preferences import Preferences
+from reviewer.progress import Progress
 from reviewer.review.review import Review
 
 T = TypeVar("T")
@@ -45,12 +47,26 @@ class Context(Protocol):
     @property
     def has_recording(self) -> bool: ...
     @property
+    def is_typing(self) -> bool:
+        """Whether a text field or a dialog has the keyboard. Background work must then leave it there."""
+
+    @property
+    def rater(self) -> str:
+        """This window's user. A name that is set in another window does not change it."""
+
+    @property
     def session(self) -> Session: ...
     @property
     def workspace(self) -> Workspace: ...
 
     def part(self, kind: Callable[["Context"], T]) -> T:
         """The one object of this class, made when first asked for. This is where a feature keeps its state."""
+
+    def when_free(self, call: Callable[[], object]) -> None:
+        """Calls it now, or else as soon as the user has finished typing."""
+
+    def write_file(self, label: str, target: Path, work: Callable[[Progress], Sequence[str]]) -> None:
+        """Runs `work`, which returns notices, and says how it ended even if the recording is closed meanwhile."""
 
     def entry(self, action_id: str) -> QAction: ...
     def trigger(self, action_id: str) -> None: ...

@@ -32,6 +32,10 @@ class _Mailbox(QObject):
 class Job:
     label: str
     """Shown with a progress bar and Cancel. Empty for work that the user need not know about."""
+    writes_file: bool = False
+    """Such a job is finished even if its recording is closed."""
+    ended: Callable[[], object] | None = None
+    """Runs last on the GUI thread, however the job ended, unless `cancel_all` has dropped it."""
     share: float = 0.0
     cancelled: bool = False
     thread: threading.Thread = field(init=False, repr=False)
@@ -78,31 +82,40 @@ class Jobs(QObject):
         """From a job's thread: hands a partial result to the GUI thread."""
         self._mailbox.posted.emit(lambda: job.cancelled or call())
 
+    @property
+    def writing(self) -> list[Job]:
+        return [job for job in self.running if job.writes_file]
+
     def cancel_all(self, *, wait: bool = False) -> None:
-        for job in self.running:
+        """All but those that write a file."""
+        dropped = [job for job in self.running if not job.writes_file]
+        for job in dropped:
             job.cancel()
-        for job in self.running if wait else ():
+        for job in dropped if wait else ():
             job.thread.join(10)
-        self.running = []
+        self.running = self.writing
         self.changed.emit()
 
     def _finish(
         self, job: Job, result: Any, error: Exception | None, done: Callable[[Any], object], failed: Failed
     ) -> None:
-        if job in self.running:
-            self.running.remove(job)
-            self.changed.emit()
-        if job.cancelled or isinstance(error, Cancelled):
+        if job not in self.running:
             return
-        if isinstance(error, ReviewerError):
-            failed(error)
-        elif error:
-            sys.excepthook(type(error), error, error.__traceback__)
-        else:
-            try:
-                done(result)
-            except ReviewerError as refusal:
-                failed(refusal)
+        self.running.remove(job)
+        self.changed.emit()
+        try:
+            if job.cancelled or isinstance(error, Cancelled):
+                return
+            if error:
+                raise error
+            done(result)
+        except ReviewerError as refusal:
+            failed(refusal)
+        except Exception as fault:
+            sys.excepthook(type(fault), fault, fault.__traceback__)
+        finally:
+            if job.ended:
+                job.ended()
 
 
 class LatestOnly:

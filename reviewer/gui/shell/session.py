@@ -1,7 +1,8 @@
 """One open recording: its review, view, queue and selection, and signals for when they change."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -15,12 +16,18 @@ from reviewer.gui.shell.state.view import View
 from reviewer.gui.shell.theme import LIGHT, THEMES, Theme
 from reviewer.kinds import CONTEXT_KINDS
 from reviewer.preferences import Preferences
+from reviewer.recording.fingerprint import ReplacedRecordingError
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
+from reviewer.review.history import Step
 from reviewer.review.marks import Mark, SpanIndex
 from reviewer.review.records import Change, Decision, Edit
 from reviewer.review.review import Review
+from reviewer.review.store.database import DamagedStoreError, ForeignStoreError
 from reviewer.spans import Span
+
+T = TypeVar("T")
+_WAIT_FOR_LOCK_S = 2.0
 
 
 class Session(QObject):
@@ -43,19 +50,24 @@ class Session(QObject):
     def __init__(self, review: Review, preferences: Preferences, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
         self.review = review
+        review.location = review.location.waiting(_WAIT_FOR_LOCK_S)
         self.preferences = preferences
         self.jobs = jobs
         self.montages = MontageLibrary(preferences)
         self.detectors = DetectorChoice(preferences)
         self.view = View(review.recording)
         self.view.skips_gaps = preferences.get("skip_gaps", True)
-        self.queue = Queue()
+        self.marks = review.mark_list
+        self.reviewed_spans = review.reviewed_spans
+        self.queue = Queue(self.marks)
         self.selected_ids: tuple[str, ...] = ()
+        self.last_selected_id = ""
+        """Outlasts the selection, since the click that puts the cursor beside a mark also deselects it."""
         self.selected_span: Span | None = None
         self.cursor_s: float | None = None
         self.annotations: tuple[Annotation, ...] = ()
         self._annotation_index = SpanIndex[Annotation]((), _span_of)
-        self._index_marks()
+        self._trouble = ""
         self._place = Place(review.location.identity.fingerprint)
         self._place.restore(self.view, self.montages.montages)
         self._place_timer = QTimer(self, singleShot=True, interval=400)
@@ -73,16 +85,38 @@ class Session(QObject):
 
     @property
     def selected(self) -> list[Mark]:
-        return [self._by_id[mark_id] for mark_id in self.selected_ids]
+        return [self.marks.by_id[mark_id] for mark_id in self.selected_ids]
 
     @property
     def current(self) -> Mark | None:
         """The mark selected last."""
-        return self._by_id[self.selected_ids[-1]] if self.selected_ids else None
+        return self.marks.by_id[self.selected_ids[-1]] if self.selected_ids else None
+
+    @property
+    def mark_on_page(self) -> Mark | None:
+        """The selected mark, if it is the only one and the page shows it."""
+        return self.current if len(self.selected_ids) == 1 and self.is_on_page(self.selected[0]) else None
+
+    @property
+    def span_on_page(self) -> Span | None:
+        """The selected stretch, if the page shows any of it."""
+        span = self.selected_span
+        return span if span and span.padded(1e-6).overlap_s(self.view.window) else None
+
+    @property
+    def cursor_on_page_s(self) -> float | None:
+        page = self.view.window
+        return self.cursor_s if self.cursor_s is not None and page.start_s <= self.cursor_s <= page.stop_s else None
+
+    @property
+    def spot(self) -> Span:
+        """Where a quick mark or a note goes: the selected stretch, else the cursor, else the page's start."""
+        time_s = self.view.start_s if self.cursor_on_page_s is None else self.cursor_on_page_s
+        return self.span_on_page or Span(time_s, time_s)
 
     def begin(self) -> None:
         """Once the page has its size: back to the selected mark, and on with the slow reading."""
-        mark = self._by_id.get(self._place.selected_id)
+        mark = self.marks.by_id.get(self._place.selected_id)
         if mark:
             self.select([mark])
             if self._place.was_fitted:
@@ -100,7 +134,7 @@ class Session(QObject):
         self.review.back_up()
 
     def marks_in(self, window: Span) -> list[Mark]:
-        return [mark for mark in self._mark_index.touching(window) if self.queue.shows(mark)]
+        return [mark for mark in self.marks.index.touching(window) if self.queue.shows(mark)]
 
     def annotations_in(self, window: Span) -> list[Annotation]:
         return self._annotation_index.touching(window)
@@ -119,8 +153,9 @@ class Session(QObject):
     @contextmanager
     def changing_queue(self) -> Iterator[Queue]:
         yield self.queue
+        self.queue.follow(self.marks)
         self.marks_changed.emit()
-        self.select([mark for mark in self.selected if self.queue.shows(mark)], keep_span=True)
+        self.select([mark for mark in self.selected if self.queue.lists(mark)], keep_span=True)
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
@@ -140,13 +175,14 @@ class Session(QObject):
         self.set_cursor(time_s)
 
     def select(self, marks: Sequence[Mark], *, keep_span: bool = False) -> None:
-        self.selected_ids = tuple(dict.fromkeys(mark.id for mark in marks if mark.id in self._by_id))
+        self.selected_ids = tuple(dict.fromkeys(mark.id for mark in marks if mark.id in self.marks.by_id))
+        self.last_selected_id = self.selected_ids[-1] if self.selected_ids else self.last_selected_id
         self.selected_span = self.selected_span if keep_span else None
         self.selection_changed.emit()
         self._place_timer.start()
 
     def select_span(self, span: Span | None) -> None:
-        self.selected_span = span
+        self.selected_span = span if span and span.duration_s else None
         self.select([], keep_span=True)
 
     def show_mark(self, mark: Mark) -> None:
@@ -159,18 +195,29 @@ class Session(QObject):
 
     def apply(self, edit: Edit) -> list[Mark]:
         """Saves, then shows. Returns the marks that it made or changed. Raises `ReviewerError` if it was not saved."""
-        return self._change(lambda: self.review.apply(edit))
+        return self.marks_of(self._change(lambda: self.review.apply(edit)))
 
-    def undo(self) -> list[Mark]:
+    def undo(self) -> Step | None:
         return self._change(self.review.undo)
 
-    def redo(self) -> list[Mark]:
+    def redo(self) -> Step | None:
         return self._change(self.review.redo)
+
+    def marks_of(self, changes: Sequence[Change]) -> list[Mark]:
+        """The marks that these changes made or altered."""
+        return self.marks_with(change.record.id for change in changes if isinstance(change.record, Decision))
+
+    def marks_with(self, ids: Iterable[str]) -> list[Mark]:
+        """The marks of these ids as they are now. One that has gone is left out."""
+        return [self.marks.by_id[mark_id] for mark_id in ids if mark_id in self.marks.by_id]
 
     def review_changed(self) -> None:
         """Shows the review as it is now. Call it after changing the rater or blind mode."""
-        self._index_marks()
-        self.selected_ids = tuple(mark_id for mark_id in self.selected_ids if mark_id in self._by_id)
+        earlier, self.marks = self.marks, self.review.mark_list
+        if earlier.contents.reviewed is not self.marks.contents.reviewed or earlier.rater != self.marks.rater:
+            self.reviewed_spans = self.review.reviewed_spans
+        self.queue.follow(self.marks)
+        self.selected_ids = tuple(mark_id for mark_id in self.selected_ids if mark_id in self.marks.by_id)
         if self.review.recording is not self.recording:
             with self.changing_view() as view:
                 view.set_recording(self.review.recording)
@@ -178,22 +225,16 @@ class Session(QObject):
         self.marks_changed.emit()
         self.selection_changed.emit()
 
-    def _change(self, write: Callable[[], list[Change]]) -> list[Mark]:
+    def _change(self, write: Callable[[], T]) -> T:
         before = self.review.contents
         try:
-            changes = write()
+            outcome = write()
         finally:
             if self.review.contents is not before:
                 self.review_changed()
         self.edited.emit()
         QTimer.singleShot(0, self, self._save_place)
-        ids = [change.record.id for change in changes if isinstance(change.record, Decision)]
-        return [self._by_id[mark_id] for mark_id in ids if mark_id in self._by_id]
-
-    def _index_marks(self) -> None:
-        self._by_id = {mark.id: mark for mark in self.review.marks}
-        self._mark_index = SpanIndex(self.review.marks, lambda mark: mark.span)
-        self.reviewed_spans = self.review.reviewed_spans
+        return outcome
 
     def _set_annotations(self, annotations: tuple[Annotation, ...]) -> None:
         self.annotations = annotations
@@ -201,10 +242,16 @@ class Session(QObject):
         self.annotations_loaded.emit()
 
     def _take_in_outside_edits(self) -> None:
-        # A store that cannot be reached is reported by the next edit, which is when it matters.
-        with suppress(FileError):
-            if self.review.refresh():
+        try:
+            if self.review.refresh(wait=False):
                 self.review_changed()
+        except (DamagedStoreError, ForeignStoreError, ReplacedRecordingError) as error:
+            if self._trouble != str(error):
+                self._trouble = str(error)
+                self.refused.emit(error)
+        except FileError:
+            # A store that is locked or out of reach is reported by the next edit, which is when it matters.
+            pass
 
     def _save_place(self) -> None:
         self._place_timer.stop()

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
     QMessageBox,
     QPushButton,
     QVBoxLayout,
@@ -62,6 +63,18 @@ def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButt
     result.setToolTip(tooltip_text(tip))
     result.clicked.connect(lambda: clicked())
     return result
+
+
+class TextField(QLineEdit):
+    """A field in the main window. It keeps the editing keys that would otherwise change a mark."""
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            is_redo = event.key() == Qt.Key.Key_Y and event.modifiers() == Qt.KeyboardModifier.ControlModifier
+            if is_redo or event.key() in (Qt.Key.Key_Insert, Qt.Key.Key_Left, Qt.Key.Key_Right):
+                event.accept()
+                return True
+        return super().event(event)
 
 
 class _Combo(QComboBox):
@@ -140,13 +153,14 @@ class Dialog(QDialog):
 
 
 def ask(parent: QWidget, title: str, text: str, choices: dict[str, Callable[[], object]]) -> None:
-    """A question with a button for each choice, and Cancel."""
+    """A question with a button for each choice, and Cancel, which is what Enter or Space answers."""
     box = QMessageBox(QMessageBox.Icon.Question, title, text, QMessageBox.StandardButton.Cancel, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     for label, chosen in choices.items():
         pressed = box.addButton(menu_text(label), QMessageBox.ButtonRole.AcceptRole)
         pressed.clicked.connect(lambda _checked=False, chosen=chosen: chosen())
+    box.setDefaultButton(QMessageBox.StandardButton.Cancel)
     box.open()
 
 

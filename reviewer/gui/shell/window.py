@@ -5,12 +5,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QByteArray, Qt, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtCore import QByteArray, Qt, QTimer, QUrl, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QStackedWidget, QWidget
 
 from reviewer.errors import FileError, ReviewerError
-from reviewer.gui.shell.banners import Banners
+from reviewer.gui.shell.banners import SAVED, Banners
 from reviewer.gui.shell.context import Action, Context, Lasting
 from reviewer.gui.shell.jobs import Jobs
 from reviewer.gui.shell.menus import Menus
@@ -20,10 +20,14 @@ from reviewer.gui.shell.theme import LIGHT, THEMES
 from reviewer.gui.shell.widgets import column, sentence
 from reviewer.gui.shell.workspace import Workspace
 from reviewer.preferences import Preferences
+from reviewer.progress import Progress
+from reviewer.recording.recording import Recording
+from reviewer.review.rater_names import local_rater
 from reviewer.review.review import Review
 
 T = TypeVar("T")
 TITLE = "EEG Reviewer"
+_VIEWABLE = (".pdf", ".html", ".png")
 
 
 class Window(QMainWindow):
@@ -42,6 +46,9 @@ class Window(QMainWindow):
         self.preferences = Preferences()
         self.apply_theme()
         self._workspace: Workspace | None = None
+        self._unused: list[Recording] = []
+        """Closed in the window, but kept open while a file is still being written from them."""
+        self._write_failed = False
         self.actions_run = 0
         self.jobs = Jobs(self)
         self.jobs.refused.connect(self.refuse)
@@ -73,6 +80,34 @@ class Window(QMainWindow):
     @property
     def session(self) -> Session:
         return self.workspace.session
+
+    @property
+    def is_typing(self) -> bool:
+        return isinstance(self.focusWidget(), QLineEdit) or QApplication.activeModalWidget() is not None
+
+    @property
+    def rater(self) -> str:
+        return local_rater(self.preferences)
+
+    def when_free(self, call: Callable[[], object]) -> None:
+        if self.is_typing:
+            QTimer.singleShot(100, self, lambda: self.when_free(call))
+        else:
+            call()
+
+    def write_file(self, label: str, target: Path, work: Callable[[Progress], Sequence[str]]) -> None:
+        def done(notices: Sequence[str]) -> None:
+            choices = {"Open": lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(target))}
+            text = " ".join((f"Saved as {target}.", *notices))
+            self.banners.show_message(SAVED, text, choices=choices if target.suffix.lower() in _VIEWABLE else None)
+
+        def failed(error: ReviewerError) -> None:
+            self._write_failed = True
+            self.banners.show_message(SAVED, f"{target.name} was not saved. {sentence(error)}", alarm=True)
+
+        self.banners.dismiss(SAVED)
+        job = self.jobs.start(label, work, done, failed)
+        job.writes_file, job.ended = True, self._close_unused
 
     def part(self, kind: Callable[[Context], T]) -> T:
         if kind not in self._parts:
@@ -131,6 +166,8 @@ class Window(QMainWindow):
         workspace.focus_page()
 
     def close_recording(self) -> None:
+        cancelled = [job.label for job in self.jobs.running if job.label and not (job.writes_file or job.cancelled)]
+        self.banners.dismiss(*(key for key in self.banners.texts if key != SAVED))
         if workspace := self._workspace:
             workspace.finish()
             self.jobs.cancel_all(wait=True)
@@ -139,13 +176,24 @@ class Window(QMainWindow):
             self._stack.removeWidget(workspace)
             workspace.deleteLater()
             workspace.session.blockSignals(True)
-            workspace.session.review.original_recording.close()
-        self.banners.dismiss(*self.banners.texts)
+            self._unused.append(recording := workspace.session.review.original_recording)
+            self._close_unused()
+            if cancelled:
+                text = f"Not finished, since {recording.path.name} was closed: {', '.join(cancelled)}."
+                self.banners.show_message("hint", text)
         self.status.follow(None)
         self.setWindowTitle(TITLE)
         self.menus.update()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        self._write_failed = False
+        while writing := self.jobs.writing:
+            self.say(f"{writing[0].label}. The window closes when that is done.")
+            writing[0].thread.join(0.05)
+            QApplication.processEvents()
+        if self._write_failed:
+            event.ignore()
+            return
         self.preferences.set(geometry=bytes(self.saveGeometry().toBase64().data()).decode())
         self.close_recording()
         self.jobs.cancel_all(wait=True)
@@ -157,6 +205,10 @@ class Window(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         for url in [url for url in event.mimeData().urls() if url.isLocalFile()][:1]:
             self.dropped.emit(Path(url.toLocalFile()))
+
+    def _close_unused(self) -> None:
+        while self._unused and not self.jobs.writing:
+            self._unused.pop().close()
 
     def _call_features(self, hook: str) -> None:
         for feature in self._features:

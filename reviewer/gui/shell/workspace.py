@@ -45,12 +45,10 @@ class Workspace(QMainWindow):
         dock = QDockWidget(title, self)
         dock.setObjectName(name)
         dock.setWidget(widget)
+        dock.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
         if not self.restoreDockWidget(dock):
             self.addDockWidget(_RIGHT, dock)
-            shown = self.side_dock.isVisibleTo(self)
-            self.removeDockWidget(self.side_dock)
-            self.addDockWidget(_RIGHT, self.side_dock)
-            self.side_dock.setVisible(shown)
+            self.splitDockWidget(dock, self.side_dock, Qt.Orientation.Vertical)
         return dock
 
     def lay_out(self, width: int, height: int) -> None:

@@ -23,7 +23,7 @@ from reviewer.gui.drawing.shapes import (
 )
 from reviewer.gui.shell.theme import STATE_GLYPHS, STATE_LINES, Theme
 from reviewer.gui.traces.state import Line, row_centres
-from reviewer.kinds import CONTEXT_KINDS
+from reviewer.kinds import CONTEXT_KINDS, NOTE
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 from reviewer.review.marks import Mark
@@ -211,7 +211,7 @@ def _draw_notes(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -
     """The file's annotations and the context marks, as flags along the top that step down to avoid each other."""
     notes = [(Span(note.onset, note.onset + note.duration), note.text, False) for note in overlay.annotations]
     notes += [
-        (mark.span, f"{STATE_GLYPHS[mark.state]} {mark.kind}", mark.id in overlay.selected_ids)
+        (mark.span, _flag_text(mark), mark.id in overlay.selected_ids)
         for mark in overlay.marks
         if mark.kind in CONTEXT_KINDS
     ]
@@ -230,6 +230,12 @@ def _draw_notes(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -
             room = QRectF(area.left() + 4, area.top() + 2, min(320, axis.right - area.left() + 40), _STRIP - 2)
             width = draw_text(painter, room, text, theme.accent, backing=theme.paper)
             taken_to[level] = max(area.right(), area.left() + width + 8)
+
+
+def _flag_text(mark: Mark) -> str:
+    if mark.kind == NOTE and mark.note:
+        return f"{'✎' if mark.state is State.ACCEPTED else STATE_GLYPHS[mark.state]} {mark.note}"
+    return f"{STATE_GLYPHS[mark.state]} {mark.kind}"
 
 
 def _draw_clock(painter: QPainter, page: Page, reviewed: Sequence[Span], theme: Theme) -> None:

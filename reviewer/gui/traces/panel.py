@@ -17,18 +17,18 @@ from reviewer.gui.shell.widgets import sentence, tooltip_text
 from reviewer.gui.traces.drawing import FOOTER, HEADER, Overlay, Page, draw_page
 from reviewer.gui.traces.ruler import Ruler, draw_ruler
 from reviewer.gui.traces.state import read_lines, row_centres
-from reviewer.kinds import ABSENCE, CONTEXT_KINDS
+from reviewer.kinds import CONTEXT_KINDS, NOTE
 from reviewer.review import edits
 from reviewer.review.marks import Mark
 from reviewer.spans import Span
 
 _LEAST_ROW_PIXELS = 16
 _GRAB_PIXELS = 5
-_DRAG_PIXELS = 6
+_FLAG_PIXELS = 60
+_DRAG_PIXELS, _EDGE_DRAG_PIXELS = 6, 4
 
 
 class _Gesture(Enum):
-    ADD = auto()
     SELECT = auto()
     START_EDGE = auto()
     END_EDGE = auto()
@@ -162,7 +162,7 @@ class TracePanel(QWidget):
         drag.to_s = self._time_at(point)
         travel = point - drag.pressed
         drag.moved |= (travel.manhattanLength() if drag.gesture is _Gesture.RULER else abs(travel.x())) >= (
-            2 if drag.gesture in (_Gesture.START_EDGE, _Gesture.END_EDGE) else _DRAG_PIXELS
+            _EDGE_DRAG_PIXELS if drag.gesture in (_Gesture.START_EDGE, _Gesture.END_EDGE) else _DRAG_PIXELS
         )
         index = self.page.line_at(drag.pressed.y())
         if drag.gesture is _Gesture.RULER and drag.moved and index is not None:
@@ -205,14 +205,9 @@ class TracePanel(QWidget):
         session = self._session
         if drag.gesture is _Gesture.SELECT:
             session.select_span(drag.span)
-        elif drag.gesture is _Gesture.ADD and drag.span.duration_s >= edits.SHORTEST_MARK_S:
-            session.select(session.apply(edits.add(session.review, drag.span, ABSENCE)))
-            session.said.emit("Added as an accepted absence. Keys 1-5 change the type; Ctrl+Z undoes.")
-        elif drag.mark:
-            # A key may have decided the mark during the drag.
-            mark = next((mark for mark in session.review.marks if mark.id == drag.mark.id), None)
-            if mark:
-                session.select(session.apply(edits.move(session.review, mark, drag.span)) or [mark])
+        elif drag.mark and (mark := session.marks.by_id.get(drag.mark.id)) and session.is_on_page(mark):
+            # A key may have decided the mark during the drag, or have turned the page.
+            session.select(session.apply(edits.move(session.review, mark, drag.span)) or [mark])
 
     def _gesture_at(self, point: QPointF, modifiers: Qt.KeyboardModifier) -> tuple[_Gesture, Mark | None]:
         if self.measuring or modifiers & Qt.KeyboardModifier.ControlModifier:
@@ -227,18 +222,20 @@ class TracePanel(QWidget):
             for edge_s, gesture, lean in zip(
                 mark.span, (_Gesture.START_EDGE, _Gesture.END_EDGE), (0.5, -0.5), strict=True
             )
-            if abs(axis.x(edge_s) - point.x()) <= _GRAB_PIXELS
+            if abs(axis.x(edge_s) - point.x()) <= _GRAB_PIXELS and (mark.span.duration_s or mark.kind != NOTE)
         ]
         if edges:
             return min(edges, key=lambda edge: edge[:2])[2:]
-        inside = self._mark_at(point)
-        return _Gesture.SELECT if inside and inside.kind not in CONTEXT_KINDS else _Gesture.ADD, None
+        return _Gesture.SELECT, None
 
     def _mark_at(self, point: QPointF) -> Mark | None:
         """The shortest there. Context marks are picked by their flag, or they would cover whole pages."""
         near = Span(self.axis.time_at(point.x() - 2), self.axis.time_at(point.x() + 2))
         flags = QRectF(0, 0, self.width(), HEADER + 32).contains(point)
         marks = [mark for mark in self._session.marks_in(near) if flags or mark.kind not in CONTEXT_KINDS]
+        if flags and not marks:
+            flag = near._replace(start_s=self.axis.time_at(point.x() - _FLAG_PIXELS))
+            marks = [mark for mark in self._session.marks_in(flag) if not mark.span.duration_s][-1:]
         return min(marks, key=lambda mark: mark.span.duration_s, default=None)
 
     def _time_at(self, point: QPointF) -> float:
@@ -253,7 +250,7 @@ class TracePanel(QWidget):
             return f"{row.name}, made from {', '.join(used)}\nClick for its scalogram; right-click for its settings."
         if point.y() > HEADER + 64:
             return ""
-        near = Span(self.axis.time_at(point.x() - 60), self.axis.time_at(point.x() + _GRAB_PIXELS))
+        near = Span(self.axis.time_at(point.x() - _FLAG_PIXELS), self.axis.time_at(point.x() + _GRAB_PIXELS))
         return "\n".join(annotation.text for annotation in self._session.annotations_in(near)[:12])
 
     def _overlay(self) -> Overlay:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from reviewer.clock import clock_text
 from reviewer.errors import ReviewerError
-from reviewer.gui.queue.deciding import marks_to_edit, show_first_undecided
+from reviewer.gui.queue.deciding import show_first_undecided
 from reviewer.gui.queue.panel import QueuePanel
+from reviewer.gui.queue.targets import marks_to_edit
 from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.state.queue import BY_TIME, Order
 from reviewer.gui.triage import state as doubt

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from reviewer.errors import ReviewerError
 from reviewer.gui.shell.jobs import LatestOnly
 from reviewer.gui.shell.session import Session
+from reviewer.gui.shell.state.explanation import step_text
 from reviewer.gui.shell.theme import STATE_GLYPHS
 from reviewer.gui.shell.widgets import button, column, plain_label, row, sentence
 from reviewer.gui.triage.thumbnail import (
@@ -113,7 +114,7 @@ class Gallery(QDialog):
 
     def _catch_up(self) -> set[str]:
         """Returns the marks that the review still has."""
-        latest = {mark.id: mark for mark in self._session.review.marks}
+        latest = self._session.marks.by_id
         self._marks = [latest.get(mark.id, mark) for mark in self._marks]
         return set(latest)
 
@@ -175,13 +176,12 @@ class Gallery(QDialog):
 
     def _undo(self) -> None:
         if self._decided_pages:
-            label = self._session.review.undo_label
             try:
-                self._session.undo()
+                step = self._session.undo()
             except ReviewerError as error:
                 self._refused(error)
                 return
-            self.message.setText(f"Undone: {label}. {_KEYS}")
+            self.message.setText(f"{step_text(step, undone=True)} {_KEYS}" if step else _KEYS)
             self._go_to(self._decided_pages.pop())
 
     def _open_in_traces(self) -> None:

@@ -1,6 +1,7 @@
 """The slider that hides the proposals with the lowest scores."""
 
 from bisect import bisect_left
+from collections.abc import Iterable
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSlider, QWidget
@@ -8,6 +9,8 @@ from PySide6.QtWidgets import QSlider, QWidget
 from reviewer.gui.queue.panel import QueuePanel
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.widgets import plain_label, row, tooltip_text
+from reviewer.review.mark_list import MarkList
+from reviewer.review.marks import Mark
 
 _TIP = (
     "Detection sensitivity. To the left, undecided proposals with low scores are hidden. "
@@ -22,6 +25,7 @@ class ScoreSlider(QWidget):
         super().__init__()
         self._session = context.session
         self._scores: list[float] = []
+        self._followed: tuple[MarkList, float] | None = None
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.slider.setAccessibleName("Detection sensitivity")
@@ -43,8 +47,12 @@ class ScoreSlider(QWidget):
             queue.lowest_score = 0.0 if position == self.slider.maximum() else self._scores[-1 - position]
 
     def _follow(self) -> None:
-        marks, lowest = self._session.review.marks, self._session.queue.lowest_score
-        scores = self._scores = sorted({max(p.score for p in mark.proposals) for mark in marks if mark.proposals})
+        marks, lowest = self._session.marks, self._session.queue.lowest_score
+        changes = marks.changes_since(self._followed[0]) if self._followed and self._followed[1] == lowest else None
+        self._followed = (marks, lowest)
+        if changes and _scores_of(changes.removed) == _scores_of(changes.added):
+            return
+        scores = self._scores = _scores_of(marks.marks)
         last = max(0, len(scores) - 1)
         # A new run may score wholly under the setting. There is then a step left to bring it back.
         if scores and lowest > scores[-1]:
@@ -57,3 +65,7 @@ class ScoreSlider(QWidget):
         self.slider.blockSignals(False)
         self.value.setText(f"score ≥ {lowest:.3f}" if scores and lowest > scores[0] else "all shown")
         self.setVisible(bool(scores))
+
+
+def _scores_of(marks: Iterable[Mark]) -> list[float]:
+    return sorted({max(proposal.score for proposal in mark.proposals) for mark in marks if mark.proposals})

@@ -41,5 +41,6 @@ class _Confidence:
             self._proposals, self._scores = self._review.contents.proposals, defaultdict(list)
             for each in sorted(self._proposals.values(), key=lambda each: each.score):
                 self._scores[each.run.id].append(each.score)
-        scores = self._scores[proposal.run.id]
+        # A detector that is still running has stored no scores to compare with.
+        scores = self._scores.get(proposal.run.id, [proposal.score])
         return (bisect_left(scores, proposal.score) + bisect_right(scores, proposal.score)) / (2 * len(scores))

@@ -32,6 +32,7 @@ class ClipsDialog(Dialog):
         super().__init__(parent, "Clips and timing")
         self._video, self._recording = video, video.session.recording
         self._clips = in_order([*video.clips, *offered])
+        self._shown = video.clips
         self._index = -1
         self.table = QTreeWidget()
         self.table.setRootIsDecorated(False)
@@ -76,8 +77,11 @@ class ClipsDialog(Dialog):
 
     def confirm(self) -> None:
         self._take_form()
-        if in_order(self._clips) != self._video.clips:
-            self._video.keep("Change video clips", self._clips)
+        # Only what was changed here is stored, so that what another window has changed meanwhile stays.
+        kept = {clip.path: clip for clip in self._video.clips if clip not in self._shown or clip in self._clips}
+        changed = {clip.path: clip for clip in self._clips if clip not in self._shown}
+        if (clips := in_order(list((kept | changed).values()))) != self._video.clips:
+            self._video.keep("Change video clips", clips)
         if self._clips:
             self._video.show()
 

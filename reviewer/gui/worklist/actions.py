@@ -47,7 +47,7 @@ def _open_next(context: Context) -> None:
     worklist = context.part(Worklist)
     if item := next_unfinished(worklist.items, worklist.open_path):
         context.say(summary_of(worklist.items))
-        context.part(Opener).open(item.path)
+        context.part(Opener).open_when_free(item.path)
     else:
         context.say("No other recording in the folder is unfinished.")
 

@@ -12,7 +12,6 @@ from reviewer.gui.shell.jobs import Job, Jobs
 from reviewer.gui.shell.state.detector_choice import DetectorChoice
 from reviewer.progress import Progress, no_progress, part_of
 from reviewer.recording.opening import find_recordings
-from reviewer.review.rater_names import login_name
 from reviewer.review.worklist import WorklistItem, by_patient, item_of, read_item
 
 if TYPE_CHECKING:
@@ -128,5 +127,4 @@ class Worklist(QObject, Lasting):
             self.changed.emit()
 
     def _present_viewer(self) -> tuple[str, bool]:
-        preferences = self._context.preferences
-        return preferences.get("rater", "") or login_name(), preferences.get("blind", False)
+        return self._context.rater, self._context.preferences.get("blind", False)

@@ -1,24 +1,33 @@
 """What the raters agree on, and what is left for an adjudicator, who decides under the name `CONSENSUS`."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from functools import cached_property
 from statistics import median
 
 from reviewer.errors import ReviewerError
 from reviewer.kinds import CONTEXT_KINDS
-from reviewer.review.marks import Mark, build_marks
+from reviewer.review.grouping import span_of
+from reviewer.review.mark_list import MarkList
+from reviewer.review.marks import Mark, SpanIndex
+from reviewer.review.matching import overlap
 from reviewer.review.rater_names import raters_in
-from reviewer.review.raters.merging import timestamp_of
-from reviewer.review.records import CONSENSUS, Contents, Decision, Edit, ReviewedSpan, State, id_for, now
+from reviewer.review.reading import CARRIED, read_by, read_twice
+from reviewer.review.records import (
+    CONSENSUS,
+    Contents,
+    Decision,
+    Edit,
+    ReviewedSpan,
+    State,
+    basis_of,
+    id_for,
+    now,
+    timestamp_of,
+)
 from reviewer.review.review import Review
-from reviewer.spans import Span, merged, subtracted
+from reviewer.spans import Span, subtracted
 
 EDGE_TOLERANCE_S = 1.0
-
-
-def common_spans(first: Sequence[Span], second: Sequence[Span]) -> list[Span]:
-    return subtracted(first, subtracted(first, second))
 
 
 class Panel:
@@ -26,26 +35,39 @@ class Panel:
 
     def __init__(self, contents: Contents) -> None:
         self.contents = contents
-        self.reviewed = {
-            rater: merged(declared.span for declared in contents.reviewed.values() if declared.rater == rater)
-            for rater in raters_in(contents)
-            if rater != CONSENSUS
-        }
+        self.reviewed = {rater: read_by(contents, rater) for rater in raters_in(contents) if rater != CONSENSUS}
 
     def dispute(self, mark: Mark) -> str:
         """Why the mark needs an adjudicator, in a few words. Empty when the raters agree, or none has decided it."""
         between = self._between_raters(mark)
-        if between or mark.decision is None or not mark.opinions:
+        if between or mark.decision is None:
             return between
+        if not mark.opinions:
+            return "The raters have withdrawn it" if self._is_outdated(mark) else ""
         agreed = _agreed(mark)
         edges_s = max(abs(theirs - own) for theirs, own in zip(agreed.span, mark.span, strict=True))
         differs = agreed.state is not mark.state or agreed.kind != mark.kind or edges_s > EDGE_TOLERANCE_S
-        is_open = mark.state is State.UNDECIDED or _is_outdated(mark)
+        is_open = mark.state is State.UNDECIDED or self._is_outdated(mark)
         return f"The raters now have it as {agreed.kind}, {agreed.state}" if differs and is_open else ""
 
     def overtaken(self, mark: Mark) -> bool:
         """Whether it was settled, but a rater has since put it in doubt."""
-        return mark.state is not State.UNDECIDED and _is_outdated(mark) and bool(self.dispute(mark))
+        return mark.state is not State.UNDECIDED and self._is_outdated(mark) and bool(self.dispute(mark))
+
+    def _is_outdated(self, mark: Mark) -> bool:
+        """Whether the raters' decisions differ from those that the ruling was made on."""
+        ruling = mark.decision
+        assert ruling is not None
+        if ruling.basis:
+            return ruling.basis != basis_of(mark.opinions)
+        # Rulings from format 1 and imported ones have no basis, so their sources and times must tell.
+        settled = {source for source in ruling.sources if source not in self.contents.proposals}
+        if settled != {opinion.id for opinion in mark.opinions}:
+            return True
+        if any(timestamp_of(opinion.made_at) > timestamp_of(ruling.made_at) for opinion in mark.opinions):
+            return True
+        # An undo brings back an earlier time, so a ruling that no rater shares is doubted too.
+        return len(mark.opinions) > 1 and not self._between_raters(mark) and mark.opinions[0].state is not ruling.state
 
     def _between_raters(self, mark: Mark) -> str:
         opinions = _opinions(mark)
@@ -57,7 +79,7 @@ class Panel:
         # Raters are asked for events. One who did not mark sleep has not denied it.
         silent = [] if is_context else self._read_without_marking(mark)
         if len(states) > 1 or State.UNSURE in states or (silent and State.ACCEPTED in states):
-            return "; ".join([*verdicts, *(f"{rater}: read it, marked nothing" for rater in silent)])
+            return "; ".join([*verdicts, *(f"{rater}: read it, {self._instead(rater, mark)}" for rater in silent)])
         raters = {opinion.rater for opinion in opinions}
         if len(raters) + len(silent) < 2 and not is_context:
             return f"{verdicts[0]}; no one else has read it"
@@ -69,6 +91,15 @@ class Panel:
             return "One event or several?"
         spread_s = max(max(edges) - min(edges) for edges in zip(*(opinion.span for opinion in opinions), strict=True))
         return f"Edges differ by {spread_s:.1f} s" if spread_s > EDGE_TOLERANCE_S + 1e-6 else ""
+
+    def _instead(self, rater: str, mark: Mark) -> str:
+        """What a rater who has no opinion on this mark did there."""
+        near = (each for each in self._accepted.touching(mark.span) if each.rater == rater)
+        return "marked it with other edges" if any(overlap(each, mark) for each in near) else "marked nothing"
+
+    @cached_property
+    def _accepted(self) -> SpanIndex[Decision]:
+        return SpanIndex((each for each in self.contents.decisions.values() if each.state is State.ACCEPTED), span_of)
 
     def _read_without_marking(self, mark: Mark) -> list[str]:
         spoke = {opinion.rater for opinion in mark.opinions}
@@ -85,26 +116,22 @@ def carry_over(review: Review) -> Edit:
     What it has already decided stays, unless a rater has since spoken and the event is in dispute.
     """
     panel = Panel(review.contents)
-    if len(panel.reviewed) < 2:
+    if len(panel.reviewed) < 2 and CONSENSUS not in review.raters:
         raise ReviewerError("a consensus needs the decisions of two raters")
     decisions = []
-    for mark in build_marks(review.contents, CONSENSUS):
+    for mark in MarkList(review.contents, CONSENSUS).marks:
         if mark.decision is None and mark.opinions and not panel.dispute(mark):
             decisions.append(_agreed(mark))
         elif mark.decision and panel.overtaken(mark):
             decisions.append(replace(mark.decision, state=State.UNDECIDED, made_at=now()))
-    twice_read = [span for pair in combinations(panel.reviewed.values(), 2) for span in common_spans(*pair)]
-    declared = (declared.span for declared in review.contents.reviewed.values() if declared.rater == CONSENSUS)
-    spans = [
-        ReviewedSpan(id_for(CONSENSUS, span, now()), CONSENSUS, span, now())
-        for span in subtracted(twice_read, declared)
-    ]
+    new = subtracted(read_twice(review.contents), read_by(review.contents, CONSENSUS))
+    spans = [ReviewedSpan(CARRIED + id_for(span, now()), CONSENSUS, span, now()) for span in new]
     return Edit("Carry over what is agreed", (*decisions, *spans))
 
 
 def open_disputes(contents: Contents) -> list[Mark]:
     panel = Panel(contents)
-    marks = build_marks(contents, CONSENSUS)
+    marks = MarkList(contents, CONSENSUS).marks
     return [mark for mark in marks if panel.overtaken(mark) or (mark.state is State.UNDECIDED and panel.dispute(mark))]
 
 
@@ -122,12 +149,14 @@ def _agreed(mark: Mark) -> Decision:
     span = Span(*(round(median(edges), 6) for edges in zip(*(opinion.span for opinion in opinions), strict=True)))
     note = " ".join(f"{opinion.rater}: {opinion.note}" for opinion in opinions if opinion.note)
     sources = (*(proposal.id for proposal in mark.proposals), *(opinion.id for opinion in opinions))
-    return Decision(mark.id, CONSENSUS, opinions[0].state, span, opinions[0].kind, note, sources, made_at=now())
-
-
-def _is_outdated(mark: Mark) -> bool:
-    assert mark.decision is not None
-    decided = timestamp_of(mark.decision.made_at)
-    return any(
-        opinion.id not in mark.decision.sources or timestamp_of(opinion.made_at) > decided for opinion in mark.opinions
+    return Decision(
+        mark.id,
+        CONSENSUS,
+        opinions[0].state,
+        span,
+        opinions[0].kind,
+        note,
+        sources,
+        made_at=now(),
+        basis=basis_of(opinions),
     )

@@ -8,22 +8,32 @@ the causal-length set of Yu and Rostad, "A low-cost set CRDT based on causal len
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 from pathlib import Path
 
 from reviewer.errors import FileError
-from reviewer.kinds import CONTEXT_KINDS
 from reviewer.review.marks import SpanIndex
-from reviewer.review.records import Contents, Decision, Edit, ReviewedSpan, Setting, State, current, id_for
+from reviewer.review.matching import SAME_TIME_S, about_one_event
+from reviewer.review.records import (
+    RUN,
+    Contents,
+    Decision,
+    Edit,
+    ReviewedSpan,
+    Setting,
+    State,
+    TrailEntry,
+    current,
+    id_for,
+    run_key,
+    timestamp_of,
+)
 from reviewer.review.review import Review
-from reviewer.review.store.database import DamagedStoreError, Store, TrailEntry
-from reviewer.review.store.location import existing_store
-from reviewer.review.store.schema import row_of
+from reviewer.review.settings import MERGE_COUNTS, RECEIPT, RETURNED, describe
+from reviewer.review.store.database import DamagedStoreError, Store
+from reviewer.review.store.location import MERGE_LABEL, existing_store
+from reviewer.review.store.schema import version_of
 
-_LABEL = "Merge another review"
-_COUNTS_KEY = "merged"
-"""What merges have added to the counts that the audit trail gives."""
-_NOT_COPIED = ("run/", "input/", _COUNTS_KEY)
+_NOT_COPIED = (RUN, RECEIPT, MERGE_COUNTS)
 Work = Decision | ReviewedSpan
 
 
@@ -40,7 +50,7 @@ class Merge:
 
     @property
     def summary(self) -> str:
-        if not (self.edit.runs or self.edit.remove or any(record.id != _COUNTS_KEY for record in self.edit.put)):
+        if not (self.edit.runs or self.edit.remove or any(record.id != MERGE_COUNTS for record in self.edit.put)):
             return "nothing new"
         spans = sum(isinstance(record, ReviewedSpan) for record in self.edit.put)
         return (
@@ -54,7 +64,7 @@ class _Side:
     standing: Mapping[str, Work]
     counts: Counter[str]
     own_counts: Counter[str]
-    """From edits made in this file, merges aside."""
+    """The part of the counts that comes from edits made in this file, other than merges."""
 
 
 def plan_merge(review: Review, path: Path) -> Merge:
@@ -70,11 +80,11 @@ def plan_merge(review: Review, path: Path) -> Merge:
     )
     conflicts = []
     for loser, winners in (*_overruled(only_here, only_there), *_overruled(only_there, only_here)):
-        counts[_version(loser)] += 1
+        counts[version_of(loser)] += 1
         if isinstance(loser, Decision) and not any(_says_the_same(loser, winner) for winner in winners):
             kept = _kept_for_a_second_look(loser)
-            known[_version(kept)] = kept
-            counts[_version(kept)] = counts[_version(kept)] or 1
+            known[version_of(kept)] = kept
+            counts[version_of(kept)] = counts[version_of(kept)] or 1
             conflicts.append(kept)
 
     standing = {(type(record), record.id): record for version, record in known.items() if counts[version] % 2}
@@ -83,7 +93,7 @@ def plan_merge(review: Review, path: Path) -> Merge:
     settings, notices = _settings(contents, their_contents)
     learned = {version: count - ours.own_counts[version] for version, count in counts.items()}
     if counts != ours.counts:
-        settings.append(Setting(_COUNTS_KEY, {version: count for version, count in learned.items() if count}))
+        settings.append(Setting(MERGE_COUNTS, {version: count for version, count in learned.items() if count}))
     runs = tuple(run for run in their_contents.runs.values() if run.id not in contents.runs)
     proposals = tuple(each for each in their_contents.proposals.values() if each.id not in contents.proposals)
     if conflicts:
@@ -95,14 +105,14 @@ def plan_merge(review: Review, path: Path) -> Merge:
     decisions = [record for record in put if isinstance(record, Decision) and record not in conflicts]
     changed = sum(decision.id in contents.decisions for decision in decisions)
     removed = sum(isinstance(record, Decision) for record in remove)
-    edit = Edit(_LABEL, (*put, *settings), remove, runs, proposals)
+    edit = Edit(MERGE_LABEL, (*put, *settings), remove, runs, proposals)
     return Merge(edit, len(decisions) - changed, changed, removed, tuple(conflicts), tuple(notices))
 
 
 def _read_other(review: Review, path: Path) -> tuple[Contents, _Side]:
     if not path.is_file():
         raise FileError(path, "no such file")
-    store = Store(path)
+    store = replace(review.location.store, path=path)
     try:
         identity = store.identity()
         if identity is None:
@@ -116,20 +126,20 @@ def _read_other(review: Review, path: Path) -> tuple[Contents, _Side]:
 
 
 def _side(store: Store | None, contents: Contents, trail: Sequence[TrailEntry]) -> _Side:
-    stored = contents.settings.get(_COUNTS_KEY)
-    learned = Counter[str](stored.value if stored else {})
+    learned = Counter[str](contents.setting(MERGE_COUNTS, {}))
     own = Counter[str]()
     made_here = set()
+    made = store.changes() if store else {}
     for entry in trail:
-        for change in store.changes_of(entry.number) if store and entry.label != _LABEL else ():
+        for change in made[entry.number] if entry.label != MERGE_LABEL else ():
             for record in (change.before, change.after):
                 if isinstance(record, Work):
-                    version = _version(record)
+                    version = version_of(record)
                     if record is change.after and version not in own:
                         made_here.add(version)
                     own[version] += 1
     records: list[Work] = [*contents.decisions.values(), *contents.reviewed.values()]
-    standing = {_version(record): record for record in records}
+    standing = {version_of(record): record for record in records}
     counts = Counter[str]()
     # A version that came by a merge which was since undone is unknown here, not taken out.
     for version in made_here | learned.keys() | standing.keys():
@@ -138,16 +148,12 @@ def _side(store: Store | None, contents: Contents, trail: Sequence[TrailEntry]) 
     return _Side(standing, +counts, own)
 
 
-def _version(record: Work) -> str:
-    return id_for(*row_of(record).values())
-
-
 def _overruled(records: Sequence[Work], others: Sequence[Work]) -> Iterable[tuple[Work, list[Work]]]:
-    """Each of `records` that gives way, and to which of `others`."""
+    """Each of `records` that loses a conflict, with those of `others` that it loses to."""
     by_id = {(type(other), other.id): other for other in others}
     near = SpanIndex(others, lambda other: other.span)
     for record in records:
-        rivals = [other for other in near.touching(record.span) if _are_one_event(record, other)]
+        rivals = [other for other in near.touching(record.span.padded(SAME_TIME_S)) if _are_one_event(record, other)]
         rivals += filter(None, [by_id.get((type(record), record.id))])
         if winners := [rival for rival in rivals if _rank(rival) > _rank(record)]:
             yield record, winners
@@ -156,23 +162,12 @@ def _overruled(records: Sequence[Work], others: Sequence[Work]) -> Iterable[tupl
 def _are_one_event(first: Work, second: Work) -> bool:
     if not (isinstance(first, Decision) and isinstance(second, Decision)) or first.rater != second.rater:
         return False
-    if State.UNDECIDED in (first.state, second.state):
-        return False
-    if first.kind != second.kind and (first.kind in CONTEXT_KINDS or second.kind in CONTEXT_KINDS):
-        return False
-    # A long artefact and a seizure inside it are two events.
-    length_s = (min if first.kind == second.kind else max)(first.span.duration_s, second.span.duration_s)
-    return first.span == second.span or 0 < first.span.overlap_s(second.span) >= length_s / 2
+    return State.UNDECIDED not in (first.state, second.state) and about_one_event(first, second)
 
 
 def _rank(record: Work) -> tuple[bool, float, str]:
     is_decided = not (isinstance(record, Decision) and record.state is State.UNDECIDED)
-    return is_decided, timestamp_of(record.made_at), _version(record)
-
-
-def timestamp_of(made_at: str) -> float:
-    """Comparable between time zones."""
-    return datetime.fromisoformat(made_at).timestamp() if made_at else 0.0
+    return is_decided, timestamp_of(record.made_at), version_of(record)
 
 
 def _says_the_same(decision: Decision, other: Work) -> bool:
@@ -188,7 +183,7 @@ def _kept_for_a_second_look(decision: Decision) -> Decision:
     note = (
         f"Merge conflict: this was {decision.state} on {when}, and decided otherwise in another copy. {decision.note}"
     )
-    return replace(decision, id=id_for("conflict", _version(decision)), state=State.UNDECIDED, note=note.strip())
+    return replace(decision, id=id_for("conflict", version_of(decision)), state=State.UNDECIDED, note=note.strip())
 
 
 def _settings(ours: Contents, theirs: Contents) -> tuple[list[Setting], list[str]]:
@@ -198,15 +193,18 @@ def _settings(ours: Contents, theirs: Contents) -> tuple[list[Setting], list[str
         current(run)
         for run in theirs.current_runs()
         if (timestamp_of(run.made_at), run.id) > latest.get(run.detector, (0.0, ""))
-        and ours.stored(current(run)) != current(run)
+        and ours.setting(run_key(run.detector)) != run.id
     ]
     notices = []
     for key, setting in theirs.settings.items():
-        if key.startswith(_NOT_COPIED) or ours.settings.get(key) == setting:
+        if key.startswith(_NOT_COPIED) or (key in ours.settings and ours.setting(key) == setting.value):
+            continue
+        if key not in ours.settings:
+            settings.append(setting)
+        if key.startswith(RETURNED):
             continue
         if key in ours.settings:
-            notices.append(f"The two reviews differ in their '{key[:40]}' setting; the one here is kept.")
+            notices.append(f"The two reviews differ in {describe(key)}; what is here is kept.")
         else:
-            settings.append(setting)
-            notices.append(f"The '{key[:40]}' setting was taken from the other review.")
-    return settings, notices
+            notices.append(f"Taken from the other review: {describe(key)}.")
+    return settings, list(dict.fromkeys(notices))

@@ -4,12 +4,10 @@ Every call opens and closes the file, so that other windows and batch runs can t
 held on a network share. The journal is the rollback one, since WAL is unsafe there.
 """
 
-import json
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,99 +15,114 @@ from reviewer.documents import NewerFormatError
 from reviewer.errors import FileError
 from reviewer.files import atomic_path
 from reviewer.review.rater_names import login_name
-from reviewer.review.records import Change, Contents, Proposal, Record, Run, Setting, now
-from reviewer.review.store import schema
-
-_BUSY_WAIT_S = 10.0
+from reviewer.review.records import TABLE_OF, Change, Contents, EditKind, Proposal, Run, Setting, TrailEntry, now
+from reviewer.review.store import format_1, schema
 
 
 class DamagedStoreError(FileError):
     """The file is left as it is."""
 
 
+class ForeignStoreError(FileError):
+    """The review was made for other samples than the recording holds."""
+
+
 class ConflictError(FileError):
     """Another window or program changed the same record first."""
 
 
-class EditKind(StrEnum):
-    DO = "do"
-    UNDO = "undo"
-    REDO = "redo"
-    RECORD = "record"
-    """Done by a batch command: audited, but no step in anyone's undo."""
-
-
 class Identity(NamedTuple):
+    """The recording that a review belongs to."""
+
     fingerprint: str
     path_hash: str
+    sample_bytes: int = 0
+    """How many bytes the fingerprint was taken from. With this, a file is known again after it has grown."""
+
+
+class News(NamedTuple):
+    """The edits that were made after a known one."""
+
+    entries: list[TrailEntry]
+    changes: list[Change]
 
 
 @dataclass(frozen=True)
-class TrailEntry:
-    """A line of the audit trail. `target` is the entry that an undo or redo refers to."""
-
-    number: int
-    made_at: str
-    rater: str
-    login: str
-    action: EditKind
-    target: int | None
-    label: str
-
-
 class Store:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    path: Path
+    owner: Identity
+    """Every transaction checks that the file is still this recording's review."""
+    channel_names: tuple[str, ...] = ()
+    """The recording's, for converting format 1, which knew channels by their numbers."""
+    wait_s: float = 10.0
+    """How long to wait for another program's lock."""
 
     def identity(self) -> Identity | None:
-        """Whose review this is. None when there is none yet."""
+        """Whose review the file really is. None when there is no review in it yet."""
         if not self.path.exists():
             return None
-        with self._transaction() as database:
-            if not self._has_tables(database):
+        with self._connection() as database:
+            if not self._version(database):
                 return None
-            return Identity(*database.execute("SELECT fingerprint, path_hash FROM recording").fetchone())
+            return Identity(*database.execute("SELECT * FROM recording").fetchone())
 
-    def create(self, identity: Identity) -> None:
+    def is_older_format(self) -> bool:
+        with self._connection() as database:
+            return 0 < self._version(database) < schema.FORMAT_VERSION
+
+    def create(self) -> None:
         """Harmless when another program has just done the same."""
-        with self._transaction(write=True, create=True) as database:
-            if not self._has_tables(database):
+        with self._connection(write=True, create=True) as database:
+            if not self._version(database):
                 for statement in schema.TABLES:
                     database.execute(statement)
-                database.execute("INSERT INTO recording VALUES (?, ?)", identity)
+                database.execute("INSERT INTO recording VALUES (?, ?, ?)", self.owner)
                 database.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
                 database.execute(f"PRAGMA user_version = {schema.FORMAT_VERSION}")
 
-    def rebind(self, identity: Identity) -> None:
-        with self._transaction(write=True) as database:
-            database.execute("UPDATE recording SET fingerprint = ?, path_hash = ?", identity)
+    def rebind(self) -> None:
+        """Makes the review the owner's, whichever recording it was made for."""
+        with self._connection(write=True) as database:
+            self._convert(database)
+            database.execute("UPDATE recording SET fingerprint = ?, path_hash = ?, sample_bytes = ?", self.owner)
+
+    def convert(self) -> None:
+        """Brings a file of an older format up to date, as the first `write` would."""
+        with self._transaction(write=True):
+            pass
 
     def load(self) -> tuple[Contents, list[TrailEntry]]:
+        with self._transaction(verify=True) as database:
+            return schema.read_contents(database), schema.read_trail(database)
+
+    def news(self, known: TrailEntry | None) -> News | None:
+        """What was edited after `known`. None when only `load` can tell, as after a detector's run or a restore."""
+        with self._connection() as database:
+            self._check_owner(database)
+            entries = schema.read_trail(database, known.number if known else 0)
+            if known and entries[:1] != [known]:
+                return None
+            entries = entries[1:] if known else entries
+            if not entries:
+                return News([], [])
+            if self._version(database) < schema.FORMAT_VERSION:
+                return None
+            made = schema.read_changes(database, entries[0].number)
+            return News(entries, [change for changes in made.values() for change in changes])
+
+    def additions_after(self, known: Contents) -> list[Run | Proposal]:
+        """The runs and proposals that `known` lacks."""
         with self._transaction() as database:
-            if not self._has_tables(database) or database.execute("PRAGMA quick_check").fetchone()[0] != "ok":
-                raise sqlite3.DatabaseError("malformed")
             runs = {row["id"]: schema.run_from(row) for row in database.execute("SELECT * FROM runs ORDER BY rowid")}
-            rows = database.execute("SELECT * FROM proposals ORDER BY rowid")
-            proposals = {row["id"]: schema.proposal_from(row, runs) for row in rows}
-            decisions, reviewed, settings = (
-                {row["id"]: schema.record_from(table, row) for row in database.execute(f"SELECT * FROM {table}")}
-                for table in ("decisions", "reviewed", "settings")
-            )
-            rows = database.execute("SELECT * FROM edits ORDER BY number")
-            trail = [TrailEntry(row[0], row[1], row[2], row[3], EditKind(row[4]), row[5], row[6]) for row in rows]
-            return Contents(runs, proposals, decisions, reviewed, settings, trail[-1].number if trail else 0), trail
+            # Proposals are never removed, so the new ones are the last rows.
+            rows = database.execute("SELECT * FROM proposals WHERE rowid > ? ORDER BY rowid", (len(known.proposals),))
+            new_runs = (run for run in runs.values() if known.runs.get(run.id) != run)
+            return [*new_runs, *(schema.proposal_from(row, runs) for row in rows)]
 
-    def last_edit(self) -> int:
+    def changes(self, first: int = 0, last: int = 2**62) -> dict[int, list[Change]]:
+        """What the audit trail's entries numbered `first` to `last` changed."""
         with self._transaction() as database:
-            return int(database.execute("SELECT coalesce(max(number), 0) FROM edits").fetchone()[0])
-
-    def changes_of(self, number: int) -> list[Change]:
-        with self._transaction() as database:
-            text = database.execute("SELECT changes FROM edits WHERE number = ?", (number,)).fetchone()[0]
-            return [
-                Change(*(row and schema.record_from(table, row) for row in (before, after)))
-                for table, before, after in json.loads(text)
-            ]
+            return schema.read_changes(database, first, last)
 
     def write(
         self,
@@ -120,61 +133,100 @@ class Store:
         *,
         target: int | None = None,
         additions: Sequence[Run | Proposal] = (),
-    ) -> TrailEntry:
-        """All of it is on disk when this returns, or none of it when this raises."""
+    ) -> list[TrailEntry]:
+        """All of it is on disk when this returns, or none of it when this raises.
+
+        Returns the end of the audit trail: the entry before this edit's, if there is one, and this edit's.
+        """
         with self._transaction(write=True) as database:
-            self._has_tables(database)
             for addition in additions:
-                _insert(database, addition, "IGNORE")
-            audit = []
-            for change in changes:
-                table = schema.TABLE_OF[type(change.record)]
-                row = database.execute(f"SELECT * FROM {table} WHERE id = ?", (change.record.id,)).fetchone()
-                found = row and schema.record_from(table, row)
-                # Settings belong to all raters, so there the last writer wins; the trail keeps what it replaced.
-                if found != change.before and not isinstance(change.record, Setting):
-                    raise ConflictError(self.path, "this mark was changed in another window; look at it again")
-                if change.after:
-                    _insert(database, change.after, "REPLACE")
-                else:
-                    database.execute(f"DELETE FROM {table} WHERE id = ?", (change.record.id,))
-                audit.append([table, *(record and schema.row_of(record) for record in (found, change.after))])
-            fields = (now(), rater, login_name(), action, target, label)
-            cursor = database.execute(
-                "INSERT INTO edits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", (*fields, json.dumps(audit))
-            )
-            return TrailEntry(cursor.lastrowid or 0, *fields)
+                schema.insert(database, addition)
+            made = [self._make(database, change, is_new=target is None) for change in changes]
+            fields = (now(), rater, login_name(), action, target, label, schema.changes_text(made))
+            cursor = database.execute("INSERT INTO edits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", fields)
+            return schema.read_trail(database, (cursor.lastrowid or 0) - 1)
 
     def copy_to(self, target: Path) -> None:
-        """A consistent copy, even while others write."""
-        with atomic_path(target) as draft, self._transaction() as database, closing(sqlite3.connect(draft)) as copy:
-            self._has_tables(database)
+        """Makes a consistent copy, even while others write. A copy that is damaged never reaches `target`."""
+        with atomic_path(target) as draft, self._connection() as database, closing(sqlite3.connect(draft)) as copy:
+            self._check_owner(database)
             database.backup(copy)
+            _verify(copy)
 
-    def _has_tables(self, database: sqlite3.Connection) -> bool:
+    def _make(self, database: sqlite3.Connection, change: Change, *, is_new: bool) -> Change:
+        """Returns the change as it was made, from what was really stored."""
+        record, table = change.record, TABLE_OF[type(change.record)]
+        row = database.execute(f"SELECT * FROM {table} WHERE id = ?", (record.id,)).fetchone()
+        found = row and schema.record_from(table, row)
+        # Of two people who set the same value, the later one wins. The trail keeps what that replaced.
+        if found != change.before and not (is_new and isinstance(record, Setting) and change.after):
+            raise ConflictError(self.path, "this was just changed in another window; look at it again")
+        if change.after:
+            schema.insert(database, change.after)
+        else:
+            database.execute(f"DELETE FROM {table} WHERE id = ?", (record.id,))
+        return Change(found, change.after)
+
+    def _version(self, database: sqlite3.Connection) -> int:
+        """The file's format version, or 0 for an empty file."""
         if not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-            return False
-        if database.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
+            return 0
+        version: int = database.execute("PRAGMA user_version").fetchone()[0]
+        if database.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID or version < 1:
             raise sqlite3.DatabaseError("it is not a review")
-        if database.execute("PRAGMA user_version").fetchone()[0] > schema.FORMAT_VERSION:
+        if version > schema.FORMAT_VERSION:
             raise NewerFormatError(self.path)
-        return True
+        return version
+
+    def _check_owner(self, database: sqlite3.Connection) -> None:
+        if not self._version(database):
+            raise sqlite3.DatabaseError("it is empty")
+        if database.execute("SELECT fingerprint FROM recording").fetchone()[0] != self.owner.fingerprint:
+            raise ForeignStoreError(
+                self.path,
+                "this review was made for a different recording of that name; open it in the window to choose",
+            )
+
+    def _convert(self, database: sqlite3.Connection) -> None:
+        if self._version(database) == 1:
+            format_1.convert(database, self.channel_names, self.owner.sample_bytes)
 
     @contextmanager
-    def _transaction(self, *, write: bool = False, create: bool = False) -> Iterator[sqlite3.Connection]:
+    def _transaction(self, *, write: bool = False, verify: bool = False) -> Iterator[sqlite3.Connection]:
+        """The owner's review in today's format. For reading, an older file is converted in memory and left as it is."""
+        with self._connection(write=write) as database:
+            self._check_owner(database)
+            if verify:
+                _verify(database)
+            if write or self._version(database) == schema.FORMAT_VERSION:
+                self._convert(database)
+                yield database
+                return
+            with closing(sqlite3.connect(":memory:")) as copy:
+                database.backup(copy)
+                copy.row_factory = sqlite3.Row
+                self._convert(copy)
+                yield copy
+
+    @contextmanager
+    def _connection(self, *, write: bool = False, create: bool = False) -> Iterator[sqlite3.Connection]:
+        """One transaction, whose failures are turned into refusals."""
         failure = "not saved" if write else "cannot be read"
         if not create and not self.path.exists():
             raise FileError(self.path, f"{failure}: the review file has been moved, or its drive disconnected")
         try:
-            with closing(sqlite3.connect(self.path, timeout=_BUSY_WAIT_S, isolation_level=None)) as database:
+            with closing(sqlite3.connect(self.path, timeout=self.wait_s, isolation_level=None)) as database:
                 database.row_factory = sqlite3.Row
                 database.execute("PRAGMA synchronous = EXTRA")
                 database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
                 yield database
                 database.execute("COMMIT")
         except sqlite3.OperationalError as error:
-            # Anything but a plain SQL error is the disk's or a lock's doing, and says nothing about the content.
-            if getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) != sqlite3.SQLITE_ERROR:
+            code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR)
+            if code == sqlite3.SQLITE_BUSY:
+                raise FileError(self.path, f"{failure}: another program has locked the review; try again") from error
+            # Anything but a plain SQL error is the disk's doing, and says nothing about the content.
+            if code != sqlite3.SQLITE_ERROR:
                 raise FileError(self.path, f"{failure}: {error}") from error
             raise self._damaged(error) from error
         except UnicodeEncodeError as error:
@@ -190,7 +242,12 @@ class Store:
         )
 
 
-def _insert(database: sqlite3.Connection, record: Record | Run | Proposal, on_conflict: str) -> None:
-    row = schema.row_of(record)
-    table, columns, blanks = schema.TABLE_OF[type(record)], ", ".join(row), ", ".join("?" * len(row))
-    database.execute(f"INSERT OR {on_conflict} INTO {table} ({columns}) VALUES ({blanks})", tuple(row.values()))
+def _verify(database: sqlite3.Connection) -> None:
+    """Raises if any page or index is damaged, or any text that should be JSON is not."""
+    if database.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
+        raise sqlite3.DatabaseError("it fails SQLite's integrity check")
+    for table, names in schema.JSON_COLUMNS.items():
+        present = {row[1] for row in database.execute(f"PRAGMA table_info({table})")}
+        valid = " AND ".join(f"json_valid({name})" for name in names if name in present)
+        if database.execute(f"SELECT count(*) FROM {table} WHERE NOT ({valid})").fetchone()[0]:
+            raise sqlite3.DatabaseError(f"its {table} cannot be read")

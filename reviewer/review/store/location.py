@@ -1,122 +1,127 @@
-"""Where a recording's review is kept, its backup, and what to do when it is damaged or belongs to another."""
+"""Where a recording's review is kept, and what to do when it is damaged, missing or another recording's."""
 
-import shutil
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 
-from reviewer.errors import FileError
+from reviewer.errors import FileError, ReviewerError
 from reviewer.files import is_writable, user_data_path
-from reviewer.recording.fingerprint import fingerprint
+from reviewer.recording.fingerprint import fingerprint, sample_bytes
+from reviewer.recording.opening import open_recording
 from reviewer.recording.recording import Recording
-from reviewer.review.records import id_for
+from reviewer.review.records import TrailEntry, id_for, timestamp_of
+from reviewer.review.settings import channel_names
+from reviewer.review.store import backups
+from reviewer.review.store.backups import SET_ASIDE, SUFFIX
 from reviewer.review.store.database import DamagedStoreError, Identity, Store
 
-SUFFIX = ".review.sqlite"
-_MISSING = "This recording was reviewed before, but its review file has gone. There is a backup."
-
-
-class ForeignStoreError(FileError):
-    """The review was made for other samples than the recording now holds."""
+MERGE_LABEL = "Merge another review"
 
 
 @dataclass(frozen=True)
 class Location:
-    identity: Identity
-    path: Path
-    """Where edits go."""
-    read_only_original: Path | None = None
-    """A review in a read-only folder: read from there until the first edit copies it to `path`."""
+    store: Store
+    """Where edits go. Its file is made at the first edit."""
+    original: Path | None = None
+    """A review that is read in its place until the first edit copies it there."""
     note: str = ""
     """For the user, when the review is not simply beside the recording."""
-    is_missing: bool = False
-    """There was a review here once, as its backup shows."""
+    other_review: Path | None = None
+    """Another review of the same samples, with work that this one may lack. `note` then says so."""
 
     @property
-    def backup_path(self) -> Path:
-        return user_data_path("backups", f"{self.identity.fingerprint}-{self.identity.path_hash}{SUFFIX}")
+    def identity(self) -> Identity:
+        return self.store.owner
+
+    @property
+    def path(self) -> Path:
+        return self.store.path
+
+    def waiting(self, wait_s: float) -> "Location":
+        """The same location, whose store waits this long for another program's lock."""
+        return replace(self, store=replace(self.store, wait_s=wait_s))
 
 
 def locate(recording: Recording) -> Location:
     """Creates nothing: looking at a recording leaves no file behind."""
-    path = recording.path.absolute()
-    identity = Identity(fingerprint(recording), id_for(path.resolve()))
-    beside = path.with_name(path.name + SUFFIX)
-    if not beside.exists():
-        beside = _adopt_orphan(beside, identity)
-    private = user_data_path("reviews", identity.fingerprint + SUFFIX)
-    if is_writable(path.parent) and (not beside.exists() or is_writable(beside)):
-        if _identity_or_none(private) != identity:
-            where = Location(identity, beside)
-            return (
-                replace(where, note=_MISSING, is_missing=True) if backup_time(where) and not beside.exists() else where
-            )
-        note = f"This review was begun while the folder was read-only, and is kept in {private}."
-    else:
-        note = f"The recording's folder is read-only, so this review is kept in {private}."
-    if not beside.exists():
-        return Location(identity, private, None, note)
-    if private.exists() and beside.stat().st_mtime > private.stat().st_mtime:
-        note += f" {beside.name} has changed since; merge it to see those decisions too."
-    return Location(identity, private, None if private.exists() else beside, note)
+    path, size = recording.path.absolute(), sample_bytes(recording)
+    identity = Identity(fingerprint(recording, size), id_for(path.resolve()), size)
+    names = channel_names([channel.label for channel in recording.channels])
+    beside = Store(path.with_name(path.name + SUFFIX), identity, names)
+    if not beside.path.exists():
+        beside = replace(beside, path=_adopt_orphan(beside))
+    private = replace(beside, path=user_data_path("reviews", identity.fingerprint + SUFFIX))
+
+    if not is_writable(path.parent) or (beside.path.exists() and not is_writable(beside.path)):
+        return _kept_privately(beside, private, "The recording's folder is read-only, so this review is kept in {}.")
+    if (owner := _owner_of(private.path)) is None:
+        return _with_backup_offered(Location(beside))
+    if owner.path_hash != identity.path_hash and not beside.path.exists():
+        note = "This review was begun on a copy in a read-only folder. The next edit saves it beside the recording."
+        return Location(beside, private.path, note)
+    ours, theirs = _trail_of(beside), _trail_of(private)
+    if owner.path_hash == identity.path_hash or (ours and ours[-1] in theirs[:-1]):
+        return _kept_privately(beside, private, "This review was begun in a read-only folder, and is kept in {}.")
+    if _lacks_edits(ours, theirs):
+        note = f"This recording was also reviewed in a read-only folder. Merge {private.path} to see those decisions."
+        return Location(beside, None, note, private.path)
+    return Location(beside)
 
 
 def existing_store(location: Location) -> Store | None:
-    """The store to read, once it is known to be this recording's."""
-    store = Store(location.path if location.path.exists() else location.read_only_original or location.path)
-    found = store.identity()
-    if found is None:
-        if store.path.exists() and location.backup_path.exists():
-            raise DamagedStoreError(
-                store.path, "this review file is empty; open the recording in the window to restore it"
-            )
-        return None
-    if found.fingerprint != location.identity.fingerprint:
-        raise ForeignStoreError(
-            store.path, "this review was made for a different recording of that name; open it in the window to choose"
-        )
-    return store
-
-
-def backup_time(location: Location) -> datetime | None:
-    with suppress(OSError):
-        return datetime.fromtimestamp(location.backup_path.stat().st_mtime)
+    """The store to read, or None when no review has been begun."""
+    store = location.store
+    if location.original and not store.path.exists():
+        store = replace(store, path=location.original)
+    if store.identity():
+        return store
+    if store.path.exists() and backups.backups_of(location.identity):
+        raise DamagedStoreError(store.path, "this review file is empty; open the recording in the window to restore it")
     return None
+
+
+def writable_store(location: Location) -> Store:
+    """The store that edits go to. It is made if it does not exist yet."""
+    store = location.store
+    try:
+        store.path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(store.path, f"not saved: {error.strerror}") from error
+    if not store.path.exists():
+        # The new review's backups would in time push out those of an earlier one.
+        for earlier in backups.backups_of(store.owner)[:1]:
+            with suppress(FileError):
+                backups.keep_for_good(replace(store, path=earlier))
+        if location.original:
+            replace(store, path=location.original).copy_to(store.path)
+    store.create()
+    if store.is_older_format():
+        with suppress(FileError):
+            backups.keep_for_good(store)
+    return store
 
 
 def set_aside(location: Location) -> Path | None:
     """Renames the store and its journal and starts an empty one. Returns the new name."""
-    aside = None
+    path, aside = location.path, None
     try:
-        if location.path.exists():
-            aside = _aside(location.path)
+        if path.exists():
+            aside = path.with_name(f"{path.name.removesuffix(SUFFIX)}{SET_ASIDE}{backups.stamp()}{SUFFIX}")
             with suppress(FileNotFoundError):
-                Path(f"{location.path}-journal").rename(f"{aside}-journal")
-            location.path.rename(aside)
-        location.path.parent.mkdir(parents=True, exist_ok=True)
+                Path(f"{path}-journal").rename(f"{aside}-journal")
+            path.rename(aside)
     except OSError as error:
-        raise FileError(location.path, error) from error
-    create_store(location)
+        raise FileError(path, error) from error
+    writable_store(replace(location, original=None))
     return aside
 
 
-def create_store(location: Location) -> None:
-    """The backup of an earlier review is kept under another name, or the new one's first edit would replace it."""
-    if not location.path.exists():
-        with suppress(OSError):
-            shutil.copyfile(location.backup_path, _aside(location.backup_path))
-    Store(location.path).create(location.identity)
-
-
-def _aside(path: Path) -> Path:
-    return path.with_name(f"{path.name.removesuffix(SUFFIX)}.set-aside-{datetime.now():%Y%m%d-%H%M%S-%f}{SUFFIX}")
-
-
 def restore_backup(location: Location) -> Path | None:
-    """Sets the store aside and puts the last backup in its place."""
-    backup = Store(location.backup_path)
-    backup.load()
+    """Sets the store aside and puts the newest sound backup in its place. Returns the old file's new name."""
+    backup = backups.latest_sound(location.store)
+    if backup is None:
+        raise FileError(location.path, "there is no backup of this review that can be read")
     aside = set_aside(location)
     backup.copy_to(location.path)
     return aside
@@ -124,26 +129,89 @@ def restore_backup(location: Location) -> Path | None:
 
 def rebind(location: Location) -> None:
     """Declares that the review is this recording's after all, as when the file was since extended."""
-    if location.read_only_original and not location.path.exists():
-        Store(location.read_only_original).copy_to(location.path)
-    Store(location.path).rebind(location.identity)
+    store = location.store
+    if location.original and not store.path.exists() and (owner := _owner_of(location.original)):
+        Store(location.original, owner).copy_to(store.path)
+    store.rebind()
 
 
-def _identity_or_none(path: Path) -> Identity | None:
+def _kept_privately(beside: Store, private: Store, note: str) -> Location:
+    note = note.format(private.path)
+    if not private.path.exists():
+        where = Location(private, beside.path if beside.path.exists() else None, note)
+        return where if where.original else _with_backup_offered(where)
+    if _lacks_edits(_trail_of(private), _trail_of(beside)):
+        note += f" {beside.path.name} has changed since; merge it to see those decisions too."
+        return Location(private, None, note, beside.path)
+    return Location(private, None, note)
+
+
+def _with_backup_offered(location: Location) -> Location:
+    """A recording that was reviewed before, under any name, must not open with an empty review in silence."""
+    store = location.store
+    if not backups.backups_of(store.owner, anywhere=True):
+        return location
     with suppress(FileError):
-        return Store(path).identity()
+        is_empty = store.identity() is None or not store.changes(1, 1)
+        if is_empty and (backup := backups.latest_sound(store)):
+            note = (
+                "This recording, or a copy of it, was reviewed before, but that review is not here. "
+                f"Its backup of {backups.time_of(backup.path):%Y-%m-%d %H:%M} is {backup.path}."
+            )
+            return replace(location, note=f"{location.note} {note}".strip(), other_review=backup.path)
+    return location
+
+
+def _trail_of(store: Store) -> list[TrailEntry]:
+    with suppress(FileError):
+        return store.load()[1]
+    return []
+
+
+def _lacks_edits(ours: list[TrailEntry], theirs: list[TrailEntry]) -> bool:
+    """Whether `theirs` ends with an edit that is not among `ours`, and that no later merge can have brought."""
+    if not theirs or theirs[-1] in ours:
+        return False
+    last = timestamp_of(theirs[-1].made_at)
+    return not any(entry.label == MERGE_LABEL and timestamp_of(entry.made_at) >= last for entry in ours)
+
+
+def _adopt_orphan(wanted: Store) -> Path:
+    """A review that was left behind when its recording was renamed follows it. Returns where the review is."""
+    folder = wanted.path.parent
+    # A review in use comes before one that was set aside, and of those the latest comes first.
+    for candidate in sorted(folder.glob(f"*{SUFFIX}"), key=lambda p: (SET_ASIDE not in p.name, p), reverse=True):
+        owner = _owner_of(candidate)
+        if owner is None or owner.fingerprint != wanted.owner.fingerprint:
+            continue
+        name, is_aside, _ = candidate.name.removesuffix(SUFFIX).partition(SET_ASIDE)
+        if _may_hold(folder / name, owner) or (is_aside and not _trail_of(replace(wanted, path=candidate))):
+            continue
+        if is_writable(folder):
+            with suppress(OSError):
+                return candidate.rename(wanted.path)
+        return candidate
+    return wanted.path
+
+
+def _may_hold(path: Path, owner: Identity) -> bool:
+    """False when the file has gone, or its name is now another recording's."""
+    if not path.exists():
+        return False
+    with suppress(ReviewerError), open_recording(path) as recording:
+        return fingerprint(recording) == owner.fingerprint
+    return True
+
+
+def _owner_of(path: Path) -> Identity | None:
+    """None also for a file that cannot be read."""
+    with suppress(FileError, OSError):
+        status = path.stat()
+        return _remembered_owner(path, (status.st_ino, status.st_size, status.st_mtime_ns))
     return None
 
 
-def _adopt_orphan(beside: Path, identity: Identity) -> Path:
-    """A review left behind when its recording was renamed follows it."""
-    for candidate in sorted(beside.parent.glob(f"*{SUFFIX}")):
-        if ".set-aside-" in candidate.name or candidate.with_name(candidate.name.removesuffix(SUFFIX)).exists():
-            continue
-        found = _identity_or_none(candidate)
-        if found and found.fingerprint == identity.fingerprint:
-            if is_writable(beside.parent):
-                with suppress(OSError):
-                    return candidate.rename(beside)
-            return candidate
-    return beside
+@lru_cache(maxsize=4096)
+def _remembered_owner(path: Path, _status: tuple[int, int, int]) -> Identity | None:
+    """Spares a batch from opening every review in a folder for each new recording."""
+    return Store(path, Identity("", ""), wait_s=1.0).identity()

@@ -70,7 +70,7 @@ def test_the_demo_says_that_it_is_simulated_and_has_proposals_waiting(user, monk
 
 def test_a_damaged_review_offers_its_backup(user, path):
     user.open(path)
-    user.drag(2, 5)
+    user.mark(2, 5)
     store = user.session.review.path
     user.press("Ctrl+W")
     store.write_bytes(b"damaged" * 999)
@@ -146,7 +146,7 @@ def test_importing_twice_adds_nothing_and_reports_what_lies_outside(user, path):
 
 def test_the_selection_is_exported_as_a_clip_with_its_marks(user, path):
     user.open(path)
-    user.drag(4, 6)
+    user.mark(4, 6)
     user.drag(2.02, 8.98, SHIFT)
     user.will_pick(path.with_name("clip.edf"))
     user.press("Ctrl+E")
@@ -179,7 +179,7 @@ def test_an_unexpected_error_shows_a_dialog_and_logs_no_patient_data(user, path)
 @pytest.mark.parametrize("keys", ["Ctrl+E", "Ctrl+Shift+E"])
 def test_exports_and_reports_default_to_the_consensus(user, path, keys):
     user.open(path)
-    user.drag(2, 5)
+    user.mark(2, 5)
     settled = user.session.review.seen_by(CONSENSUS)
     settled.apply(edits.add(settled, Span(20, 25), "absence"))
     user.wait_for(lambda: len(user.marks) == 2)

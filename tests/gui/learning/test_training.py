@@ -36,6 +36,7 @@ def test_a_technicians_first_day_halves_the_mistakes_of_the_second(user, tmp_pat
     while user.session.review.marks_in_state(State.UNDECIDED):
         user.press("A" if any(span.overlap_s(user.session.current.span) for span in day1[1]) else "R")
     for span in missed:
+        user.session.go_to(span.start_s)
         user.session.select_span(span)
         user.choose("Mark the selection as an event")
     user.choose("Declare the whole recording reviewed")
@@ -56,6 +57,7 @@ def reviewed(user, simulated):
     user.open(simulated)
     user.session.detectors.choose(["wilson"])
     for start_s in (50, 150, 250):
+        user.session.go_to(start_s)
         user.session.select_span(Span(start_s, start_s + 5))
         user.choose("Mark the selection as an event")
     user.choose("Declare the whole recording reviewed")

@@ -81,7 +81,7 @@ def test_a_fitted_gain_is_given_back_on_paging_away(user, path):
 
 def test_a_missed_event_is_drawn_retyped_noted_and_each_step_undone_and_redone(user, path):
     history = [user.marks]
-    user.drag(6, 2)
+    user.mark(6, 2)
     history.append(user.marks)
     user.press("4")
     history.append(user.marks)
@@ -210,7 +210,7 @@ def test_proposals_of_a_batch_run_appear_while_the_window_is_open(user, path):
 
 
 def test_detection_shows_progress_leaves_the_keys_working_and_can_be_cancelled(user, path, monkeypatch):
-    def endless(_recording, _model, progress):
+    def endless(_recording, _model, progress, on_found):
         while True:
             progress(0.4)
             threading.Event().wait(0.005)
@@ -254,7 +254,7 @@ def test_every_detector_shows_its_own_evidence(user, simulated):
 
 
 def test_the_comparison_counts_and_goes_to_misses_and_false_marks(user, path):
-    user.drag(2, 5)
+    user.mark(2, 5)
     user.press("N", "A", "R")
     user.choose("Compare with the accepted marks…")
     dialog = user.dialog()
@@ -276,12 +276,12 @@ def test_the_comparison_counts_and_goes_to_misses_and_false_marks(user, path):
 def test_a_run_that_ends_does_not_take_the_selection_from_under_a_note(user, path, monkeypatch):
     typing = threading.Event()
 
-    def slow(_recording, model, progress):
+    def slow(_recording, model, progress, on_found):
         typing.wait()
         return Detection(model, (Event(Span(90, 95), "absence", 0.9),), ())
 
     monkeypatch.setattr(detection, "detect", slow)
-    user.drag(2, 5)
+    user.mark(2, 5)
     user.press("Ctrl+R", "T")
     user.type("stared ")
     typing.set()

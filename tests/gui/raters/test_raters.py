@@ -77,7 +77,6 @@ def test_blind_mode_is_remembered_and_shows_nothing_of_other_raters(user, path, 
     assert "first" not in user.workspace.details.text.toPlainText()
     assert user.workspace.details.kind.findText("a secret type") < 0
     user.choose("Blind to other raters")
-    user.press("N")
     assert len(user.marks) == 4 and "Accepted by first" in user.workspace.details.text.toPlainText()
 
 

@@ -37,7 +37,7 @@ def test_what_is_typed_is_in_the_report_and_kept_with_the_review(user, dialog, t
     user.settle()
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("Typical &lt;absences&gt;.", "2 Jan 2024", "<b>1</b> of 2.5 s or more"))
-    assert "Saved the report" in user.messages and "Unfinished review" in user.messages
+    assert "Saved as" in user.messages and "Unfinished review" in user.messages
     assert kept_settings(user.session.review) == ReportSettings(2.5, "Typical <absences>.", "2024-01-02 drug")
 
 

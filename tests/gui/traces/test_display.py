@@ -298,7 +298,7 @@ def test_the_users_usual_settings_apply_to_new_recordings(user, known, tmp_path)
 
 
 def test_the_wheel_changes_no_type_and_no_unit(user, known):
-    user.drag(2, 5)
+    user.mark(2, 5)
     wheel(user.workspace.details.kind, QPoint(9, 9), -1)
     user.press("Ctrl+K")
     unit = user.dialog().table.cellWidget(0, 5)

@@ -59,7 +59,9 @@ def test_near_edges_meet_in_the_middle_and_far_ones_types_splits_and_omissions_a
     assert [Panel(review.contents).dispute(mark) for mark in open_disputes(review.contents)] == [
         "Edges differ by 3.0 s",
         "a: absence; b: artefact",
-        "One event or several?",
+        "b: accepted; a: read it, marked it with other edges",
+        "a: accepted; b: read it, marked it with other edges",
+        "b: accepted; a: read it, marked it with other edges",
         "a: accepted; b: read it, marked nothing",
     ]
 

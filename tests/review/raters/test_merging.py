@@ -11,6 +11,7 @@ from reviewer.review import edits
 from reviewer.review.raters.merging import plan_merge
 from reviewer.review.records import State
 from reviewer.review.review import Review
+from reviewer.review.settings import change_settings
 from reviewer.spans import Span
 from tests.support import proposing, write_noise_edf
 
@@ -179,12 +180,11 @@ def test_either_direction_gives_the_same_review_and_merging_again_changes_nothin
 
 def test_settings_are_filled_in_but_never_replaced_and_the_user_is_told(machine):
     here, there = machine(), machine()
-    here.apply(edits.change_setting("Set", "patient", "p1"))
-    for key in ("patient", "video"):
-        there.apply(edits.change_setting("Set", key, "p2"))
+    here.apply(change_settings("Set", {"patient": "p1"}))
+    there.apply(change_settings("Set", {"patient": "p2", "report/medication": "p2"}))
     notices = merge(here, there).notices
-    assert (here.setting("patient"), here.setting("video")) == ("p1", "p2")
-    assert "'patient'" in notices[0] and "'video'" in notices[1]
+    assert (here.setting("patient"), here.setting("report/medication")) == ("p1", "p2")
+    assert "patient's name" in notices[0] and "medication" in notices[1]
 
 
 def test_what_is_not_this_recordings_review_is_refused(machine, tmp_path):

@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
@@ -16,8 +17,7 @@ from reviewer.review import edits
 from reviewer.review.records import State
 from reviewer.review.review import Review
 from reviewer.review.store import location
-from reviewer.review.store.database import ConflictError, DamagedStoreError
-from reviewer.review.store.location import ForeignStoreError
+from reviewer.review.store.database import ConflictError, DamagedStoreError, ForeignStoreError
 from reviewer.spans import Span
 from tests.support import proposing, write_noise_edf
 
@@ -245,17 +245,21 @@ def test_a_damaged_store_is_set_aside_whole_and_the_backup_restored(review, path
     assert starts(reopened(path)) == [1, 5]
 
 
-def test_a_new_review_does_not_replace_the_backup_of_the_one_before(review, path):
+def test_a_new_review_does_not_replace_the_backup_of_the_one_before(review, path, user_home):
     add(review, 1)
     location.set_aside(review.location)
-    add(reopened(path), 5)
-    assert len(list(review.location.backup_path.parent.iterdir())) == 2
+    later = reopened(path)
+    for start_s in range(5, 15):
+        add(later, start_s)
+        later.back_up()
+    kept = [replace(review.location.store, path=file).load()[0] for file in (user_home / "backups").iterdir()]
+    assert review.contents in kept
 
 
 def test_a_store_from_a_newer_version_is_refused_and_untouched(review, path):
     add(review, 1)
     with closing(sqlite3.connect(review.path)) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 3")
     before = review.path.read_bytes()
     with pytest.raises(NewerFormatError):
         reopened(path)

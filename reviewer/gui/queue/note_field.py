@@ -1,0 +1,94 @@
+"""The field for notes. It writes on the selected mark, or makes a note at the cursor when the page shows none."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QFocusEvent
+
+from reviewer.clock import clock_text
+from reviewer.errors import ReviewerError
+from reviewer.gui.shell.context import Context
+from reviewer.gui.shell.widgets import TextField
+from reviewer.kinds import NOTE
+from reviewer.review import edits
+from reviewer.review.marks import Mark
+from reviewer.spans import Span
+
+_LONGEST_NOTE = 10_000
+_INTERRUPTIONS = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
+
+
+class NoteField(TextField):
+    """The first letter fixes where the note goes, whatever the page or the queue does while it is typed."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(placeholderText="Note (T)", maxLength=_LONGEST_NOTE)
+        self._session = session = context.session
+        self._spot: Span | None = None
+        """Where the note that is being typed belongs. None when none is."""
+        self._mark_id = ""
+        self._selection = session.selected_ids
+        # A note is saved at a pause in the typing, so that a crash cannot take a long one with it.
+        self._pause = QTimer(self, singleShot=True, interval=1500)
+        self._pause.timeout.connect(self.save)
+        self.textEdited.connect(self._typed)
+        self.returnPressed.connect(context.workspace.focus_page)
+        context.workspace.settling.connect(self.save)
+        session.selection_changed.connect(self._follow_selection)
+        session.view_changed.connect(self._show)
+
+    def save(self) -> bool:
+        """False if that failed. The text then stays in the field, and the next pause or key tries again."""
+        self._pause.stop()
+        if self._spot is None or not self.isModified():
+            return True
+        session, text = self._session, self.text()
+        self.setModified(False)
+        try:
+            if mark := self._mark:
+                is_erased = mark.kind == NOTE and mark.decision and not text.strip()
+                session.apply(edits.remove([mark]) if is_erased else edits.write_note(session.review, mark, text))
+            elif text.strip():
+                self._mark_id = session.apply(edits.add(session.review, self._spot, NOTE, note=text))[0].id
+                session.said.emit(f"Note at {clock_text(session.recording.start, self._spot.start_s)}.")
+        except ReviewerError as error:
+            self.setModified(True)
+            session.refused.emit(error)
+        return not self.isModified()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self._show()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self.save() if event.reason() in _INTERRUPTIONS else self._finish()
+
+    @property
+    def _mark(self) -> Mark | None:
+        return self._session.marks.by_id.get(self._mark_id)
+
+    def _typed(self) -> None:
+        if self._spot is None:
+            mark = self._session.mark_on_page
+            # Should a new run withdraw the mark meanwhile, the text becomes a note at its start.
+            self._spot = Span(mark.span.start_s, mark.span.start_s) if mark else self._session.spot
+            self._mark_id = mark.id if mark else ""
+        self.setModified(True)
+        self._pause.start()
+
+    def _follow_selection(self) -> None:
+        earlier, self._selection = self._selection, self._session.selected_ids
+        self._finish() if set(self._selection) - set(earlier) else self._show()
+
+    def _finish(self) -> None:
+        if self.save():
+            self._spot = None
+            self._show()
+
+    def _show(self) -> None:
+        if self._spot is not None:
+            return
+        mark = self._session.mark_on_page
+        self.setPlaceholderText("Note (T)" if mark else "Note at the cursor (T)")
+        if self.text() != (note := mark.note if mark else ""):
+            self.setText(note)
+            self.setCursorPosition(len(note) if self.hasFocus() else 0)

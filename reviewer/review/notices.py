@@ -1,0 +1,21 @@
+"""What anyone who uses a review must be told: it may lack decisions, or hold ones that are out of date."""
+
+from reviewer.review.raters.consensus import overtaken_count
+from reviewer.review.review import Review
+
+
+def cautions(review: Review) -> list[str]:
+    """Whole sentences, for exports, reports, training and commands."""
+    elsewhere = review.location.note if review.location.other_review else ""
+    return list(filter(None, (elsewhere, returned_notice(review), _overtaken_notice(review))))
+
+
+def returned_notice(review: Review) -> str:
+    count = len(review.returned_marks)
+    hidden = "1 proposal, which is" if count == 1 else f"{count} proposals, which are"
+    return f"An earlier version wrongly hid {hidden} now back in the queue as undecided." if count else ""
+
+
+def _overtaken_notice(review: Review) -> str:
+    count = overtaken_count(review)
+    return f"The raters have changed {count} of the settled marks since; bring the consensus up to date." * bool(count)

@@ -1,0 +1,59 @@
+"""The ids of a review's settings. Each holds one value, so that changing or undoing one leaves the others alone."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from reviewer.review.records import Contents, Edit, Setting
+
+CHANNEL = "channel/"
+"""Followed by the channel's name, a slash and the corrected field."""
+COMMENT = "comment/"
+"""Followed by the rater who wrote this comment for the report. A converted review may not know who did."""
+SEIZURE_LENGTH = "report/seizure_s"
+MEDICATION = "report/medication"
+CLIP = "video/"
+"""Followed by the file's name. It holds the clip's camera and timing, or None for a file that is not to be used."""
+PATIENT = "patient"
+RECEIPT = "input/"
+"""Followed by a detector's name. It tells a batch whether that run is still up to date."""
+MERGE_COUNTS = "merged"
+"""What merges have added to the counts of versions that the audit trail gives."""
+RETURNED = "returned/"
+"""Followed by a rater. It holds the ids of the proposals that format 1 wrongly hid from them."""
+
+
+def settings_under(contents: Contents, prefix: str) -> dict[str, Any]:
+    """The values of the settings whose ids start with `prefix`, by the rest of the id."""
+    return {key.removeprefix(prefix): each.value for key, each in contents.settings.items() if key.startswith(prefix)}
+
+
+def change_settings(label: str, values: Mapping[str, Any], removed: Sequence[str] = ()) -> Edit:
+    # Through JSON, so that what is shown now equals what is read back later.
+    put = (Setting(key, json.loads(json.dumps(value, allow_nan=False))) for key, value in values.items())
+    return Edit(label, tuple(put), tuple(Setting(key, None) for key in removed))
+
+
+def channel_names(labels: Sequence[str]) -> tuple[str, ...]:
+    """The names that corrections are kept under. Unlike a channel's number, its label survives the loss of another."""
+    totals, seen = Counter(labels), Counter[str]()
+    names = []
+    for label in labels:
+        seen[label] += 1
+        names.append(label if totals[label] == 1 else f"{label} ({seen[label]} of {totals[label]})")
+    return tuple(name.encode(errors="replace").decode() for name in names)
+
+
+def describe(key: str) -> str:
+    """A setting in the user's words."""
+    rest = key.partition("/")[2][:60]
+    words = {
+        CHANNEL: f"the correction of channel {rest.rpartition('/')[0]}",
+        COMMENT: f"the report's comment by {rest}" if rest else "the report's comment",
+        SEIZURE_LENGTH: "the shortest seizure",
+        MEDICATION: "the medication",
+        CLIP: f"the video clip {rest}",
+        PATIENT: "the patient's name",
+    }
+    return next((text for prefix, text in words.items() if key.startswith(prefix)), f"the setting '{key[:40]}'")
