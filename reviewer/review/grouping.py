@@ -74,7 +74,7 @@ def group_marks(
     marks = {decision.id: _decided_mark(decision, held[decision.id], proposals) for decision in own}
 
     for members in _open_events(unanswered, proposals):
-        leader, event = members[0], _event_name(members[0], proposals)
+        leader, event = members[0], _event_name(members, proposals)
         candidates = (id_for(rater, event, number) if number else id_for(rater, event) for number in count())
         mark_id = next(each for each in candidates if each not in marks and not is_taken(each))
         marks[mark_id] = Mark(mark_id, leader.span, State.UNDECIDED, leader.kind, None, *_by_type(members))
@@ -147,10 +147,14 @@ def _rank(source: Source, proposals: Proposals) -> tuple[int, str]:
     return proposals.ranks[source.run.id], ""
 
 
-def _event_name(leader: Source, proposals: Proposals) -> str:
-    """An id that is the same whichever run or rater leads the mark."""
-    first = leader.sources[0] if isinstance(leader, Decision) and leader.sources else leader.id
-    return proposals.first_of_event(proposals.by_id[first]).id if first in proposals.by_id else first
+def _event_name(members: _Members, proposals: Proposals) -> str:
+    """An id that is the same whichever run or rater leads the mark, for as long as it is still that event."""
+    first = members[0]
+    if isinstance(first, Decision) and first.sources:
+        made_on = proposals.by_id.get(first.sources[0])
+        still_shown = next((member for member in members if member.id == first.sources[0]), None)
+        first = still_shown or (made_on if made_on and same_event(first, made_on) else first)
+    return proposals.first_of_event(first).id if isinstance(first, Proposal) else first.id
 
 
 def _by_type(sources: Iterable[Source]) -> tuple[tuple[Proposal, ...], tuple[Decision, ...]]:

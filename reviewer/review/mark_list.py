@@ -82,7 +82,8 @@ class MarkList:
 
         # An open mark gives way to a decision that has its id, and takes the id back when that decision goes.
         namesakes = [self.by_id[each] for each in changed_ids if each in self.by_id]
-        made_on = [self._proposals.by_id.get(source) for each in (*before, *after) for source in each.sources]
+        source_ids = [source for each in (*before, *after) for source in each.sources]
+        made_on = [self._proposals.by_id.get(each) or contents.decisions.get(each) for each in source_ids]
         sources: dict[str, Source] = {}
         stale: dict[str, Mark] = {}
         seeds: list[Timed] = [*before, *after, *namesakes, *filter(None, made_on)]

@@ -73,7 +73,7 @@ class Session(QObject):
         self._place_timer = QTimer(self, singleShot=True, interval=400)
         self._place_timer.timeout.connect(self._save_place)
         self._poll_timer = QTimer(self, interval=2000)
-        self._poll_timer.timeout.connect(self._take_in_outside_edits)
+        self._poll_timer.timeout.connect(self.take_in_outside_edits)
 
     @property
     def recording(self) -> Recording:
@@ -225,6 +225,18 @@ class Session(QObject):
         self.marks_changed.emit()
         self.selection_changed.emit()
 
+    def take_in_outside_edits(self) -> None:
+        try:
+            if self.review.refresh(wait=False):
+                self.review_changed()
+        except (DamagedStoreError, ForeignStoreError, ReplacedRecordingError) as error:
+            if self._trouble != str(error):
+                self._trouble = str(error)
+                self.refused.emit(error)
+        except FileError:
+            # A store that is locked or out of reach is reported by the next edit, which is when it matters.
+            pass
+
     def _change(self, write: Callable[[], T]) -> T:
         before = self.review.contents
         try:
@@ -240,18 +252,6 @@ class Session(QObject):
         self.annotations = annotations
         self._annotation_index = SpanIndex(annotations, _span_of)
         self.annotations_loaded.emit()
-
-    def _take_in_outside_edits(self) -> None:
-        try:
-            if self.review.refresh(wait=False):
-                self.review_changed()
-        except (DamagedStoreError, ForeignStoreError, ReplacedRecordingError) as error:
-            if self._trouble != str(error):
-                self._trouble = str(error)
-                self.refused.emit(error)
-        except FileError:
-            # A store that is locked or out of reach is reported by the next edit, which is when it matters.
-            pass
 
     def _save_place(self) -> None:
         self._place_timer.stop()
