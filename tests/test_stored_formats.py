@@ -2,6 +2,7 @@
 
 import shutil
 import struct
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -15,9 +16,14 @@ from reviewer.gui.shell.state.place import Place
 from reviewer.gui.shell.state.view import View
 from reviewer.preferences import Preferences
 from reviewer.recording.opening import open_recording
+from reviewer.report.settings import ReportSettings, kept_settings
+from reviewer.review import edits
+from reviewer.review.notices import cautions
 from reviewer.review.patients import patient_of
+from reviewer.review.records import CONSENSUS, State
 from reviewer.review.review import Review
 from reviewer.simulation import simulate_recording
+from reviewer.spans import Span
 from reviewer.video.clips import clips_of
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "format-1"
@@ -68,6 +74,73 @@ def test_a_review_opens_whole_with_its_history(tmp_path):
     while review.undo():
         pass
     assert [mark.state for mark in review.marks] == ["undecided"]
+
+
+def stored_review(folder, fixture, rater="first"):
+    shutil.copyfile(fixture, folder / "a.edf.review.sqlite")
+    return Review(open_recording(write_recording(folder / "a.edf")), rater)
+
+
+def test_reading_a_format_1_review_leaves_its_file_as_it_is_and_editing_keeps_a_copy(tmp_path, user_home):
+    original = (VERSION_1 / "review.sqlite").read_bytes()
+    review = stored_review(tmp_path, VERSION_1 / "review.sqlite")
+    marks = review.marks
+    assert review.path.read_bytes() == original
+    review.apply(edits.declare_reviewed(review, Span(60, 70)))
+    assert Review(review.recording, "first").marks == marks
+    (kept,) = (user_home / "backups").glob("*set-aside*")
+    assert replace(review.location.store, path=kept).is_older_format()
+
+
+def test_proposals_that_format_1_hid_come_back_undecided_and_the_user_is_told(tmp_path):
+    """Format 1 showed only the four decided marks. An edge had been dragged over 14-19 s and back."""
+    review = stored_review(tmp_path, VERSION_1 / "review-hidden.sqlite")
+    assert [(mark.span, mark.state) for mark in review.marks if mark.decision] == [
+        ((5, 10), "accepted"),
+        ((29, 43), "accepted"),
+        ((60, 60.5), "rejected"),
+        ((80, 84), "accepted"),
+    ]
+    returned = [(14, 19), (30, 34), (38, 42), (57, 65)]
+    assert [mark.span for mark in review.marks if not mark.decision] == returned
+    assert [mark.span for mark in review.returned_marks] == returned
+    assert "wrongly hid 4 proposals" in " ".join(cautions(review))
+    review.apply(edits.decide(review, review.returned_marks, State.REJECTED))
+    assert cautions(review) == []
+    while review.undo():
+        pass
+    assert [mark.decision for mark in review.marks] == [None] * 7
+
+
+def test_the_settings_of_format_1_are_parted_among_their_authors_with_each_ones_undo(tmp_path):
+    first = stored_review(tmp_path, VERSION_1 / "review-raters.sqlite")
+    second, consensus = Review(first.recording, "second", blind=True), first.seen_by(CONSENSUS)
+    assert kept_settings(first) == ReportSettings(4, "By the first.", "2024-03-01 drug")
+    assert kept_settings(second).text == ""
+    assert ([mark.state for mark in consensus.marks], cautions(consensus)) == (["accepted"], [])
+    while first.undo():
+        pass
+    assert [(channel.bad, channel.stated_unit) for channel in first.recording.channels] == [
+        (False, "uV"),
+        (False, "mV"),
+    ]
+    assert second.redo() and [mark.span for mark in second.marks] == [(10, 15), (40, 45)]
+    consensus.refresh()
+    assert "bring the consensus up to date" in " ".join(cautions(consensus))
+
+
+def test_a_format_2_review_opens_whole_with_its_history(tmp_path):
+    review = stored_review(tmp_path, VERSION_1.with_name("format-2") / "review.sqlite")
+    assert [(mark.span, mark.state, mark.kind, mark.note) for mark in review.marks] == [
+        ((10, 15), "accepted", "absence", ""),
+        ((30, 34), "undecided", "absence", ""),
+        ((50, 50), "accepted", "note", "coughs"),
+    ]
+    assert (review.marks[0].decision.channels, review.marks[0].decision.signs) == (("Fp1",), ("staring",))
+    assert (review.recording.channels[1].stated_unit, kept_settings(review)) == ("mV", ReportSettings(4, "Typical."))
+    while review.undo():
+        pass
+    assert (review.contents.decisions, kept_settings(review)) == ({}, None)
 
 
 @pytest.mark.parametrize("path", sorted(VERSION_1.glob("model-*.json")), ids=lambda path: path.stem)

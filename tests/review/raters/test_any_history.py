@@ -1,6 +1,5 @@
 """Several raters on two machines do anything in any order. After each step, no event or record is lost."""
 
-from reviewer.review.settings import MERGE_COUNTS
 import os
 import random
 import shutil
@@ -20,6 +19,7 @@ from reviewer.review.raters.consensus import carry_over
 from reviewer.review.raters.merging import plan_merge
 from reviewer.review.records import CONSENSUS, Decision, State
 from reviewer.review.review import Review
+from reviewer.review.settings import MERGE_COUNTS
 from reviewer.spans import Span
 from tests.support import proposing, write_noise_edf
 
@@ -103,7 +103,10 @@ class Raters:
             [
                 *(partial(self.edit_marks, name, *each) for each in on_marks),
                 *(partial(self.step, name, each) for each in plain),
-                *(partial(self.step, name, each, may_set=True) for each in (self.detect, self.detect, self.correct, Review.redo)),
+                *(
+                    partial(self.step, name, each, may_set=True)
+                    for each in (self.detect, self.detect, self.correct, Review.redo)
+                ),
                 partial(self.step, rng.choice(HERE[:2]), self.merge_the_other_machines_review, may_set=True),
                 *[partial(self.step, CONSENSUS, self.settle), partial(self.both_accept, pick)] * 2,
                 partial(self.reopen, name),
