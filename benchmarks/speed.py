@@ -172,10 +172,6 @@ def under_load(folder: Path) -> str:
                 program.press(*keys)
                 program.wait_until_idle()
                 add(name, program, program.page("Right", 60))
-        with reviewer(marked) as program:
-            program.press("n")
-            program.wait_until_idle()
-            add("10,000 marks: accept and go on", program, program.page("a", 40), key="")
     with reviewer(long_files.ten_days(folder)) as program:
         program.wait_until_idle()
         program.press("Control_L+r")
