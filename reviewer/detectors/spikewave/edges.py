@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reviewer.arrays import Booleans, Complexes, Floats, Integers
 from reviewer.detectors.spikewave.beat import WAVE_HARMONICS, Beat
 from reviewer.detectors.spikewave.frames import SFREQ, complex_gain
-from reviewer.detectors.spikewave.stretch import Stretch, middle
+from reviewer.detectors.spikewave.stretch import Stretch, middle, shared_field
 from reviewer.spans import Span
 
 REACH_S = 2
@@ -23,7 +23,7 @@ def discharge_spans(stretch: Stretch) -> list[Span]:
     """More than one where rhythmic delta runs on from one discharge to the next."""
     beat = Beat(stretch)
     whole = stretch.filtered(complex_gain)
-    field = _field(whole[:, stretch.core])
+    field = shared_field(whole[:, stretch.core])
     spike_energy = (field @ stretch.spikes) ** 2
     bounds = _cycle_bounds(stretch, beat.phase, spike_energy)
     middles = (bounds[:-1] + bounds[1:]) / 2
@@ -79,14 +79,6 @@ def _first_spike(spike_energy: Floats, bounds: Integers, inside: Booleans, cycle
     start = max(0, int(bounds[cycle]) - lead)
     spiking = np.flatnonzero(spike_energy[start : bounds[cycle + 1] + lead] > heights[heights.size // 2] / 4)
     return start + int(spiking[0]) - lead // 2 if spiking.size else int(bounds[cycle])
-
-
-def _field(samples: Floats) -> Floats:
-    """The weights that add the leads up to what they share. A blink or a pop has another field, and shrinks."""
-    scales = 1 / np.maximum(samples.std(axis=1), 1e-6)
-    scaled = samples * scales[:, None]
-    field: Floats = np.linalg.eigh(scaled @ scaled.T)[1][:, -1] * scales
-    return field
 
 
 def _cycle_bounds(stretch: Stretch, phase: Floats, spike_energy: Floats) -> Integers:

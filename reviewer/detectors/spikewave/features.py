@@ -1,6 +1,7 @@
 """What makes a discharge one, measured on a stretch. No feature depends on voltage or polarity."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,10 @@ from reviewer.arrays import Complexes, Floats
 from reviewer.detectors.spikewave.averaging import shared_by_cycles
 from reviewer.detectors.spikewave.frames import SFREQ, wave_gain
 from reviewer.detectors.spikewave.leads import FOREHEAD, FRONTAL
-from reviewer.detectors.spikewave.stretch import Stretch, medians, typical
+from reviewer.detectors.spikewave.stretch import Stretch, medians, middle, spike_pull, typical
 from reviewer.dsp.conditioning import butterworth_gain
 from reviewer.dsp.cycles import likeness_by_lag
+from reviewer.dsp.spectral import fast_length
 
 FEWEST_A_SIDE = 2
 """With one lead a side, a loose electrode cannot be told from a focal seizure."""
@@ -42,6 +44,10 @@ class Features(NamedTuple):
     """Spikes over waves, as root mean squares, without the fast activity that the background has anyway."""
     cusp: float
     """Positive when the sharp part is only the tip of the wave, as in a blink. A true spike rises from the trough."""
+    wave_share: float
+    """The share of the power that lies at the rate of the cycles. Sharp bursts without slow waves have little."""
+    smoothness: float
+    """The median slope over the root mean square slope: 0.67 for noise, near 0 for square pulses."""
     muscle: float
     """Activity above 30 Hz over that of the spikes."""
     wave_rise: float | None
@@ -65,26 +71,59 @@ def features_of(stretch: Stretch) -> Features:
     spikes = stretch.spikes[:, core]
     waves = stretch.filtered(wave_gain)[:, core]
     muscle = stretch.filtered(_muscle_gain)[:, core]
+    samples, rate_hz = stretch.samples_uv[stretch.best, core], stretch.frequency_hz
     spike_size = _sizes(spikes)
     spike_rise = stretch.rise(frames.spikes_uv)
     new_share = 1.0 if spike_rise is None else math.sqrt(max(_LEAST_NEW_ENERGY, 1 - spike_rise**-2))
     return Features(
         rhythm=float(frames.rhythm[stretch.inside].mean()),
-        locking=_locking(stretch),
+        locking=float(np.abs(spike_pull(spikes**2, stretch.waves[:, core])).mean()),
         **shared_by_cycles(stretch)._asdict(),
         spike_likeness=_repeating(spikes, stretch.frequency_hz),
         spike_size=new_share * typical(spike_size / _sizes(waves)),
-        cusp=_cusp(spikes, stretch.waves[:, core]),
+        cusp=cusp(spikes, stretch.waves[:, core]),
+        wave_share=power_shares(samples, (0.7 * rate_hz, 1.35 * rate_hz, SFREQ))[0],
+        smoothness=smoothness(samples),
         muscle=typical(_sizes(muscle) / spike_size),
         wave_rise=stretch.rise(frames.waves_uv),
         spike_rise=spike_rise,
         abruptness=stretch.rise(frames.waves_uv, _JUST_BEFORE_S),
         symmetry=_symmetry(stretch),
-        eyes=_eyes(stretch),
+        eyes=eyes(stretch),
         duration_s=stretch.span.duration_s,
         frequency_hz=float(stretch.frequencies_hz[3 * stretch.frequencies_hz.size // 4]),
-        reference_only=_reference_only(stretch),
+        reference_only=reference_only(stretch),
     )
+
+
+def power_shares(rows: Floats, edges_hz: Sequence[float]) -> list[float]:
+    """How the power between the first edge and the last is shared among the bands. Each row counts alike."""
+    count = rows.shape[1]
+    taper = np.minimum(1, np.minimum(np.arange(1, count + 1), np.arange(count, 0, -1)) / (0.1 * count))
+    length = fast_length(max(count, SFREQ))
+    totals = np.cumsum(np.abs(np.fft.rfft(rows * taper, length)) ** 2, axis=1)
+    below = np.ceil(np.multiply(edges_hz, length / SFREQ) - 1).astype(int).clip(0, length // 2)
+    powers = np.diff(totals[:, below])
+    shares: list[float] = (powers / (powers.sum(axis=1, keepdims=True) + _TINY)).mean(axis=0).tolist()
+    return shares
+
+
+def smoothness(rows: Floats) -> float:
+    slopes = np.abs(np.diff(rows))
+    return middle(medians(slopes) / (np.sqrt((slopes**2).mean(axis=1)) + _TINY))
+
+
+def balance(stretch: Stretch, sizes_uv: Floats) -> float | None:
+    """The size over the smaller hemisphere as a share of that over the larger."""
+    by_side = _by_side(stretch, medians(sizes_uv[:, stretch.inside]))
+    return min(map(typical, by_side)) / max(map(typical, by_side)) if by_side else None
+
+
+def _by_side(stretch: Stretch, values: Floats) -> list[Floats]:
+    """The live leads' values over each hemisphere; nothing if either has too few."""
+    sides = np.array([lead.side for lead in stretch.leads])
+    by_side = [values[stretch.alive & (sides == side)] for side in ("left", "right")]
+    return by_side if min(side.size for side in by_side) >= FEWEST_A_SIDE else []
 
 
 def _muscle_gain(bins_hz: Floats) -> Floats:
@@ -98,14 +137,6 @@ def _sizes(rows: Floats) -> Floats:
     return np.sqrt(medians((pieces**2).mean(axis=2))) + _TINY
 
 
-def _locking(stretch: Stretch) -> float:
-    """Each second counts alike, or one large transient would look perfectly locked."""
-    energy, waves = stretch.spikes[:, stretch.core] ** 2, stretch.waves[:, stretch.core]
-    firsts = np.linspace(0, energy.shape[1], max(1, energy.shape[1] // SFREQ), endpoint=False).astype(int)
-    pulls = np.add.reduceat(energy * waves / (np.abs(waves) + _TINY), firsts, axis=1)
-    return float(np.abs((pulls / (np.add.reduceat(energy, firsts, axis=1) + _TINY)).mean(axis=1)).mean())
-
-
 def _repeating(rows: Floats, frequency_hz: float) -> float:
     width, period = min(rows.shape[1], _PIECE), SFREQ / frequency_hz
     least_lag, most_lag = math.floor(0.8 * period), min(math.ceil(1.25 * period), 2 * width // 3)
@@ -116,12 +147,12 @@ def _repeating(rows: Floats, frequency_hz: float) -> float:
     return float(likeness[:, least_lag:].max(axis=1).mean())
 
 
-def _cusp(spikes: Floats, waves: Complexes) -> float:
+def cusp(spikes: Floats, waves: Complexes) -> float:
     peaks = spikes * spikes * spikes
     return float(((peaks * waves.real).sum(axis=1) / (np.abs(peaks * waves).sum(axis=1) + _TINY)).mean())
 
 
-def _eyes(stretch: Stretch) -> float | None:
+def eyes(stretch: Stretch) -> float | None:
     sizes_uv = medians(stretch.frames.waves_uv[:, stretch.inside])
     rows = np.array([lead.row for lead in stretch.leads])
     forehead, behind = (sizes_uv[stretch.alive & (rows == row)] for row in (FOREHEAD, FRONTAL))
@@ -132,15 +163,11 @@ def _eyes(stretch: Stretch) -> float | None:
 
 
 def _symmetry(stretch: Stretch) -> float | None:
-    sides = np.array([lead.side for lead in stretch.leads])
-    by_side = [np.sort(stretch.likeness[stretch.alive & (sides == side)])[::-1] for side in ("left", "right")]
-    if min(side.size for side in by_side) < FEWEST_A_SIDE:
-        return None
-    better_halves = [float(side[: (side.size + 1) // 2].mean()) for side in by_side]
-    return min(better_halves) / (max(better_halves) + _TINY)
+    better_halves = [float(np.sort(side)[side.size // 2 :].mean()) for side in _by_side(stretch, stretch.likeness)]
+    return min(better_halves) / (max(better_halves) + _TINY) if better_halves else None
 
 
-def _reference_only(stretch: Stretch) -> bool:
+def reference_only(stretch: Stretch) -> bool:
     shared = stretch.alive & np.array([lead.shares_reference for lead in stretch.leads])
     # A few neighbouring electrodes do see nearly the same discharge.
     if shared.sum() < _FEWEST_SHARING:

@@ -48,8 +48,9 @@ class Frames:
     """How alike successive cycles are, at the period that suits all leads best."""
     waves_uv: Floats
     spikes_uv: Floats
-    log_size: Floats
-    """By frame: the logarithm of waves times spikes, averaged over the leads."""
+    log_waves: Floats
+    """By frame: the logarithm of `waves_uv`, averaged over the leads."""
+    log_spikes: Floats
     rhythm: Floats
     """By frame: the mean likeness of the better half of the leads."""
     frequency_hz: Floats
@@ -73,7 +74,7 @@ class FrameReader:
 
     def frames(self, segment: Span, wanted: range) -> Frames:
         rows, count = self._tiles.read(segment, wanted), len(self.leads)
-        return Frames(rows[:count], rows[count : 2 * count], rows[2 * count : -3], *rows[-3:])
+        return Frames(rows[:count], rows[count : 2 * count], rows[2 * count : -4], *rows[-4:])
 
     def _compute(self, segment: Span, frames: range) -> Floats:
         margin = _MARGIN_S * FRAME_RATE
@@ -93,9 +94,12 @@ class FrameReader:
         voters = np.maximum(1, ((~dead).sum(axis=0) + 1) // 2)
         rhythm = np.take_along_axis(np.cumsum(np.sort(likeness, axis=0)[::-1], axis=0), voters[None] - 1, 0) / voters
         by_lead = [likeness, *(np.sqrt(frame_sums(band**2, _HALF_FRAME) / _HALF_FRAME) for band in (waves, spikes))]
-        log_sizes = np.log(np.where(dead, 1, by_lead[1] * by_lead[2] + 1e-9)).sum(axis=0)
-        log_size = log_sizes / np.where(dead.all(axis=0), np.nan, (~dead).sum(axis=0))
-        by_frame = [log_size, rhythm, _HALF_SFREQ / (best + _CYCLE_LAGS[0])]
+        log_sizes = np.log(np.where(dead, 1, np.add(by_lead[1:], 1e-6))).sum(axis=1)
+        by_frame = [
+            log_sizes / np.where(dead.all(axis=0), np.nan, (~dead).sum(axis=0)),
+            rhythm,
+            _HALF_SFREQ / (best + _CYCLE_LAGS[0]),
+        ]
         rows = [*(np.where(dead, np.nan, values) for values in by_lead), *by_frame]
         return np.vstack(rows, dtype=np.float32)[:, margin:-margin]
 

@@ -1,18 +1,26 @@
-"""Which rhythmic stretches are worth a closer look. Ordinary EEG is faintly rhythmic hundreds of times an hour."""
+"""Which stretches are worth a closer look: the rhythmic ones, and those with large spikes and waves together."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from reviewer.arrays import Booleans, Floats
+from reviewer.detectors.background import lower_quartiles
 from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.spikewave.frames import FRAME_RATE, FrameReader, frames_in
 from reviewer.detectors.spikewave.stretch import AROUND, LEAST_BACKGROUND, RHYTHMIC, middle
+from reviewer.dsp.cycles import running_sum
 from reviewer.spans import Span
 
 LEAST_RHYTHM = 0.3
 SHORTEST_S = 1.0
+HIGH_WAVES_UV = 45.0
+"""As a root mean square: about 130 µV from trough to crest."""
 
-_FALTER_FRAMES = 2
+_HIGH_SPIKES_UV = 7.0
+_SURGE_WAVES, _SURGE_SPIKES = 2.5, 1.6
+_SMOOTHING = 5
 _STEP = 5 * FRAME_RATE
 _LONGEST_WHOLE_S, _AROUND_ENDLESS_S = 1800, 120
 _CHANCE_RHYTHM = 0.25
@@ -20,32 +28,59 @@ _LEAST_PROMISE = 0.3
 
 
 def rhythmic_spans(reader: FrameReader, segment: Span, window: Span) -> list[Span]:
-    """One that runs off the window is followed to its ends, so that it is the same in any window.
+    return _spans(lambda wanted: reader.frames(segment, wanted).rhythm > LEAST_RHYTHM, window, 2, SHORTEST_S)
 
-    One of over half an hour is too much to examine for every page, and is cut two minutes from the window.
+
+def large_spans(reader: FrameReader, segment: Span, window: Span) -> list[Span]:
+    """Where waves and spikes both surge out of the background, and where both keep up a high voltage."""
+
+    def log_sizes(wanted: range) -> Floats:
+        half = _SMOOTHING // 2
+        frames = reader.frames(segment, range(wanted.start - half, wanted.stop + half))
+        return running_sum(np.array([frames.log_waves, frames.log_spikes]), _SMOOTHING)[:, half:-half] / _SMOOTHING
+
+    def surges(wanted: range) -> Booleans:
+        first, stop = wanted.start // _STEP * _STEP, -(-wanted.stop // _STEP) * _STEP
+        sizes = log_sizes(range(first - AROUND, stop + AROUND))
+        background = np.repeat(lower_quartiles(sizes, 2 * AROUND + _STEP, _STEP)[0], _STEP, axis=1)
+        raised = sizes[:, AROUND:-AROUND] - background > np.log([[_SURGE_WAVES], [_SURGE_SPIKES]])
+        return np.asarray(raised.all(axis=0))[wanted.start - first : wanted.stop - first]
+
+    def is_high(wanted: range) -> Booleans:
+        return np.asarray((log_sizes(wanted) > np.log([[HIGH_WAVES_UV], [_HIGH_SPIKES_UV]])).all(axis=0))
+
+    high = _spans(is_high, window, 6, 3.5)
+    return _spans(surges, window, 4, 1.75) + [span for span in high if surges(frames_in(span)).mean() < 0.7]
+
+
+def _spans(holds: Callable[[range], Booleans], window: Span, falter: int, shortest_s: float) -> list[Span]:
+    """The runs of frames in which a criterion holds, though it may fail for `falter` frames in a row.
+
+    One that runs off the window is followed to its ends, so that it is the same in any window. One of over half an
+    hour is too much to examine for every page, and is cut two minutes from the window.
     """
-
-    def is_rhythmic(first: int) -> bool:
-        return bool((reader.frames(segment, range(first, first + _FALTER_FRAMES + 1)).rhythm > LEAST_RHYTHM).any())
-
     wanted = frames_in(window)
-    first, stop, furthest = wanted.start, wanted.stop, _LONGEST_WHOLE_S * FRAME_RATE + _STEP
-    while first > wanted.start - furthest and is_rhythmic(first):
+    first, stop, furthest = wanted.start - _STEP, wanted.stop + _STEP, _LONGEST_WHOLE_S * FRAME_RATE + _STEP
+    holding = holds(range(first, stop))
+    while first > wanted.start - furthest and holding[: falter + 1].any():
         first -= _STEP
-    while stop < wanted.stop + furthest and is_rhythmic(stop - _FALTER_FRAMES - 1):
+        holding = np.append(holds(range(first, first + _STEP)), holding)
+    while stop < wanted.stop + furthest and holding[-falter - 1 :].any():
+        holding = np.append(holding, holds(range(stop, stop + _STEP)))
         stop += _STEP
-    runs = runs_of(reader.frames(segment, range(first, stop)).rhythm > LEAST_RHYTHM, _FALTER_FRAMES)
+    runs = [run for run in runs_of(holding, falter) if run[1] - run[0] >= shortest_s * FRAME_RATE]
     spans = [Span((first + start) / FRAME_RATE, (first + end) / FRAME_RATE) for start, end in runs]
     near = Span(wanted.start / FRAME_RATE, wanted.stop / FRAME_RATE).padded(_AROUND_ENDLESS_S)
-    spans = [span if span.duration_s <= _LONGEST_WHOLE_S else span.clipped(near) for span in spans]
-    return [span for span in spans if span.duration_s >= SHORTEST_S and span.overlap_s(window)]
+    return [
+        span if span.duration_s <= _LONGEST_WHOLE_S else span.clipped(near) for span in spans if span.overlap_s(window)
+    ]
 
 
 def is_promising(reader: FrameReader, segment: Span, span: Span) -> bool:
-    """The fainter or briefer the rhythm, the more it must exceed the EEG around it in size."""
+    """Ordinary EEG is faintly rhythmic hundreds of times an hour. The fainter or briefer, the larger it must be."""
     inside = frames_in(span)
     frames = reader.frames(segment, range(inside.start - AROUND, inside.stop + AROUND))
-    sizes, own = frames.log_size, slice(AROUND, -AROUND)
+    sizes, own = frames.log_waves + frames.log_spikes, slice(AROUND, -AROUND)
     known = np.isfinite(sizes)
     quiet = known & (frames.rhythm < RHYTHMIC)
     quiet[own] = False

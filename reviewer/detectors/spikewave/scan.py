@@ -9,21 +9,25 @@ import numpy as np
 
 from reviewer.arrays import Floats
 from reviewer.detectors.contract import Curve, Event, Evidence, Fitted, Lane, Scan
+from reviewer.detectors.spikewave.complexes import Complexes
 from reviewer.detectors.spikewave.edges import REACH_S, discharge_spans
 from reviewer.detectors.spikewave.features import FEWEST_A_SIDE, Features, features_of
 from reviewer.detectors.spikewave.frames import FRAME_RATE, FrameReader, Frames, frames_in
-from reviewer.detectors.spikewave.proposals import LEAST_RHYTHM, SHORTEST_S, is_promising, rhythmic_spans
+from reviewer.detectors.spikewave.joining import Part, joined
+from reviewer.detectors.spikewave.naming import kind_of, kind_of_rhythm
+from reviewer.detectors.spikewave.proposals import LEAST_RHYTHM, SHORTEST_S, is_promising, large_spans, rhythmic_spans
 from reviewer.detectors.spikewave.score import STOCK_WEIGHTS, Weights, ruled_out
 from reviewer.detectors.spikewave.settings import SpikeWaveParameters
 from reviewer.detectors.spikewave.stretch import Stretch, medians
+from reviewer.detectors.spikewave.trains import TrainFeatures, train_features, train_verdict
 from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
 from reviewer.recording.recording import Recording
-from reviewer.spans import Span, hull
+from reviewer.spans import Span, subtracted, total_s
 
 # A page shows the verdict on the whole of a candidate that runs off it.
 _CONTEXT_S = 30.0
-# Rhythm after a discharge belongs to it if its waves are this large, though its spikes have faded or it has slowed.
-_TAIL_RISE, _TAIL_RHYTHM, _LONGEST_TAIL_S = 2.5, 0.5, 6.0
+# A train that adds less than this to rhythmic discharges is those discharges, whose edges are finer.
+_LEAST_NEW_S = 1.25
 
 
 class Candidate(NamedTuple):
@@ -40,6 +44,8 @@ class SpikeWaveScan(Scan):
         self._weights = STOCK_WEIGHTS if fitted is None else Weights.from_fitted(fitted)
         self._reader = FrameReader(recording)
         self._examine = lru_cache(maxsize=256)(self._compute_candidates)
+        self._judge = lru_cache(maxsize=256)(self._compute_part)
+        self._examine_large = lru_cache(maxsize=64)(self._compute_trains)
         self.settle_s = 2 * REACH_S + SHORTEST_S + parameters.bridge_s + 2
         sides = [lead.side for lead in self._reader.leads]
         if min(sides.count("left"), sides.count("right")) < FEWEST_A_SIDE:
@@ -54,23 +60,15 @@ class SpikeWaveScan(Scan):
         return features_of(Stretch(self._reader, segment, span.clipped(segment)))
 
     def examined(self, segment: Span, window: Span) -> list[Candidate]:
-        """Every promising stretch with its features, before any verdict: what the coefficients are fitted on."""
+        """Every promising rhythm with its features, before any verdict: what the coefficients are fitted on."""
         found = [self._examine(segment, span) for span in rhythmic_spans(self._reader, segment, window)]
         return [candidate for candidate in chain(*found) if candidate.span.overlap_s(window)]
 
     def candidates(self, segment: Span, window: Span) -> list[Event]:
-        events: list[Event] = []
-        dropped: list[Event] = []
-        for candidate in sorted(self.examined(segment, window), key=lambda candidate: candidate.span):
-            event = self._judged(candidate)
-            follows = events and event.span.start_s <= events[-1].span.stop_s + self._parameters.bridge_s
-            if follows and (not event.dropped_by or _is_tail(candidate.features)):
-                best = event if not event.dropped_by and event.score > events[-1].score else events[-1]
-                events[-1] = replace(best, span=hull([events[-1].span, event.span]))
-            else:
-                (dropped if event.dropped_by else events).append(event)
-        events += [event for event in dropped if not any(event.span.overlap_s(other.span) for other in events)]
-        return sorted((self._typed(event, window) for event in events), key=lambda event: event.span)
+        parts = [self._judge(segment, candidate) for candidate in self.examined(segment, window)]
+        for large in large_spans(self._reader, segment, window):
+            parts += [part for part in self._examine_large(segment, large) if part.event.span.overlap_s(window)]
+        return [self._finished(event, window) for event in joined(parts, self._parameters.bridge_s)]
 
     def evidence(self, window: Span) -> Evidence:
         pieces: list[tuple[Floats, Frames]] = []
@@ -102,34 +100,72 @@ class SpikeWaveScan(Scan):
 
     def _candidate(self, segment: Span, span: Span) -> Candidate:
         stretch = Stretch(self._reader, segment, span)
-        channels = tuple(stretch.leads[row].derivation.name for row in stretch.best)
-        return Candidate(span, features_of(stretch), channels, round(stretch.frequency_hz, 1))
+        return Candidate(span, features_of(stretch), _channels(stretch), round(stretch.frequency_hz, 1))
 
-    def _judged(self, candidate: Candidate) -> Event:
+    def _compute_part(self, segment: Span, candidate: Candidate) -> Part:
         features, threshold = candidate.features, self._parameters.threshold
         event = Event(candidate.span, ABSENCE, 0.0, candidate.channels, frequency_hz=candidate.frequency_hz)
         opening = f"Cycles repeat at {candidate.frequency_hz:.1f} Hz ({features.rhythm:.2f} alike)"
         if failure := ruled_out(features):
-            return replace(event, dropped_by=failure[0], reason=f"{opening}, but {failure[1]}.")
-        score = round(self._weights.score(features), 3)
-        check = "" if score >= threshold else self._weights.shortfall(features)
-        verdict = f"Score {score:.2f} ({threshold:g} needed){check and f': {check}'}."
-        return replace(event, score=score, dropped_by=check, reason=f"{opening}; {_described(features)}. {verdict}")
+            event = replace(event, dropped_by=failure[0], reason=f"{opening}, but {failure[1]}.")
+        else:
+            score = round(self._weights.score(features), 3)
+            check = "" if score >= threshold else self._weights.shortfall(features)
+            event = self._scored(event, f"{opening}; {_described(features)}", score, check)
+        if not event.dropped_by:
+            event = _named(event, *kind_of_rhythm(Stretch(self._reader, segment, candidate.span), features))
+        return Part(event, features.wave_rise, features.rhythm)
 
-    def _typed(self, event: Event, window: Span) -> Event:
-        kind = ABSENCE if event.span.duration_s >= self._parameters.seizure_s else SHORT_DISCHARGE
+    def _compute_trains(self, segment: Span, large: Span) -> list[Part]:
+        """The irregular discharges in a stretch of large spikes and waves."""
+        rhythmic = (self._judge(segment, candidate).event for candidate in self.examined(segment, large))
+        known = [event.span for event in rhythmic if not event.dropped_by]
+
+        def is_new(span: Span) -> bool:
+            return total_s(subtracted([span], known)) >= _LEAST_NEW_S
+
+        if not is_new(large):
+            return []
+        spans = (span.clipped(segment) for span in Complexes(Stretch(self._reader, segment, large)).trains())
+        return [self._train(Stretch(self._reader, segment, span, by_size=True)) for span in spans if is_new(span)]
+
+    def _train(self, stretch: Stretch) -> Part:
+        features = train_features(stretch)
+        score, weakest = train_verdict(features)
+        score, frequency_hz = round(score, 3), round(features.frequency_hz, 1)
+        event = Event(stretch.span, ABSENCE, 0.0, _channels(stretch), frequency_hz=frequency_hz)
+        finding = f"{features.complexes} slow waves at about {frequency_hz:g} Hz each follow a spike"
+        check = "" if score and score >= self._parameters.threshold else weakest
+        event = self._scored(event, "; ".join([finding, *_rises(features)]), score, check)
+        if not event.dropped_by:
+            event = _named(event, *kind_of(stretch, frequency_hz, features.delta))
+        return Part(event, features.wave_rise)
+
+    def _scored(self, event: Event, finding: str, score: float, check: str) -> Event:
+        verdict = f"Score {score:.2f} ({self._parameters.threshold:g} needed){check and f': {check}'}."
+        return replace(event, score=score, dropped_by=check, reason=f"{finding}. {verdict}")
+
+    def _finished(self, event: Event, window: Span) -> Event:
+        kind = event.kind if event.span.duration_s >= self._parameters.seizure_s else SHORT_DISCHARGE
         return replace(event, span=event.span.clipped(window), kind=kind)
 
 
-def _is_tail(features: Features) -> bool:
-    large = (features.wave_rise or 0) >= _TAIL_RISE
-    return large and features.rhythm >= _TAIL_RHYTHM and features.duration_s <= _LONGEST_TAIL_S
+def _channels(stretch: Stretch) -> tuple[str, ...]:
+    return tuple(stretch.leads[row].derivation.name for row in stretch.best)
+
+
+def _named(event: Event, kind: str, why: str) -> Event:
+    return replace(event, kind=kind, reason=f"{event.reason} {why}".rstrip())
+
+
+def _rises(features: Features | TrainFeatures) -> list[str]:
+    if features.wave_rise is None or features.spike_rise is None:
+        return []
+    return [f"waves are {features.wave_rise:.1f} and spikes {features.spike_rise:.1f} times the background"]
 
 
 def _described(features: Features) -> str:
-    parts = [f"spikes are {features.locking:.0%} locked to the waves"]
-    if features.wave_rise is not None and features.spike_rise is not None:
-        parts.append(f"waves are {features.wave_rise:.1f} and spikes {features.spike_rise:.1f} times the background")
+    parts = [f"spikes are {features.locking:.0%} locked to the waves", *_rises(features)]
     if features.symmetry is not None:
         parts.append(f"the hemispheres are {features.symmetry:.0%} even")
     return "; ".join(parts)

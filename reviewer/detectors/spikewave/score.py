@@ -34,6 +34,7 @@ TERMS = {
     "spike_size": Term(0.06, 0.22, True, "spikes too small"),
     "sharpness": Term(0.02, 0.12, True, "nothing sharp repeats"),
     "cusp": Term(0.45, 0.1, False, "pointed waves, not spikes"),
+    "wave_share": Term(0.2, 0.55, False, "next to no slow wave"),
     "muscle": Term(1.0, 0.4, True, "muscle"),
     "wave_rise": Term(1.0, 3.0, True, "waves no larger than the background"),
     "spike_rise": Term(1.0, 2.0, True, "spikes no larger than the background"),
@@ -49,15 +50,17 @@ _LEAST_LOCKING, _LEAST_SHARPNESS = 0.15, 0.02
 _LEAST_SYMMETRY = 0.4
 _MOST_MUSCLE, _CHANCE_SPIKE_LIKENESS = 0.8, 0.45
 _LEAST_RISE = 1.22
+_LEAST_SMOOTHNESS = 0.2
+_LEAST_WAVE_SHARE, _PLAIN_WAVE_RISE = 0.3, 1.8
 _ENDLESS_S, _MOST_ENDLESS_SPIKE_SIZE = 30.0, 0.8
 
 
 def terms_of(features: Features) -> dict[str, float]:
     """What the coefficients multiply, each from 0 to 1. A feature that the recording cannot give counts 0.7."""
-    return {name: _scaled(term, getattr(features, name)) for name, term in TERMS.items()}
+    return {name: scaled(term, getattr(features, name)) for name, term in TERMS.items()}
 
 
-def _scaled(term: Term, value: float | None) -> float:
+def scaled(term: Term, value: float | None) -> float:
     if value is None:
         return _UNKNOWN
     if term.logarithmic:
@@ -83,6 +86,11 @@ def ruled_out(features: Features) -> tuple[str, str] | None:
         return TERMS["locking"].shortfall, f"nothing sharp repeats, and fast activity is only {locked}"
     if features.muscle > _MOST_MUSCLE and features.spike_likeness < _CHANCE_SPIKE_LIKENESS:
         return "muscle", "its fast activity is strongest above 30 Hz and never repeats its shape, as in chewing"
+    if features.smoothness < _LEAST_SMOOTHNESS:
+        return "electrode pulses", "it is flat between sudden steps, as a failing electrode is"
+    if features.wave_share < _LEAST_WAVE_SHARE and (features.wave_rise or 1) < _PLAIN_WAVE_RISE:
+        share = f"{features.wave_share:.0%} of the power ({_LEAST_WAVE_SHARE:.0%} needed)"
+        return TERMS["wave_share"].shortfall, f"its slow waves do not stand out, and hold {share}"
     if features.wave_rise is None or features.spike_rise is None:
         if features.duration_s > _ENDLESS_S and features.spike_size > _MOST_ENDLESS_SPIKE_SIZE:
             return "no start and no waves", "it never starts or stops and is mostly spikes, as a heartbeat is"
@@ -105,7 +113,9 @@ class Weights:
     @classmethod
     def from_fitted(cls, fitted: Fitted) -> "Weights":
         try:
-            weights = cls(float(fitted["intercept"]), {name: float(fitted["coefficients"][name]) for name in TERMS})
+            # Models made with version 1 of the detector have no weight for this sign.
+            stored = {"wave_share": 0.0, **fitted["coefficients"]}
+            weights = cls(float(fitted["intercept"]), {name: float(stored[name]) for name in TERMS})
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             raise ReviewerError("this spikewave model lacks a coefficient; train it again") from error
         if not math.isfinite(weights.intercept + sum(weights.coefficients.values())):
@@ -139,6 +149,7 @@ STOCK_WEIGHTS = Weights(
         "spike_size": 2.62,
         "sharpness": 2.4,
         "cusp": 4.2,
+        "wave_share": 0.0,
         "muscle": 1.97,
         "wave_rise": 0.14,
         "spike_rise": 0.0,

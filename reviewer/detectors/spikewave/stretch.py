@@ -22,7 +22,9 @@ Gain = Callable[[Floats], Floats]
 
 
 class Stretch:
-    def __init__(self, reader: FrameReader, segment: Span, span: Span, margin_s: int = 1) -> None:
+    def __init__(
+        self, reader: FrameReader, segment: Span, span: Span, margin_s: int = 1, *, by_size: bool = False
+    ) -> None:
         self.leads = reader.leads
         self.span = span
         first = math.floor(span.start_s * FRAME_RATE)
@@ -32,8 +34,9 @@ class Stretch:
         """The stretch itself among `frames`."""
         self.likeness: Floats = np.nan_to_num(self.frames.likeness[:, self.inside]).mean(axis=1)
         self.alive: Booleans = np.isfinite(self.frames.likeness[:, self.inside]).mean(axis=1) > 0.5
-        self.best = np.argsort(-self.likeness, kind="stable")[: max(1, (int(self.alive.sum()) + 1) // 2)]
-        """The better half of the leads."""
+        merit = np.nan_to_num(medians(self.frames.waves_uv[:, self.inside])) * self.alive if by_size else self.likeness
+        self.best = np.argsort(-merit, kind="stable")[: max(1, (int(self.alive.sum()) + 1) // 2)]
+        """The half of the leads that repeats best, or with `by_size` the half with the largest waves."""
         self.live = np.flatnonzero(self.alive) if self.alive.any() else self.best
         self.frequencies_hz = np.sort(self.frames.frequency_hz[self.inside])
         self.frequency_hz = float(self.frequencies_hz[self.frequencies_hz.size // 2])
@@ -46,13 +49,13 @@ class Stretch:
         self.bins_hz = np.fft.rfftfreq(length, 1 / SFREQ)
 
     @cached_property
-    def _spectrum(self) -> Complexes:
+    def spectrum(self) -> Complexes:
         # With any other `norm`, NumPy transforms in double precision and takes twice as long.
         return np.fft.rfft(self.samples_uv, norm="ortho")
 
     def filtered(self, gain: Gain, leads: Integers | None = None, speed: float = 1.0) -> Floats:
         """Of the best leads unless others are named, as are `spikes` and `waves`."""
-        spectrum = self._spectrum[self.best if leads is None else leads]
+        spectrum = self.spectrum[self.best if leads is None else leads]
         return np.fft.irfft(spectrum * gain_of(gain, self.bins_hz.size, speed), norm="ortho")
 
     @cached_property
@@ -63,7 +66,7 @@ class Stretch:
     @cached_property
     def waves(self) -> Complexes:
         """The analytic signal around the stretch's frequency; its angle is the place in the cycle."""
-        spectrum = self._spectrum[self.best] * (2 * bell(self.bins_hz / self.frequency_hz - 1, 0.3))
+        spectrum = self.spectrum[self.best] * (2 * bell(self.bins_hz / self.frequency_hz - 1, 0.3))
         return np.fft.ifft(spectrum, self.samples_uv.shape[1], norm="ortho")
 
     def rise(self, sizes_uv: Floats, before_s: float | None = None) -> float | None:
@@ -96,6 +99,25 @@ def bell(offsets: Floats, width: float) -> Floats:
     """A Gaussian that stops falling at a millionth, since arithmetic on far smaller numbers is slow."""
     result: Floats = np.exp(np.maximum(-0.5 * (offsets / width) ** 2, -14), dtype=np.float32)
     return result
+
+
+def shared_field(samples: Floats) -> Floats:
+    """The weights that add the leads up to what they share. A blink or a pop has another field, and shrinks."""
+    scales = 1 / np.maximum(samples.std(axis=1), 1e-6)
+    scaled = samples * scales[:, None]
+    field: Floats = np.linalg.eigh(scaled @ scaled.T)[1][:, -1] * scales
+    return field
+
+
+def spike_pull(energy: Floats, waves: Complexes) -> Complexes:
+    """By row: the angle is where in the wave the energy gathers, and the length, from 0 to 1, is how closely.
+
+    Each second counts alike, or one large transient would look perfectly locked.
+    """
+    firsts = np.linspace(0, energy.shape[1], max(1, energy.shape[1] // SFREQ), endpoint=False).astype(int)
+    pulls = np.add.reduceat(energy * waves / (np.abs(waves) + 1e-9), firsts, axis=1)
+    pull: Complexes = (pulls / (np.add.reduceat(energy, firsts, axis=1) + 1e-9)).mean(axis=1)
+    return pull
 
 
 def middle(values: Floats, share: float = 0.5) -> float:
