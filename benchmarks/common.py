@@ -1,6 +1,7 @@
 """What the benchmarks share: the sample collection, and tables for the docs."""
 
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -23,6 +24,12 @@ def reference_of(recording: Path) -> list[Span]:
     """The seizures in the events file beside a recording."""
     events = read_szcore(recording.with_name(recording.stem + SUFFIX)).events
     return [event.span for event in events if is_seizure(event.kind)]
+
+
+def person_of(recording: Path) -> str:
+    """The same for all of one person's files. A source that does not tell its people apart counts as one."""
+    several = re.match(r"ambulatory_SC4\d\d|siena_PN\d\d|frontal_\d|delhi|sleep_spinky", recording.stem)
+    return several[0] if several else recording.stem
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -11,6 +11,7 @@ from statistics import median
 from benchmarks.common import markdown_table, print_tables
 from benchmarks.spikewave_cases import (
     CONDITIONS,
+    FOLDERS,
     PATIENTS,
     Case,
     collection,
@@ -25,12 +26,12 @@ from reviewer.detectors.spikewave.fitting import Example, fit_weights
 from reviewer.detectors.spikewave.scan import SpikeWaveScan
 from reviewer.detectors.spikewave.score import TERMS, Weights
 from reviewer.detectors.spikewave.settings import SpikeWaveParameters
-from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
+from reviewer.kinds import ABSENCE, OTHER_SEIZURE, SHORT_DISCHARGE
 from reviewer.learning.scoring import Score, pooled, score_events
 from reviewer.simulation import simulate_recording
-from reviewer.spans import total_s
+from reviewer.spans import Span, total_s
 
-GROUPS = ("swd", "spliced", "background", "mimics", "low voltage", "simulated")
+GROUPS = (*FOLDERS, "low voltage", "simulated")
 _FITTING_SEEDS, _TESTING_SEEDS = range(24), range(100, 124)
 _FITTING_CONDITIONS = ("As recorded", "Fp1-T3 only", "F7-Fp1 only", "F4-C4 only")
 _EVEN_WEIGHTS = Weights(-1.4 * len(TERMS), dict.fromkeys(TERMS, 2.0))
@@ -43,9 +44,13 @@ def _real_cases(*, fitting: bool = False) -> Iterator[Case]:
 
 
 def _score(case: Case, condition: str, model: Model) -> Score:
-    """Every mark counts, short discharges too."""
-    marks = [event.span for event in detect(CONDITIONS[condition](case.recording), model).events]
-    return score_events(case.truth, marks, case.recording.recorded_s)
+    """Every mark counts, short discharges too. Only "other seizure" on a seizure that is no absence does not."""
+    recording = CONDITIONS[condition](case.recording)
+    events = detect(recording, model).events
+    marks = [event.span for event in events if (case.group, event.kind) != ("not_absences", OTHER_SEIZURE)]
+    stretch = recording.duration_s / case.recording.duration_s
+    truth = [Span(span.start_s * stretch, span.stop_s * stretch) for span in case.truth]
+    return score_events(truth, marks, recording.recorded_s)
 
 
 def _table(heading: str, scores: dict[str, dict[str, list[Score]]], groups: Sequence[str]) -> str:
@@ -79,7 +84,7 @@ def _examples(cases: Iterable[Case]) -> Iterator[tuple[int, Example]]:
     """With their folds. A candidate that is only partly a discharge is neither kind of example."""
     for case in cases:
         weight = _REAL_WEIGHT if case.fold >= 0 else _REAL_WEIGHT / 2
-        for condition in _FITTING_CONDITIONS:
+        for condition in _FITTING_CONDITIONS if len(case.recording.channels) > 2 else _FITTING_CONDITIONS[:1]:
             recording = CONDITIONS[condition](case.recording)
             for found in SpikeWaveScan(recording, SpikeWaveParameters()).examined(recording.span, recording.span):
                 touched = [span for span in case.truth if span.overlap_s(found.span)]
@@ -122,7 +127,7 @@ def day() -> str:
     every = score_events([event.span for event in truth], marks, simulation.recording.recorded_s)
     found = [
         score_events([event.span for event in truth if event.kind == kind], marks, every.recorded_s)
-        for kind in (ABSENCE, SHORT_DISCHARGE)
+        for kind in (ABSENCE, OTHER_SEIZURE, SHORT_DISCHARGE)
     ]
     asleep = sum(any(span.overlap_s(stage.span) for stage in simulation.sleep) for span in every.false)
     row = [

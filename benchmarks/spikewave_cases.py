@@ -10,7 +10,7 @@ import numpy as np
 from scipy.signal import butter, resample_poly, sosfiltfilt
 from scipy.signal.windows import tukey
 
-from benchmarks.common import reference_of, sample
+from benchmarks.common import person_of, reference_of, sample
 from benchmarks.spikewave_shapes import DISCHARGES, LOOK_ALIKES, Head
 from reviewer.arrays import Floats
 from reviewer.dsp.derivations import Deriver, read_derivations
@@ -21,9 +21,9 @@ from reviewer.simulation import Patient, simulate_recording
 from reviewer.spans import Span
 
 PATIENTS = ("l2d_6s", "mgh_10s", "mgh_50s")
-FOLDERS = ("swd", "spliced", "background", "mimics")
+FOLDERS = ("swd", "spliced", "clips_padded", "background", "mimics", "everyday", "not_absences")
 _LOW_VOLTAGE_UV = (60, 100)
-_FITTING_CHILDREN, _SHAPES_A_CHILD = 30, 7
+_FITTING_CHILDREN, _SHAPES_A_CHILD = 30, 8
 
 
 class Case(NamedTuple):
@@ -32,7 +32,7 @@ class Case(NamedTuple):
     group: str
     """Its folder, or how it was made."""
     fold: int = -1
-    """The patient whose discharges it holds. Recordings without any are dealt out in turn. -1 is simulated or drawn."""
+    """The patient whose discharges it holds. Other people are dealt out in turn. -1 is simulated or drawn."""
 
 
 def samples_of(recording: Recording) -> Floats:
@@ -48,6 +48,26 @@ def _changed(change: Callable[[Floats, Floats], Floats], recording: Recording) -
 def _with_mains(samples: Floats, times_s: Floats) -> Floats:
     sizes_uv = np.random.default_rng(0).uniform(20, 100, (len(samples), 1))
     return np.asarray(samples + sizes_uv * np.sin(2 * np.pi * 50 * times_s))
+
+
+def _with_noise(samples: Floats, _: Floats) -> Floats:
+    return np.asarray(samples + np.random.default_rng(0).normal(0, 5, samples.shape))
+
+
+def _every_other_channel(recording: Recording) -> Recording:
+    return recording.with_channels(
+        [replace(each, bad=bool(index % 2)) for index, each in enumerate(recording.channels)]
+    )
+
+
+def _resampled(sfreq: int, recording: Recording) -> Recording:
+    samples = resample_poly(samples_of(recording), sfreq, round(recording.channels[0].sfreq), axis=1, padtype="line")
+    return recording_from_array(samples, [channel.label for channel in recording.channels], sfreq)
+
+
+def _sped_up(speed: float, recording: Recording) -> Recording:
+    labels = [channel.label for channel in recording.channels]
+    return recording_from_array(samples_of(recording), labels, round(recording.channels[0].sfreq * speed))
 
 
 def one_channel(plus: str, minus: str, recording: Recording) -> Recording:
@@ -66,6 +86,11 @@ CONDITIONS: dict[str, Callable[[Recording], Recording]] = {
     "Amplitude × 2": partial(_changed, lambda samples, _: samples * 2),
     "Polarity reversed": partial(_changed, lambda samples, _: -samples),
     "Mains, 20-100 µV": partial(_changed, _with_mains),
+    "White noise, 5 µV": partial(_changed, _with_noise),
+    "Resampled to 100 Hz": partial(_resampled, 100),
+    "10% slower": partial(_sped_up, 0.9),
+    "20% faster": partial(_sped_up, 1.2),
+    "Every other channel": _every_other_channel,
     "Fp1-T3 only": partial(one_channel, "Fp1", "T7"),
     "F7-Fp1 only": partial(one_channel, "F7", "Fp1"),
     "F4-C4 only": partial(one_channel, "F4", "C4"),
@@ -73,11 +98,13 @@ CONDITIONS: dict[str, Callable[[Recording], Recording]] = {
 
 
 def collection() -> Iterator[Case]:
+    people: dict[str, int] = {}
     for folder in FOLDERS:
-        for number, path in enumerate(find_recordings([sample(f"eeg/{folder}")])):
+        for path in find_recordings([sample(f"eeg/{folder}")]):
             patients = [fold for fold, name in enumerate(PATIENTS) if path.stem.startswith(name)]
+            fold = patients[0] if patients else people.setdefault(person_of(path), len(people) % len(PATIENTS))
             with open_recording(path) as recording:
-                yield Case(recording, reference_of(path), folder, patients[0] if patients else number % len(PATIENTS))
+                yield Case(recording, [] if folder == "not_absences" else reference_of(path), folder, fold)
 
 
 def _children(fitting: bool) -> Iterator[tuple[Floats, Head, list[str]]]:
@@ -149,7 +176,7 @@ def unusual_patients(seeds: range) -> Iterator[Case]:
             discharge_hz=rng.uniform(2.5, 4.6),
             spike_ratio=rng.uniform(0.4, 1.4),
             spike_width_s=rng.uniform(0.02, 0.055),
-            spikes_per_wave=int(rng.choice([1, 1, 2, 3])),
+            spikes_per_wave=int(rng.choice([1, 1, 2, 4])),
             irregularity=rng.uniform(0.02, 0.08),
             seizure_s=6.0,
             seizures_per_hour=8,
@@ -157,7 +184,10 @@ def unusual_patients(seeds: range) -> Iterator[Case]:
             chewing_per_hour=12,
             flutters_per_hour=12,
             rocking_per_hour=12,
+            scratching_per_hour=8,
+            pulses_per_hour=4,
             delta_runs_per_hour=20,
+            theta_runs_per_hour=10,
         )
         simulation = simulate_recording(hours=0.2, seed=seed, sfreq=128, patient=patient)
         recording = _changed(lambda samples, _: samples, simulation.recording)

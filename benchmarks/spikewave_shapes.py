@@ -1,15 +1,20 @@
 """Discharges and their look-alikes drawn from formulas, in shapes that the three sample patients do not have."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.signal import butter, sosfiltfilt
 from scipy.signal.windows import tukey
 
 from reviewer.arrays import Floats
+from reviewer.kinds import POLYSPIKE_WAVE
 from reviewer.recording.electrodes import POSITIONS
+from reviewer.simulation import Patient
+from reviewer.simulation.signals import LABELS
+from reviewer.simulation.transients import ELECTRODE_PULSES, SCRATCHING, THETA_RUN, draw_transient
 
 Rng = np.random.Generator
 
@@ -68,6 +73,15 @@ def _discharge(
     return change(samples * size * rng.uniform(120, 300), head.sfreq)
 
 
+def _simulated(rng: Rng, head: Head, *, kind: str, **traits: Any) -> Floats:
+    """One of the simulator's events, from a new patient each time."""
+    patient = replace(Patient.from_seed(int(rng.integers(10**6))), discharge_uv=rng.uniform(200, 450), **traits)
+    length_s = rng.uniform(3.5, 9)
+    times_s = np.arange(int(length_s * head.sfreq)) / head.sfreq
+    rows = [LABELS.index(name) for name in head.electrodes]
+    return draw_transient(kind, rng, times_s, length_s, head.sfreq, patient)[rows]
+
+
 def _low_passed(samples: Floats, sfreq: int) -> Floats:
     return np.asarray(sosfiltfilt(butter(2, 15, fs=sfreq, output="sos"), samples))
 
@@ -124,7 +138,8 @@ def _periodic(rng: Rng, head: Head) -> Floats:
 
 
 DISCHARGES: dict[str, Callable[[Rng, Head], Floats]] = {
-    "Polyspike-wave": partial(_discharge, spikes=3, hz=(3.8, 3.2)),
+    "Irregular polyspike-wave": partial(_simulated, kind=POLYSPIKE_WAVE, spikes_per_wave=4),
+    "Regular polyspike-wave": partial(_discharge, spikes=3, hz=(3.8, 3.2)),
     "Spike on the wave's flank": partial(_discharge, spike_at=0.36),
     "Spike on the wave's tip": partial(_discharge, spike_at=0.6),
     "Tiny spikes": partial(_discharge, spike_ratio=(0.3, 0.25)),
@@ -145,4 +160,7 @@ LOOK_ALIKES: dict[str, Callable[[Rng, Head], Floats]] = {
     "Chewing": _chewing,
     "Heartbeat in one electrode": _heartbeat,
     "Periodic discharges": _periodic,
+    "Sharp bursts": partial(_simulated, kind=SCRATCHING),
+    "Electrode pulses": partial(_simulated, kind=ELECTRODE_PULSES),
+    "Temporal theta": partial(_simulated, kind=THETA_RUN),
 }

@@ -26,6 +26,7 @@ class Patient:
     spike_width_s: float = 0.025
     """The spike's width at half height. From about 0.045 s it is blunt."""
     spikes_per_wave: int = 1
+    """From 3 on it is polyspike-wave: each cycle has from one to this many, and is as long as they make it."""
     trough_ratio: float = 0.4
     """The depth of the positive transient after the spike, over the wave's height."""
     wave_skew: float = 0.8
@@ -67,7 +68,14 @@ class Patient:
     movements_per_hour: float = 9.0
     flutters_per_hour: float = 3.0
     rocking_per_hour: float = 2.0
+    scratching_per_hour: float = 0.9
+    pulses_per_hour: float = 0.5
     delta_runs_per_hour: float = 2.0
+    theta_runs_per_hour: float = 0.9
+
+    @property
+    def has_polyspikes(self) -> bool:
+        return self.spikes_per_wave >= 3
 
     @classmethod
     def from_seed(cls, seed: int) -> "Patient":

@@ -89,10 +89,11 @@ class Schedule:
         found = []
         seizures = self._exposure_h(_SEIZURES, _EXAMINATION_BOOST)
         count = round(patient.seizures_per_hour * seizures[-1])
+        kind = kinds.POLYSPIKE_WAVE if patient.has_polyspikes else kinds.ABSENCE
         longest_s = max(_SEIZURE_LIMITS_S[0], min(_SEIZURE_LIMITS_S[1], self._duration_s / 6))
         for _ in range(max(count, _FEWEST_SEIZURES) if patient.seizures_per_hour else 0):
             length_s = min(max(patient.seizure_s * self._rng.lognormal(0, 0.4), _SEIZURE_LIMITS_S[0]), longest_s)
-            found += self._claim(kinds.ABSENCE, length_s, seizures)
+            found += self._claim(kind, length_s, seizures)
         short = self._exposure_h(_SHORT_DISCHARGES, _EXAMINATION_BOOST)
         for _ in range(round(patient.short_discharges_per_hour * short[-1])):
             found += self._claim(kinds.SHORT_DISCHARGE, self._rng.uniform(1.2, 2.7), short)
@@ -107,6 +108,8 @@ class Schedule:
             (transients.MOVEMENT, patient.movements_per_hour, (1.5, 7), _RESTLESS),
             (transients.MUSCLE, patient.muscle_per_hour, (0.8, 10), _RESTLESS),
             (transients.ELECTRODE_POP, patient.pops_per_hour, (1, 5), {**_WAKING, N1: 0.5, N2: 0.3, N3: 0.3}),
+            (transients.SCRATCHING, patient.scratching_per_hour, (2, 10), {AWAKE: 1.0}),
+            (transients.ELECTRODE_PULSES, patient.pulses_per_hour, (1.5, 6), {AWAKE: 1.0}),
         ):
             exposure_h = self._exposure_h(weights, 1.5)
             for _ in range(round(per_hour * exposure_h[-1])):
@@ -124,6 +127,7 @@ class Schedule:
             (transients.SPINDLE, 5.0, (0.8, 2.2), {N2: 1.0, N3: 0.3}),
             (transients.K_COMPLEX, 1.5, (1.2, 1.8), {N2: 1.0, N3: 0.6}),
             (transients.VERTEX_WAVE, 2.0, (0.5, 0.7), {N1: 1.0, N2: 0.3}),
+            (transients.THETA_RUN, patient.theta_runs_per_hour / 60, (2, 7), {**_WAKING, N1: 5}),
         ):
             exposure_h = self._exposure_h(weights, 1.0)
             count = round(per_minute * 60 * exposure_h[-1])

@@ -43,9 +43,9 @@ class Simulation:
     events: tuple[SimulatedEvent, ...]
     """The truth: absences and short discharges, in time order."""
     artefacts: tuple[SimulatedEvent, ...]
-    """Chewing, muscle, electrode pop, movement, eyelid flutter and rocking."""
+    """Chewing, muscle, electrode pop, movement, eyelid flutter, rocking, scratching and electrode pulses."""
     normal_patterns: tuple[SimulatedEvent, ...]
-    """Blink, glance, delta run, spindle, K-complex and vertex wave."""
+    """Blink, glance, delta run, theta run, spindle, K-complex and vertex wave."""
     sleep: tuple[SimulatedEvent, ...]
     """The stages N1, N2, N3 and REM."""
 

@@ -35,7 +35,8 @@ _DEVIATIONS_PER_WIDTH = 2.355
 _DISCHARGE_MIXING = coherent_mixing(0.8)
 CHEWING, MUSCLE, ELECTRODE_POP, MOVEMENT = "chewing", "muscle", "electrode pop", "movement"
 EYELID_FLUTTER, ROCKING = "eyelid flutter", "rocking"
-BLINK, GLANCE, DELTA_RUN = "blink", "glance", "delta run"
+SCRATCHING, ELECTRODE_PULSES = "scratching", "electrode pulses"
+BLINK, GLANCE, DELTA_RUN, THETA_RUN = "blink", "glance", "delta run", "theta run"
 SPINDLE, K_COMPLEX, VERTEX_WAVE = "spindle", "K-complex", "vertex wave"
 RHYTHMIC_MIMICS = (CHEWING, EYELID_FLUTTER, ROCKING, DELTA_RUN)
 
@@ -45,7 +46,7 @@ _MIXING = coherent_mixing(0.7)
 def spike_wave(rng: np.random.Generator, times_s: Floats, length_s: float, sfreq: int, patient: Patient) -> Floats:
     """Generalized spike-wave, negative and frontal. It starts abruptly and fast, then slows while its spikes fade."""
     grid_s = np.arange(math.ceil(length_s * _GRID_HZ)) / _GRID_HZ
-    parts = _parts(rng, grid_s, length_s, patient)
+    parts = (_polyspike_parts if patient.has_polyspikes else _parts)(rng, grid_s, length_s, patient)
     anatomy = np.random.default_rng([patient.anatomy_seed, 1])
     result = np.zeros((HEAD_CHANNELS, times_s.size))
     # Spike, trough and wave have sources of their own, so the complex changes shape from one derivation to the next.
@@ -89,6 +90,31 @@ def _parts(rng: np.random.Generator, grid_s: Floats, length_s: float, patient: P
         rise_s = min(trough_s - 0.015, period_s / 2)
         phase = np.clip((since_s - rise_s) / (period_s - rise_s), 0, 1) ** patient.wave_skew
         parts[2, cycle] -= 0.85 * wave * np.abs(np.sin(np.pi * phase)) ** 1.5
+    return _centred(parts, grid_s, edges_s)
+
+
+def _polyspike_parts(rng: np.random.Generator, grid_s: Floats, length_s: float, patient: Patient) -> Floats:
+    """As `_parts`, but no two cycles are alike: spikes vary in number, spacing and height, and waves in length."""
+    parts = np.zeros((3, grid_s.size))
+    deviation_s = 0.8 * patient.spike_width_s / _DEVIATIONS_PER_WIDTH
+    edges_s = [0.0]
+    while edges_s[-1] < length_s:
+        count = rng.integers(1, patient.spikes_per_wave + 1)
+        peaks_s = edges_s[-1] - 0.03 + np.cumsum(0.065 * rng.lognormal(0, 0.2, count))
+        rise_s, wave_s = peaks_s[-1] + 0.03, 0.7 * rng.lognormal(0, 0.25) / patient.discharge_hz
+        stop_s = length_s if rise_s + wave_s > length_s - 0.2 else rise_s + wave_s
+        cycle = slice(round(edges_s[-1] * _GRID_HZ), round(stop_s * _GRID_HZ))
+        times_s, size = grid_s[cycle], rng.lognormal(0, 0.2)
+        for peak_s, height in zip(peaks_s, size * rng.lognormal(-0.15, 0.35, count), strict=True):
+            parts[0, cycle] -= height * patient.spike_ratio * bell(times_s, peak_s, deviation_s)
+            parts[1, cycle] += height * patient.trough_ratio * bell(times_s, peak_s + 0.033, 1.3 * deviation_s)
+        phase = np.clip((times_s - rise_s) / max(stop_s - rise_s, 0.1), 0, 1) ** patient.wave_skew
+        parts[2, cycle] -= size * rng.lognormal(0, 0.2) * np.abs(np.sin(np.pi * phase)) ** 1.2
+        edges_s.append(stop_s)
+    return _centred(parts, grid_s, np.array(edges_s))
+
+
+def _centred(parts: Floats, grid_s: Floats, edges_s: Floats) -> Floats:
     for part in parts:
         means = np.add.reduceat(part, np.round(edges_s[:-1] * _GRID_HZ).astype(int)) / np.diff(edges_s) / _GRID_HZ
         part -= np.interp(grid_s, (edges_s[:-1] + edges_s[1:]) / 2, means)
@@ -173,6 +199,33 @@ class _Transient:
         shape = np.sin(phase) + self.rng.uniform(0, 0.3) * np.sin(2 * phase + self.rng.uniform(0, 6))
         return np.asarray(sizes_uv * shape * self._swell(0.3, 0.5) * self._plateau(0.5, 0.5))
 
+    def scratching(self) -> Floats:
+        """Sharp bursts at 3-5 Hz with next to no slow wave, as from scratching the head or brushing the teeth."""
+        phase = self._phase(self.rng.uniform(3, 5), 0.06)
+        bursts = np.exp(self.rng.uniform(4, 9) * (np.cos(phase) - 1))
+        jolts = bursts * (0.25 + np.sin(self.rng.integers(3, 6) * phase + self.rng.uniform(0, 6)))
+        x, y = self.rng.uniform(-0.9, 0.9, 2)
+        field = (0.15 + field_at(x, y, 0.6, 0.6)) * self.rng.lognormal(0, 0.3, HEAD_CHANNELS)
+        sharp = (jolts + 0.3 * bursts * self._noise(muscle_spectrum)) * self._swell(0.25, 0.2) * self._plateau(0.2, 0.2)
+        return np.asarray(field[:, None] * sharp * self.patient.background_uv * self.rng.uniform(3, 7))
+
+    def electrode_pulses(self) -> Floats:
+        """A few electrodes lose and regain contact: square pulses of thousands of µV."""
+        result = np.zeros((HEAD_CHANNELS, self.times_s.size))
+        phase = self._phase(self.rng.uniform(2, 5), 0.2)
+        pulses = (1 + np.tanh(20 * (np.cos(phase) - self.rng.uniform(0, 0.7)))) / 2 * self._plateau(0.01, 0.01)
+        for row in self.rng.choice(EOG, self.rng.integers(1, 7), replace=False):
+            result[row] = self.rng.choice([-1, 1]) * log_uniform(self.rng, 1000, 3000) * pulses
+        return result
+
+    def theta_run(self) -> Floats:
+        """Plain or notched theta over one temple, as in drowsiness."""
+        phase = self._phase(self.rng.uniform(3.8, 6.5), 0.08)
+        field = field_at(self.rng.choice([-0.9, 0.9]), self.rng.uniform(-0.2, 0.5), 0.4, 0.45)
+        waves = np.sin(phase) + self.rng.uniform(0, 0.35) * np.sin(2 * phase + self.rng.uniform(0, 6))
+        size_uv = self.patient.background_uv * self.rng.uniform(2, 4) * self._swell(0.25, 0.4)
+        return np.outer(field, size_uv * waves * self._plateau(0.5, 0.5))
+
     def delta_run(self) -> Floats:
         """High rhythmic slowing without spikes, as children show when overbreathing or drowsy."""
         phase = self._phase(self.rng.uniform(1.8, 4.5), 0.13) - self.rng.uniform(-0.6, 0.6) * Y[:, None]
@@ -224,6 +277,7 @@ def _decaying_step(times_s: Floats, rise_s: float, decay_s: float) -> Floats:
 
 _SHAPES: dict[str, Callable[[_Transient], Floats]] = {
     kinds.ABSENCE: _Transient.spike_wave,
+    kinds.POLYSPIKE_WAVE: _Transient.spike_wave,
     kinds.SHORT_DISCHARGE: _Transient.spike_wave,
     CHEWING: _Transient.chewing,
     MUSCLE: _Transient.muscle,
@@ -231,6 +285,9 @@ _SHAPES: dict[str, Callable[[_Transient], Floats]] = {
     MOVEMENT: _Transient.movement,
     EYELID_FLUTTER: _Transient.eyelid_flutter,
     ROCKING: _Transient.rocking,
+    SCRATCHING: _Transient.scratching,
+    ELECTRODE_PULSES: _Transient.electrode_pulses,
+    THETA_RUN: _Transient.theta_run,
     BLINK: _Transient.blink,
     GLANCE: _Transient.glance,
     DELTA_RUN: _Transient.delta_run,

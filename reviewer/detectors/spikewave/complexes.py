@@ -11,7 +11,7 @@ from reviewer.detectors.spikewave.stretch import Stretch, gain_of, middle, share
 from reviewer.dsp.conditioning import butterworth_gain
 from reviewer.spans import Span
 
-FEWEST_COMPLEXES = 4
+FEWEST_COMPLEXES = 3
 
 # As shares of a cycle: where its spikes gather, and where its slow wave begins.
 _SPIKES_AT, _WAVE_FROM = 0.3, 0.6
@@ -60,7 +60,7 @@ class Complexes:
     def whole(self) -> Booleans:
         """The cycles inside the stretch that hold a spike and then a large, smooth wave."""
         least = np.maximum(_LEAST_SPIKE_OVER_CREST * self._on_crests, _LEAST_SPIKE_OVER_WAVE * self.waves)
-        return self.inside & self._large & (self.spikes > least)
+        return np.asarray(self.inside & self._large & (self.spikes > least))
 
     @property
     def frequency_hz(self) -> float:

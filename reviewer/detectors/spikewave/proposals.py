@@ -50,7 +50,7 @@ def large_spans(reader: FrameReader, segment: Span, window: Span) -> list[Span]:
         return np.asarray((log_sizes(wanted) > np.log([[HIGH_WAVES_UV], [_HIGH_SPIKES_UV]])).all(axis=0))
 
     high = _spans(is_high, window, 6, 3.5)
-    return _spans(surges, window, 4, 1.75) + [span for span in high if surges(frames_in(span)).mean() < 0.7]
+    return _spans(surges, window, 4, 1.5) + [span for span in high if surges(frames_in(span)).mean() < 0.7]
 
 
 def _spans(holds: Callable[[range], Booleans], window: Span, falter: int, shortest_s: float) -> list[Span]:
