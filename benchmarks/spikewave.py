@@ -36,7 +36,7 @@ _FITTING_SEEDS, _TESTING_SEEDS = range(24), range(100, 124)
 _FITTING_CONDITIONS = ("As recorded", "Fp1-T3 only", "F7-Fp1 only", "F4-C4 only")
 _EVEN_WEIGHTS = Weights(-1.4 * len(TERMS), dict.fromkeys(TERMS, 2.0))
 # A day holds far more mimics than these short files do; and each real discharge is met many times over.
-_MIMIC_WEIGHT, _REAL_WEIGHT = 3.0, 0.3
+_MIMIC_WEIGHT, _REAL_WEIGHT = 2.0, 0.3
 
 
 def _real_cases(*, fitting: bool = False) -> Iterator[Case]:

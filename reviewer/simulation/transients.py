@@ -105,7 +105,7 @@ def _polyspike_parts(rng: np.random.Generator, grid_s: Floats, length_s: float, 
         stop_s = length_s if rise_s + wave_s > length_s - 0.2 else rise_s + wave_s
         cycle = slice(round(edges_s[-1] * _GRID_HZ), round(stop_s * _GRID_HZ))
         times_s, size = grid_s[cycle], rng.lognormal(0, 0.2)
-        for peak_s, height in zip(peaks_s, size * rng.lognormal(-0.15, 0.35, count), strict=True):
+        for peak_s, height in zip(peaks_s, size * rng.lognormal(-0.45, 0.35, count), strict=True):
             parts[0, cycle] -= height * patient.spike_ratio * bell(times_s, peak_s, deviation_s)
             parts[1, cycle] += height * patient.trough_ratio * bell(times_s, peak_s + 0.033, 1.3 * deviation_s)
         phase = np.clip((times_s - rise_s) / max(stop_s - rise_s, 0.1), 0, 1) ** patient.wave_skew

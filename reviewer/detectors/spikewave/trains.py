@@ -1,6 +1,7 @@
 """Judges a train of large spikes and waves whose cycles do not repeat, as in polyspike-wave and slow spike-wave.
 
-Too few patients are at hand to fit weights, so every sign must be present and all count alike.
+Too few patients are at hand to fit weights, so every sign must be present and all count alike, except that
+the size of the waves counts double.
 """
 
 import math
@@ -29,11 +30,14 @@ class TrainFeatures(NamedTuple):
     """Spikes over waves, in height, in the median cycle."""
     peakedness: float
     """The kurtosis of the fast activity's envelope: 2 for noise, more for spikes with calm between them."""
+    evenness: float
+    """The small waves over the large. A seizure keeps its size, where movement comes in jolts."""
     delta: float
     """The share of the power at 1.4-4.5 Hz."""
     drift: float
     """The share below that, where movement is strongest."""
     theta: float
+    """The share of the power at 1.4-9 Hz that lies above 4.5 Hz."""
     muscle: float
     cusp: float
     smoothness: float
@@ -55,13 +59,14 @@ SIGNS = {
     "timing": Term(0.55, 1.6, False, TERMS["locking"].shortfall),
     "spike_size": Term(0.1, 0.35, True, TERMS["spike_size"].shortfall),
     "peakedness": Term(2.2, 4.5, True, "fast activity without spikes"),
-    "delta": Term(0.42, 0.6, False, TERMS["wave_share"].shortfall),
+    "evenness": Term(0.1, 0.42, False, "waves come in jolts"),
+    "delta": Term(0.2, 0.55, False, TERMS["wave_share"].shortfall),
     "drift": Term(0.24, 0.1, False, "movement"),
-    "theta": Term(0.26, 0.13, False, "theta"),
+    "theta": Term(0.4, 0.18, False, "theta"),
     "muscle": Term(0.5, 0.25, False, TERMS["muscle"].shortfall),
     "cusp": Term(0.3, 0.05, False, TERMS["cusp"].shortfall),
-    "smoothness": Term(0.24, 0.36, False, "electrode pulses"),
-    "wave_rise": Term(2.6, 6.0, True, "waves too small for an irregular discharge"),
+    "smoothness": Term(0.22, 0.36, False, "electrode pulses"),
+    "wave_rise": Term(2.6, 7.0, True, "waves too small for an irregular discharge"),
     "spike_rise": Term(1.7, 3.0, True, "spikes too small for an irregular discharge"),
     "wave_synchrony": Term(0.3, 0.55, False, "not generalized"),
     "spike_synchrony": Term(0.25, 0.4, False, "spikes not generalized"),
@@ -69,7 +74,7 @@ SIGNS = {
     "eyes": TERMS["eyes"],
     "frequency_hz": Term(1.3, 1.6, False, TERMS["frequency_hz"].shortfall),
 }
-_NEEDED_MEAN = 0.8
+_NEEDED_MEAN = 0.79
 """The mean of the signs that scores 0.5."""
 _FEWEST_FOR_SYNCHRONY = 4
 _PLAIN_PEAKEDNESS, _PLAIN_SYNCHRONY = 4.0, 0.45
@@ -81,6 +86,7 @@ def train_features(stretch: Stretch) -> TrainFeatures:
     found, core, frames = Complexes(stretch), stretch.core, stretch.frames
     cycles = max(1, int(found.inside.sum()))
     trace, energy = found.trace[None, core], np.abs(found.fast[core]) ** 2
+    envelope = np.abs(found.slow[core])
     drift, delta, theta, spikes, muscle = power_shares(trace, _BANDS_HZ)
     return TrainFeatures(
         complexes=int(found.whole.sum()),
@@ -88,9 +94,10 @@ def train_features(stretch: Stretch) -> TrainFeatures:
         timing=found.locking * math.sqrt(cycles),
         spike_size=middle((found.spikes / (found.waves + _TINY))[found.inside]),
         peakedness=float(((energy / (energy.mean() + _TINY)) ** 2).mean()),
+        evenness=middle(envelope, 0.25) / (middle(envelope, 0.9) + _TINY),
         delta=delta,
         drift=drift,
-        theta=theta,
+        theta=theta / (delta + theta + _TINY),
         muscle=math.sqrt(muscle / (spikes + _TINY)),
         cusp=cusp(found.fast.real[None, core], found.slow[None, core]),
         smoothness=smoothness(trace),
@@ -117,7 +124,7 @@ def train_verdict(features: TrainFeatures) -> tuple[float, str]:
         return 0.0, "no background to compare with"
     signs = {name: scaled(term, values[name]) for name, term in SIGNS.items()}
     weakest = min((name for name in SIGNS if values[name] is not None), key=signs.__getitem__)
-    mean = sum(signs.values()) / len(signs)
+    mean = (sum(signs.values()) + signs["wave_rise"]) / (len(signs) + 1)
     return (max(0.0, 0.5 + 1.5 * (mean - _NEEDED_MEAN)) if signs[weakest] else 0.0), SIGNS[weakest].shortfall
 
 

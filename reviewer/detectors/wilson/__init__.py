@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from reviewer.detectors.contract import (
     Scan,
 )
 from reviewer.detectors.intervals import runs_of
+from reviewer.detectors.wilson.rhythm import MARGIN_S, leading, rhythm_by_epoch, rhythm_of
 from reviewer.detectors.wilson.stages import (
     OPENING_S,
     WilsonParameters,
@@ -41,6 +43,8 @@ _MAINS_HZ = (50.0, 60.0)
 _NOTCH_WIDTH_HZ = 2.0
 _AMPLITUDE_BLOCK_S = 120
 _RATIO_BLOCK_S = 600
+_RHYTHM_BLOCK_S = 12
+_FURTHEST_S = 1800
 
 
 class WilsonScan(Scan):
@@ -63,6 +67,8 @@ class WilsonScan(Scan):
         self._amplitudes = Tiles(self._compute_amplitudes, _AMPLITUDE_BLOCK_S, keep=128)
         self._rows = len(derivations)
         self._ratios = Tiles(self._compute_ratios, _RATIO_BLOCK_S, keep=32)
+        self._rhythms = Tiles(self._compute_rhythms, _RHYTHM_BLOCK_S, keep=256)
+        self._judge = lru_cache(maxsize=64)(self._with_rhythm)
 
     def amplitudes(self, segment: Span, epochs: range) -> Floats:
         """One row for each of `names`. They depend on no threshold."""
@@ -73,14 +79,17 @@ class WilsonScan(Scan):
 
     def candidates(self, segment: Span, window: Span) -> list[Event]:
         epochs = epochs_in(window)
+        if self._parameters.least_rhythm:
+            epochs = self._to_whole_events(segment, epochs)
         events = events_from(self.ratios(segment, epochs), epochs.start, self.names, self._parameters)
+        events = [self._judge(segment, event) for event in events if event.span.overlap_s(window)]
         return [replace(event, span=event.span.clipped(window)) for event in events]
 
     def evidence(self, window: Span) -> Evidence:
         parameters = self._parameters
         steps: list[Floats] = [np.empty((3, 0))]
         active: list[Span] = []
-        dropped: list[Event] = []
+        judged: list[Event] = []
         for segment in self._recording.segments_in(window):
             epochs = epochs_in(window.clipped(segment))
             ratios = self.ratios(segment, epochs)
@@ -94,9 +103,7 @@ class WilsonScan(Scan):
                 for first, stop in runs_of(deciding >= parameters.ratio)
             ]
             around = window.padded(parameters.shortest_s + self.settle_s).clipped(segment)
-            dropped += [
-                event for event in self.candidates(segment, around) if event.dropped_by and event.span.overlap_s(window)
-            ]
+            judged += [event for event in self.candidates(segment, around) if event.span.overlap_s(window)]
         times_s, deciding, raised = np.concatenate(steps, axis=1)
         needed = min(parameters.channels, len(self.names))
         ratio = Curve(f"Reached by {_channels(needed)}", times_s, deciding)
@@ -105,7 +112,52 @@ class WilsonScan(Scan):
             Lane("Ratio", (ratio,), parameters.ratio, (0.3, 20.0), logarithmic=True, active=tuple(active)),
             Lane("Channels", (count,), needed, (0.0, len(self.names)), active=tuple(active)),
         )
-        return Evidence(lanes, tuple(dropped))
+        rhythm = (self._rhythm_lane(window, judged),) if parameters.least_rhythm else ()
+        return Evidence((*lanes, *rhythm), tuple(event for event in judged if event.dropped_by))
+
+    def _rhythm_lane(self, window: Span, events: list[Event]) -> Lane:
+        """Only events are measured, each in its own channels."""
+        steps: list[Floats] = [np.empty((2, 0))]
+        for event in events:
+            likeness, _ = self._leading(self._recording.segments_in(event.span)[0], event)
+            epochs = epochs_in(event.span)
+            edges_s = np.arange(epochs.start, epochs.stop + 1).clip(*event.span).repeat(2)[1:]
+            steps.append(np.stack([edges_s, np.append(likeness.repeat(2), np.nan)]))
+        curve = Curve("Likeness of cycles", *np.concatenate(steps, axis=1))
+        proposed = tuple(event.span.clipped(window) for event in events if not event.dropped_by)
+        return Lane("Rhythm", (curve,), self._parameters.least_rhythm, (0.0, 1.0), active=proposed)
+
+    def _to_whole_events(self, segment: Span, epochs: range) -> range:
+        """Widens `epochs` to the ends of the events that run off them, whose rhythm may lie anywhere."""
+        reach = self._parameters.bridge_s + 1
+
+        def is_raised(first: int) -> bool:
+            return bool(seizure_epochs(self.ratios(segment, range(first, first + reach + 1)), self._parameters).any())
+
+        first, stop = epochs.start, epochs.stop
+        while first > epochs.start - _FURTHEST_S and is_raised(first - 1):
+            first -= _RHYTHM_BLOCK_S
+        while stop < epochs.stop + _FURTHEST_S and is_raised(stop - reach):
+            stop += _RHYTHM_BLOCK_S
+        return range(first, stop)
+
+    def _leading(self, segment: Span, event: Event) -> tuple[Floats, Floats]:
+        return leading(self._rhythms.read(segment, epochs_in(event.span)), np.isin(self.names, event.channels))
+
+    def _with_rhythm(self, segment: Span, event: Event) -> Event:
+        least = self._parameters.least_rhythm
+        if not least or event.dropped_by:
+            return replace(event, reason=f"{event.reason} Movement and muscle can do this too.")
+        rhythm = rhythm_of(*self._leading(segment, event))
+        rates = "-".join(dict.fromkeys(f"{hz:.0f}" for hz in (rhythm.slowest_hz, rhythm.fastest_hz)))
+        finding = f"Its cycles, at {rates} Hz, are up to {rhythm.likeness:.2f} alike ({least:g} needed)."
+        check = "no lasting rhythm" if rhythm.likeness < least else "alpha that does not evolve" * rhythm.steady_alpha
+        return replace(event, reason=f"{event.reason} {finding}", dropped_by=check)
+
+    def _compute_rhythms(self, segment: Span, epochs: range) -> Floats:
+        sfreq = self._signal.sfreq
+        wanted = range((epochs.start - MARGIN_S) * sfreq, (epochs.stop + MARGIN_S) * sfreq)
+        return rhythm_by_epoch(self._signal.read(segment, wanted), sfreq)
 
     def _gain(self, bins_hz: Floats) -> Floats:
         gain = butterworth_gain(bins_hz, 6, high_hz=self._parameters.low_pass_hz)
@@ -143,8 +195,7 @@ def events_from(ratios: Floats, first_epoch: int, names: tuple[str, ...], parame
         length_s = stop - first
         reason = (
             f"For {duration_text(length_s)}, the EEG in at least {_channels(needed)} rose and fell about {ratio:.1f} "
-            f"times as much as in the background before it (threshold {parameters.ratio:g}). "
-            "Movement and muscle can do this too."
+            f"times as much as in the background before it (threshold {parameters.ratio:g})."
         )
         events.append(
             Event(
@@ -177,12 +228,12 @@ def _notes(recording: Recording, channel_count: int, parameters: WilsonParameter
 DETECTOR = Detector(
     name="wilson",
     title="Wilson amplitude",
-    summary="Marks where several channels become much more active than their background. "
-    "For long seizures of any type; artefacts trigger it too.",
-    version=1,
+    summary="Marks where several channels become rhythmic, and much more active than their background. "
+    "For long seizures of any type.",
+    version=2,
     presets={
         DEFAULT_PRESET: WilsonParameters(),
-        PUBLISHED_PRESET: WilsonParameters(low_pass_hz=100.0, bridge_s=0, shortest_s=0.0),
+        PUBLISHED_PRESET: WilsonParameters(low_pass_hz=100.0, bridge_s=0, shortest_s=0.0, least_rhythm=0.0),
     },
     scan=WilsonScan,
     refit="reviewer.learning.refits.wilson:WilsonRefit",
