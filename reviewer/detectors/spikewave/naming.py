@@ -11,7 +11,7 @@ _LEAST_SPIKE_RISE = 2.5
 # Sharp peaks a cycle. A regular discharge needs more, since one spike and its trough can make two in a bipolar lead.
 _IRREGULAR_RHYTHM, _IRREGULAR_PEAKS, _REGULAR_PEAKS = 0.42, 1.5, 2.6
 _LEAST_WAVE_SHARE = 0.4
-_PLAIN_LOCKING, _LEAST_BALANCE = 0.3, 0.65
+_PLAIN_LOCKING, _PLAIN_SYMMETRY, _LEAST_BALANCE = 0.3, 0.8, 0.65
 _BEFORE_S, _RHYTHM_BEFORE = 10, 0.3
 
 
@@ -32,6 +32,8 @@ def kind_of_rhythm(stretch: Stretch, features: Features) -> tuple[str, str]:
     """Focal seizures are rhythmic too. Where spikes are not plain, an absence must start abruptly and on both sides."""
     if features.locking < _PLAIN_LOCKING and (doubt := _unlike_an_absence(stretch, features)):
         return OTHER_SEIZURE, f"It is not typed as an absence: its spikes are not plain, and {doubt}."
+    if features.wave_rise is None and (features.symmetry or 1) < _PLAIN_SYMMETRY:
+        return OTHER_SEIZURE, "It is not typed as an absence: it is uneven, and has no start or end to be seen."
     return kind_of(stretch, features.frequency_hz, features.wave_share)
 
 

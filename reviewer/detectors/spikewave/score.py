@@ -51,7 +51,8 @@ _LEAST_SYMMETRY = 0.4
 _MOST_MUSCLE, _CHANCE_SPIKE_LIKENESS = 0.8, 0.45
 _LEAST_RISE = 1.22
 _LEAST_SMOOTHNESS = 0.2
-_LEAST_WAVE_SHARE, _PLAIN_RHYTHM, _PLAIN_WAVE_RISE = 0.3, 0.55, 1.8
+_PLAIN_LOCKING = 0.4
+_LEAST_WAVE_SHARE, _PLAIN_RHYTHM, _PLAIN_WAVE_RISE = 0.3, 0.5, 2.0
 _ENDLESS_S, _MOST_ENDLESS_SPIKE_SIZE = 30.0, 0.8
 
 
@@ -93,6 +94,8 @@ def ruled_out(features: Features) -> tuple[str, str] | None:
         share = f"{features.wave_share:.0%} of the power ({_LEAST_WAVE_SHARE:.0%} needed)"
         return TERMS["wave_share"].shortfall, f"its slow waves do not stand out, and hold {share}"
     if features.wave_rise is None or features.spike_rise is None:
+        if not plain and features.locking < _PLAIN_LOCKING:
+            return "no background to compare with", "it is too faint to be judged without EEG around it"
         if features.duration_s > _ENDLESS_S and features.spike_size > _MOST_ENDLESS_SPIKE_SIZE:
             return "no start and no waves", "it never starts or stops and is mostly spikes, as a heartbeat is"
     elif (rise := math.sqrt(features.wave_rise * features.spike_rise)) < _LEAST_RISE:
@@ -138,26 +141,26 @@ class Weights:
 
 
 STOCK_WEIGHTS = Weights(
-    intercept=-20.84,
+    intercept=-21.97,
     coefficients={
-        "rhythm": 0.39,
-        "wave_certainty": 1.65,
-        "jitter": 2.03,
-        "frequency_hz": 3.21,
-        "locking": 1.09,
-        "spike_certainty": 0.77,
-        "spike_likeness": 1.96,
-        "spike_size": 2.62,
-        "sharpness": 2.4,
-        "cusp": 4.2,
-        "wave_share": 0.0,
-        "muscle": 1.97,
-        "wave_rise": 0.14,
+        "rhythm": 0.76,
+        "wave_certainty": 1.47,
+        "jitter": 1.63,
+        "frequency_hz": 2.72,
+        "locking": 2.15,
+        "spike_certainty": 0.24,
+        "spike_likeness": 1.9,
+        "spike_size": 2.77,
+        "sharpness": 1.38,
+        "cusp": 4.77,
+        "wave_share": 0.61,
+        "muscle": 2.09,
+        "wave_rise": 0.47,
         "spike_rise": 0.0,
-        "abruptness": 0.16,
-        "symmetry": 1.28,
-        "eyes": 2.66,
-        "duration_s": 1.22,
+        "abruptness": 0.48,
+        "symmetry": 1.33,
+        "eyes": 2.44,
+        "duration_s": 1.89,
     },
 )
 """As printed by `python -m benchmarks.spikewave --only held-out`."""
