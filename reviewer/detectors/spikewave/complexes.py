@@ -21,6 +21,8 @@ _LEAST_SPIKE_OVER_CREST, _LEAST_SPIKE_OVER_WAVE = 2.0, 0.12
 _LONGEST_CYCLE, _LONGEST_PAUSE = SFREQ, 2 * SFREQ
 # A sharp peak falls by this share of a wave's height on both sides, within so many samples: about 50 ms.
 _LEAST_PEAK, _FLANK = 0.3, 6
+_STILL = 0.2
+"""As a share of the cycle's steepest slope."""
 
 
 class Complexes:
@@ -78,6 +80,14 @@ class Complexes:
             counts.append(int(np.add.reduceat(peaks.astype(int), self._bounds)[:-1][large].sum()))
         return min(counts) / max(1, int(large.sum()))
 
+    def pause(self) -> float:
+        """The share of the median cycle in which the slow activity stands still."""
+        smooth = np.fft.irfft(self._spectrum * gain_of(_smooth_gain, self._spectrum.size))
+        slopes = np.abs(np.gradient(smooth))
+        steepest = np.repeat(np.maximum.reduceat(slopes, self._bounds), np.diff(self._bounds, append=slopes.size))
+        still = np.add.reduceat((slopes < _STILL * steepest).astype(int), self._bounds)[:-1]
+        return middle((still / self.lengths)[self.inside])
+
     def trains(self) -> list[Span]:
         """Each run of large cycles with spikes, from its first spike to the end of its last wave."""
         spiking = self.spikes > _LEAST_SPIKE * middle(self.spikes[self.inside], 0.75)
@@ -101,6 +111,10 @@ def fast_gain(bins_hz: Floats) -> Floats:
 
 def _both_gain(bins_hz: Floats) -> Floats:
     return slow_gain(bins_hz) + 2 * fast_gain(bins_hz)
+
+
+def _smooth_gain(bins_hz: Floats) -> Floats:
+    return butterworth_gain(bins_hz, 4, high_hz=6)
 
 
 def _trace_gain(bins_hz: Floats) -> Floats:

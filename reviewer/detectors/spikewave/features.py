@@ -8,6 +8,7 @@ import numpy as np
 
 from reviewer.arrays import Complexes, Floats
 from reviewer.detectors.spikewave.averaging import shared_by_cycles
+from reviewer.detectors.spikewave.beat import capped
 from reviewer.detectors.spikewave.frames import SFREQ, wave_gain
 from reviewer.detectors.spikewave.leads import FOREHEAD, FRONTAL
 from reviewer.detectors.spikewave.stretch import Stretch, medians, middle, spike_pull, typical
@@ -71,7 +72,7 @@ def features_of(stretch: Stretch) -> Features:
     spikes = stretch.spikes[:, core]
     waves = stretch.filtered(wave_gain)[:, core]
     muscle = stretch.filtered(_muscle_gain)[:, core]
-    samples, rate_hz = stretch.samples_uv[stretch.best, core], stretch.frequency_hz
+    samples, rate_hz = capped(stretch.samples_uv[stretch.best], core)[:, core], stretch.frequency_hz
     spike_size = _sizes(spikes)
     spike_rise = stretch.rise(frames.spikes_uv)
     new_share = 1.0 if spike_rise is None else math.sqrt(max(_LEAST_NEW_ENERGY, 1 - spike_rise**-2))

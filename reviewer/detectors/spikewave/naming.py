@@ -12,7 +12,7 @@ _LEAST_SPIKE_RISE = 2.5
 _IRREGULAR_RHYTHM, _IRREGULAR_PEAKS, _REGULAR_PEAKS = 0.42, 1.5, 2.6
 _LEAST_WAVE_SHARE = 0.4
 _PLAIN_LOCKING, _PLAIN_SYMMETRY, _LEAST_BALANCE = 0.3, 0.8, 0.65
-_BEFORE_S, _RHYTHM_BEFORE = 10, 0.3
+_BEFORE_S, _RHYTHM_BEFORE, _ABRUPT, _CERTAIN = 10, 0.3, 2.0, 12.0
 
 
 def kind_of(stretch: Stretch, frequency_hz: float, wave_share: float) -> tuple[str, str]:
@@ -43,6 +43,6 @@ def _unlike_an_absence(stretch: Stretch, features: Features) -> str:
     if (even := balance(stretch, stretch.frames.spikes_uv)) is not None and even < _LEAST_BALANCE:
         return f"one hemisphere's are {even:.0%} of the other's"
     before = stretch.frames.rhythm[stretch.inside.start - _BEFORE_S * FRAME_RATE : stretch.inside.start - FRAME_RATE]
-    if before.mean() > _RHYTHM_BEFORE and (features.abruptness or 0) < 2:
+    if before.mean() > _RHYTHM_BEFORE and (features.abruptness or 0) < _ABRUPT and features.spike_certainty < _CERTAIN:
         return "it grows out of an earlier rhythm"
     return ""

@@ -118,8 +118,14 @@ class SpikeWaveScan(Scan):
 
     def _compute_trains(self, segment: Span, large: Span) -> list[Part]:
         """The irregular discharges in a stretch of large spikes and waves."""
-        rhythmic = (self._judge(segment, candidate).event for candidate in self.examined(segment, large))
-        known = [event.span for event in rhythmic if not event.dropped_by]
+        # What retraining has taught the score to drop must not come back as a train.
+        known = [
+            candidate.span
+            for candidate in self.examined(segment, large)
+            if not ruled_out(candidate.features)
+            and max(self._weights.score(candidate.features), STOCK_WEIGHTS.score(candidate.features))
+            >= self._parameters.threshold
+        ]
 
         def is_new(span: Span) -> bool:
             return total_s(subtracted([span], known)) >= _LEAST_NEW_S

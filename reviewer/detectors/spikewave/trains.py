@@ -32,6 +32,8 @@ class TrainFeatures(NamedTuple):
     """The kurtosis of the fast activity's envelope: 2 for noise, more for spikes with calm between them."""
     evenness: float
     """The small waves over the large. A seizure keeps its size, where movement comes in jolts."""
+    pause: float
+    """The share of a cycle that is flat. Periodic discharges rest between complexes, and spike-wave does not."""
     delta: float
     """The share of the power at 1.4-4.5 Hz."""
     drift: float
@@ -78,6 +80,7 @@ _NEEDED_MEAN = 0.79
 """The mean of the signs that scores 0.5."""
 _FEWEST_FOR_SYNCHRONY = 4
 _PLAIN_PEAKEDNESS, _PLAIN_SYNCHRONY = 4.0, 0.45
+_PERIODIC_HZ, _LONGEST_PAUSE = 2.2, 0.32
 _BANDS_HZ = (0, 1.4, 4.5, 9, 28, 45)
 _TINY = 1e-9
 
@@ -95,6 +98,7 @@ def train_features(stretch: Stretch) -> TrainFeatures:
         spike_size=middle((found.spikes / (found.waves + _TINY))[found.inside]),
         peakedness=float(((energy / (energy.mean() + _TINY)) ** 2).mean()),
         evenness=middle(envelope, 0.25) / (middle(envelope, 0.9) + _TINY),
+        pause=found.pause(),
         delta=delta,
         drift=drift,
         theta=theta / (delta + theta + _TINY),
@@ -117,6 +121,8 @@ def train_verdict(features: TrainFeatures) -> tuple[float, str]:
     """The score, which is 0 if a sign is absent, and the weakest sign's shortfall."""
     if features.reference_only:
         return 0.0, "same in every channel"
+    if features.frequency_hz < _PERIODIC_HZ and features.pause > _LONGEST_PAUSE:
+        return 0.0, "periodic discharges"
     values = features._asdict()
     if _needs_no_background(features):
         values |= {name: None for name in ("wave_rise", "spike_rise") if scaled(SIGNS[name], values[name]) < 0.7}

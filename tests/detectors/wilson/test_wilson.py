@@ -7,6 +7,7 @@ from scipy.signal import resample_poly
 from benchmarks.accuracy import score_recordings
 from reviewer.detectors.model import stock_model
 from reviewer.detectors.runner import detect
+from reviewer.detectors.wilson.rhythm import rhythm_by_epoch
 from reviewer.detectors.wilson.stages import WilsonParameters, amplitudes_of, ratios_of
 from reviewer.errors import ReviewerError
 from reviewer.kinds import OTHER_SEIZURE
@@ -144,7 +145,8 @@ def test_a_page_of_evidence_agrees_with_the_detection_deep_inside_a_seizure():
     recording = recorded(eeg(1400, (900, 1305), (1308, 1310)))
     (event,) = detect(recording, MODEL).events
     evidence = MODEL.scan(recording).evidence(Span(1299, 1309))
-    ratio, channels = evidence.lanes
+    ratio, channels, rhythm = evidence.lanes
+    assert rhythm.active == (event.span.clipped(Span(1299, 1309)),)
     assert ratio.active == (event.span.clipped(Span(1299, 1309)), Span(1308, 1309))
     assert channels.curves[0].values[:20:2].tolist() == [4] * 6 + [0] * 3 + [4]
     assert np.array_equal(ratio.curves[0].values >= ratio.threshold, channels.curves[0].values >= channels.threshold)
@@ -162,3 +164,35 @@ def test_evidence_is_drawn_only_where_there_is_eeg(window):
 @pytest.mark.parametrize(("folder", "least"), [("other_seizures", 2), ("spliced", 48)])
 def test_real_seizures_are_found(folder, least):
     assert score_recordings(MODEL, sorted(sample(f"eeg/{folder}").glob("*.edf"))).score.found_count >= least
+
+
+def verdicts(samples):
+    recording = recorded(samples)
+    return [event.dropped_by for event in MODEL.scan(recording).candidates(recording.span, recording.span)]
+
+
+def test_movement_without_rhythm_is_kept_only_by_the_published_preset():
+    samples = eeg(100)
+    samples[:, 60 * 128 : 75 * 128] *= 5
+    assert verdicts(samples) == ["no lasting rhythm"]
+    assert marks(samples, stock_model("wilson", "published")) == [Span(60, 75)]
+
+
+@pytest.mark.parametrize(("end_hz", "verdict"), [(12, "alpha that does not evolve"), (7, "")])
+def test_a_rhythm_at_the_rate_of_alpha_must_evolve(end_hz, verdict):
+    samples = eeg(100)
+    samples[:, 60 * 128 : 80 * 128] += 80 * np.sin(2 * np.pi * np.cumsum(np.linspace(12, end_hz, 20 * 128)) / 128)
+    assert verdicts(samples) == [verdict]
+
+
+def test_a_page_takes_the_verdict_from_rhythm_that_lies_off_it():
+    samples = eeg(300, (200, 215))
+    samples[:, 100 * 128 : 200 * 128] *= 5
+    assert marks(samples) == [Span(100, 215)]
+    assert MODEL.scan(recorded(samples)).evidence(Span(110, 120)).dropped == ()
+
+
+@pytest.mark.parametrize("hz", [2, 4, 8])
+def test_the_rate_and_likeness_of_a_sine_are_known(hz):
+    likeness, rates_hz = rhythm_by_epoch(np.sin(2 * np.pi * hz * np.arange(10 * 128) / 128)[None], 128)[:, 0]
+    assert (likeness, rates_hz) == (pytest.approx([1] * 6, abs=0.02), pytest.approx([hz] * 6))
