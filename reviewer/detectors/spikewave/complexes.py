@@ -6,6 +6,7 @@ import numpy as np
 
 from reviewer.arrays import Booleans, Floats
 from reviewer.detectors.spikewave.beat import capped
+from reviewer.detectors.spikewave.features import trace_gain
 from reviewer.detectors.spikewave.frames import SFREQ
 from reviewer.detectors.spikewave.stretch import Stretch, gain_of, middle, shared_field, spike_pull
 from reviewer.dsp.conditioning import butterworth_gain
@@ -56,7 +57,7 @@ class Complexes:
     @cached_property
     def trace(self) -> Floats:
         """By sample, without muscle."""
-        return np.fft.irfft(self._spectrum * gain_of(_trace_gain, self._spectrum.size), norm="ortho")
+        return np.fft.irfft(self._spectrum * gain_of(trace_gain, self._spectrum.size), norm="ortho")
 
     @cached_property
     def whole(self) -> Booleans:
@@ -115,7 +116,3 @@ def _both_gain(bins_hz: Floats) -> Floats:
 
 def _smooth_gain(bins_hz: Floats) -> Floats:
     return butterworth_gain(bins_hz, 4, high_hz=6)
-
-
-def _trace_gain(bins_hz: Floats) -> Floats:
-    return butterworth_gain(bins_hz, 4, high_hz=35)

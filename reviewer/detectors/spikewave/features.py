@@ -72,7 +72,7 @@ def features_of(stretch: Stretch) -> Features:
     spikes = stretch.spikes[:, core]
     waves = stretch.filtered(wave_gain)[:, core]
     muscle = stretch.filtered(_muscle_gain)[:, core]
-    samples, rate_hz = capped(stretch.samples_uv[stretch.best], core)[:, core], stretch.frequency_hz
+    samples, rate_hz = capped(stretch.filtered(trace_gain), core)[:, core], stretch.frequency_hz
     spike_size = _sizes(spikes)
     spike_rise = stretch.rise(frames.spikes_uv)
     new_share = 1.0 if spike_rise is None else math.sqrt(max(_LEAST_NEW_ENERGY, 1 - spike_rise**-2))
@@ -125,6 +125,11 @@ def _by_side(stretch: Stretch, values: Floats) -> list[Floats]:
     sides = np.array([lead.side for lead in stretch.leads])
     by_side = [values[stretch.alive & (sides == side)] for side in ("left", "right")]
     return by_side if min(side.size for side in by_side) >= FEWEST_A_SIDE else []
+
+
+def trace_gain(bins_hz: Floats) -> Floats:
+    """Takes off most muscle, and so gently that a step does not ring."""
+    return butterworth_gain(bins_hz, 4, high_hz=35)
 
 
 def _muscle_gain(bins_hz: Floats) -> Floats:

@@ -1,13 +1,12 @@
 """Makes one mark of the parts of one seizure."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from reviewer.detectors.contract import Event
 from reviewer.kinds import OTHER_SEIZURE
-from reviewer.spans import hull
+from reviewer.spans import hull, merged, total_s
 
 # Rhythm after a discharge belongs to it if its waves are this large, though its spikes have faded or it has slowed.
 _TAIL_RISE, _TAIL_RHYTHM, _LONGEST_TAIL_S = 2.5, 0.5, 6.0
@@ -55,8 +54,7 @@ def _is_tail(part: Part) -> bool:
 def _as_one(events: Sequence[Event]) -> Event:
     """The type that lasts longest, with the reason of its best part. Any plain spike-wave outweighs `OTHER_SEIZURE`."""
     passed = [event for event in events if not event.dropped_by]
-    lengths_s: dict[str, float] = defaultdict(float)
-    for event in passed:
-        lengths_s[event.kind] += event.span.duration_s
+    kinds = {event.kind for event in passed}
+    lengths_s = {kind: total_s(merged(event.span for event in passed if event.kind == kind)) for kind in kinds}
     best = max(passed, key=lambda event: (event.kind != OTHER_SEIZURE, lengths_s[event.kind], event.score))
     return replace(best, span=hull([event.span for event in events]), score=max(event.score for event in passed))

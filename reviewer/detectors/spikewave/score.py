@@ -51,7 +51,7 @@ _LEAST_SYMMETRY = 0.4
 _MOST_MUSCLE, _CHANCE_SPIKE_LIKENESS = 0.8, 0.45
 _LEAST_RISE = 1.22
 _LEAST_SMOOTHNESS = 0.2
-_PLAIN_LOCKING = 0.4
+_PLAIN_LOCKING, _PLAIN_SYMMETRY = 0.4, 0.8
 _LEAST_WAVE_SHARE, _PLAIN_RHYTHM, _PLAIN_WAVE_RISE = 0.3, 0.5, 2.0
 _ENDLESS_S, _MOST_ENDLESS_SPIKE_SIZE = 30.0, 0.8
 
@@ -90,7 +90,7 @@ def ruled_out(features: Features) -> tuple[str, str] | None:
     if features.smoothness < _LEAST_SMOOTHNESS:
         return "electrode pulses", "it is flat between sudden steps, as a failing electrode is"
     plain = features.rhythm >= _PLAIN_RHYTHM or (features.wave_rise or 1) >= _PLAIN_WAVE_RISE
-    if features.wave_share < _LEAST_WAVE_SHARE and not plain:
+    if features.wave_share < _LEAST_WAVE_SHARE and not plain and (features.symmetry or 0) < _PLAIN_SYMMETRY:
         share = f"{features.wave_share:.0%} of the power ({_LEAST_WAVE_SHARE:.0%} needed)"
         return TERMS["wave_share"].shortfall, f"its slow waves do not stand out, and hold {share}"
     if features.wave_rise is None or features.spike_rise is None:
