@@ -23,13 +23,14 @@ from reviewer.exchange.edf.format import SignalHeader
 from reviewer.exchange.edf.samples import UNCALIBRATED, Samples, keeps_integers, lay_out
 from reviewer.exchange.marks import szcore
 from reviewer.exchange.marks.szcore import PlainEvent, seconds_text
-from reviewer.exchange.marks.words import BACKGROUND, NO_DATA, code_of
+from reviewer.exchange.marks.words import BACKGROUND, code_of
 from reviewer.files import write_text
 from reviewer.kinds import is_seizure
 from reviewer.learning.labels import Labels
 from reviewer.progress import Progress, part_of
 from reviewer.recording.channels import MICROVOLT, Channel, ChannelKind, microvolts_per
 from reviewer.recording.electrodes import ELECTRODES
+from reviewer.recording.readers.edf.padding import NO_DATA
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation

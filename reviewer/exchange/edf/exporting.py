@@ -9,10 +9,11 @@ from pathlib import Path
 from reviewer.clock import NO_DATE, duration_text
 from reviewer.exchange.edf.format import AnnotationSignal, FileHeader, ascii_text, text_notices
 from reviewer.exchange.edf.samples import Layout, Samples, keeps_integers, lay_out
-from reviewer.exchange.marks.words import NO_DATA, UNNAMED, code_of, is_standard, label_of, meaning_of
+from reviewer.exchange.marks.words import UNNAMED, code_of, is_standard, label_of, meaning_of
 from reviewer.files import atomic_path
 from reviewer.kinds import EVENT_KINDS, is_seizure
 from reviewer.progress import Progress, no_progress, part_of
+from reviewer.recording.readers.edf.padding import NO_DATA
 from reviewer.recording.readers.edf.reader import SIMULATED_MARK, EdfSource, rejoined
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation

@@ -92,13 +92,18 @@ class AnnotationSignal:
         self.size = needed + -needed % header.bytes_per_sample
 
     def record(self, number: int, onset_s: float) -> bytes:
-        stamp = f"+{_seconds(onset_s + self._fraction_s)}\x14\x14\0".encode()
+        stamp = timed_list(onset_s + self._fraction_s)
         return (stamp + (self._shares[number] if number < len(self._shares) else b"")).ljust(self.size, b"\0")
 
     def _timed_lists(self, annotation: Annotation) -> list[bytes]:
-        length = f"\x15{_seconds(annotation.duration)}" if annotation.duration else ""
-        timing = f"+{_seconds(annotation.onset + self._fraction_s)}{length}\x14".encode()
-        return [timing + piece + b"\x14\0" for piece in _pieces(annotation.text)]
+        onset_s = annotation.onset + self._fraction_s
+        return [timed_list(onset_s, annotation.duration, piece) for piece in _pieces(annotation.text)]
+
+
+def timed_list(onset_s: float, duration_s: float = 0.0, text: bytes = b"") -> bytes:
+    """One annotation as EDF+ stores it. Without a text, it is the time stamp that begins a record."""
+    length = f"\x15{_seconds(duration_s)}" if duration_s else ""
+    return f"+{_seconds(onset_s)}{length}\x14".encode() + text + b"\x14\0"
 
 
 def write_annotations_file(target: Path, annotations: Sequence[Annotation], start: datetime | None) -> list[str]:
@@ -136,14 +141,24 @@ def ascii_text(text: str) -> str:
     return "".join(letter if " " <= letter <= "~" else "_" for letter in letters if not unicodedata.combining(letter))
 
 
+def encoded_text(text: str) -> bytes:
+    # MNE drops an annotation that holds a line feed, so Unicode's line separator stands in.
+    return re.sub(r"[\x00-\x1f]", " ", re.sub(r"\r\n?|\n", "\u2028", text)).encode(errors="replace")
+
+
+def cut_text(text: bytes, most_bytes: int) -> tuple[bytes, bytes]:
+    """The whole letters that fit, and the text of the annotation that goes on from there."""
+    piece = text[:most_bytes].decode(errors="ignore").encode()
+    return piece, CONTINUED.encode() + text[len(piece) :]
+
+
 def _pieces(text: str) -> list[bytes]:
     """The text in pieces short enough for pyEDFlib, which cuts longer ones and garbles a cut inside a letter."""
-    # MNE drops an annotation that holds a line feed, so Unicode's line separator stands in.
-    rest = re.sub(r"[\x00-\x1f]", " ", re.sub(r"\r\n?|\n", "\u2028", text)).encode(errors="replace")
+    rest = encoded_text(text)
     pieces = []
     while len(rest) > _EDFLIB_TEXT_BYTES:
-        pieces.append(rest[:_EDFLIB_TEXT_BYTES].decode(errors="ignore").encode())
-        rest = CONTINUED.encode() + rest[len(pieces[-1]) :]
+        piece, rest = cut_text(rest, _EDFLIB_TEXT_BYTES)
+        pieces.append(piece)
     return [*pieces, rest]
 
 

@@ -26,8 +26,6 @@ _SPELLINGS = {code.lower(): code for code in CODES}
 _KINDS = {"sz": OTHER_SEIZURE, "sz_gen_nm": ABSENCE}
 # SzCORE names seizures, not waveforms. Slow spike-wave is the EEG of an atypical absence; polyspike-wave has no code.
 _CODES = {ABSENCE: "sz_gen_nm", kinds.POLYSPIKE_WAVE: "sz_gen_nm", kinds.SLOW_SPIKE_WAVE: "sz_gen_nm_atypical"}
-NO_DATA = "BAD_ACQ_SKIP"
-"""MNE's name for a stretch in which nothing was recorded."""
 FIRST_SAMPLE = "recording start"
 UNNAMED = "event"
 _NOTE_SEPARATOR = " | "

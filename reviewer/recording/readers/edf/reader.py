@@ -14,6 +14,7 @@ from reviewer.arrays import Floats, Integers
 from reviewer.errors import FileError
 from reviewer.recording.channels import identify_channels
 from reviewer.recording.readers.edf.header import EdfSignal, decode, looks_like_edf, read_header
+from reviewer.recording.readers.edf.padding import NO_DATA, STREAMED_MARK, Padding
 from reviewer.recording.readers.format import RecordingFormat
 from reviewer.recording.readers.sample_file import READ_BYTES, SampleFile
 from reviewer.recording.recording import Recording
@@ -48,6 +49,7 @@ class EdfSource(Source):
         self._record_bytes = self.header.record_bytes
         first_onset_s = (self.onset_of(0) or 0.0) if self.signals else 0.0
         self._origin_s = first_onset_s if abs(first_onset_s) <= MAX_DURATION_S else 0.0
+        self._padding: Padding | None = None
 
     @property
     def start(self) -> datetime | None:
@@ -65,6 +67,27 @@ class EdfSource(Source):
 
     def read_digital(self, indices: Sequence[int], first: int, count: int) -> Integers:
         """As `read`, but the stored integers."""
+        if self._padding and count:
+            return np.hstack([self._read_stored(indices, *piece) for piece in self._padding.stored(first, count)])
+        return self._read_stored(indices, first, count)
+
+    def skip_padding(self, segments: tuple[Span, ...]) -> tuple[Span, ...]:
+        """The segments without the recorder's padding, which no later read returns."""
+        counts = {signal.samples_per_record for signal in self.signals}
+        if STREAMED_MARK not in self.header.recording.split() or len(counts) != 1 or not self._note_signals:
+            return segments
+
+        def padded_s(record: int) -> float:
+            notes = parse_annotations(self._notes(record, 1)[0].tobytes(), 0.0)
+            return sum(note.duration for note in notes if note.text == NO_DATA)
+
+        padding = Padding(segments, self.header.record_s, counts.pop(), padded_s)
+        if not padding.segments or padding.segments[0].start_s:
+            return segments
+        self._padding = padding
+        return tuple(padding.segments)
+
+    def _read_stored(self, indices: Sequence[int], first: int, count: int) -> Integers:
         if self._record_bytes > READ_BYTES:
             return np.array([self._read_within_records(self.signals[index], first, count) for index in indices])
         per_record = self.signals[indices[0]].samples_per_record
@@ -103,7 +126,7 @@ class EdfSource(Source):
                     has_text |= raw.any(axis=1)
                 for row in raw[has_text]:
                     found += parse_annotations(row.tobytes(), self._origin_s)
-        return found
+        return [note for note in found if not (self._padding and note.text == NO_DATA and note.duration)]
 
     def _notes(self, first: int, count: int) -> list[Integers]:
         """The bytes of each annotation signal, one row a record."""
@@ -179,7 +202,7 @@ def read_edf(path: Path) -> Recording:
         replace(channel, bad=math.isnan(signal.baseline))
         for channel, signal in zip(channels, source.signals, strict=True)
     ]
-    segments = _segments(source, warnings)
+    segments = source.skip_padding(_segments(source, warnings))
     simulated = SIMULATED_MARK in header.recording.lower().split()
     return Recording(path, tuple(channels), segments, source.start, source, tuple(warnings), simulated)
 
