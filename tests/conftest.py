@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from hypothesis import settings
@@ -18,3 +19,9 @@ def user_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("EEG_REVIEWER_HOME", str(home))
     return home
+
+
+@pytest.fixture(autouse=True)
+def _no_real_lsl(monkeypatch):
+    """pylsl would search the network. Only tests/live/test_real_lsl.py uses it, in a network of its own."""
+    monkeypatch.setitem(sys.modules, "pylsl", None)

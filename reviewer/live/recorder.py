@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from reviewer.arrays import Booleans, Integers
+from reviewer.arrays import Booleans, Floats, Integers
 from reviewer.clock import duration_text, elapsed_text
 from reviewer.errors import FileError
 from reviewer.exchange.edf.format import FileHeader
@@ -44,7 +44,7 @@ class Recorder:
         self._first: list[Placed] = []
         self._origin = 0
         self._markers: deque[tuple[float, str, float]] = deque(maxlen=_MOST_WAITING_MARKERS)
-        self._noted_s: dict[str, float] = {}
+        self._noted_s: dict[str, Floats] = {}
         self._arrived_s: float | None = None
         self._told_drift_s = 0.5
 
@@ -161,15 +161,18 @@ class Recorder:
         """Annotates the file every few seconds while it lasts, and tells the user once."""
         if not where.any() or self._file is None:
             return
-        at_s = float(places[where.any(axis=1)][0]) / self._sfreq
-        if at_s < self._noted_s.get(fault, -np.inf) + _NOTE_EVERY_S:
+        is_first = fault not in self._noted_s
+        noted_s = self._noted_s.setdefault(fault, np.full(where.shape[1], -np.inf))
+        due = where & (places[:, np.newaxis] / self._sfreq >= noted_s + _NOTE_EVERY_S)
+        if not due.any():
             return
-        names = listed([self._scales.labels[index] for index in np.flatnonzero(where.any(axis=0))])
+        at_s = float(places[due.any(axis=1)][0]) / self._sfreq
+        noted_s[due.any(axis=0)] = at_s
+        names = listed([self._scales.labels[index] for index in np.flatnonzero(due.any(axis=0))])
         self._file.note(at_s, f"{fault}: {names}")
-        if fault not in self._noted_s:
+        if is_first:
             cause = f"No number came for {names}, so the last one is repeated"
             if fault == CLIPPED:
                 advice = " (a .bdf file has a far wider one)" if self.path.suffix.lower() == ".edf" else ""
                 cause = f"The values of {names} are clipped to the file's range{advice}"
             self._tell(f"{cause}, first at {elapsed_text(at_s)}. Such places are annotated '{fault}'.")
-        self._noted_s[fault] = at_s

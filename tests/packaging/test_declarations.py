@@ -31,9 +31,10 @@ def imported_in(folder):
     return {module.partition(".")[0] for module in modules} - sys.stdlib_module_names - ours
 
 
-@pytest.mark.parametrize(("folder", "extra"), [("reviewer", None), ("tests", "test"), ("benchmarks", "benchmarks")])
+@pytest.mark.parametrize(("folder", "extra"), [("reviewer", "live"), ("tests", "test"), ("benchmarks", "benchmarks")])
 def test_every_imported_library_is_declared(folder, extra):
-    declared = names_in([*PROJECT["dependencies"], *PROJECT["optional-dependencies"].get(extra, [])])
+    extras = PROJECT["optional-dependencies"]
+    declared = names_in([*PROJECT["dependencies"], *extras["live"], *extras[extra]])
     providers = metadata.packages_distributions()
     undeclared = [name for name in imported_in(folder) if not declared & names_in(providers.get(name, [name]))]
     assert undeclared == []
