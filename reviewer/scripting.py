@@ -67,7 +67,7 @@ class OpenReview:
 
     def remove(self, *marks: Mark) -> None:
         """A drawn or imported mark goes; a proposed one returns to how it was proposed."""
-        self._apply(edits.remove(self._current(*marks)))
+        self._apply(edits.remove(self._review, self._current(*marks)))
 
     def declare_reviewed(self, start_s: float = 0.0, stop_s: float | None = None, *, reviewed: bool = True) -> None:
         """By default the whole recording. `reviewed=False` takes it back."""

@@ -20,6 +20,7 @@ from reviewer.report.settings import ReportSettings, kept_settings
 from reviewer.review import edits
 from reviewer.review.notices import cautions
 from reviewer.review.patients import patient_of
+from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.records import CONSENSUS, State
 from reviewer.review.review import Review
 from reviewer.simulation import simulate_recording
@@ -127,6 +128,15 @@ def test_the_settings_of_format_1_are_parted_among_their_authors_with_each_ones_
     assert second.redo() and [mark.span for mark in second.marks] == [(10, 15), (40, 45)]
     consensus.refresh()
     assert "bring the consensus up to date" in " ".join(cautions(consensus))
+
+
+def test_a_split_in_format_1_hides_nothing_and_an_adjudicators_own_ruling_stands(tmp_path):
+    """A mark was stretched over 20-25 s and split. Both raters accepted 50-55 s, and the consensus rejected it."""
+    review = stored_review(tmp_path, VERSION_1 / "review-split.sqlite")
+    assert [mark.span for mark in review.returned_marks] == [(20, 25)]
+    assert overtaken_count(review.seen_by(CONSENSUS)) == 0
+    review.undo()
+    assert overtaken_count(review.seen_by(CONSENSUS)) == 1
 
 
 def test_a_format_2_review_opens_whole_with_its_history(tmp_path):

@@ -33,6 +33,7 @@ from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.recording import Recording
 from reviewer.review import edits
+from reviewer.review.notices import withdrawn_notice
 from reviewer.review.records import Setting, id_for, run_key
 from reviewer.review.review import Review
 from reviewer.review.settings import RECEIPT
@@ -71,7 +72,9 @@ class IntoReview:
         edit = edits.propose(detections)
         receipts = (Setting(RECEIPT + run.detector, [run.id, self._keys[run.detector]]) for run in edit.runs)
         self._review.refresh()
+        before = self._review.mark_list
         self._review.apply(replace(edit, put=(*edit.put, *receipts)), undoable=False)
+        self.notes += filter(None, [withdrawn_notice(before, self._review.mark_list)])
         self._review.back_up()
 
     def _is_current(self, detector: str) -> bool:

@@ -17,7 +17,8 @@ from reviewer.gui.shell.crash import CrashReporter
 from reviewer.gui.shell.window import TITLE, Window
 
 FEATURES = (
-    *("traces.display", "traces.navigation", "evidence.actions", "queue.deciding", "queue.marking", "overview.actions"),
+    *("traces.display", "traces.navigation", "evidence.actions", "queue.deciding", "queue.marking"),
+    *("queue.undoing", "overview.actions"),
     *(
         "detection.actions",
         "exchange.actions",

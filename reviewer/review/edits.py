@@ -29,7 +29,7 @@ from reviewer.review.records import (
     now,
 )
 from reviewer.review.review import Review
-from reviewer.spans import Span, hull, merged, subtracted
+from reviewer.spans import Span, hull, merged, subtracted, total_s
 
 SHORTEST_MARK_S = 0.05
 _FURTHEST_MERGE_S = 10.0
@@ -59,9 +59,23 @@ def add(review: Review, span: Span, kind: str, *, note: str = "") -> Edit:
     return Edit("Add note" if kind == NOTE else "Add mark", (_with_basis(review, decision),))
 
 
-def remove(marks: Sequence[Mark]) -> Edit:
-    """Takes the decisions away. A drawn mark goes; a proposed one returns to how it was proposed."""
-    return Edit("Remove", remove=tuple(mark.decision for mark in marks if mark.decision))
+def remove(review: Review, marks: Sequence[Mark]) -> Edit:
+    """Takes the decisions away. A drawn mark goes; a proposed one returns to how it was proposed.
+
+    If the mark was split from a proposal, the other pieces go on answering that only if they hold most of it.
+    """
+    gone, freed = {mark.id: mark.decision for mark in marks if mark.decision}, dict[str, Decision]()
+    made_on = {
+        each.id: each for mark in marks if mark.decision for each in mark.proposals if each.id in mark.decision.sources
+    }
+    for proposal in made_on.values():
+        near = (mark.decision for mark in review.mark_list.index.touching(proposal.span) if mark.id not in gone)
+        pieces = [freed.get(each.id, each) for each in near if each and proposal.id in each.sources]
+        if total_s(each.span.clipped(proposal.span) for each in pieces) <= proposal.span.duration_s / 2:
+            freed |= {
+                each.id: replace(each, sources=tuple(s for s in each.sources if s != proposal.id)) for each in pieces
+            }
+    return Edit("Remove", tuple(freed.values()), tuple(gone.values()))
 
 
 def split(review: Review, mark: Mark, at_s: float) -> Edit:

@@ -6,6 +6,7 @@ from itertools import count, groupby
 from operator import attrgetter
 
 from reviewer.detectors.registry import DETECTOR_NAMES
+from reviewer.kinds import NOTE
 from reviewer.review.marks import Mark, SpanIndex
 from reviewer.review.matching import SAME_TIME_S, about_one_event, answers, overlap, same_event
 from reviewer.review.records import CONSENSUS, Contents, Decision, Proposal, State, id_for
@@ -77,7 +78,9 @@ def group_marks(
         leader, event = members[0], _event_name(members, proposals)
         candidates = (id_for(rater, event, number) if number else id_for(rater, event) for number in count())
         mark_id = next(each for each in candidates if each not in marks and not is_taken(each))
-        marks[mark_id] = Mark(mark_id, leader.span, State.UNDECIDED, leader.kind, None, *_by_type(members))
+        # Another rater's note is there to be read, not to be decided.
+        state = State.ACCEPTED if leader.kind == NOTE else State.UNDECIDED
+        marks[mark_id] = Mark(mark_id, leader.span, state, leader.kind, None, *_by_type(members))
     return list(marks.values())
 
 

@@ -67,3 +67,10 @@ def reversal(edit: Reversible, made: Sequence[Change], contents: Contents, trail
 
     safe = [change for change in wanted if is_safe(change)]
     return Step(edit.first.label, safe, len(safe) == len(wanted))
+
+
+def step_text(step: Step, *, undone: bool) -> str:
+    verb = "undone" if undone else "redone"
+    if step.is_whole:
+        return f"{verb.capitalize()}: {step.label}."
+    return f"{'Partly' if step.changes else 'Not'} {verb}: {step.label}. What others have since changed or used stays."

@@ -1,5 +1,7 @@
 """What anyone who uses a review must be told: it may lack decisions, or hold ones that are out of date."""
 
+from reviewer.review.mark_list import MarkList
+from reviewer.review.matching import overlap
 from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.review import Review
 
@@ -14,6 +16,16 @@ def returned_notice(review: Review) -> str:
     count = len(review.returned_marks)
     hidden = "1 proposal, which is" if count == 1 else f"{count} proposals, which are"
     return f"An earlier version wrongly hid {hidden} now back in the queue as undecided." if count else ""
+
+
+def withdrawn_notice(before: MarkList, after: MarkList) -> str:
+    """Says so when a change of a detector's run has taken undecided proposals out of the queue."""
+    if before.contents.current_runs() == after.contents.current_runs() or before.rater != after.rater:
+        return ""
+    waiting = (mark for mark in before.marks if mark.proposals and not mark.decision and mark.id not in after.by_id)
+    count = sum(not any(overlap(mark, each) for each in after.index.touching(mark.span)) for mark in waiting)
+    text = f"Undecided proposals that the latest run does not make have left the queue: {count}."
+    return f"{text} Running the detector as before brings them back." * bool(count)
 
 
 def _overtaken_notice(review: Review) -> str:

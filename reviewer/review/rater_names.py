@@ -4,6 +4,7 @@ import getpass
 from collections.abc import Sequence
 
 from reviewer.errors import ReviewerError
+from reviewer.kinds import NOTE
 from reviewer.preferences import Preferences
 from reviewer.review.records import CONSENSUS, Contents, State
 
@@ -28,9 +29,17 @@ def checked_name(name: str) -> str:
 
 
 def raters_in(contents: Contents) -> list[str]:
-    """Those who have decided or declared anything."""
-    deciding = {decision.rater for decision in contents.decisions.values() if decision.state is not State.UNDECIDED}
+    """Those who have decided or declared anything. Writing a note makes nobody a rater."""
+    deciding = {
+        each.rater for each in contents.decisions.values() if each.state is not State.UNDECIDED and each.kind != NOTE
+    }
     return sorted(deciding | {span.rater for span in contents.reviewed.values()})
+
+
+def sole_author(contents: Contents) -> list[str]:
+    """The one person who has written notes, if there is just one."""
+    authors = {decision.rater for decision in contents.decisions.values() if decision.kind == NOTE}
+    return list(authors) if len(authors) == 1 else []
 
 
 def speaking_rater(raters: Sequence[str], wanted: str | None = None) -> str:

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from reviewer.errors import FileError, ReviewerError
+from reviewer.kinds import NOTE
 from reviewer.recording.fingerprint import SampleWatch
 from reviewer.recording.recording import Recording
 from reviewer.review import history
 from reviewer.review.corrections import corrected_channels
 from reviewer.review.mark_list import MarkList
 from reviewer.review.marks import Mark
-from reviewer.review.rater_names import checked_name, local_rater, raters_in, speaking_rater
+from reviewer.review.rater_names import checked_name, local_rater, raters_in, sole_author, speaking_rater
 from reviewer.review.reading import read_by
 from reviewer.review.records import (
     CONSENSUS,
@@ -91,7 +92,8 @@ class Review:
         return self.mark_list.marks
 
     def marks_in_state(self, state: State) -> list[Mark]:
-        return [mark for mark in self.marks if mark.state is state]
+        """Without other raters' notes, which are there to be read but are no part of this rater's result."""
+        return [mark for mark in self.marks if mark.state is state and (mark.decision or mark.kind != NOTE)]
 
     @property
     def returned_marks(self) -> list[Mark]:
@@ -292,7 +294,7 @@ def finished_review(recording: Recording, rater: str | None = None) -> Review:
     """The review as exports, reports and training see it: by `rater`, else the consensus, else the only rater."""
     review = Review(recording)
     try:
-        review.rater = speaking_rater(review.raters, rater)
+        review.rater = speaking_rater(review.raters or sole_author(review.contents), rater)
     except ReviewerError as error:
         raise FileError(recording.path, str(error)) from error
     return review

@@ -19,7 +19,7 @@ PATIENT = "patient"
 RECEIPT = "input/"
 """Followed by a detector's name. It tells a batch whether that run is still up to date."""
 MERGE_COUNTS = "merged"
-"""What merges have added to the counts of versions that the audit trail gives."""
+"""How often each version of a record was put in or taken out in the reviews merged into this one. See `merging.py`."""
 RETURNED = "returned/"
 """Followed by a rater. It holds the ids of the proposals that format 1 wrongly hid from them."""
 

@@ -87,7 +87,7 @@ class History(RuleBasedStateMachine):
     @with_marks
     @rule(pick=picks)
     def remove(self, pick):
-        self.edit(lambda: edits.remove([self.mark(pick)]))
+        self.edit(lambda: edits.remove(self.review, [self.mark(pick)]))
 
     @rule(span=spans, make=st.sampled_from([edits.declare_reviewed, edits.withdraw_reviewed]))
     def declare(self, span, make):

@@ -106,7 +106,7 @@ def test_removing_resets_a_proposed_mark_and_deletes_a_drawn_one(review):
     review.apply(proposing((10, 15)))
     review.apply(edits.move(review, review.marks[0], Span(11, 14)))
     review.apply(edits.add(review, Span(30, 33), "absence"))
-    review.apply(edits.remove(review.marks))
+    review.apply(edits.remove(review, review.marks))
     assert summary(review) == [(10, 15, "undecided")]
 
 

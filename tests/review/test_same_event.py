@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from reviewer import run_command
 from reviewer.detectors.model import stock_model
 from reviewer.detectors.runner import detect
 from reviewer.exchange.marks.importing import plan_import
@@ -96,3 +97,25 @@ def test_a_note_is_no_seizure_and_answers_nothing(review):
     review.apply(proposing((100, 108)))
     review.apply(edits.add(review, Span(100, 108), "note", note="absence? seizure?"))
     assert (undecided(review), findings_of(review, 3).events) == ([(100, 108)], ())
+
+
+def test_a_rejected_sliver_does_not_answer_a_proposal_once_the_rest_is_removed(review):
+    review.apply(proposing((100, 108)))
+    review.apply(edits.split(review, review.marks[0], 100.5))
+    review.apply(edits.decide(review, review.marks[:1], State.REJECTED))
+    review.apply(edits.remove(review, review.marks[1:]))
+    assert undecided(review) == [(100, 108)]
+
+
+def test_a_tail_that_is_split_off_and_removed_is_not_proposed_again(review):
+    review.apply(proposing((100, 108)))
+    review.apply(edits.split(review, review.marks[0], 106))
+    review.apply(edits.decide(review, review.marks[:1], State.ACCEPTED))
+    review.apply(edits.remove(review, review.marks[1:]))
+    assert [mark.span for mark in review.marks] == [(100, 106)]
+
+
+def test_a_run_that_takes_undecided_proposals_out_of_the_queue_says_so(review, capsys):
+    for threshold, told in ((0.5, False), (0.999, True)):
+        assert run_command("detect", review.recording.path, "--set", f"threshold={threshold}") == 0
+        assert ("have left the queue" in capsys.readouterr().err) is told

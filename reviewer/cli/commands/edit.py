@@ -10,6 +10,7 @@ from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.cells import as_text
 from reviewer.kinds import ABSENCE, NOTE
 from reviewer.recording.opening import open_recording
+from reviewer.review.history import Step, step_text
 from reviewer.review.marks import Mark
 from reviewer.review.notices import cautions
 from reviewer.review.records import State
@@ -63,12 +64,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag in ("electrode", "reference", "type", "unit"):
         channel.add_argument(f"--{flag}", dest=f"new_{flag}", metavar=flag.upper())
     channel.add_argument("--bad", action=argparse.BooleanOptionalAction)
-    action("undo", "take back the last edit", lambda review, _: _require(review.undo(), "undo"))
-    action("redo", "make it again", lambda review, _: _require(review.redo(), "redo"))
+    action("undo", "take back the last edit", lambda _, a: _tell(a.stored.undo(), undone=True))
+    action("redo", "make it again", lambda _, a: _tell(a.stored.redo(), undone=False))
 
 
 def run(arguments: argparse.Namespace) -> int:
-    stored = Review(open_recording(arguments.file, layout=layout_from(arguments)), arguments.rater)
+    stored = arguments.stored = Review(open_recording(arguments.file, layout=layout_from(arguments)), arguments.rater)
     for caution in cautions(stored):
         complain(caution)
     with OpenReview(stored) as review:
@@ -115,6 +116,8 @@ def _correct(review: OpenReview, arguments: argparse.Namespace) -> None:
     )
 
 
-def _require(done: bool, verb: str) -> None:
-    if not done:
-        raise ReviewerError(f"there is nothing to {verb}")
+def _tell(step: Step | None, *, undone: bool) -> None:
+    if step is None:
+        raise ReviewerError(f"there is nothing to {'undo' if undone else 'redo'}")
+    if not step.is_whole:
+        complain(step_text(step, undone=undone))

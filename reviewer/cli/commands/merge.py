@@ -5,6 +5,7 @@ from pathlib import Path
 
 from reviewer.cli.terminal import complain, for_each_file
 from reviewer.recording.opening import open_recording
+from reviewer.review.notices import withdrawn_notice
 from reviewer.review.raters.merging import plan_merge
 from reviewer.review.review import Review
 from reviewer.review.store.backups import SUFFIX
@@ -22,9 +23,10 @@ def run(arguments: argparse.Namespace) -> int:
         def merge(path: Path) -> None:
             review.refresh()
             planned = plan_merge(review, path)
+            before = review.mark_list
             review.apply(planned.edit)
             print(f"{path}: {planned.summary}")
-            for notice in planned.notices:
+            for notice in filter(None, (*planned.notices, withdrawn_notice(before, review.mark_list))):
                 complain(f"{path}: {notice}")
             for kept in planned.conflicts:
                 complain(f"{path}: {kept.rater}, {kept.span.start_s:g} to {kept.span.stop_s:g} s: {kept.note}")

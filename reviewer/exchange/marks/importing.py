@@ -26,7 +26,7 @@ class Imported:
     added: tuple[Decision, ...]
     already_there: int
     outside: tuple[Listed, ...]
-    """Not added, like those `in_gaps`."""
+    """Marks beyond the recording's ends. Neither these nor those `in_gaps` were added."""
     in_gaps: tuple[Listed, ...]
     clipped: tuple[Listed, ...]
     """As the file has them; they were cut to the recording's ends."""

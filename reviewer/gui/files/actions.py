@@ -77,7 +77,7 @@ def _tell_of_returned(context: Context) -> None:
 
 def _restart_demo(context: Context) -> None:
     session = context.session
-    session.apply(edits.remove(session.review.marks))
+    session.apply(edits.remove(session.review, session.review.marks))
     show_first_undecided(context)
 
 

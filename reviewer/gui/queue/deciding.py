@@ -1,4 +1,4 @@
-"""Going through the queue and deciding, with undo."""
+"""Going through the queue and deciding."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -11,7 +11,6 @@ from reviewer.gui.queue.targets import edit_marks
 from reviewer.gui.shell.banners import SAVED
 from reviewer.gui.shell.context import Action, Context, panel_switch
 from reviewer.gui.shell.session import Session
-from reviewer.gui.shell.state.explanation import step_text
 from reviewer.gui.shell.state.queue import Subset
 from reviewer.gui.traces.panel import TracePanel
 from reviewer.review import edits
@@ -71,22 +70,6 @@ def _give(state: State, context: Context, marks: Sequence[Mark]) -> None:
     context.say(text)
 
 
-def _step_history(undo: bool, context: Context) -> None:
-    session = context.session
-    step = session.undo() if undo else session.redo()
-    if step is None:
-        context.say(f"There is nothing to {'undo' if undo else 'redo'}.")
-        return
-    marks = session.marks_of(step.changes)
-    if len(marks) == 1 and not session.is_on_page(marks[0]):
-        session.show_mark(marks[0])
-    elif marks:
-        session.select(marks)
-    context.say(step_text(step, undone=undo))
-    if not step.is_whole:
-        context.banners.show_message("hint", step_text(step, undone=undo))
-
-
 def _select_all(context: Context) -> None:
     context.part(QueuePanel).bring_up()
     context.session.select(context.session.queue.listed)
@@ -100,11 +83,7 @@ def _escape(context: Context) -> None:
         traces.measuring = False
         traces.cancel_gesture()
         context.session.select([])
-        context.banners.dismiss("refusal", "exchange", "detection", SAVED)
-
-
-def _history_label(verb: str, label: str | None) -> str | None:
-    return label and f"{verb}: {label}"
+        context.banners.dismiss("refusal", "exchange", "detection", "warned", SAVED)
 
 
 def _search(context: Context) -> None:
@@ -138,20 +117,6 @@ ACTIONS = (
     Action("decide.reject", "Reject", partial(_decide, State.REJECTED), ("R",)),
     Action("decide.unsure", "Unsure", partial(_decide, State.UNSURE), ("U",)),
     Action("decide.reopen", "Make undecided again", partial(_decide, State.UNDECIDED), ("Shift+U",)),
-    Action(
-        "undo.undo",
-        "Undo",
-        partial(_step_history, True),
-        ("Ctrl+Z",),
-        label=lambda c: _history_label("Undo", c.session.review.undo_label),
-    ),
-    Action(
-        "undo.redo",
-        "Redo",
-        partial(_step_history, False),
-        ("Ctrl+Shift+Z", "Ctrl+Y"),
-        label=lambda c: _history_label("Redo", c.session.review.redo_label),
-    ),
     Action("select.all", "Select every listed mark", _select_all, ("Ctrl+A",)),
     Action("select.nothing", "Select nothing", _escape, ("Esc",)),
 )

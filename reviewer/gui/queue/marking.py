@@ -83,7 +83,7 @@ def _merge(context: Context) -> None:
 
 def _remove(context: Context) -> None:
     def remove(marks: Sequence[Mark]) -> None:
-        edit = edits.remove(marks)
+        edit = edits.remove(context.session.review, marks)
         if not edit.remove:
             raise ReviewerError("a proposal is never deleted; reject it with R")
         context.session.apply(edit)

@@ -25,6 +25,9 @@ class NoteField(TextField):
         self._spot: Span | None = None
         """Where the note that is being typed belongs. None when none is."""
         self._mark_id = ""
+        self._is_complete = False
+        """The user has gone on, so the field is free once the note is saved."""
+        self._workspace = context.workspace
         self._selection = session.selected_ids
         # A note is saved at a pause in the typing, so that a crash cannot take a long one with it.
         self._pause = QTimer(self, singleShot=True, interval=1500)
@@ -35,24 +38,31 @@ class NoteField(TextField):
         session.selection_changed.connect(self._follow_selection)
         session.view_changed.connect(self._show)
 
-    def save(self) -> bool:
-        """False if that failed. The text then stays in the field, and the next pause or key tries again."""
+    def save(self) -> None:
+        """If that fails, the text stays in the field, and the next pause or key tries again."""
         self._pause.stop()
-        if self._spot is None or not self.isModified():
-            return True
+        if self._spot is not None and self.isModified():
+            self._store(self._spot)
+        self._workspace.unsaved_text = self.text() if self.isModified() else ""
+        if self._is_complete and not self.isModified():
+            self._spot, self._is_complete = None, False
+            self._show()
+
+    def _store(self, spot: Span) -> None:
         session, text = self._session, self.text()
         self.setModified(False)
         try:
             if mark := self._mark:
                 is_erased = mark.kind == NOTE and mark.decision and not text.strip()
-                session.apply(edits.remove([mark]) if is_erased else edits.write_note(session.review, mark, text))
+                session.apply(
+                    edits.remove(session.review, [mark]) if is_erased else edits.write_note(session.review, mark, text)
+                )
             elif text.strip():
-                self._mark_id = session.apply(edits.add(session.review, self._spot, NOTE, note=text))[0].id
-                session.said.emit(f"Note at {clock_text(session.recording.start, self._spot.start_s)}.")
+                self._mark_id = session.apply(edits.add(session.review, spot, NOTE, note=text))[0].id
+                session.said.emit(f"Note at {clock_text(session.recording.start, spot.start_s)}.")
         except ReviewerError as error:
             self.setModified(True)
             session.refused.emit(error)
-        return not self.isModified()
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         super().focusInEvent(event)
@@ -72,6 +82,7 @@ class NoteField(TextField):
             # Should a new run withdraw the mark meanwhile, the text becomes a note at its start.
             self._spot = Span(mark.span.start_s, mark.span.start_s) if mark else self._session.spot
             self._mark_id = mark.id if mark else ""
+        self._is_complete = False
         self.setModified(True)
         self._pause.start()
 
@@ -80,14 +91,14 @@ class NoteField(TextField):
         self._finish() if set(self._selection) - set(earlier) else self._show()
 
     def _finish(self) -> None:
-        if self.save():
-            self._spot = None
-            self._show()
+        self._is_complete = True
+        self.save()
 
     def _show(self) -> None:
-        if self._spot is not None:
+        """A note that is still open takes in what another window has made of it, unless it has unsaved letters."""
+        mark = self._session.mark_on_page if self._spot is None else self._mark
+        if self._spot is not None and (self.isModified() or not mark):
             return
-        mark = self._session.mark_on_page
         self.setPlaceholderText("Note (T)" if mark else "Note at the cursor (T)")
         if self.text() != (note := mark.note if mark else ""):
             self.setText(note)

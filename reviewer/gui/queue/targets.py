@@ -50,7 +50,7 @@ def edit_marks(
 ) -> None:
     """Calls `act` with the marks to edit. If several are selected and it `alters` a decided one, this asks first."""
     session = context.session
-    is_bulk, marks = len(session.selected_ids) > 1, marks_to_edit(session)
+    marks, is_bulk = marks_to_edit(session), session.is_bulk_selection
     if is_bulk and not context.part(QueuePanel).isVisible() and not all(map(session.is_on_page, marks)):
         context.part(QueuePanel).bring_up()
         raise ReviewerError(f"{len(marks)} marks are selected, as the queue now shows; press the key again for them")

@@ -56,7 +56,7 @@ def _explain(context: Context) -> None:
 
 
 def _withdraw_explanation(context: Context) -> None:
-    """Once this rater has begun."""
+    """Takes the banner about other raters away once this rater has decided something."""
     review = context.session.review
     if _BANNER in context.banners.texts and review.rater == context.rater and review.rater in review.raters:
         context.banners.dismiss(_BANNER)

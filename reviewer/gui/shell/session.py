@@ -21,7 +21,8 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 from reviewer.review.history import Step
 from reviewer.review.marks import Mark, SpanIndex
-from reviewer.review.records import Change, Decision, Edit
+from reviewer.review.notices import withdrawn_notice
+from reviewer.review.records import Change, Decision, Edit, id_for
 from reviewer.review.review import Review
 from reviewer.review.store.database import DamagedStoreError, ForeignStoreError
 from reviewer.spans import Span
@@ -42,6 +43,8 @@ class Session(QObject):
     detectors_changed = Signal()
     appearance_changed = Signal()
     said = Signal(str)
+    warned = Signal(str)
+    """Something that the user must not miss, though nothing failed."""
     refused = Signal(object)
     edited = Signal()
     begun = Signal()
@@ -61,6 +64,8 @@ class Session(QObject):
         self.reviewed_spans = review.reviewed_spans
         self.queue = Queue(self.marks)
         self.selected_ids: tuple[str, ...] = ()
+        self.is_bulk_selection = False
+        """Several marks were selected together. That holds even after a filter has left one of them."""
         self.last_selected_id = ""
         """Outlasts the selection, since the click that puts the cursor beside a mark also deselects it."""
         self.selected_span: Span | None = None
@@ -68,7 +73,9 @@ class Session(QObject):
         self.annotations: tuple[Annotation, ...] = ()
         self._annotation_index = SpanIndex[Annotation]((), _span_of)
         self._trouble = ""
-        self._place = Place(review.location.identity.fingerprint)
+        # Where another rater stopped would show a blind one what they had found.
+        own = id_for(review.rater) if preferences.get("blind", False) else ""
+        self._place = Place(review.location.identity.fingerprint + own)
         self._place.restore(self.view, self.montages.montages)
         self._place_timer = QTimer(self, singleShot=True, interval=400)
         self._place_timer.timeout.connect(self._save_place)
@@ -155,7 +162,9 @@ class Session(QObject):
         yield self.queue
         self.queue.follow(self.marks)
         self.marks_changed.emit()
+        was_bulk = self.is_bulk_selection
         self.select([mark for mark in self.selected if self.queue.lists(mark)], keep_span=True)
+        self.is_bulk_selection = was_bulk
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
@@ -176,6 +185,7 @@ class Session(QObject):
 
     def select(self, marks: Sequence[Mark], *, keep_span: bool = False) -> None:
         self.selected_ids = tuple(dict.fromkeys(mark.id for mark in marks if mark.id in self.marks.by_id))
+        self.is_bulk_selection = len(self.selected_ids) > 1
         self.last_selected_id = self.selected_ids[-1] if self.selected_ids else self.last_selected_id
         self.selected_span = self.selected_span if keep_span else None
         self.selection_changed.emit()
@@ -216,6 +226,8 @@ class Session(QObject):
         earlier, self.marks = self.marks, self.review.mark_list
         if earlier.contents.reviewed is not self.marks.contents.reviewed or earlier.rater != self.marks.rater:
             self.reviewed_spans = self.review.reviewed_spans
+        if notice := withdrawn_notice(earlier, self.marks):
+            self.warned.emit(notice)
         self.queue.follow(self.marks)
         self.selected_ids = tuple(mark_id for mark_id in self.selected_ids if mark_id in self.marks.by_id)
         if self.review.recording is not self.recording:

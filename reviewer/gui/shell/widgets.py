@@ -68,6 +68,14 @@ def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButt
 class TextField(QLineEdit):
     """A field in the main window. It keeps the editing keys that would otherwise change a mark."""
 
+    def focusNextPrevChild(self, next: bool) -> bool:
+        """Tab does not leave the field, since the letters after it would run as commands. Enter and Esc do."""
+        return False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab):
+            super().keyPressEvent(event)
+
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
             is_redo = event.key() == Qt.Key.Key_Y and event.modifiers() == Qt.KeyboardModifier.ControlModifier

@@ -154,6 +154,7 @@ class Window(QMainWindow):
         session = Session(review, self.preferences, self.jobs, self)
         workspace = self._workspace = Workspace(session)
         session.said.connect(self.say)
+        session.warned.connect(lambda text: self.banners.show_message("warned", text))
         session.refused.connect(self.refuse)
         session.edited.connect(lambda: self.banners.dismiss("refusal", "hint"))
         workspace.ready.connect(self._first_page_drawn)
@@ -170,6 +171,10 @@ class Window(QMainWindow):
         self.banners.dismiss(*(key for key in self.banners.texts if key != SAVED))
         if workspace := self._workspace:
             workspace.finish()
+            if workspace.unsaved_text:
+                self._write_failed = True
+                text = f"This note in {self.session.recording.path.name} was not saved: {workspace.unsaved_text}"
+                self.banners.show_message(SAVED, text, alarm=True)
             self.jobs.cancel_all(wait=True)
             self._workspace = None
             self._parts = {kind: part for kind, part in self._parts.items() if isinstance(part, Lasting)}
@@ -186,17 +191,16 @@ class Window(QMainWindow):
         self.menus.update()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        """If a file or a note could not be saved just now, the window stays open to say so."""
         self._write_failed = False
         while writing := self.jobs.writing:
             self.say(f"{writing[0].label}. The window closes when that is done.")
             writing[0].thread.join(0.05)
             QApplication.processEvents()
-        if self._write_failed:
-            event.ignore()
-            return
         self.preferences.set(geometry=bytes(self.saveGeometry().toBase64().data()).decode())
         self.close_recording()
         self.jobs.cancel_all(wait=True)
+        event.setAccepted(not self._write_failed)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -24,6 +24,8 @@ class Workspace(QMainWindow):
         self.session = session
         session.setParent(self)
         self.is_ready = False
+        self.unsaved_text = ""
+        """What the user typed and could not be stored."""
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.splitters = {

@@ -205,6 +205,8 @@ class TracePanel(QWidget):
         session = self._session
         if drag.gesture is _Gesture.SELECT:
             session.select_span(drag.span)
+        elif drag.span.duration_s <= edits.SHORTEST_MARK_S + 1e-9 and drag.mark and drag.mark.span.duration_s:
+            session.said.emit("The edge was dragged past the other one, so the mark is left as it was.")
         elif drag.mark and (mark := session.marks.by_id.get(drag.mark.id)) and session.is_on_page(mark):
             # A key may have decided the mark during the drag, or have turned the page.
             session.select(session.apply(edits.move(session.review, mark, drag.span)) or [mark])

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QDialog, QWidget
 from reviewer.errors import ReviewerError
 from reviewer.gui.shell.jobs import LatestOnly
 from reviewer.gui.shell.session import Session
-from reviewer.gui.shell.state.explanation import step_text
 from reviewer.gui.shell.theme import STATE_GLYPHS
 from reviewer.gui.shell.widgets import button, column, plain_label, row, sentence
 from reviewer.gui.triage.thumbnail import (
@@ -24,6 +23,7 @@ from reviewer.gui.triage.thumbnail import (
 )
 from reviewer.gui.triage.tiles import COLUMNS, ROWS, GalleryTiles
 from reviewer.review import edits
+from reviewer.review.history import step_text
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 
@@ -156,7 +156,7 @@ class Gallery(QDialog):
         self._show()
 
     def _decide(self, state: State) -> None:
-        """Never what has not been drawn yet. Those left out are ticked next, and then the page turns."""
+        """Decides the ticked marks, once they are drawn. The rest of the page is ticked next, and then it turns."""
         if not (self.tiles.ticked and self.tiles.thumbnails):
             return
         session, present = self._session, self._catch_up()

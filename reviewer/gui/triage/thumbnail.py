@@ -26,7 +26,7 @@ class Thumbnail(NamedTuple):
     window: Span
     traces: list[Trace]
     range_uv: float
-    """Of the larger lines, inside the mark."""
+    """The peak-to-peak size inside the mark, on the lines where it is larger."""
 
 
 def thumbnail_rows(view: View) -> list[Row]:

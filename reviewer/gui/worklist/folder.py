@@ -1,4 +1,4 @@
-"""The folder being worked through. It belongs to the window, and outlives each recording."""
+"""Reads and detects on the folder being worked through. It belongs to the window, and outlives each recording."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -10,9 +10,10 @@ from reviewer.errors import FileError
 from reviewer.gui.shell.context import Context, Lasting
 from reviewer.gui.shell.jobs import Job, Jobs
 from reviewer.gui.shell.state.detector_choice import DetectorChoice
+from reviewer.gui.worklist.state import FolderItems, Viewer
 from reviewer.progress import Progress, no_progress, part_of
 from reviewer.recording.opening import find_recordings
-from reviewer.review.worklist import WorklistItem, by_patient, item_of, read_item
+from reviewer.review.worklist import WorklistItem, item_of, read_item
 
 if TYPE_CHECKING:
     from reviewer.batch.running import Outcome
@@ -25,13 +26,10 @@ class Worklist(QObject, Lasting):
     def __init__(self, context: Context) -> None:
         super().__init__(context.widget)
         self._context = context
-        self.folder: Path | None = None
+        self._known = FolderItems()
         self.jobs = Jobs(self)
         self.failures: dict[Path, str] = {}
         """Why the last detection failed, by recording."""
-        self._items: dict[Path, WorklistItem] = {}
-        self._viewer = ("", False)
-        self._is_whole = False
         self._reading: Job | None = None
         self._detecting: Job | None = None
         self.jobs.refused.connect(context.refuse)
@@ -40,7 +38,11 @@ class Worklist(QObject, Lasting):
 
     @property
     def items(self) -> list[WorklistItem]:
-        return by_patient(self._items.values())
+        return self._known.items
+
+    @property
+    def folder(self) -> Path | None:
+        return self._known.folder
 
     @property
     def open_path(self) -> Path | None:
@@ -49,7 +51,7 @@ class Worklist(QObject, Lasting):
     @property
     def is_current(self) -> bool:
         """Whether the whole folder has been read, for the present rater."""
-        return self._is_whole and self._viewer == self._present_viewer()
+        return self._known.is_whole and self._known.viewer == self._present_viewer()
 
     @property
     def is_detecting(self) -> bool:
@@ -60,9 +62,7 @@ class Worklist(QObject, Lasting):
         viewer = self._present_viewer()
         if self._reading:
             self._reading.cancel()
-        if (folder, viewer) != (self.folder, self._viewer):
-            self._items = {}
-        self.folder, self._viewer, self._is_whole = folder, viewer, False
+        self._known.begin(folder, viewer)
 
         def work(progress: Progress) -> list[Path]:
             if not folder.is_dir():
@@ -74,8 +74,7 @@ class Worklist(QObject, Lasting):
             return paths
 
         def finish(paths: Sequence[Path]) -> None:
-            self._items = {path: self._items[path] for path in paths if path in self._items}
-            self._is_whole = True
+            self._known.finish(paths)
             self.changed.emit()
             then()
 
@@ -103,16 +102,16 @@ class Worklist(QObject, Lasting):
 
     def reread(self, path: Path, progress: Progress = no_progress) -> None:
         """Reads one recording's entry again. It may be called from any thread."""
-        rater, blind = viewer = self._viewer
+        rater, blind = viewer = self._known.viewer
         self._item_read.emit(viewer, read_item(path, rater, blind=blind, progress=progress))
 
     def follow_open_recording(self) -> None:
         review = self._context.session.review
-        if self.open_path in self._items and (review.rater, review.blind) == self._viewer:
-            self._take(self._viewer, item_of(review))
+        if self.open_path in self._known.by_path and (review.rater, review.blind) == self._known.viewer:
+            self._take(self._known.viewer, item_of(review))
 
     def follow_rater(self) -> None:
-        if self.folder and self._viewer != self._present_viewer():
+        if self.folder and self._known.viewer != self._present_viewer():
             self.read(self.folder)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -120,11 +119,9 @@ class Worklist(QObject, Lasting):
             self.jobs.cancel_all(wait=True)
         return False
 
-    def _take(self, viewer: tuple[str, bool], item: WorklistItem) -> None:
-        is_wanted = viewer == self._viewer and self.folder and item.path.is_relative_to(self.folder)
-        if is_wanted and self._items.get(item.path) != item:
-            self._items[item.path] = item
+    def _take(self, viewer: Viewer, item: WorklistItem) -> None:
+        if self._known.take(viewer, item):
             self.changed.emit()
 
-    def _present_viewer(self) -> tuple[str, bool]:
-        return self._context.rater, self._context.preferences.get("blind", False)
+    def _present_viewer(self) -> Viewer:
+        return Viewer(self._context.rater, self._context.preferences.get("blind", False))

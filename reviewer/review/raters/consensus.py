@@ -52,7 +52,8 @@ class Panel:
 
     def overtaken(self, mark: Mark) -> bool:
         """Whether it was settled, but a rater has since put it in doubt."""
-        return mark.state is not State.UNDECIDED and self._is_outdated(mark) and bool(self.dispute(mark))
+        is_settled = mark.decision is not None and mark.state is not State.UNDECIDED
+        return is_settled and self._is_outdated(mark) and bool(self.dispute(mark))
 
     def _is_outdated(self, mark: Mark) -> bool:
         """Whether the raters' decisions differ from those that the ruling was made on."""
@@ -60,14 +61,11 @@ class Panel:
         assert ruling is not None
         if ruling.basis:
             return ruling.basis != basis_of(mark.opinions)
-        # Rulings from format 1 and imported ones have no basis, so their sources and times must tell.
+        # A ruling that was imported or moved to another clock has no basis, so its sources and times must tell.
         settled = {source for source in ruling.sources if source not in self.contents.proposals}
         if settled != {opinion.id for opinion in mark.opinions}:
             return True
-        if any(timestamp_of(opinion.made_at) > timestamp_of(ruling.made_at) for opinion in mark.opinions):
-            return True
-        # An undo brings back an earlier time, so a ruling that no rater shares is doubted too.
-        return len(mark.opinions) > 1 and not self._between_raters(mark) and mark.opinions[0].state is not ruling.state
+        return any(timestamp_of(opinion.made_at) > timestamp_of(ruling.made_at) for opinion in mark.opinions)
 
     def _between_raters(self, mark: Mark) -> str:
         opinions = _opinions(mark)

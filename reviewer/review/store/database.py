@@ -95,6 +95,11 @@ class Store:
         with self._transaction(verify=True) as database:
             return schema.read_contents(database), schema.read_trail(database)
 
+    def trail(self) -> list[TrailEntry]:
+        with self._connection() as database:
+            self._check_owner(database)
+            return schema.read_trail(database)
+
     def news(self, known: TrailEntry | None) -> News | None:
         """What was edited after `known`. None when only `load` can tell, as after a detector's run or a restore."""
         with self._connection() as database:

@@ -17,8 +17,21 @@ from reviewer.review import settings
 from reviewer.review.grouping import Source, span_of
 from reviewer.review.mark_list import MarkList
 from reviewer.review.marks import SpanIndex
-from reviewer.review.matching import family, same_event
-from reviewer.review.records import RUN, Change, Contents, Decision, EditKind, Proposal, Setting, TrailEntry, id_for
+from reviewer.review.matching import SAME_TIME_S, about_one_event, family, same_event
+from reviewer.review.records import (
+    CONSENSUS,
+    RUN,
+    Change,
+    Contents,
+    Decision,
+    EditKind,
+    Proposal,
+    Setting,
+    State,
+    TrailEntry,
+    basis_of,
+    id_for,
+)
 from reviewer.review.store import schema
 from reviewer.spans import Span, hull, total_s
 
@@ -64,6 +77,8 @@ class _Links:
     def __init__(self, old: Contents) -> None:
         self._sources: dict[str, Source] = {**old.proposals, **old.decisions}
         self._mended: dict[Decision, Decision] = {}
+        self._opinions = SpanIndex[Decision]((), span_of)
+        """The raters' decisions at this point of the trail. A ruling made now has them as its basis."""
 
     def follow(self, entry: TrailEntry, changes: Sequence[Change]) -> None:
         earlier = [self.mended(change.before) for change in changes if isinstance(change.before, Decision)]
@@ -71,12 +86,26 @@ class _Links:
         for decision in (change.after for change in changes if isinstance(change.after, Decision)):
             parents = earlier if entry.label in (_SPLIT, _MERGE) else filter(None, [by_id.get(decision.id)])
             inherited = {source for parent in parents for source in parent.sources}
-            # An undecided mark that is split or merged has no earlier record. Its event lies under the result.
-            if entry.label in (_SPLIT, _MERGE):
+            # An undecided mark that is split or merged has no earlier record. It shares an edge with the result.
+            if entry.label == _MERGE or (entry.label == _SPLIT and not earlier):
                 whole = hull(change.after.span for change in changes if isinstance(change.after, Decision))
-                known = (self._sources[each] for each in decision.sources if each in self._sources)
-                inherited |= {each.id for each in known if each.span.overlap_s(whole) > each.span.duration_s / 2}
-            self._sources[decision.id] = self.mended(decision, inherited)
+                linked = {source for c in changes if isinstance(c.before, Decision) for source in c.before.sources}
+                known = (
+                    self._sources[each] for each in decision.sources if each in self._sources and each not in linked
+                )
+                inherited |= {e.id for e in known if e.span.start_s == whole.start_s or e.span.stop_s == whole.stop_s}
+            is_new_ruling = decision.rater == CONSENSUS and decision not in self._mended
+            mended = self.mended(decision, inherited)
+            if is_new_ruling and entry.label != _MERGE_OF_REVIEWS:
+                opinions = self._opinions.touching(decision.span.padded(SAME_TIME_S))
+                basis = basis_of(each for each in opinions if about_one_event(mended, each))
+                mended = self._mended[decision] = replace(mended, basis=basis)
+            self._sources[decision.id] = mended
+        before, after = (
+            [self.mended(each) for each in side if isinstance(each, Decision) and _is_opinion(each)]
+            for side in ([change.before for change in changes], [change.after for change in changes])
+        )
+        self._opinions = self._opinions.changed(before, after)
 
     def mended(self, decision: Decision, inherited: set[str] | None = None) -> Decision:
         if decision not in self._mended:
@@ -134,6 +163,10 @@ class _Splitter:
         if key == settings.MERGE_COUNTS:
             return {key: {self._new_versions.get(version, version): count for version, count in value.items()}}
         return {key: value}
+
+
+def _is_opinion(decision: Decision) -> bool:
+    return decision.rater != CONSENSUS and decision.state is not State.UNDECIDED
 
 
 def _converted(change: Change, entry: TrailEntry, links: _Links, splitter: _Splitter) -> list[Change]:

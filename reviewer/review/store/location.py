@@ -10,7 +10,7 @@ from reviewer.files import is_writable, user_data_path
 from reviewer.recording.fingerprint import fingerprint, sample_bytes
 from reviewer.recording.opening import open_recording
 from reviewer.recording.recording import Recording
-from reviewer.review.records import TrailEntry, id_for, timestamp_of
+from reviewer.review.records import EditKind, TrailEntry, id_for, timestamp_of
 from reviewer.review.settings import channel_names
 from reviewer.review.store import backups
 from reviewer.review.store.backups import SET_ASIDE, SUFFIX
@@ -143,28 +143,31 @@ def _kept_privately(beside: Store, private: Store, note: str) -> Location:
     if _lacks_edits(_trail_of(private), _trail_of(beside)):
         note += f" {beside.path.name} has changed since; merge it to see those decisions too."
         return Location(private, None, note, beside.path)
-    return Location(private, None, note)
+    return _with_backup_offered(Location(private, None, note))
 
 
 def _with_backup_offered(location: Location) -> Location:
-    """A recording that was reviewed before, under any name, must not open with an empty review in silence."""
+    """A review must not open in silence without decisions that a backup holds, under any name of the recording."""
     store = location.store
-    if not backups.backups_of(store.owner, anywhere=True):
-        return location
-    with suppress(FileError):
-        is_empty = store.identity() is None or not store.changes(1, 1)
-        if is_empty and (backup := backups.latest_sound(store)):
-            note = (
-                "This recording, or a copy of it, was reviewed before, but that review is not here. "
-                f"Its backup of {backups.time_of(backup.path):%Y-%m-%d %H:%M} is {backup.path}."
-            )
-            return replace(location, note=f"{location.note} {note}".strip(), other_review=backup.path)
+    ours = _trail_of(store)
+    is_begun = any(entry.action is EditKind.DO for entry in ours)
+    # Once it is begun, the reviews of the recording's copies are no longer its concern.
+    for path in backups.backups_of(store.owner)[:1] if is_begun else backups.backups_of(store.owner, anywhere=True):
+        theirs = [entry for entry in _trail_of(replace(store, path=path)) if entry.action is not EditKind.RECORD]
+        if _lacks_edits(ours, theirs):
+            with suppress(FileError):
+                replace(store, path=path).load()
+                what = "This review lacks edits that its backup has, as when an older copy was put in its place."
+                if not is_begun:
+                    what = "This recording, or a copy of it, was reviewed before, but that review is not here."
+                note = f"{what} The backup of {backups.time_of(path):%Y-%m-%d %H:%M} is {path}."
+                return replace(location, note=f"{location.note} {note}".strip(), other_review=path)
     return location
 
 
 def _trail_of(store: Store) -> list[TrailEntry]:
     with suppress(FileError):
-        return store.load()[1]
+        return store.trail()
     return []
 
 

@@ -120,6 +120,34 @@ def test_neither_a_recording_that_has_loaded_nor_a_panel_that_appears_takes_the_
     assert (noted.state, noted.note) == ("undecided", "stared and ran")
 
 
+def test_a_note_that_cannot_be_saved_keeps_the_window_open_and_is_shown(user, path):
+    user.press("N", "T")
+    user.type("bit his tongue")
+    user.session.review.path.unlink()
+    assert not user.window.close() and "bit his tongue" in user.messages
+
+
+def test_a_note_that_is_saved_at_the_second_try_does_not_take_the_next_one_along(user, path):
+    store = user.session.review.path
+    user.press("N", "T")
+    user.type("first")
+    away = store.rename(store.with_name("away"))
+    user.press("Return", "N")
+    away.rename(store)
+    user.press("T")
+    user.type("second")
+    user.press("Return")
+    assert notes(user) == [(12, "absence", "first"), (31, "absence", "second")]
+
+
+def test_a_bulk_key_asks_even_when_a_filter_has_left_one_mark(user, path):
+    user.press("N", "4", "A", "Shift+P", "Ctrl+A", "Ctrl+F")
+    user.type("artefact")
+    user.press("Return", "R")
+    user.click_button("Cancel", user.dialog(QMessageBox))
+    assert states(user) == "A---"
+
+
 def test_a_drag_only_selects_and_one_key_makes_the_mark(user, path):
     user.drag(2, 5)
     user.press("A", "R")
@@ -214,7 +242,7 @@ def test_random_keys_clicks_and_sentences_change_only_visible_marks_and_only_by_
         user.press(opening)
         for word in rng.sample(WORDS, 6):
             user.type(word + " ")
-            user.press(rng.choice(["Left", "End", "PgDown", "Ins", "Alt+Left", "Backspace", "Ctrl+R"]))
+            user.press(rng.choice(["Tab", "Left", "End", "PgDown", "Ins", "Alt+Left", "Backspace", "Ctrl+R"]))
         user.press(*(["Ctrl+A", "Backspace"] if opening == "Ctrl+F" else []), rng.choice(["Return", "Esc"]))
 
     session.detectors.choose(["wavelet"])

@@ -1,43 +1,15 @@
 """Paging, gain, montages and filters, judged by what is on screen."""
 
-import datetime
-
-import edfio
-import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from reviewer.gui.measuring.spectrum import SpectrumWindow
-from reviewer.gui.measuring.voltage_map import VoltageMapWindow
-from reviewer.gui.shell.menus import by_menu
 from reviewer.gui.traces.calibration_dialog import BAR_PIXELS
 from reviewer.gui.traces.navigation import AutoPager
 from reviewer.recording.electrodes import TEN_TWENTY
-from tests.gui.driver import CTRL, NONE, SHIFT, all_actions
+from tests.gui.driver import CTRL, NONE
 from tests.support import sample, write_noise_edf
-
-SFREQ = 256
-TIMES = np.arange(60 * SFREQ) / SFREQ
-
-
-@pytest.fixture
-def known(user, tmp_path):
-    """Flat, but for +70 µV at Fp1 from 2 to 2.5 s, a 3 Hz sine of ±50 µV at O2, and a heart of ±1 mV."""
-    signals = dict.fromkeys(TEN_TWENTY, np.zeros(TIMES.size))
-    signals |= {"Fp1": 70.0 * ((TIMES >= 2) & (TIMES < 2.5)), "O2": 50 * np.sin(2 * np.pi * 3 * TIMES)}
-    signals["ECG"] = 1000 * np.sin(2 * np.pi * 5 * TIMES)
-    edfio.Edf(
-        [
-            edfio.EdfSignal(v, SFREQ, label=k, physical_dimension="uV", physical_range=(-1100, 1100))
-            for k, v in signals.items()
-        ],
-        starttime=datetime.time(23, 59, 30),
-        annotations=[edfio.EdfAnnotation(12, None, "<b>eyes</b> open"), edfio.EdfAnnotation(40, 5, "Eyes closed")],
-    ).write(tmp_path / "known.edf")
-    user.open(tmp_path / "known.edf")
-    return tmp_path / "known.edf"
 
 
 def names(user):
@@ -108,30 +80,6 @@ def test_the_wheel_scrolls_and_zooms_around_the_pointer(user, known):
     point = user.point_at(28)
     wheel(traces, point, 1, CTRL)
     assert (user.view.page_s, traces.axis.time_at(point.x())) == (5, pytest.approx(28, abs=0.02))
-
-
-def test_the_evidence_follows_every_scroll_on_the_same_pixels(user, known):
-    traces, evidence = user.workspace.traces, user.workspace.evidence
-    user.press("Right", "Right", "Shift+Right")
-    user.settle()
-    assert evidence.shown.window == (21, 31)
-    assert (evidence.mapToGlobal(QPoint()).x(), evidence.width()) == (traces.mapToGlobal(QPoint()).x(), traces.width())
-
-
-def test_clicking_a_name_chooses_the_scalograms_channel(user, known):
-    user.click(user.workspace.traces, QPoint(40, user.point_at(0, names(user).index("P4-O2")).y()))
-    user.settle()
-    assert user.workspace.evidence.shown.row.name == "P4-O2"
-
-
-def test_the_overview_jumps_and_zooms(user, known):
-    overview = user.workspace.overview
-    point = QPoint(round(overview.axis.x(42)), 40)
-    user.click(overview, point)
-    assert user.view.window.middle_s == pytest.approx(42, abs=0.1)
-    wheel(overview, point, 2)
-    assert overview.shown.duration_s < 30 and overview.axis.time_at(point.x()) == pytest.approx(42, abs=0.1)
-    assert overview.trends.names == ("F3-P3", "F4-P4")
 
 
 def test_the_heart_is_last_and_keeps_a_scale_of_its_own(user, known):
@@ -214,72 +162,12 @@ def test_automatic_paging_runs_to_the_end(user, known):
     assert user.view.window == (50, 60)
 
 
-def test_the_ruler_the_spectrum_and_the_map_read_the_known_signal(user, known):
-    user.pick(user.workspace.toolbar.filters["low_hz"], "off")
-    row = names(user).index("P4-O2")
-    user.drag(3, 6, CTRL, row)
-    ruler = user.workspace.traces.ruler
-    assert (ruler.span.duration_s, ruler.highest - ruler.lowest, ruler.rhythm_hz) == pytest.approx(
-        (3, 100, 3), rel=0.02
-    )
-    assert user.marks == ()
-
-    user.click(user.workspace.traces, QPoint(40, user.point_at(0, row).y()))
-    user.drag(3, 8, SHIFT)
-    user.press("Q")
-    assert "Peak at 3.0 Hz" in user.workspace.part(SpectrumWindow).caption.text()
-
-    user.click_at(2.25)
-    user.press("W")
-    voltages = user.workspace.part(VoltageMapWindow).voltages
-    assert voltages["Fp1"] - voltages["Cz"] == pytest.approx(70, abs=0.5)
-    assert sum(voltages.values()) == pytest.approx(0, abs=0.01)
-
-
-def test_an_own_montage_is_saved_put_on_a_key_and_shared(user, known, tmp_path):
-    user.press("Ctrl+M")
-    editor = user.dialog()
-    user.click_button("New chain", editor)
-    editor.name.setText("Mine & <yours>")
-    editor.text.setPlainText("Fp1-O1\n\nFp2-Q9")
-    user.click_button("Save and show", editor)
-    assert "Fp2-Q9" in editor.problem.text()
-    editor.text.setPlainText("Fp1-O1\n\nFp2-O2")
-    user.pick(editor.key, "F6")
-    user.will_pick(tmp_path / "shared.json")
-    user.click_button("Export", editor)
-    user.click_button("Save and show", editor)
-    user.press("F3")
-    user.restart()
-    user.open(known)
-    assert names(user)[0] == "F7-Fp1"
-    user.press("F6")
-    assert names(user) == ["Fp1-O1", "Fp2-O2", "ECG"]
-
-    user.session.montages.delete(user.view.montage)
-    user.press("Ctrl+M")
-    editor = user.dialog()
-    user.will_pick(tmp_path / "shared.json")
-    user.click_button("Import", editor)
-    assert list(user.session.montages.own) == [editor.name.text()] == ["Mine & <yours>"]
-
-
 def test_the_theme_and_the_layout_are_remembered(user, known):
     user.press("Ctrl+D", "E", "B")
     user.restart()
     user.open(known)
     assert user.workspace.traces.grab().toImage().pixelColor(1, 1).lightness() < 60
     assert not user.workspace.evidence.isVisible() and not user.workspace.side_dock.isVisible()
-
-
-def test_no_key_means_two_things_and_the_sheet_lists_them_all(user, known):
-    actions = [action for groups in by_menu(user.window.table).values() for group in groups for action in group]
-    keys = [key for action in actions for key in action.keys]
-    assert len(keys) == len(set(keys))
-    assert len({action.text for action in actions}) == len(actions) == len(all_actions())
-    user.press("F1")
-    sheet = user.dialog().sheet.toPlainText()
-    assert [a.name for a in actions if a.keys and a.section != "montage" and a.name not in sheet] == []
 
 
 def test_the_traces_get_most_of_a_small_screen(user, known):
@@ -304,19 +192,3 @@ def test_the_wheel_changes_no_type_and_no_unit(user, known):
     unit = user.dialog().table.cellWidget(0, 5)
     wheel(unit, QPoint(9, 9), -1)
     assert (user.marks[0].kind, unit.currentText()) == ("absence", "µV")
-
-
-def test_evidence_computed_ahead_equals_evidence_computed_on_the_spot(user, simulated):
-    user.open(simulated)
-    panel = user.workspace.evidence
-    user.press("Right")
-    user.wait_for(lambda: panel._ahead)
-    user.press("Right")
-    ahead = panel.shown
-    user.press("End")
-    user.session.detectors_changed.emit()
-    user.session.go_to(25)
-    user.settle()
-    assert ahead is not panel.shown and (ahead.window, ahead.image) == ((20, 30), panel.shown.image)
-    for early, late in zip(ahead.evidence.lanes, panel.shown.evidence.lanes, strict=True):
-        np.testing.assert_array_equal(early.curves[0].values, late.curves[0].values)

@@ -90,7 +90,7 @@ class Raters:
             ([pick], lambda review, marks: edits.write_note(review, marks[0], f"note {pick}")),
             ([pick], lambda review, marks: edits.split(review, marks[0], marks[0].span.middle_s)),
             ([pick, pick + 1], edits.merge),
-            ([pick], lambda _review, marks: edits.remove(marks)),
+            ([pick], edits.remove),
         ]
         plain = [
             lambda review: review.apply(edits.add(review, span, kind)),

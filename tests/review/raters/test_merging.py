@@ -85,7 +85,7 @@ def test_a_copy_that_was_worked_on_brings_its_changes_and_removals_without_confl
     here.apply(edits.add(here, Span(57, 59), "absence"))
     stale, there = machine(copy_of=here), machine(copy_of=here)
     decide(there, 0, State.REJECTED)
-    there.apply(edits.remove([there.marks[-1]]))
+    there.apply(edits.remove(there, [there.marks[-1]]))
 
     planned = merge(here, there)
     assert (planned.added, planned.changed, planned.removed, planned.conflicts) == (0, 1, 1, ())
@@ -118,7 +118,7 @@ def test_one_raters_overruled_decision_is_kept_as_an_undecided_mark_until_remove
     assert here.contents.decisions[kept.id].span == (10, 14 if drawn else 15)
     assert "was accepted" in kept.note and "eyes roll" in kept.note
 
-    here.apply(edits.remove([mark for mark in here.marks if mark.id == kept.id]))
+    here.apply(edits.remove(here, [mark for mark in here.marks if mark.id == kept.id]))
     assert merge(here, there).summary == "nothing new"
 
 
@@ -136,7 +136,7 @@ def test_three_reviews_merge_alike_in_any_order(machine):
     sources = [machine(copy_of=start) for _ in range(3)]
     for review, state in zip(sources, (State.ACCEPTED, State.REJECTED, State.UNSURE), strict=True):
         decide(review, 0, state)
-    sources[1].apply(edits.remove([sources[1].marks[-1]]))
+    sources[1].apply(edits.remove(sources[1], [sources[1].marks[-1]]))
     results = []
     for order in permutations(sources):
         here = machine()
@@ -155,7 +155,7 @@ def play(review, steps):
         if step == "undo":
             review.undo()
         elif step == "remove":
-            review.apply(edits.remove([review.marks[number]]))
+            review.apply(edits.remove(review, [review.marks[number]]))
         elif step == "read":
             review.apply(edits.declare_reviewed(review, Span(*EVENTS[number])))
         else:

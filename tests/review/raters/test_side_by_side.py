@@ -11,7 +11,7 @@ from reviewer.report.settings import ReportSettings, comments_for, keep_settings
 from reviewer.review import edits
 from reviewer.review.raters.consensus import carry_over
 from reviewer.review.records import CONSENSUS, State
-from reviewer.review.review import Review
+from reviewer.review.review import Review, finished_review
 from reviewer.spans import Span
 from tests.support import proposing
 
@@ -89,7 +89,7 @@ def test_a_comment_is_its_authors_and_hidden_from_a_blind_rater(review, other):
     assert comments_for(other.seen_by(CONSENSUS)) == {"first": "Clearly absences."}
 
 
-@pytest.mark.parametrize("withdraw", [Review.undo, lambda rater: rater.apply(edits.remove(rater.marks))])
+@pytest.mark.parametrize("withdraw", [Review.undo, lambda rater: rater.apply(edits.remove(rater, rater.marks))])
 def test_the_consensus_does_not_keep_in_silence_what_both_raters_withdrew(review, other, withdraw):
     for rater in (review, other):
         rater.apply(edits.add(rater, Span(10, 15), "absence"))
@@ -110,3 +110,12 @@ def test_a_correction_stays_with_its_channel_when_a_column_is_left_out(tmp_path)
     correct(Review(open_recording(path, layout=TextLayout(100, "uV", ("Fp1", "C3", "O1")))), 1, bad=True)
     review = Review(open_recording(path, layout=TextLayout(100, "uV", ("-", "C3", "O1"))))
     assert [(channel.label, channel.bad) for channel in review.recording.channels] == [("C3", True), ("O1", False)]
+
+
+def test_anothers_note_can_be_read_but_changes_nobodys_result(review, other):
+    review.apply(edits.add(review, Span(10, 15), "absence"))
+    review.apply(edits.declare_reviewed(review, Span(0, 600)))
+    other.apply(edits.add(other, Span(40, 40), "note", note="electrode fixed"))
+    finished = finished_review(review.recording)
+    assert (finished.rater, unfinished_notices(finished), finished.marks[1].note) == ("first", [], "electrode fixed")
+    assert [mark.kind for mark in finished.marks_in_state(State.ACCEPTED)] == ["absence"]

@@ -13,11 +13,12 @@ from reviewer.recording.fingerprint import ReplacedRecordingError
 from reviewer.recording.opening import open_recording
 from reviewer.review import edits
 from reviewer.review.notices import cautions
+from reviewer.review.raters.merging import plan_merge
 from reviewer.review.review import Review
 from reviewer.review.store import backups, location
 from reviewer.review.store.database import DamagedStoreError, ForeignStoreError
 from reviewer.spans import Span
-from tests.support import write_noise_edf
+from tests.support import proposing, write_noise_edf
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="replaces and renames files that are open")
 
@@ -166,3 +167,22 @@ with atomic_path(pathlib.Path(sys.argv[1])) as draft:
     for fate, suffixes in (("killed", [".part", ".txt"]), ("finishes", [".txt"])):
         subprocess.run([sys.executable, "-c", script, tmp_path / "a.txt", fate], check=False)
         assert [file.suffixes for file in tmp_path.iterdir()] == [suffixes]
+
+
+def test_the_warning_about_a_review_left_behind_outlasts_a_batch_run(review, path, tmp_path_factory):
+    add(review, 1)
+    moved = shutil.move(path, tmp_path_factory.mktemp("elsewhere"))
+    reopened(moved).apply(proposing((10, 15)), undoable=False)
+    assert "was reviewed before" in " ".join(cautions(reopened(moved)))
+
+
+def test_an_older_copy_put_over_the_review_is_noticed_until_the_backup_is_merged(review, path):
+    add(review, 1)
+    older = review.path.read_bytes()
+    add(review, 5)
+    review.back_up()
+    review.path.write_bytes(older)
+    review = reopened(path)
+    assert "lacks edits that its backup has" in " ".join(cautions(review))
+    review.apply(plan_merge(review, review.location.other_review).edit)
+    assert (starts(reopened(path)), cautions(reopened(path))) == ([1, 5], [])

@@ -3,7 +3,6 @@
 from reviewer.clock import clock_text, duration_text
 from reviewer.detectors.measures import EventMeasures
 from reviewer.recording.recording import Recording
-from reviewer.review.history import Step
 from reviewer.review.marks import Mark
 from reviewer.review.records import Decision, State
 from reviewer.spans import Span
@@ -37,13 +36,6 @@ def paragraphs_about(recording: Recording, mark: Mark) -> list[tuple[str, str]]:
         origin = f"Imported from {mark.decision.origin}." if mark.decision.origin else ""
         paragraphs.append((_verdict(mark.decision), origin))
     return list(dict.fromkeys(paragraphs))
-
-
-def step_text(step: Step, *, undone: bool) -> str:
-    verb = "undone" if undone else "redone"
-    if step.is_whole:
-        return f"{verb.capitalize()}: {step.label}."
-    return f"{'Partly' if step.changes else 'Not'} {verb}: {step.label}. What others have since changed or used stays."
 
 
 def _verdict(decision: Decision) -> str:

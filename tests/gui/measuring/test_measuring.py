@@ -1,0 +1,31 @@
+"""The ruler, the spectrum and the voltage map."""
+
+import pytest
+from PySide6.QtCore import QPoint
+
+from reviewer.gui.measuring.spectrum import SpectrumWindow
+from reviewer.gui.measuring.voltage_map import VoltageMapWindow
+from tests.gui.driver import CTRL, SHIFT
+from tests.gui.traces.test_display import names
+
+
+def test_the_ruler_the_spectrum_and_the_map_read_the_known_signal(user, known):
+    user.pick(user.workspace.toolbar.filters["low_hz"], "off")
+    row = names(user).index("P4-O2")
+    user.drag(3, 6, CTRL, row)
+    ruler = user.workspace.traces.ruler
+    assert (ruler.span.duration_s, ruler.highest - ruler.lowest, ruler.rhythm_hz) == pytest.approx(
+        (3, 100, 3), rel=0.02
+    )
+    assert user.marks == ()
+
+    user.click(user.workspace.traces, QPoint(40, user.point_at(0, row).y()))
+    user.drag(3, 8, SHIFT)
+    user.press("Q")
+    assert "Peak at 3.0 Hz" in user.workspace.part(SpectrumWindow).caption.text()
+
+    user.click_at(2.25)
+    user.press("W")
+    voltages = user.workspace.part(VoltageMapWindow).voltages
+    assert voltages["Fp1"] - voltages["Cz"] == pytest.approx(70, abs=0.5)
+    assert sum(voltages.values()) == pytest.approx(0, abs=0.01)
