@@ -1,0 +1,149 @@
+"""How well a recording matches learned cycles, sample by sample."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from reviewer.arrays import Floats, Integers
+from reviewer.detectors.spikewave.patient.cycle import HALF_LENGTH, Cycle
+from reviewer.detectors.spikewave.patient.lines import Input, SharedLines, shared_lines
+from reviewer.detectors.spikewave.patient.whitening import (
+    BACKGROUND_S,
+    SFREQ,
+    InputReader,
+    Whitening,
+    running_power,
+    whitened,
+)
+from reviewer.dsp.tiles import Tiles
+from reviewer.recording.recording import Recording
+from reviewer.spans import Span
+
+_TILE = (BACKGROUND_S - 8) * SFREQ
+_LEAST_BACKGROUND_S = 8
+_PERIODS = np.geomspace(0.8, 1.3, 21)
+"""The periods that are tried, over the learned one. A discharge slows as it goes."""
+_MOST_A_CYCLE = 5.0
+"""One cycle counts for no more than this many deviations, so that a single transient makes no train."""
+_CHANCE = {4: (6.8, 1.0), 6: (9.3, 1.25), 10: (13.8, 1.6)}
+"""By number of cycles: the median and deviation of the best train in plain EEG."""
+_ROWS = 5
+
+
+class Match(NamedTuple):
+    """Of one cycle, by sample. All are 0 where nothing could be judged."""
+
+    height: Floats
+    """The match of one cycle centred here, in deviations of the background's match."""
+    train: Floats
+    """The best train of 4, 6 or 10 evenly spaced matches centred here, in deviations above chance."""
+    likeness: Floats
+    """The correlation with the cycle."""
+    size: Floats
+    """How many times the learned cycle's voltage fits here."""
+    rise: Floats
+    """The power of all lines, over the background's."""
+
+
+class Matcher:
+    def __init__(self, recording: Recording, cycles: Sequence[Cycle]) -> None:
+        self.cycles = tuple(cycles)
+        self._reader = InputReader(recording)
+        self._shared = lru_cache(maxsize=32)(shared_lines)
+        self._tiles = Tiles(self._compute, _TILE)
+
+    @property
+    def inputs(self) -> tuple[Input, ...]:
+        return self._reader.inputs
+
+    def lines_of(self, cycle: Cycle) -> SharedLines:
+        return self._shared(cycle.inputs, self.inputs)
+
+    def read(self, segment: Span, wanted: range) -> list[Match]:
+        """One for each of `cycles`."""
+        rows = np.nan_to_num(self._tiles.read_recorded(segment, wanted, _ROWS * len(self.cycles), SFREQ), copy=False)
+        return [Match(*own) for own in rows.reshape(len(self.cycles), _ROWS, len(wanted))]
+
+    def _compute(self, segment: Span, wanted: range) -> Floats:
+        tile = np.zeros((len(self.cycles), _ROWS, len(wanted)), np.float32)
+        if segment.duration_s >= _LEAST_BACKGROUND_S:
+            first, inputs, samples_uv = self._reader.around(segment, wanted)
+            start, stop = max(first, wanted.start), min(first + samples_uv.shape[1], wanted.stop)
+            for learned in dict.fromkeys(cycle.inputs for cycle in self.cycles):
+                lines = self._shared(learned, inputs)
+                if not lines.count or (background := whitened(lines.from_recording @ samples_uv)) is None:
+                    continue
+                for rows, cycle in zip(tile, self.cycles, strict=True):
+                    if cycle.inputs == learned:
+                        match = _matched(lines.from_cycle @ cycle.samples_uv, cycle.period_s * SFREQ, *background)
+                        for row, values in zip(rows, match, strict=False):
+                            row[start - wanted.start : stop - wanted.start] = values[start - first : stop - first]
+        return tile.reshape(-1, len(wanted))
+
+
+def kernel_of(cycle_uv: Floats, period: float, whitening: Whitening) -> Floats:
+    """The middle `period` samples of a cycle, whitened."""
+    half = round(period / 2)
+    white = whitening.applied(cycle_uv * _taper(2 * HALF_LENGTH, 0.2))
+    return white[:, HALF_LENGTH - half : HALF_LENGTH + half] * _taper(2 * half, 0.15)
+
+
+def correlated(white: Floats, kernel: Floats) -> Floats:
+    """The product with `kernel` centred on each sample."""
+    width = kernel.shape[1]
+    products = np.pad(kernel.T @ white, ((0, 0), (width // 2, width - width // 2)))
+    rows, columns = products.strides
+    # Row `i` is read from column `i` on.
+    diagonals = np.lib.stride_tricks.as_strided(products, (width, white.shape[1]), (rows + columns, columns))
+    return np.asarray(diagonals.sum(axis=0))
+
+
+def peaks_of(values: Floats, period: float) -> Integers:
+    """At most one a cycle."""
+    return np.flatnonzero((values == maximum_filter1d(values, round(1.3 * period) | 1)) & (values > 0))
+
+
+def _matched(cycle_uv: Floats, period: float, whitening: Whitening, white: Floats) -> Match | tuple[()]:
+    kernel, power = kernel_of(cycle_uv, period, whitening), running_power(white)
+    energy, live = float((kernel**2).sum()), power > 1e-4 * np.quantile(power[:: SFREQ // 2], 0.75)
+    if not (energy > 1e-9 and np.count_nonzero(live) > 4 * SFREQ):
+        return ()
+    products = correlated(white, kernel) * live
+    likeness = products / np.sqrt(np.where(live, power, 1) * np.float32(energy * kernel.shape[1]))
+    deviation = 1.4826 * np.median(np.abs(likeness[live][::3]))
+    if not deviation > 0:
+        return ()
+    height = likeness / deviation
+    rise = power / np.median(power[live][:: SFREQ // 4])
+    return Match(height, _trains(height, period), likeness, products / energy, rise)
+
+
+def _trains(height: Floats, period: float) -> Floats:
+    """Longer trains are joined from shorter ones, and each joint may be off by a sample."""
+    single = np.minimum(height, _MOST_A_CYCLE)
+    best = {count: np.zeros_like(single) for count in _CHANCE}
+    for step in np.unique(np.round(_PERIODS * period).astype(int)).tolist():
+        two = _joined(single, single, step)
+        four = _joined(two, two, 2 * step)
+        six = _joined(four, two, 4 * step)
+        for count, sums in zip(_CHANCE, (four, six, _joined(six, four, 6 * step)), strict=True):
+            centred = best[count][(count - 1) * step // 2 :][: sums.size]
+            np.maximum(centred, sums[: centred.size], out=centred)
+    return np.asarray(np.max([(best[count] - mean) / spread for count, (mean, spread) in _CHANCE.items()], axis=0))
+
+
+def _joined(first: Floats, second: Floats, lag: int) -> Floats:
+    count = max(0, min(first.size, second.size - lag - 1))
+    later = np.maximum(second[lag - 1 : lag - 1 + count], second[lag : lag + count])
+    np.maximum(later, second[lag + 1 : lag + 1 + count], out=later)
+    later += first[:count]
+    return later
+
+
+def _taper(length: int, share: float) -> Floats:
+    """Rises over the first `share` of `length`, and falls over the last."""
+    inward = np.minimum(np.arange(length), np.arange(length)[::-1]) + 1
+    return (np.sin(np.minimum(inward / (share * length), 1) * np.pi / 2) ** 2).astype(np.float32)
