@@ -89,6 +89,10 @@ class Scan(ABC):
     def evidence(self, window: Span) -> Evidence:
         """For any window, also one with gaps or past the ends. It is asked for at every page turn."""
 
+    def keep_shipped(self) -> bool:
+        """Asks a trained scan to propose all that the shipped detector does. False if it cannot do so by itself."""
+        return False
+
 
 Fitted = Mapping[str, Any]
 """What training learned beyond the parameters, as JSON data."""

@@ -11,6 +11,7 @@ from reviewer.arrays import Floats, Integers
 from reviewer.detectors.spikewave.patient.cycle import HALF_LENGTH, MOST_CYCLES, PERIODS_S, Cycle
 from reviewer.detectors.spikewave.patient.lines import Input, shared_lines
 from reviewer.detectors.spikewave.patient.matching import correlated, kernel_of, peaks_of
+from reviewer.detectors.spikewave.patient.sightings import jitter_of
 from reviewer.detectors.spikewave.patient.whitening import (
     SFREQ,
     InputReader,
@@ -21,7 +22,7 @@ from reviewer.detectors.spikewave.patient.whitening import (
     whitened,
 )
 from reviewer.kinds import ABSENCE, is_seizure
-from reviewer.progress import Progress, no_progress
+from reviewer.progress import Progress, no_progress, part_of
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 
@@ -37,6 +38,7 @@ _ALIGNMENTS = 3
 _ALIKE = 0.5
 """A mark belongs to a cycle if it fits it this well, as a share of how well it fits a cycle of its own."""
 _LEAST_FIT = 0.2
+_SAME_CYCLE = 0.6
 _RANK = 5
 
 
@@ -78,18 +80,40 @@ class SpecimenReader:
 def learn_cycles(specimens: Sequence[Specimen], progress: Progress = no_progress) -> list[Cycle]:
     """The accepted marks' cycles first, the best supported leading, and then the look-alikes.
 
-    A lone accepted mark that is unlike the others may be a slip, and gives no cycle.
+    A lone accepted mark that is unlike the others may be a slip, and gives no cycle. Nor do rejected marks that have
+    the accepted ones' shape: they were rejected for something else, such as their length.
     """
-    groups: dict[tuple[bool, tuple[Input, ...]], list[Specimen]] = defaultdict(list)
+    accepted = _cycles_of([each for each in specimens if each.kind], part_of(progress, 0, 2))
+    wanted = ([cycle for cycle in accepted if cycle.mark_count > 1] or accepted[:1])[: MOST_CYCLES // 2]
+    rejected = [each for each in specimens if not each.kind]
+    others = _cycles_of(rejected, part_of(progress, 1, 2))
+    others = [other for other in others if all(_likeness(other, cycle, specimens) < _SAME_CYCLE for cycle in wanted)]
+    return [*wanted, *others[: MOST_CYCLES // 2]]
+
+
+def _cycles_of(specimens: Sequence[Specimen], progress: Progress) -> list[Cycle]:
+    groups: dict[tuple[Input, ...], list[Specimen]] = defaultdict(list)
     for specimen in specimens:
-        groups[bool(specimen.kind), specimen.inputs].append(specimen)
+        groups[specimen.inputs].append(specimen)
     cycles: list[Cycle] = []
     for number, group in enumerate(groups.values()):
-        cycles += _Group(evenly(group, MOST_MARKS)).cycles(lambda _: progress(number / len(groups)))  # noqa: B023
-    cycles.sort(key=lambda cycle: -cycle.mark_count)
-    wanted = [cycle for cycle in cycles if cycle.kind]
-    wanted = [cycle for cycle in wanted if cycle.mark_count > 1] or wanted[:1]
-    return [*wanted[: MOST_CYCLES // 2], *[cycle for cycle in cycles if not cycle.kind][: MOST_CYCLES // 2]]
+        cycles += _Group(evenly(group, MOST_MARKS)).cycles(part_of(progress, number, len(groups)))
+    return sorted(cycles, key=lambda cycle: -cycle.mark_count)
+
+
+def _likeness(rejected: Cycle, accepted: Cycle, specimens: Sequence[Specimen]) -> float:
+    """Their best correlation, against the background of the rejected marks."""
+    whitening = next(specimen.whitening for specimen in specimens if specimen.inputs == rejected.inputs)
+    own, shared = shared_lines(rejected.inputs, rejected.inputs), shared_lines(accepted.inputs, rejected.inputs)
+    if not shared.count:
+        return 0.0
+    # The two are compared only in what both have.
+    to_own = own.from_recording @ np.linalg.pinv(shared.from_recording)
+    white = whitening.applied(to_own @ shared.from_recording @ rejected.samples_uv)
+    kernel = kernel_of(to_own @ shared.from_cycle @ accepted.samples_uv, accepted.period_s * SFREQ, whitening)
+    energies = running_mean((white**2).sum(axis=0), kernel.shape[1]) * kernel.shape[1]
+    likeness = correlated(white, kernel) / (np.sqrt(energies) * np.linalg.norm(kernel) + 1e-9)
+    return float(likeness[HALF_LENGTH // 2 : -HALF_LENGTH // 2].max())
 
 
 def evenly(items: Sequence[T], most: int) -> list[T]:
@@ -130,7 +154,7 @@ class _Group:
         for mark in left:
             shapes.append(self._own_shape(mark))
             table.append([found.typical for found in self._found(shapes[-1], left)])
-            progress(0.0)
+            progress(len(shapes) / len(left))
         likeness = np.array(table)
         alike = likeness / (np.diag(likeness) + 1e-9)
         cycles = []
@@ -183,9 +207,10 @@ class _Group:
         return shape
 
     def _cycle(self, shape: _Shape, marks: Sequence[int]) -> Cycle | None:
-        fits = []
+        fits, jitters = [], []
         for mark, found in zip(marks, self._found(shape, marks), strict=True):
             if found.places.size:
+                jitters.append(jitter_of(np.diff(found.places)))
                 rise = float(np.median(self._sizes[mark][found.places] ** 2)) / self._specimens[mark].background_power
                 fits.append(float(np.median(found.likeness)) / np.sqrt(1 - 1 / max(rise, 2.0)))
         if not fits or np.median(fits) < _LEAST_FIT:
@@ -197,8 +222,10 @@ class _Group:
         kept_uv = unmixing @ courses @ courses.T @ self._whitening.mixing @ self._lines @ shape.samples_uv
         kinds = Counter(kind for mark in marks if is_seizure(kind := self._specimens[mark].kind))
         kind = self._specimens[0].kind and (kinds.most_common(1)[0][0] if kinds else ABSENCE)
-        fit = min(1.0, float(np.median(fits)))
-        return Cycle(self._specimens[0].inputs, kept_uv.astype(np.float32), shape.period / SFREQ, fit, len(marks), kind)
+        jitter, fit = (min(1.0, float(np.median(values))) for values in (jitters, fits))
+        return Cycle(
+            self._specimens[0].inputs, kept_uv.astype(np.float32), shape.period / SFREQ, jitter, fit, len(marks), kind
+        )
 
 
 def _around(samples_uv: Floats, place: int) -> Floats:

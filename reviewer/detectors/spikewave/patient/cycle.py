@@ -27,6 +27,8 @@ class Cycle:
     samples_uv: Floats
     """A row for each input, with the sharpest part at `HALF_LENGTH`."""
     period_s: float
+    jitter: float
+    """How far a cycle's length is from the usual one, as a share."""
     fit: float
     """How well the marks' own cycles fit it once the background is allowed for, from 0 to 1."""
     mark_count: int
@@ -38,14 +40,11 @@ class Cycle:
             "inputs": [list(each) for each in self.inputs],
             "samples_uv": self.samples_uv.astype(float).round(2).tolist(),
             "period_s": round(self.period_s, 4),
+            "jitter": round(self.jitter, 3),
             "fit": round(self.fit, 3),
             "mark_count": self.mark_count,
             "kind": self.kind,
         }
-
-
-def holds_cycles(fitted: Fitted | None) -> bool:
-    return fitted is not None and "cycles" in fitted
 
 
 def fitted_from(cycles: list[Cycle]) -> Fitted:
@@ -64,11 +63,13 @@ def cycles_in(fitted: Fitted) -> list[Cycle]:
 def _cycle(data: Mapping[str, Any]) -> Cycle:
     inputs = tuple(Input(*map(_text, each)) for each in data["inputs"])
     samples_uv = np.array(data["samples_uv"], float)
-    period_s, fit = float(data["period_s"]), float(data["fit"])
+    period_s, jitter, fit = (float(data[name]) for name in ("period_s", "jitter", "fit"))
     whole = samples_uv.shape == (len(inputs), 2 * HALF_LENGTH) and (np.abs(samples_uv) < _LARGEST_UV).all()
-    if not (whole and PERIODS_S[0] - 1e-3 <= period_s <= PERIODS_S[1] + 1e-3 and 0 < fit <= 1):
+    if not (whole and PERIODS_S[0] - 1e-3 <= period_s <= PERIODS_S[1] + 1e-3 and 0 < fit <= 1 and 0 <= jitter <= 1):
         raise ValueError
-    return Cycle(inputs, samples_uv.astype(np.float32), period_s, fit, int(data["mark_count"]), _text(data["kind"]))
+    return Cycle(
+        inputs, samples_uv.astype(np.float32), period_s, jitter, fit, int(data["mark_count"]), _text(data["kind"])
+    )
 
 
 def _text(value: object) -> str:

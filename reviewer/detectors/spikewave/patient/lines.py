@@ -71,7 +71,7 @@ def _shared(learned: Sequence[Input], recorded: Sequence[Input]) -> SharedLines:
     rows = [np.empty((0, len(learned) + len(recorded)))]
     for points in groups.values():
         if len(scalp := [point for point in points if point in POSITIONS]) > _MOST_WITH_REFERENCE:
-            points = scalp  # noqa: PLW2901
+            points = scalp
         rows.append(_contrasts(len(points)) @ np.array([[*first[point][1], *second[point][1]] for point in points]))
     both = np.vstack(rows).astype(np.float32)
     return SharedLines(both[:, : len(learned)], both[:, len(learned) :])
@@ -92,7 +92,7 @@ def _potentials(inputs: Sequence[Input]) -> dict[str, tuple[str, Floats]]:
                 for neighbour, weights in links[point]:
                     if neighbour not in found:
                         found[neighbour] = origin, found[point][1] + weights
-                        reached.append(neighbour)  # noqa: B909
+                        reached.append(neighbour)
     return found
 
 

@@ -35,12 +35,17 @@ class InputReader:
         derivations = [Derivation.of_channel(recording.channels, index) for index in inputs]
         self._conditioner = Conditioner(recording, derivations, SFREQ, _response)
 
+    def read(self, segment: Span, wanted: range) -> Floats:
+        """µV, a row for each of `inputs`; 0 where nothing was recorded."""
+        samples_uv = self._conditioner.read(segment, wanted)
+        samples_uv[np.isnan(samples_uv)] = 0
+        return samples_uv
+
     def around(self, segment: Span, wanted: range) -> "Surroundings":
         """`BACKGROUND_S` centred on `wanted`, moved to lie inside the segment. Dead channels are left out."""
         recorded, length = self._conditioner.samples_in(segment), BACKGROUND_S * SFREQ
         first = max(recorded.start, min((wanted.start + wanted.stop - length) // 2, recorded.stop - length))
-        samples_uv = self._conditioner.read(segment, range(first, first + fast_length(min(length, len(recorded)) or 1)))
-        np.nan_to_num(samples_uv, copy=False)
+        samples_uv = self.read(segment, range(first, first + fast_length(min(length, len(recorded)) or 1)))
         live = np.sqrt(np.einsum("ct,ct->c", samples_uv, samples_uv) / samples_uv.shape[1]) > FLAT_UV
         inputs = tuple(each for each, is_live in zip(self.inputs, live, strict=True) if is_live)
         return Surroundings(first, inputs, samples_uv if live.all() else samples_uv[live])
