@@ -1,5 +1,7 @@
 """Runs detectors over many recordings, writes what the workers find, and skips results that are still current."""
 
+from reviewer.detectors.contract import Event
+from reviewer.review.patients import patient_of, stated_patient
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
@@ -63,10 +65,11 @@ class IntoReview:
 
     def __init__(self, review: Review, models: Sequence[Model]) -> None:
         self._review = review
+        models, self.notes = _for_patient(models, patient_of(review))
         self._keys = input_keys(review.recording, models)
         self.recording = review.recording
         self.due = [model for model in models if not self._is_current(model.detector.name)]
-        self.notes = [review.location.note] if review.location.note else []
+        self.notes += [review.location.note] if review.location.note else []
 
     def keep(self, detections: Sequence[Detection]) -> None:
         edit = edits.propose(detections)
@@ -86,14 +89,16 @@ class IntoEventsFile:
     """Saves detections as a SzCORE file. The run's receipt goes to the user's cache, to keep the folder clean."""
 
     def __init__(self, recording: Recording, models: Sequence[Model], target: Path) -> None:
-        self.notes: list[str] = []
         try:
-            recording = Review(recording).recording
+            review = Review(recording)
+            recording = review.recording
+            models, self.notes = _for_patient(models, patient_of(review))
         except FileError as error:
+            models, self.notes = _for_patient(models, stated_patient(recording))
             self.notes.append(f"Its review could not be read, so no channel corrections were used: {error.cause}.")
         check_target(target, (recording.path, *recording.source.files))
         self._receipt_path = user_cache_path("batches", f"{id_for(target.resolve())}.json")
-        if _holds_labels_of(target, recording, was_written_here=self._receipt_path.exists()):
+        if _holds_labels_of(target, recording, receipt_path=self._receipt_path):
             raise FileError(target, "holds marks that no detector made; choose another folder for --out")
         self.recording, self._target = recording, target
         self._key = id_for(sorted(input_keys(recording, models).items()))
@@ -106,7 +111,7 @@ class IntoEventsFile:
         # Without its receipt the work is only done again.
         with suppress(FileError, OSError):
             receipt = self._receipt() if len(detections) == len(self.due) else None
-            write_document(self._receipt_path, _RECEIPT_FORMAT, 1, {"receipt": receipt})
+            write_document(self._receipt_path, _RECEIPT_FORMAT, 1, {"receipt": receipt, "content": _content_id(self._target)})
 
     def _is_current(self) -> bool:
         with suppress(FileError, OSError):
@@ -114,7 +119,7 @@ class IntoEventsFile:
         return False
 
     def _receipt(self) -> str:
-        return id_for(self._key, hashlib.sha256(self._target.read_bytes()).hexdigest())
+        return id_for(self._key, _content_id(self._target))
 
 
 def detect_all(
@@ -167,6 +172,20 @@ def detect_all(
     return [outcomes[path] for path in paths]
 
 
+def _for_patient(models: Sequence[Model], patient: str) -> tuple[list[Model], list[str]]:
+    notes = [
+        f"{model.detector.name}: The model is another patient's, so all that the shipped detector finds is kept. "
+        "If this is the same patient, add --same-patient."
+        for model in models
+        if model.belongs_to_another(patient)
+    ]
+    return [model.for_patient(patient) for model in models], notes
+
+
+def _content_id(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
 def _workers(file_count: int, scheduler: str | None) -> Workers:
     if scheduler:
         return partial(on_dask, address=scheduler)
@@ -215,26 +234,32 @@ def input_keys(recording: Recording, models: Sequence[Model]) -> dict[str, str]:
 
 
 def as_one_list(detections: Sequence[Detection]) -> list[PlainEvent]:
-    """Overlapping seizures become one event over them all, with the type and score of the likeliest."""
+    """Overlapping seizures become one event over them all, with the type of the likeliest.
+
+    None has a confidence, since a score is no probability.
+    """
     found = (event for detection in detections for event in detection.events if is_seizure(event.kind))
-    joined: list[PlainEvent] = []
+    joined: list[Event] = []
     for event in sorted(found, key=lambda event: (event.span, event.kind, event.channels)):
-        new = PlainEvent(event.span, event.kind, event.score, event.channels)
-        if joined and joined[-1].span.overlap_s(new.span):
+        if joined and joined[-1].span.overlap_s(event.span):
             old = joined.pop()
-            likeliest = max(old, new, key=lambda each: each.confidence or 0.0)
-            channels = tuple(dict.fromkeys(old.channels + new.channels))
-            new = likeliest._replace(span=hull([old.span, new.span]), channels=channels)
-        joined.append(new)
-    return joined
+            channels = tuple(dict.fromkeys(old.channels + event.channels))
+            likeliest = max(old, event, key=lambda each: each.score)
+            joined.append(replace(likeliest, span=hull([old.span, event.span]), channels=channels))
+        else:
+            joined.append(event)
+    return [PlainEvent(event.span, event.kind, None, event.channels) for event in joined]
 
 
-def _holds_labels_of(target: Path, recording: Recording, *, was_written_here: bool) -> bool:
-    """Whether `target` holds a person's labels, as in a dataset. A detector's events always have a confidence."""
+def _holds_labels_of(target: Path, recording: Recording, *, receipt_path: Path) -> bool:
+    """Whether `target` may hold a person's labels, as in a dataset."""
     if not target.exists() or not target.parent.samefile(recording.path.absolute().parent):
         return False
+    with suppress(FileError, OSError):
+        if read_document(receipt_path, _RECEIPT, 1).get("content") == _content_id(target):
+            return False
     with suppress(FileError):
+        # The first release gave each detected event a confidence, and its receipts did not name the content.
         events = read_szcore(target).events
-        # A person's word that there was no seizure looks just like a detector's.
-        return any(event.confidence is None for event in events) if events else not was_written_here
+        return any(event.confidence is None for event in events) if events else not receipt_path.exists()
     return True

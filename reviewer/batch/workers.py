@@ -42,6 +42,7 @@ class PlainModel(NamedTuple):
     version: int
     values: Mapping[str, Any]
     fitted: Fitted | None
+    keeps_shipped: bool = False
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,8 @@ Workers = Callable[[Iterator[BatchJob], Watch], Answers]
 
 
 def plain_model(model: Model) -> PlainModel:
-    return PlainModel(model.detector.name, model.detector.version, values_of(model.parameters), model.fitted)
+    values = values_of(model.parameters)
+    return PlainModel(model.detector.name, model.detector.version, values, model.fitted, model.keeps_shipped)
 
 
 def run_job(job: BatchJob, progress: Progress = no_progress) -> Answer:
@@ -114,7 +116,8 @@ def _model(plain: PlainModel) -> Model:
     detector = detector_named(plain.detector)
     if detector.version != plain.version:
         raise ReviewerError("the worker has another version of EEG Reviewer")
-    return Model(detector, detector.presets[DEFAULT_PRESET], plain.fitted).with_values(plain.values)
+    model = Model(detector, detector.presets[DEFAULT_PRESET], plain.fitted, keeps_shipped=plain.keeps_shipped)
+    return model.with_values(plain.values)
 
 
 def core_count() -> int:

@@ -111,5 +111,7 @@ class Detector(Generic[P]):
     """Raises `ReviewerError`, naming what is missing, when the recording will not do."""
     refit: str = ""
     """The `Refit` that retrains it, as `module:Class`. It is imported only for training. Empty if it does not learn."""
+    patient_refit: str = ""
+    """Used in place of `refit` when all the labels are of one patient."""
     classifiers: tuple[str, ...] = ()
     """The classifiers that training can choose from, the default first. Empty if there is no choice."""

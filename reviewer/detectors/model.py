@@ -1,5 +1,6 @@
 """A model: a detector with everything it needs to run. Its file is JSON, never a pickle."""
 
+from reviewer.detectors.union import UnionScan
 import hashlib
 import json
 from collections.abc import Mapping
@@ -16,7 +17,8 @@ from reviewer.errors import FileError, ReviewerError
 from reviewer.files import resource_path
 from reviewer.recording.recording import Recording
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 added `patient` and `keeps_shipped`, and cycles as what `spikewave` learns."""
 
 
 @dataclass(frozen=True)
@@ -28,17 +30,36 @@ class Model:
     """One sentence for the user. Empty for a detector that was not trained."""
     provenance: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """Recordings, label counts, raters, seed and scores, as JSON data."""
+    patient: str = ""
+    """The `patient_key` of the one patient that it learned from. Empty for a general model."""
+    keeps_shipped: bool = False
+    """Whether it also proposes whatever the shipped detector does."""
 
     @cached_property
     def fitted_id(self) -> str:
         """Names what was learned, by its content. Empty when nothing was."""
-        return "" if self.fitted is None else _digest(self.fitted)
+        return ("" if self.fitted is None else _digest(self.fitted)) + "+shipped" * self.keeps_shipped
+
+    def belongs_to_another(self, patient: str) -> bool:
+        return self.patient not in ("", patient_key(patient))
+
+    def for_patient(self, patient: str) -> "Model":
+        """What one patient's marks taught may add proposals for another, but never takes any away."""
+        return replace(self, keeps_shipped=True) if self.belongs_to_another(patient) else self
 
     def with_values(self, values: Mapping[str, object]) -> "Model":
         return replace(self, parameters=with_values(self.parameters, values))
 
     def scan(self, recording: Recording) -> Scan:
-        return self.detector.scan(recording, self.parameters, self.fitted)
+        scan = self.detector.scan(recording, self.parameters, self.fitted)
+        if self.keeps_shipped and not scan.keep_shipped():
+            return UnionScan(stock_model(self.detector.name).scan(recording), scan)
+        return scan
+
+
+def patient_key(patient: str) -> str:
+    """Recognises a patient's name without stating it."""
+    return _digest({"patient": patient.casefold()})
 
 
 def stock_model(name: str, preset: str = DEFAULT_PRESET) -> Model:
@@ -61,6 +82,8 @@ def write_model(path: Path, model: Model) -> None:
         "fitted": model.fitted,
         "trained_on": model.trained_on,
         "provenance": model.provenance,
+        "patient": model.patient,
+        "keeps_shipped": model.keeps_shipped,
     }
     write_document(path, "model", FORMAT_VERSION, {"checksum": _digest(content), "model": content}, indent=None)
 
@@ -78,7 +101,8 @@ def read_model(path: Path) -> Model:
         fitted = None if content["fitted"] is None else dict(content["fitted"])
         # JSON can hold half a character, which a review could not store with the model's proposals.
         trained_on = str(content["trained_on"]).encode(errors="replace").decode()
-        return Model(detector, parameters, fitted, trained_on, dict(content["provenance"]))
+        owner = str(content.get("patient", "")), bool(content.get("keeps_shipped"))
+        return Model(detector, parameters, fitted, trained_on, dict(content["provenance"]), *owner)
     except ReviewerError as error:
         raise FileError(path, str(error)) from error
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:

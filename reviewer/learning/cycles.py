@@ -68,7 +68,7 @@ class SpecimenReader:
         wanted = range(round(start_s * SFREQ), round(min(stop_s, start_s + _LONGEST_S) * SFREQ))
         first, inputs, samples_uv = self._reader.around(segment, wanted)
         lines = shared_lines(inputs, inputs)
-        if not lines.count or (background := whitened(lines.from_recording @ samples_uv)) is None:
+        if not lines.line_count or (background := whitened(lines.from_recording @ samples_uv)) is None:
             return None
         places = np.arange(wanted.start - _MARGIN, wanted.stop + _MARGIN) - first
         own_uv = samples_uv[:, places.clip(0, samples_uv.shape[1] - 1)]
@@ -105,7 +105,7 @@ def _likeness(rejected: Cycle, accepted: Cycle, specimens: Sequence[Specimen]) -
     """Their best correlation, against the background of the rejected marks."""
     whitening = next(specimen.whitening for specimen in specimens if specimen.inputs == rejected.inputs)
     own, shared = shared_lines(rejected.inputs, rejected.inputs), shared_lines(accepted.inputs, rejected.inputs)
-    if not shared.count:
+    if not shared.line_count:
         return 0.0
     # The two are compared only in what both have.
     to_own = own.from_recording @ np.linalg.pinv(shared.from_recording)
@@ -157,7 +157,7 @@ class _Group:
             progress(len(shapes) / len(left))
         likeness = np.array(table)
         alike = likeness / (np.diag(likeness) + 1e-9)
-        cycles = []
+        cycles: list[Cycle] = []
         while left and len(cycles) < MOST_CYCLES // 2:
             seed = max(left, key=lambda mark: likeness[mark, left].sum())
             members = [mark for mark in left if mark == seed or max(alike[seed, mark], alike[mark, seed]) >= _ALIKE]

@@ -1,5 +1,6 @@
 """The reviewed recordings that a detector is retrained on."""
 
+from dataclasses import replace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -37,6 +38,11 @@ class Material:
     recordings: tuple[Labelled, ...]
     notices: tuple[str, ...] = ()
     """A sentence for each recording that was left out."""
+
+    def of_one_patient(self) -> "Material":
+        """All as the first one's patient."""
+        same = (replace(source, patient=self.recordings[0].patient) for source in self.recordings)
+        return replace(self, recordings=tuple(same))
 
 
 @contextmanager

@@ -1,5 +1,8 @@
 """Retrains a detector on a user's labels, and tries old against new on labels that neither has learned from."""
 
+from reviewer.learning.trial import Tested
+from reviewer.learning.wording import Verdict, verdict
+from reviewer.detectors.model import patient_key
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -32,6 +35,12 @@ class Retraining:
     new: Trial
     """Of models made in the same way as `model`, each without the labels that it was tried on."""
     remarks: tuple[str, ...]
+    lost: tuple[Tested, ...] = ()
+    """Accepted events that the old model finds, and that `model` or one of those made like it misses."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict(self.old, self.new, len(self.lost))
 
 
 def retrain(
@@ -39,16 +48,17 @@ def retrain(
 ) -> Retraining:
     """`old` is the model in use. The same labels, settings and seed give the same model.
 
-    With too few labels, the refusal says how many more are needed.
+    Labels of one patient make that patient's model, and those of several a general one. With too few, the refusal says how many more are needed.
     """
     if not 0 <= seed <= MOST_SEED:
         raise ReviewerError(f"the seed must be from 0 to {MOST_SEED}, not {seed}")
-    refit = refit_for(old, seed, classifier)
-    sources, remarks = _usable(material, refit.start)
+    sources, remarks = _usable(material, refit_for(old, seed, classifier).start)
+    patients = {patient_key(source.patient) for source in sources}
+    refit = refit_for(old, seed, classifier, one_patient=len(patients) <= 1)
     blocks = blocks_of(sources)
-    if missing := missing_labels(blocks, refit.shortest_s):
+    if missing := missing_labels(blocks, refit.needs):
         raise ReviewerError(" ".join([f"too few labels to retrain {old.detector.name}: {missing}.", *remarks[:3]]))
-    fresh = _not_learned_by(old, blocks)
+    fresh, in_use = _not_learned_by(old, blocks), old
     if not any(block.labels.positives for block in fresh):
         old, fresh = refit.start, set(blocks)
         remarks.append(
@@ -60,11 +70,11 @@ def retrain(
     if left := sum(source.labels.left_out for source in sources):
         remarks.append(f"Not used: {counted(left, 'mark')} that nobody has accepted or rejected as an event.")
 
-    split_by, folds = split(blocks, fresh, refit.shortest_s, np.random.default_rng(seed))
+    split_by, folds = split(blocks, fresh, refit.needs, np.random.default_rng(seed))
     chosen = thinned(blocks, seed)
     trainings = [thinned(fold.training, seed) for fold in folds]
     wanted = set(chosen).union(*trainings)
-    measuring, trying, fitting = _stages(progress)
+    measuring, trying, fitting, checking = _stages(progress)
     measured = _measured(refit, [block for block in blocks if block in wanted], measuring)
     old_trial, new_trial = Trial(), Trial()
     for number, (fold, training) in enumerate(zip(folds, trainings, strict=True)):
@@ -73,6 +83,9 @@ def retrain(
         old_trial += run_trial(old, fold.test, steps[1])
         new_trial += run_trial(held_out_model, fold.test, steps[2])
     fit = refit.fit({block: measured[block] for block in chosen}, fitting)
+    lost = {*new_trial.lost_from(old_trial), *_lost_by(fit.model, in_use, chosen, checking)}
+    if len(patients) > 1:
+        remarks.append(f"The labels are of {len(patients)} patients, so this is a general model.")
 
     entries = [recording_entry(source) for source in sources]
     simulated = "simulated " * all(source.recording.simulated for source in sources)
@@ -84,8 +97,19 @@ def retrain(
         "scores": {"split_by": split_by, "old": old_trial.measures(), "new": new_trial.measures()},
     }
     trained_on = f"Retrained on {labels_text(entries)} in {counted(len(sources), simulated + 'recording')}."
-    model = replace(fit.model, trained_on=trained_on, provenance=provenance)
-    return Retraining(model, split_by, old_trial, new_trial, tuple(remarks))
+    patient = patients.pop() if len(patients) == 1 else ""
+    model = replace(fit.model, trained_on=trained_on, provenance=provenance, patient=patient)
+    return Retraining(model, split_by, old_trial, new_trial, tuple(remarks), tuple(sorted(lost)))
+
+
+def _lost_by(model: Model, old: Model, blocks: Sequence[Block], progress: Progress) -> list[Tested]:
+    """Also among the events that it learned from: the folds stop early, and none of them tries this very model."""
+    trial = run_trial(model, blocks := [block for block in blocks if block.labels.positives], part_of(progress, 0, 2))
+    missed = {(event.path, event.span) for event in trial.events if event.score is None}
+    doubted = [b for b in blocks if any((b.source.recording.path, span) in missed for span in b.labels.positive_spans)]
+    before = run_trial(old, doubted, part_of(progress, 1, 2))
+    progress(1.0)
+    return [e._replace(score=None) for e in before.events if e.score is not None and (e.path, e.span) in missed]
 
 
 def _usable(material: Material, start: Model) -> tuple[list[Labelled], list[str]]:
@@ -121,5 +145,6 @@ def _measured(refit: Refit[Any], blocks: Sequence[Block], progress: Progress) ->
 
 
 def _stages(progress: Progress) -> list[Progress]:
-    """Measuring, trying and the last fit, by about the time that they take."""
-    return [part_of(progress, 0, 5), lambda share: progress(0.2 + 0.6 * share), part_of(progress, 4, 5)]
+    """Measuring, trying, the last fit and its check, by about the time that they take."""
+    first, *_, fitting, checking = (part_of(progress, step, 6) for step in range(6))
+    return [first, lambda share: progress((1 + 3 * share) / 6), fitting, checking]

@@ -14,13 +14,25 @@ from reviewer.spans import total_s
 
 BY_PATIENT, BY_RECORDING, BY_BLOCK = "patient", "recording", "event and time block"
 FOLDS = 3
-FEWEST_FITTED = 2
-"""Of events, and of stretches of normal EEG: the papers' own searches hold some out in turn."""
-FEWEST = FEWEST_FITTED + 1
 LEAST_REVIEWED_S = 60
 _RUNS = 2 * FOLDS
 _ENOUGH_TESTED = 15
 """Once this many events have been tested, the other folds are not worth the wait."""
+
+
+class Needs(NamedTuple):
+    """The fewest labels that a detector can be retrained on."""
+
+    shortest_s: float
+    """A shorter mark teaches it nothing."""
+    events: int = 3
+    normal: int = 3
+    """Stretches of normal EEG. The papers' own searches hold some of each out in turn."""
+
+    def are_met_in_a_fold(self, training: Sequence[Block]) -> bool:
+        """A fold may lack one of each, but not the only event."""
+        events, normal = _counts(training, self.shortest_s)
+        return events >= max(1, self.events - 1) and normal >= self.normal - 1
 
 
 class Fold(NamedTuple):
@@ -33,21 +45,22 @@ class Split(NamedTuple):
     folds: list[Fold]
 
 
-def missing_labels(blocks: Sequence[Block], shortest_s: float) -> str:
-    """What the user must still do; empty when there is enough. Marks under `shortest_s` teach this detector nothing."""
+def missing_labels(blocks: Sequence[Block], needs: Needs) -> str:
+    """What the user must still do; empty when there is enough."""
+    shortest_s = needs.shortest_s
     events, normal = _counts(blocks, shortest_s)
     steps = []
-    if events < FEWEST:
-        steps.append(f"accept {counted(FEWEST - events, 'more seizure')} of {shortest_s:g} s or longer")
-    if normal < FEWEST:
+    if events < needs.events:
+        steps.append(f"accept {counted(needs.events - events, 'more seizure')} of {shortest_s:g} s or longer")
+    if normal < needs.normal:
         reviewed_s = sum(total_s(block.labels.negatives) for block in blocks)
         reading_s = max(LEAST_REVIEWED_S / 2, math.ceil(LEAST_REVIEWED_S - reviewed_s))
-        rejecting = f"reject {counted(FEWEST - normal, 'more false mark')} of {shortest_s:g} s or longer"
+        rejecting = f"reject {counted(needs.normal - normal, 'more false mark')} of {shortest_s:g} s or longer"
         steps.append(f"{rejecting} or declare {reading_s:g} s more of normal EEG reviewed")
     return ", and ".join(steps)
 
 
-def split(blocks: Sequence[Block], fresh: Collection[Block], shortest_s: float, rng: np.random.Generator) -> Split:
+def split(blocks: Sequence[Block], fresh: Collection[Block], needs: Needs, rng: np.random.Generator) -> Split:
     """By patient, else by recording, else by block: the first that leaves enough. Only `fresh` blocks are tested."""
     levels: dict[str, Callable[[Block], str]] = {
         BY_PATIENT: lambda block: block.source.patient,
@@ -59,11 +72,11 @@ def split(blocks: Sequence[Block], fresh: Collection[Block], shortest_s: float, 
             Fold([b for b in blocks if group_of(b) not in held], [b for b in testable if group_of(b) in held])
             for held in _dealt_groups(testable, group_of, rng)
         ]
-        if len(folds) > 1 and all(min(_counts(fold.training, shortest_s)) >= FEWEST_FITTED for fold in folds):
+        if len(folds) > 1 and all(needs.are_met_in_a_fold(fold.training) for fold in folds):
             return Split(by, _enough(folds))
     folds = []
-    for held_blocks in _dealt_blocks(testable, shortest_s, rng):
-        folds += _trainable_folds(blocks, held_blocks, shortest_s)
+    for held_blocks in _dealt_blocks(testable, needs.shortest_s, rng):
+        folds += _trainable_folds(blocks, held_blocks, needs)
     return Split(BY_BLOCK, _enough(folds))
 
 
@@ -93,13 +106,15 @@ def _dealt_blocks(blocks: Sequence[Block], shortest_s: float, rng: np.random.Gen
     return [hand for hand in hands if hand]
 
 
-def _trainable_folds(blocks: Sequence[Block], held: list[Block], shortest_s: float) -> list[Fold]:
+def _trainable_folds(blocks: Sequence[Block], held: list[Block], needs: Needs) -> list[Fold]:
     """A hand that leaves too little to train on is tested in halves."""
     kept_out = set(held)
     training = [block for block in blocks if block not in kept_out]
-    if len(held) == 1 or min(_counts(training, shortest_s)) >= FEWEST_FITTED:
+    if needs.are_met_in_a_fold(training):
         return [Fold(training, held)]
-    return [fold for half in (held[::2], held[1::2]) for fold in _trainable_folds(blocks, half, shortest_s)]
+    if len(held) == 1:
+        return []
+    return [fold for half in (held[::2], held[1::2]) for fold in _trainable_folds(blocks, half, needs)]
 
 
 def _enough(folds: list[Fold]) -> list[Fold]:

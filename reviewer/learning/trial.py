@@ -1,5 +1,6 @@
 """A model run on held-out blocks, as the user would run it, and judged by their labels."""
 
+from pathlib import Path
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -24,6 +25,15 @@ class FalseMark(NamedTuple):
     was_rejected: bool
 
 
+class Tested(NamedTuple):
+    """An accepted event."""
+
+    path: Path
+    span: Span
+    score: float | None
+    """Of the best mark on it; None for a miss."""
+
+
 class CurvePoint(NamedTuple):
     """With only the marks of `least_score` or more."""
 
@@ -34,15 +44,14 @@ class CurvePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
-    event_scores: tuple[float | None, ...] = ()
-    """For each accepted event, the score of the best mark on it; None for a miss."""
+    events: tuple[Tested, ...] = ()
     false_marks: tuple[FalseMark, ...] = ()
     rejected_count: int = 0
     reviewed_s: float = 0.0
 
     def __add__(self, other: "Trial") -> "Trial":
         return Trial(
-            self.event_scores + other.event_scores,
+            self.events + other.events,
             self.false_marks + other.false_marks,
             self.rejected_count + other.rejected_count,
             self.reviewed_s + other.reviewed_s,
@@ -50,11 +59,11 @@ class Trial:
 
     @property
     def event_count(self) -> int:
-        return len(self.event_scores)
+        return len(self.events)
 
     @property
     def found_count(self) -> int:
-        return sum(score is not None for score in self.event_scores)
+        return sum(event.score is not None for event in self.events)
 
     @property
     def repeated_count(self) -> int:
@@ -72,9 +81,14 @@ class Trial:
             return None
         return sum(mark.in_reviewed for mark in self.false_marks) * 3600 / self.reviewed_s
 
+    def lost_from(self, old: "Trial") -> list[Tested]:
+        """The events that `old` found and this missed. Both were run on the same blocks."""
+        pairs = zip(old.events, self.events, strict=True)
+        return [new for before, new in pairs if before.score is not None and new.score is None]
+
     def curve(self) -> list[CurvePoint]:
         """From the surest mark to all of them."""
-        found = [score for score in self.event_scores if score is not None]
+        found = [event.score for event in self.events if event.score is not None]
         false = [mark.score for mark in self.false_marks]
         return [
             CurvePoint(least, sum(score >= least for score in found), sum(score >= least for score in false))
@@ -108,10 +122,10 @@ def run_trial(model: Model, blocks: Sequence[Block], progress: Progress = no_pro
 
 def _judged(block: Block, marks: Sequence[Event], events: SpanIndex[Span]) -> Trial:
     labels = block.labels
-    scores = tuple(
-        max((mark.score for mark in marks if mark.span.overlap_s(_with_slack(span))), default=None)
-        for span in labels.positive_spans
-    )
+    tested = []
+    for span in labels.positive_spans:
+        scores = (mark.score for mark in marks if mark.span.overlap_s(_with_slack(span)))
+        tested.append(Tested(block.source.recording.path, span, max(scores, default=None)))
     reviewed = [span.clipped(block.span) for span in block.source.reviewed if span.overlap_s(block.span)]
     false: dict[Span, FalseMark] = {}
     for mark in marks:
@@ -123,7 +137,7 @@ def _judged(block: Block, marks: Sequence[Event], events: SpanIndex[Span]) -> Tr
             place = rejected or mark.span
             score = max(mark.score, false[place].score) if place in false else mark.score
             false[place] = FalseMark(score, any(map(place.overlap_s, reviewed)), rejected is not None)
-    return Trial(scores, tuple(false.values()), len(labels.hard_negatives), total_s(reviewed))
+    return Trial(tuple(tested), tuple(false.values()), len(labels.hard_negatives), total_s(reviewed))
 
 
 def _with_slack(event: Span) -> Span:

@@ -1,3 +1,4 @@
+from reviewer.learning.splits import Needs
 from itertools import pairwise
 
 import numpy as np
@@ -17,7 +18,7 @@ EVENTS = [(100, 106), (200, 206), (300, 306)]
 
 def split_of(sources, seed=0):
     blocks = blocks_of(sources)
-    return split(blocks, set(blocks), 3.0, np.random.default_rng(seed))
+    return split(blocks, set(blocks), Needs(3.0), np.random.default_rng(seed))
 
 
 @given(st.lists(st.tuples(st.floats(0.6, 200), st.floats(0.5, 30), st.booleans()), max_size=12))
@@ -72,7 +73,7 @@ def test_thinning_never_drops_a_rejection():
 
 def test_doing_what_the_refusal_asks_is_enough():
     def missing(events, **others):
-        return missing_labels(blocks_of([labelled(DAY, events, **others)]), 3.0)
+        return missing_labels(blocks_of([labelled(DAY, events, **others)]), Needs(3.0))
 
     assert missing([*EVENTS[:2], (400, 401)], rejected=[(500, 504)], reviewed=[]) == (
         "accept 1 more seizure of 3 s or longer, and reject 2 more false marks of 3 s or longer "

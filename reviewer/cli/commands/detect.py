@@ -1,5 +1,6 @@
 """Run detectors over recordings, and keep their proposals for review."""
 
+from dataclasses import replace
 import argparse
 import textwrap
 from collections.abc import Sequence
@@ -26,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--preset", metavar="NAME", help="a named set of parameters, such as published")
     parser.add_argument("--model", type=Path, metavar="FILE", help="a trained model; it names its own detector")
+    parser.add_argument(
+        "--same-patient", action="store_true", help="the recordings are of the model's patient, whatever their names"
+    )
     parser.add_argument(
         "--set",
         action="append",
@@ -76,6 +80,8 @@ def _models(arguments: argparse.Namespace) -> list[Model]:
     if arguments.model is None:
         return [stock_model(name, preset) for name in names or [DEFAULT_DETECTOR]]
     trained = read_model(arguments.model)
+    if arguments.same_patient:
+        trained = replace(trained, patient="")
     if names and trained.detector.name not in names:
         raise FileError(arguments.model, f"is a model for {trained.detector.name}, not for {', '.join(names)}")
     if arguments.preset and len(names) < 2:

@@ -1,5 +1,6 @@
 """Retrain a detector on reviewed recordings, and write the model."""
 
+from reviewer.detectors.contract import DEFAULT_PRESET
 import argparse
 from functools import partial
 from pathlib import Path
@@ -29,7 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model", type=Path, metavar="FILE", help="the old model to compare with (default: as shipped)"
     )
+    parser.add_argument("--preset", metavar="NAME", help="start from a named set of parameters, such as published")
     parser.add_argument("--patient", metavar="NAME", help="only this patient's recordings")
+    parser.add_argument(
+        "--same-patient", action="store_true", help="all recordings are of the first one's patient, whatever their names"
+    )
     parser.add_argument("--rater", metavar="NAME", help="whose decisions (default: the consensus, or the only rater)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="the same labels and seed give the same model")
     parser.add_argument(
@@ -49,7 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
         progress_line("Retraining") as progress,
     ):
         try:
-            result = retrain(material, old, seed=arguments.seed, classifier=arguments.classifier, progress=progress)
+            labels = material.of_one_patient() if arguments.same_patient else material
+            result = retrain(labels, old, seed=arguments.seed, classifier=arguments.classifier, progress=progress)
         except FileError:
             raise
         except ReviewerError as error:
@@ -64,7 +70,9 @@ def run(arguments: argparse.Namespace) -> int:
 def _old_model(arguments: argparse.Namespace) -> Model:
     name = (arguments.detector or "").strip().lower()
     if arguments.model is None:
-        return stock_model(name or DEFAULT_DETECTOR)
+        return stock_model(name or DEFAULT_DETECTOR, arguments.preset or DEFAULT_PRESET)
+    if arguments.preset:
+        raise ReviewerError("a model has its own parameters, so give either --model or --preset")
     model = read_model(arguments.model)
     if name not in ("", model.detector.name):
         raise FileError(arguments.model, f"is a model for {model.detector.name}, not for {name}")
@@ -75,4 +83,7 @@ def _comparison(result: Retraining) -> str:
     old, new = figures(result.old), figures(result.new)
     rows = [("", "Old", "New"), *((name, old[name], new[name]) for name in old)]
     table = [f"{name:28}{before:20}{after}" for name, before, after in rows]
-    return "\n".join([basis(result.split_by, result.new), *table, verdict(result.old, result.new)])
+    lost = [f"  {event.path}: {event.span.start_s:.1f} to {event.span.stop_s:.1f} s" for event in result.lost]
+    advice = [] if result.verdict.is_worth_using else ["It was written, but the old model is the safer one."]
+    tested = [basis(result.split_by, result.new), *table] if result.new.event_count else []
+    return "\n".join([*tested, result.verdict.text, *lost, *advice])

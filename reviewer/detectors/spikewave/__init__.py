@@ -23,4 +23,5 @@ DETECTOR = Detector(
     presets={DEFAULT_PRESET: SpikeWaveParameters()},
     scan=_scan,
     refit="reviewer.learning.refits.spikewave:SpikeWaveRefit",
+    patient_refit="reviewer.learning.refits.patient:PatientRefit",
 )

@@ -1,5 +1,6 @@
 """What every refit provides."""
 
+from reviewer.learning.splits import Needs
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Generic, NamedTuple, TypeVar
@@ -32,8 +33,7 @@ class Refit(ABC, Generic[M]):
 
     learned: tuple[str, ...] = ()
     """The parameters that it sets."""
-    shortest_s: float
-    """A shorter mark teaches this detector nothing."""
+    needs: Needs
 
     def __init__(self, start: Model, seed: int) -> None:
         """`start` has learned nothing from the user."""

@@ -11,12 +11,12 @@ from reviewer.learning.provenance import was_retrained
 from reviewer.learning.refits.contract import Refit
 
 
-def refit_for(old: Model, seed: int, classifier: str | None = None) -> Refit[Any]:
+def refit_for(old: Model, seed: int, classifier: str | None = None, *, one_patient: bool = False) -> Refit[Any]:
     """It keeps the user's settings of `old`, and nothing that `old` learned: the labels alone make the new model."""
     name = old.detector.name
     if not old.detector.refit:
         raise ReviewerError(f"{name} does not learn; these do: {', '.join(each.name for each in learning_detectors())}")
-    kind = pkgutil.resolve_name(old.detector.refit)
+    kind = pkgutil.resolve_name((one_patient and old.detector.patient_refit) or old.detector.refit)
     shipped = [stock_model(name, preset) for preset in old.detector.presets]
     alike = next((model for model in shipped if _features(model) == _features(old)), shipped[0])
     forgotten = kind.learned if was_retrained(old) else ()

@@ -1,5 +1,6 @@
 """The score's coefficients, drawn from the shipped ones toward the user's decisions."""
 
+from reviewer.learning.splits import Needs
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ _PULLS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0)
 
 
 class SpikeWaveRefit(Refit[list[Example]]):
-    shortest_s = 1.0
+    needs = Needs(shortest_s=1.0)
 
     def measurer(self, recording: Recording) -> Callable[[Block], list[Example]]:
         scan = SpikeWaveScan(recording, self.start.parameters)

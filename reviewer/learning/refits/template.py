@@ -1,5 +1,6 @@
 """Templates cut from the accepted marks, and the thresholds that Bica et al. leave open."""
 
+from reviewer.learning.splits import Needs
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -39,7 +40,7 @@ class Bands(NamedTuple):
 
 class TemplateRefit(Refit[Bands]):
     learned = tuple(_GRID)
-    shortest_s = 2.0
+    needs = Needs(shortest_s=2.0)
 
     def measurer(self, recording: Recording) -> Callable[[Block], Bands]:
         parameters = self.start.parameters

@@ -1,5 +1,6 @@
 """Glaba et al., section 2.4: a grid search for the slow-wave envelope, and then one for the spikes."""
 
+from reviewer.learning.splits import Needs
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import product
@@ -37,7 +38,7 @@ def objective(tally: Tally) -> float:
 
 class WaveletRefit(Refit[list[Powers]]):
     learned = (*_SLOW_GRID, *_SPIKE_GRID)
-    shortest_s = 2.0
+    needs = Needs(shortest_s=2.0)
 
     def measurer(self, recording: Recording) -> Callable[[Block], list[Powers]]:
         frequencies_hz = {hz for name in ("low_hz", "high_hz", "spike_hz") for hz in self._axis(name)}

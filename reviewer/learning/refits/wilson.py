@@ -1,5 +1,6 @@
 """Fatma et al., section 3: a ROC over the ratio and the number of channels."""
 
+from reviewer.learning.splits import Needs
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -20,7 +21,7 @@ _CHANNELS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16)
 
 class WilsonRefit(Refit[Floats]):
     learned = ("ratio", "channels")
-    shortest_s = 2.0
+    needs = Needs(shortest_s=2.0)
 
     @property
     def _channels(self) -> list[float]:

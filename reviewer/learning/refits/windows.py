@@ -1,5 +1,6 @@
 """The two detectors that classify windows: the grid of Kjaer et al., and the comparison of Giannakaki et al."""
 
+from reviewer.learning.splits import Needs
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -63,7 +64,7 @@ class WindowRefit(Refit[WindowExamples]):
 
 
 class SvmRefit(WindowRefit):
-    shortest_s = 3.0
+    needs = Needs(shortest_s=3.0)
 
     def _windows(self, recording: Recording) -> WindowFeatures:
         return svm_windows(recording, self.start.parameters)
@@ -92,7 +93,7 @@ class SvmRefit(WindowRefit):
 
 
 class PursuitRefit(WindowRefit):
-    shortest_s = 2.5
+    needs = Needs(shortest_s=2.5)
 
     def __init__(self, start: Model, seed: int, classifier: str = "svm") -> None:
         super().__init__(start, seed)

@@ -36,7 +36,7 @@ class SharedLines(NamedTuple):
     """Whether the other hemisphere's electrodes stand in for the learned ones."""
 
     @property
-    def count(self) -> int:
+    def line_count(self) -> int:
         return len(self.from_cycle)
 
 
@@ -57,7 +57,7 @@ def inputs_of(channels: Sequence[Channel]) -> dict[int, Input]:
 def shared_lines(learned: Sequence[Input], recorded: Sequence[Input]) -> SharedLines:
     """A generalized discharge is much alike on both sides, so the other side serves when nothing else is shared."""
     shared = _shared(learned, recorded)
-    if shared.count:
+    if shared.line_count:
         return shared
     opposite = [Input(label, _opposite(electrode), _opposite(reference)) for label, electrode, reference in learned]
     return _shared(opposite, recorded)._replace(mirrored=True)
@@ -68,7 +68,7 @@ def _shared(learned: Sequence[Input], recorded: Sequence[Input]) -> SharedLines:
     groups: dict[tuple[str, str], list[str]] = defaultdict(list)
     for point in sorted(first.keys() & second.keys()):
         groups[first[point][0], second[point][0]].append(point)
-    rows = [np.empty((0, len(learned) + len(recorded)))]
+    rows: list[Floats] = [np.empty((0, len(learned) + len(recorded)))]
     for points in groups.values():
         if len(scalp := [point for point in points if point in POSITIONS]) > _MOST_WITH_REFERENCE:
             points = scalp

@@ -116,7 +116,7 @@ class Matcher:
             first, inputs, samples_uv = self._reader.around(segment, range(start, start + _TILE))
             for learned in dict.fromkeys(cycle.inputs for cycle in self.cycles):
                 lines = self._shared(learned, inputs)
-                if lines.count and (background := whitened(lines.from_recording @ samples_uv)):
+                if lines.line_count and (background := whitened(lines.from_recording @ samples_uv)):
                     found[learned] = _White(first, lines, *background, running_power(background[1]))
         return found
 
@@ -183,7 +183,7 @@ def _matched(white: _White, cycle: Cycle) -> Match | tuple[()]:
 def _waves(values: Floats) -> Floats:
     length = values.shape[-1]
     gain = butterworth_gain(np.fft.rfftfreq(length, 1 / SFREQ), 4, high_hz=_WAVE_HZ) ** 2
-    return np.fft.irfft(np.fft.rfft(values) * gain.astype(np.float32), length)
+    return np.asarray(np.fft.irfft(np.fft.rfft(values) * gain.astype(np.float32), length))
 
 
 def _trains(height: Floats, period: float) -> Floats:

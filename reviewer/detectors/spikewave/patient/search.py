@@ -41,7 +41,7 @@ class CycleSearch(Scan):
     def __init__(self, recording: Recording, parameters: SpikeWaveParameters, cycles: Sequence[Cycle]) -> None:
         self._recording, self._parameters = recording, parameters
         self._matcher = Matcher(recording, cycles)
-        usable = [cycle for cycle in cycles if self._matcher.lines_of(cycle).count]
+        usable = [cycle for cycle in cycles if self._matcher.lines_of(cycle).line_count]
         self._wanted = [cycle for cycle in usable if cycle.kind]
         self._rejected = [cycle for cycle in usable if not cycle.kind]
         self.settle_s = REACH_S + parameters.bridge_s

@@ -117,7 +117,7 @@ def _filtered(lines: Floats, prediction: Floats) -> Floats:
     length = lines.shape[1]
     gain = np.abs(np.fft.rfft(prediction, length)) * _below(np.fft.rfftfreq(length, 1 / SFREQ), _HIGH_HZ - 2)
     spectra = np.fft.rfft(lines.astype(np.float32, copy=False), norm="forward")
-    return np.fft.irfft(spectra * (gain * length).astype(np.float32), length)
+    return np.asarray(np.fft.irfft(spectra * (gain * length).astype(np.float32), length))
 
 
 def _below(bins_hz: Floats, hz: float) -> Floats:
