@@ -23,6 +23,9 @@ class Preferences:
         value = self._values.get(key)
         return value if isinstance(value, type(default)) else default
 
+    def keys_under(self, prefix: str) -> list[str]:
+        return [key for key in self._values if key.startswith(prefix)]
+
     def set(self, **values: Any) -> None:
         self._values |= values
         # Read again, as another window may have written other keys.

@@ -1,7 +1,5 @@
 """Runs detectors over many recordings, writes what the workers find, and skips results that are still current."""
 
-from reviewer.detectors.contract import Event
-from reviewer.review.patients import patient_of, stated_patient
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
@@ -20,6 +18,7 @@ from reviewer.batch.workers import (
     on_dask,
     plain_model,
 )
+from reviewer.detectors.contract import Event
 from reviewer.detectors.model import Model
 from reviewer.detectors.parameters import values_of
 from reviewer.detectors.runner import Detection
@@ -36,6 +35,7 @@ from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.recording import Recording
 from reviewer.review import edits
 from reviewer.review.notices import withdrawn_notice
+from reviewer.review.patients import patient_of, stated_patient
 from reviewer.review.records import Setting, id_for, run_key
 from reviewer.review.review import Review
 from reviewer.review.settings import RECEIPT
@@ -43,6 +43,7 @@ from reviewer.spans import hull
 from reviewer.version import __version__
 
 _RECEIPT_FORMAT = "batch receipt"
+ModelsOf = Callable[[Review], Sequence[Model]]
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,9 @@ class IntoEventsFile:
         # Without its receipt the work is only done again.
         with suppress(FileError, OSError):
             receipt = self._receipt() if len(detections) == len(self.due) else None
-            write_document(self._receipt_path, _RECEIPT_FORMAT, 1, {"receipt": receipt, "content": _content_id(self._target)})
+            write_document(
+                self._receipt_path, _RECEIPT_FORMAT, 1, {"receipt": receipt, "content": _content_id(self._target)}
+            )
 
     def _is_current(self) -> bool:
         with suppress(FileError, OSError):
@@ -131,10 +134,12 @@ def detect_all(
     scheduler: str | None = None,
     progress: Progress = no_progress,
     on_outcome: Callable[[Outcome], None] = lambda _outcome: None,
+    models_of: ModelsOf | None = None,
 ) -> list[Outcome]:
     """Into each recording's review, or with `out` into a SzCORE file each. Outcomes come in the order of `paths`.
 
     Each is also passed to `on_outcome` as soon as it is on disk. Cancelling loses only the files under way.
+    Without `out`, `models_of` may choose each review's own models in place of `models`.
     """
     paths = list({path.resolve(): path for path in reversed(paths)}.values())[::-1]
     stems = distinct_stems(paths)
@@ -151,7 +156,8 @@ def detect_all(
     def jobs() -> Iterator[BatchJob]:
         for path in paths:
             try:
-                results = _prepared(path, models, out and out / f"{stems[path]}{SUFFIX}", layout, lambda _: watch(0))
+                target = out and out / f"{stems[path]}{SUFFIX}"
+                results = _prepared(path, models, models_of, target, layout, lambda _: watch(0))
             except Cancelled:
                 raise
             except Exception as error:
@@ -177,7 +183,7 @@ def _for_patient(models: Sequence[Model], patient: str) -> tuple[list[Model], li
         f"{model.detector.name}: The model is another patient's, so all that the shipped detector finds is kept. "
         "If this is the same patient, add --same-patient."
         for model in models
-        if model.belongs_to_another(patient)
+        if model.belongs_to_another(patient) and not model.keeps_shipped
     ]
     return [model.for_patient(patient) for model in models], notes
 
@@ -193,10 +199,20 @@ def _workers(file_count: int, scheduler: str | None) -> Workers:
 
 
 def _prepared(
-    path: Path, models: Sequence[Model], target: Path | None, layout: TextLayout | None, progress: Progress
+    path: Path,
+    models: Sequence[Model],
+    models_of: ModelsOf | None,
+    target: Path | None,
+    layout: TextLayout | None,
+    progress: Progress,
 ) -> IntoReview | IntoEventsFile:
     with open_recording(path, layout=layout, progress=progress) as recording:
-        results = IntoEventsFile(recording, models, target) if target else IntoReview(Review(recording), models)
+        results: IntoReview | IntoEventsFile
+        if target:
+            results = IntoEventsFile(recording, models, target)
+        else:
+            review = Review(recording)
+            results = IntoReview(review, models_of(review) if models_of else models)
         results.notes += results.recording.warnings if results.due else ()
         return results
 
@@ -256,7 +272,7 @@ def _holds_labels_of(target: Path, recording: Recording, *, receipt_path: Path) 
     if not target.exists() or not target.parent.samefile(recording.path.absolute().parent):
         return False
     with suppress(FileError, OSError):
-        if read_document(receipt_path, _RECEIPT, 1).get("content") == _content_id(target):
+        if read_document(receipt_path, _RECEIPT_FORMAT, 1).get("content") == _content_id(target):
             return False
     with suppress(FileError):
         # The first release gave each detected event a confidence, and its receipts did not name the content.

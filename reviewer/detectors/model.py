@@ -1,6 +1,5 @@
 """A model: a detector with everything it needs to run. Its file is JSON, never a pickle."""
 
-from reviewer.detectors.union import UnionScan
 import hashlib
 import json
 from collections.abc import Mapping
@@ -12,6 +11,7 @@ from typing import Any
 from reviewer.detectors.contract import DEFAULT_PRESET, Detector, Fitted, Scan
 from reviewer.detectors.parameters import values_of, with_values
 from reviewer.detectors.registry import detector_named
+from reviewer.detectors.union import UnionScan
 from reviewer.documents import read_document, write_document
 from reviewer.errors import FileError, ReviewerError
 from reviewer.files import resource_path
@@ -39,6 +39,13 @@ class Model:
     def fitted_id(self) -> str:
         """Names what was learned, by its content. Empty when nothing was."""
         return ("" if self.fitted is None else _digest(self.fitted)) + "+shipped" * self.keeps_shipped
+
+    @property
+    def taught_by(self) -> str:
+        """Whose decisions on one patient it learned from. Other raters do not see its marks when blind."""
+        entries = self.provenance.get("recordings") if self.patient else None
+        raters = {str(each.get("rater")) for each in entries if isinstance(each, dict)} if type(entries) is list else ()
+        return ", ".join(sorted(raters)).encode(errors="replace").decode()
 
     def belongs_to_another(self, patient: str) -> bool:
         return self.patient not in ("", patient_key(patient))

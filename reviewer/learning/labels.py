@@ -85,13 +85,13 @@ def labels_of(review: Review) -> Labels:
     undecided = [mark.span for mark in marks if mark.state is State.UNDECIDED]
 
     not_normal = [*gaps, *(span.padded(EDGE_MARGIN_S) for span in [*unsure, *(mark.span for mark in events)])]
-    hard = subtracted((mark.span for mark in marks if _is_mistake(mark)), not_normal)
+    hard = subtracted((mark.span for mark in marks if is_mistake(mark)), not_normal)
     not_ordinary = [*not_normal, *hard, *(span.padded(EDGE_MARGIN_S) for span in undecided)]
     negatives = subtracted(review.reviewed_spans, not_ordinary)
     return Labels(_positives(events, gaps), tuple(hard), tuple(negatives), len(unsure) + len(undecided))
 
 
-def _is_mistake(mark: Mark) -> bool:
+def is_mistake(mark: Mark) -> bool:
     if mark.state is State.REJECTED:
         return bool(mark.proposals) or is_epileptiform(mark.kind)
     return mark.state is State.ACCEPTED and mark.kind == ARTEFACT and bool(mark.proposals)

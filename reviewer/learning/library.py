@@ -13,6 +13,9 @@ from reviewer.documents import read_document
 from reviewer.errors import FileError
 from reviewer.files import user_data_path
 
+LEARNED = "learned"
+"""Stands where a run names its detector, for the proposals that were learned during a review."""
+
 
 class Kept(NamedTuple):
     path: Path
@@ -37,6 +40,13 @@ def keep(model: Model) -> Path:
     path = user_data_path("models", f"{model.detector.name}-{hashlib.sha256(content.encode()).hexdigest()[:8]}.json")
     write_model(path, model)
     return path
+
+
+def learned_path(fitted_id: str) -> Path:
+    """Where the model behind `LEARNED` proposals is kept, for their evidence. It is not listed among the models."""
+    return user_data_path(
+        "models", LEARNED, f"{hashlib.sha256(fitted_id.encode(errors='replace')).hexdigest()[:16]}.json"
+    )
 
 
 def discard(path: Path) -> None:

@@ -1,9 +1,8 @@
 """The reviewed recordings that a detector is retrained on."""
 
-from dataclasses import replace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reviewer.errors import FileError, ReviewerError

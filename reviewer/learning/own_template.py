@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from reviewer.clock import clock_text
-from reviewer.detectors.model import Model
+from reviewer.detectors.model import Model, patient_key
 from reviewer.detectors.template import template_from
 from reviewer.detectors.template.shapes import MOST_TEMPLATES, fitted_from, templates_in
 from reviewer.errors import ReviewerError
@@ -11,6 +11,7 @@ from reviewer.kinds import ABSENCE
 from reviewer.learning.labels import Labels, Positive
 from reviewer.learning.material import Labelled
 from reviewer.learning.provenance import recording_entries, recording_entry
+from reviewer.review.patients import patient_of
 from reviewer.review.review import Review
 from reviewer.spans import Span
 
@@ -28,5 +29,6 @@ def with_own_template(model: Model, review: Review, span: Span) -> Model:
         fitted=fitted_from([*templates, new]),
         trained_on=f"{len(templates) + 1} templates, the last made from a selection at "
         f"{clock_text(recording.start, span.start_s)} ({new.frequency_hz:.1f} Hz).",
+        patient=patient_key(patient_of(review)),
         provenance={"recordings": [*recording_entries(model), entry]},
     )

@@ -1,8 +1,5 @@
 """Retrains a detector on a user's labels, and tries old against new on labels that neither has learned from."""
 
-from reviewer.learning.trial import Tested
-from reviewer.learning.wording import Verdict, verdict
-from reviewer.detectors.model import patient_key
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -10,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from reviewer.detectors.model import Model
+from reviewer.detectors.model import Model, patient_key
 from reviewer.errors import FileError, ReviewerError
 from reviewer.learning.blocks import Block, blocks_of, thinned
 from reviewer.learning.material import Labelled, Material, left_out
 from reviewer.learning.provenance import fitted_spans, labels_text, recording_entry
-from reviewer.learning.refits.contract import Refit
+from reviewer.learning.refits.contract import Refit, Roc
 from reviewer.learning.refits.registry import refit_for
 from reviewer.learning.splits import missing_labels, split
-from reviewer.learning.trial import Trial, run_trial
-from reviewer.learning.wording import counted
+from reviewer.learning.trial import Tested, Trial, run_trial
+from reviewer.learning.wording import Verdict, counted, verdict
 from reviewer.progress import Progress, no_progress, part_of
 from reviewer.review.marks import SpanIndex
 
@@ -37,6 +34,7 @@ class Retraining:
     remarks: tuple[str, ...]
     lost: tuple[Tested, ...] = ()
     """Accepted events that the old model finds, and that `model` or one of those made like it misses."""
+    roc: Roc | None = None
 
     @property
     def verdict(self) -> Verdict:
@@ -48,7 +46,8 @@ def retrain(
 ) -> Retraining:
     """`old` is the model in use. The same labels, settings and seed give the same model.
 
-    Labels of one patient make that patient's model, and those of several a general one. With too few, the refusal says how many more are needed.
+    Labels of one patient make that patient's model, and those of several a general one. With too few, the
+    refusal says how many more are needed.
     """
     if not 0 <= seed <= MOST_SEED:
         raise ReviewerError(f"the seed must be from 0 to {MOST_SEED}, not {seed}")
@@ -99,7 +98,7 @@ def retrain(
     trained_on = f"Retrained on {labels_text(entries)} in {counted(len(sources), simulated + 'recording')}."
     patient = patients.pop() if len(patients) == 1 else ""
     model = replace(fit.model, trained_on=trained_on, provenance=provenance, patient=patient)
-    return Retraining(model, split_by, old_trial, new_trial, tuple(remarks), tuple(sorted(lost)))
+    return Retraining(model, split_by, old_trial, new_trial, tuple(remarks), tuple(sorted(lost)), fit.roc)
 
 
 def _lost_by(model: Model, old: Model, blocks: Sequence[Block], progress: Progress) -> list[Tested]:

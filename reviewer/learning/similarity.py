@@ -15,7 +15,7 @@ from reviewer.dsp.conditioning import Conditioner, butterworth_gain
 from reviewer.dsp.derivations import Derivation
 from reviewer.dsp.montages import best_montage, montage_rows
 from reviewer.errors import ReviewerError
-from reviewer.kinds import ABSENCE, ARTEFACT, CONTEXT_KINDS, SHORT_DISCHARGE
+from reviewer.kinds import ARTEFACT, CONTEXT_KINDS, SHORT_DISCHARGE, is_absence
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.channels import ChannelKind
 from reviewer.recording.recording import Recording
@@ -41,7 +41,6 @@ _MOST_LINES = 9
 _MOST_EXAMPLE_FRAMES = 12
 _LONGEST_EXAMPLE_S = 60.0
 _BACKGROUND_PROBES = 16
-_SHORTEST_ABSENCE_S = 3.0
 _LEAST_EXCESS = 1.0
 """Some band of the example must have about three times the background's power."""
 
@@ -93,6 +92,11 @@ def measure_likeness(recording: Recording, example: Mark, progress: Progress = n
     return Likeness(example, values, tuple(line.name for line in lines))
 
 
+def proposes_more(example: Mark) -> bool:
+    """Not of a discharge: the patient's learned cycle finds those far better."""
+    return example.state is State.REJECTED or not (is_absence(example.kind) or example.kind == SHORT_DISCHARGE)
+
+
 def propose_similar(review: Review, likeness: Likeness) -> Edit:
     """The likest unmarked events. As with a detector, they replace the last search's undecided ones."""
     example, recording = likeness.example, review.recording
@@ -101,24 +105,16 @@ def propose_similar(review: Review, likeness: Likeness) -> Edit:
     spans = sorted(sorted(unmarked, key=likeness.of, reverse=True)[:MOST_PROPOSALS])
     if not spans:
         return Edit("Find more like this one")
-    kinds = [_kind_like(example, span) for span in spans]
+    # More of what was rejected must not be offered as seizures.
+    kind = ARTEFACT if example.state is State.REJECTED else example.kind
     parameters = {"example_s": list(example.span), "least_likeness": LEAST_LIKENESS, "rater": review.rater}
-    run = Run(id_for(SEARCH, VERSION, parameters, kinds, spans), SEARCH, VERSION, parameters, "", "", (), now())
+    run = Run(id_for(SEARCH, VERSION, parameters, kind, spans), SEARCH, VERSION, parameters, "", "", (), now())
     reason = f"Like the event at {clock_text(recording.start, example.span.start_s)} in size, field and rhythm."
     proposals = tuple(
         Proposal(f"{run.id}-{number}", run, span, kind, round(likeness.of(span), 3), likeness.channels, reason, None)
-        for number, (span, kind) in enumerate(zip(spans, kinds, strict=True))
+        for number, span in enumerate(spans)
     )
     return Edit("Find more like this one", (current(run),), runs=(run,), proposals=proposals)
-
-
-def _kind_like(example: Mark, span: Span) -> str:
-    # More of what was rejected must not be offered as seizures.
-    if example.state is State.REJECTED:
-        return ARTEFACT
-    if example.kind in (ABSENCE, SHORT_DISCHARGE):
-        return ABSENCE if span.duration_s >= _SHORTEST_ABSENCE_S else SHORT_DISCHARGE
-    return example.kind
 
 
 def _takes_its_place(mark: Mark) -> bool:

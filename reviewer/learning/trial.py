@@ -1,9 +1,9 @@
 """A model run on held-out blocks, as the user would run it, and judged by their labels."""
 
-from pathlib import Path
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from reviewer.detectors.contract import Event

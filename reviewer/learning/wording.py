@@ -1,6 +1,7 @@
 """Old against new, in words that the window and the command line share."""
 
 from typing import NamedTuple
+
 from reviewer.clock import duration_text
 from reviewer.learning.trial import Trial
 

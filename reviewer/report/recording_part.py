@@ -164,7 +164,7 @@ def _of_review(findings: Findings) -> Iterator[_Fact]:
     joined = sum(event.mark_count - 1 for event in findings.events)
     overlaps = f"\n{counted(joined, 'accepted mark')} overlapped another and did not count again" * bool(joined)
     yield "Marks of all types", ", ".join(f"{states[state]} {state}" for state in order) + overlaps
-    yield "Detectors run", ", ".join(sorted(run.detector for run in review.contents.current_runs())) or "none"
+    yield "Detectors run", ", ".join(sorted({run.detector for run in review.contents.current_runs()})) or "none"
 
 
 def _absence_table(findings: Findings) -> Iterator[Block]:

@@ -152,7 +152,8 @@ def propose(detections: Sequence[Detection], run_ids: Sequence[str] = ()) -> Edi
 
 def run_of(detection: Detection, run_id: str = "") -> Run:
     model, spans = detection.model, [_rounded(event.span) for event in detection.events]
-    identity = (model.detector.name, model.detector.version, values_of(model.parameters), model.fitted_id)
+    parameters = values_of(model.parameters) | ({"rater": model.taught_by} if model.taught_by else {})
+    identity = (model.detector.name, model.detector.version, parameters, model.fitted_id)
     return Run(run_id or id_for(*identity, detection.notes, spans), *identity, model.trained_on, detection.notes, now())
 
 

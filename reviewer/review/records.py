@@ -35,6 +35,11 @@ class Run:
     notes: tuple[str, ...]
     made_at: str
 
+    @property
+    def slot(self) -> str:
+        """A later run with the same slot replaces this one. One that only adds has a slot of its own."""
+        return f"{self.detector}/{self.id}" if self.parameters.get("adds") else self.detector
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -145,7 +150,7 @@ class Contents:
 
     def current_runs(self) -> list[Run]:
         """Each detector's latest run. Earlier runs stay stored, but their undecided proposals leave the queue."""
-        return [run for run in self.runs.values() if self.setting(run_key(run.detector)) == run.id]
+        return [run for run in self.runs.values() if self.setting(run_key(run.slot)) == run.id]
 
     def after(self, changes: Sequence[Change], additions: Sequence[Run | Proposal] = ()) -> "Contents":
         """The contents once these are made. A table that they leave alone is the same object as before."""
@@ -198,7 +203,7 @@ def run_key(detector: str) -> str:
 
 def current(run: Run) -> Setting:
     """The setting that makes `run` its detector's latest."""
-    return Setting(run_key(run.detector), run.id)
+    return Setting(run_key(run.slot), run.id)
 
 
 def id_for(*parts: object) -> str:

@@ -1,8 +1,11 @@
 """Labelled recordings for the tests of retraining."""
 
+from dataclasses import replace
 from functools import cache
 
 from benchmarks.learning import difficult_patient
+from reviewer.detectors.contract import Event, Scan
+from reviewer.detectors.model import stock_model
 from reviewer.learning.labels import EDGE_MARGIN_S, Labels, Positive
 from reviewer.learning.material import Labelled
 from reviewer.recording.memory import recording_from_array
@@ -27,3 +30,18 @@ def simulated(discharges="faint", seed=1, minutes=5):
     samples_uv = recording.read_many(range(len(recording.channels)), *recording.span)
     stored = recording_from_array(samples_uv, [channel.label for channel in recording.channels], 128)
     return stored, [event.span for event in simulation.events]
+
+
+def marking(*marks):
+    """A model that makes these (start, stop, score) marks."""
+
+    class Fixed(Scan):
+        def candidates(self, _segment, window):
+            events = [Event(Span(*mark[:2]).clipped(window), "absence", mark[2]) for mark in marks]
+            return [event for event in events if event.span.duration_s]
+
+        def evidence(self, _window):
+            raise NotImplementedError
+
+    model = stock_model("wilson")
+    return replace(model, detector=replace(model.detector, scan=lambda *_: Fixed()))

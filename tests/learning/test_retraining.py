@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.common import reference_of
 from benchmarks.learning import PAIRS, day_two, scored
-from reviewer.detectors.model import read_model, stock_model, write_model
+from reviewer.detectors.model import patient_key, read_model, stock_model, write_model
 from reviewer.detectors.svm import svm_windows
 from reviewer.errors import FileError, ReviewerError
 from reviewer.learning import retraining
@@ -15,12 +15,13 @@ from reviewer.learning.fitting import svm as fit_svm
 from reviewer.learning.library import keep, kept_models
 from reviewer.learning.material import Material
 from reviewer.learning.provenance import model_text
-from reviewer.learning.refits import windows
+from reviewer.learning.refits import wilson, windows
+from reviewer.learning.refits.contract import Fit
 from reviewer.learning.refits.registry import refit_for
 from reviewer.learning.retraining import retrain
 from reviewer.progress import Cancelled, no_progress
 from reviewer.spans import Span, subtracted
-from tests.learning.labelled import labelled, simulated
+from tests.learning.labelled import labelled, marking, simulated
 from tests.support import sample
 
 
@@ -104,16 +105,54 @@ def test_each_refit_makes_fewer_mistakes_on_the_patients_next_day(name, discharg
     assert after < before
 
 
-def test_spikewave_learns_to_leave_out_what_the_user_rejects():
+def test_several_patients_make_a_general_model_that_is_tested_on_patients_left_out():
+    sources = [labelled(*simulated(kind), name=kind, patient=kind) for kind in ("faint", "blunt")]
+    result = retrain(Material(tuple(sources)), stock_model("spikewave"))
+    assert (result.split_by, result.model.patient) == ("patient", "")
+    assert "cycles" not in result.model.fitted
+    assert not result.model.for_patient("anyone").keeps_shipped
+
+
+def test_a_model_that_loses_a_seizure_is_not_called_better_however_many_false_marks_it_saves(monkeypatch):
     recording, events = simulated()
-    old, refit = stock_model("spikewave"), refit_for(stock_model("spikewave"), 0)
-    by_length = sorted(events, key=lambda span: span.duration_s)
-    accepted, rejected = sorted(by_length[len(events) // 2 :]), by_length[:2]
-    measure = refit.measurer(recording)
-    blocks = blocks_of([labelled(recording, accepted, rejected=sorted(rejected), reviewed=[])])
-    new = refit.fit({block: measure(block) for block in blocks}, no_progress).model
-    assert scored(recording, rejected, new).found_count < scored(recording, rejected, old).found_count
-    assert scored(recording, accepted, new).missed_count == 0
+    false = [(span.middle_s, span.middle_s + 1, 0.5) for span in subtracted([recording.span], events)]
+    old = marking(*((*span, 0.9) for span in events), *false)
+    new = marking(*((*span, 0.9) for span in events[1:]))
+    monkeypatch.setattr(wilson.WilsonRefit, "fit", lambda *_: Fit(new, ""))
+    result = retrain(material(), old)
+    assert result.new.mistakes < result.old.mistakes
+    assert [(event.path, event.span) for event in result.lost] == [(recording.path, events[0])]
+    assert result.verdict == ("The new model misses 1 seizure that the old one finds.", False)
+
+
+def test_a_loss_is_noticed_that_only_the_model_fitted_on_everything_has(monkeypatch):
+    events = simulated()[1]
+    every, fewer = (marking(*((*span, 0.9) for span in own)) for own in (events, events[1:]))
+
+    def fit(_refit, measured, _progress):
+        return Fit(fewer if sum(len(block.labels.positives) for block in measured) == len(events) else every, "")
+
+    monkeypatch.setattr(wilson.WilsonRefit, "fit", fit)
+    result = retrain(material(), every)
+    assert result.new.found_count == result.new.event_count
+    assert [event.span for event in result.lost] == events[:1]
+
+
+def test_a_model_that_finds_almost_nothing_is_not_called_better(monkeypatch):
+    false = [(span.middle_s, span.middle_s + 1, 0.5) for span in subtracted([Span(0, 300)], simulated()[1])]
+    monkeypatch.setattr(wilson.WilsonRefit, "fit", lambda *_: Fit(marking(), ""))
+    result = retrain(material(), marking(*false))
+    assert result.new.mistakes < result.old.mistakes
+    assert "of little use" in result.verdict.text
+    assert not result.verdict.is_worth_using
+
+
+def test_on_another_patient_a_model_still_finds_what_the_shipped_detector_finds():
+    recording, events = simulated()
+    deaf = replace(stock_model("svm").with_values({"threshold": 3, "windows_in_row": 20}), patient=patient_key("Ann"))
+    shipped = scored(recording, events, stock_model("svm"))
+    assert scored(recording, events, deaf.for_patient("ann")).found_count == 0 < shipped.found_count
+    assert scored(recording, events, deaf.for_patient("Bob")) == shipped
 
 
 @pytest.mark.parametrize("pair", PAIRS)

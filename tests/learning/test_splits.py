@@ -1,4 +1,3 @@
-from reviewer.learning.splits import Needs
 from itertools import pairwise
 
 import numpy as np
@@ -7,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reviewer.learning.blocks import blocks_of, thinned
-from reviewer.learning.splits import BY_BLOCK, BY_PATIENT, BY_RECORDING, missing_labels, split
+from reviewer.learning.splits import BY_BLOCK, BY_PATIENT, BY_RECORDING, Needs, missing_labels, split
 from reviewer.simulation import simulate_recording
 from reviewer.spans import total_s
 from tests.learning.labelled import labelled

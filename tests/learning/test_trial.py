@@ -3,8 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from reviewer.detectors.contract import Event, Scan
-from reviewer.detectors.model import stock_model
 from reviewer.learning.blocks import blocks_of
 from reviewer.learning.refits.search import Strip, best_point
 from reviewer.learning.refits.wavelet import objective
@@ -12,25 +10,10 @@ from reviewer.learning.scoring import score_events
 from reviewer.learning.trial import run_trial
 from reviewer.simulation import simulate_recording
 from reviewer.spans import Span
-from tests.learning.labelled import labelled
+from tests.learning.labelled import labelled, marking
 
 HOUR = simulate_recording(hours=1, seed=0, sfreq=64).recording
 EVENTS = [(100, 106), (200, 206), (300, 306)]
-
-
-def marking(*marks):
-    """A model that makes these (start, stop, score) marks."""
-
-    class Fixed(Scan):
-        def candidates(self, _segment, window):
-            events = [Event(Span(*mark[:2]).clipped(window), "absence", mark[2]) for mark in marks]
-            return [event for event in events if event.span.duration_s]
-
-        def evidence(self, _window):
-            raise NotImplementedError
-
-    model = stock_model("wilson")
-    return replace(model, detector=replace(model.detector, scan=lambda *_: Fixed()))
 
 
 def test_a_fully_reviewed_recording_scores_as_timescoring_does():

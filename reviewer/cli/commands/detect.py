@@ -1,9 +1,9 @@
 """Run detectors over recordings, and keep their proposals for review."""
 
-from dataclasses import replace
 import argparse
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from reviewer.batch.running import Outcome, detect_all

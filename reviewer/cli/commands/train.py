@@ -1,12 +1,12 @@
 """Retrain a detector on reviewed recordings, and write the model."""
 
-from reviewer.detectors.contract import DEFAULT_PRESET
 import argparse
 from functools import partial
 from pathlib import Path
 
 from reviewer.cli.opening import add_layout_arguments, layout_from
 from reviewer.cli.terminal import complain, progress_line
+from reviewer.detectors.contract import DEFAULT_PRESET
 from reviewer.detectors.model import Model, read_model, stock_model, write_model
 from reviewer.detectors.registry import DEFAULT_DETECTOR, learning_detectors
 from reviewer.detectors.windows.classifiers import CLASSIFIER_NAMES
@@ -15,7 +15,7 @@ from reviewer.learning.library import check_target
 from reviewer.learning.material import opened_material
 from reviewer.learning.provenance import search_text
 from reviewer.learning.retraining import Retraining, retrain
-from reviewer.learning.wording import basis, figures, verdict
+from reviewer.learning.wording import basis, figures
 from reviewer.review.review import finished_review
 
 
@@ -33,7 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--preset", metavar="NAME", help="start from a named set of parameters, such as published")
     parser.add_argument("--patient", metavar="NAME", help="only this patient's recordings")
     parser.add_argument(
-        "--same-patient", action="store_true", help="all recordings are of the first one's patient, whatever their names"
+        "--same-patient",
+        action="store_true",
+        help="all recordings are of the first one's patient, whatever their names",
     )
     parser.add_argument("--rater", metavar="NAME", help="whose decisions (default: the consensus, or the only rater)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="the same labels and seed give the same model")

@@ -21,6 +21,7 @@ from reviewer.gui.evidence.source import EvidenceSource, Question, Shown
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.jobs import LatestOnly
 from reviewer.gui.shell.widgets import sentence
+from reviewer.learning.library import LEARNED
 from reviewer.review.records import Run
 from reviewer.spans import Span
 
@@ -66,16 +67,19 @@ class EvidencePanel(QWidget):
     @property
     def runs(self) -> list[Run]:
         """Those whose evidence can be shown, the selected mark's first."""
-        mark = self._session.current
+        mark, review = self._session.current, self._session.review
         of_mark = [proposal.run for proposal in mark.proposals] if mark else []
         runs: dict[str, Run] = {}
-        for run in (*of_mark, *reversed(self._session.review.contents.current_runs())):
-            if run.detector in DETECTOR_NAMES:
+        for run in (*of_mark, *reversed(review.contents.current_runs())):
+            is_private = review.blind and run.parameters.get("rater", review.rater) != review.rater
+            if run.detector in (*DETECTOR_NAMES, LEARNED) and not is_private:
                 runs.setdefault(run.detector, run)
         return list(runs.values())
 
     @property
     def detector(self) -> str:
+        if self.preferred == LEARNED and not any(run.detector == LEARNED for run in self.runs):
+            self.preferred = ""
         return self.preferred or next((run.detector for run in self.runs), self._session.detectors.names[0])
 
     def prefer(self, detector: str) -> None:

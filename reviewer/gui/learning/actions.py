@@ -1,13 +1,14 @@
-"""Retraining a detector, the models that come of it, and templates picked by hand."""
+"""Learning during a review, retraining a detector, the models that come of it, and templates picked by hand."""
 
 from reviewer.errors import ReviewerError
+from reviewer.gui.learning.learner import Learner
 from reviewer.gui.shell.context import Action, Context
 
 
 def _retrain(context: Context) -> None:
     from reviewer.gui.learning.retrain_dialog import RetrainDialog
 
-    RetrainDialog(context.workspace).open()
+    RetrainDialog(context).open()
 
 
 def _models(context: Context) -> None:
@@ -33,7 +34,18 @@ def _make_template(context: Context) -> None:
     )
 
 
+def attach(context: Context) -> None:
+    context.part(Learner)
+
+
 ACTIONS = (
+    Action("train.more", "Add more like those accepted", lambda c: c.part(Learner).take_offer(), ("Y",)),
+    Action(
+        "train.learn",
+        "Learn while I review",
+        lambda c: c.part(Learner).switch(),
+        checked=lambda c: c.part(Learner).is_on,
+    ),
     Action("train.retrain", "Retrain…", _retrain, ("Ctrl+T",)),
     Action("train.models", "Models…", _models),
     Action("train.template", "Make a template from the selection", _make_template),

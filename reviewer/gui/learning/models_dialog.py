@@ -16,6 +16,7 @@ from reviewer.gui.shell.widgets import Dialog, ask, button, combo, pick_file, pi
 from reviewer.gui.shell.workspace import Workspace
 from reviewer.learning.library import check_target, discard, keep, kept_models
 from reviewer.learning.provenance import model_text, score_text
+from reviewer.review.patients import patient_of
 
 _PATTERN = "Models (*.json)"
 
@@ -33,7 +34,8 @@ def use_model(session: Session, name: str, path: Path | None) -> None:
     if name not in session.detectors.names:
         session.detectors.choose([name])
     session.detectors_changed.emit()
-    session.said.emit(f"{name} now uses {'your' if path else 'its shipped'} model. Press Run to detect with it.")
+    whom = " for this patient" if session.detectors.model(name).patient else ""
+    session.said.emit(f"{name} now uses {'your' if path else 'its shipped'} model{whom}. Press Run to detect with it.")
 
 
 def text_view(text: str = "") -> QPlainTextEdit:
@@ -51,6 +53,7 @@ class ModelsDialog(Dialog):
             [
                 TableColumn("", lambda entry: "✓ In use" * entry.in_use, "✓ In use  "),
                 TableColumn("Added", lambda entry: entry.added, "0000-00-00 00:00  "),
+                TableColumn("For", self._whose, "Another patient  "),
                 TableColumn("Model", lambda entry: entry.model.trained_on if entry.path else "The detector as shipped"),
                 TableColumn("In its own test", lambda entry: score_text(entry.model), "000 of 000 found, 00 false"),
             ]
@@ -69,6 +72,11 @@ class ModelsDialog(Dialog):
         self.table.selectionModel().selectionChanged.connect(self._show_selected)
         self.resize(960, min(600, workspace.height()))
         self._list()
+
+    def _whose(self, entry: ModelRow) -> str:
+        if not entry.model.patient:
+            return "Everyone"
+        return "Another patient" if entry.model.belongs_to_another(patient_of(self._session.review)) else "This patient"
 
     def _list(self, chosen: Path | None = None) -> None:
         name = self.detector.currentData()
@@ -120,6 +128,6 @@ class ModelsDialog(Dialog):
     def _delete_entry(self, entry: ModelRow) -> None:
         assert entry.path is not None
         discard(entry.path)
-        if entry.in_use:
-            use_model(self._session, entry.model.detector.name, None)
+        self._session.detectors.forget(entry.path)
+        self._session.detectors_changed.emit()
         self._list()

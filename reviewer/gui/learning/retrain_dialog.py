@@ -11,9 +11,9 @@ from reviewer.detectors.model import Model
 from reviewer.detectors.registry import detector_named, learning_detectors
 from reviewer.errors import ReviewerError
 from reviewer.gui.learning.result_dialog import RetrainResultDialog
+from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.jobs import Job
 from reviewer.gui.shell.widgets import Dialog, button, combo, menu_text, plain_label, row, sentence
-from reviewer.gui.shell.workspace import Workspace
 from reviewer.learning.material import Labelled, Material, opened_material, patient_folder, review_beside
 from reviewer.learning.provenance import labels_text, recording_entry
 from reviewer.learning.retraining import Retraining, retrain
@@ -27,9 +27,9 @@ _INTRODUCTION = (
 
 
 class RetrainDialog(Dialog):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, "Retrain a detector", "Retrain")
-        self._workspace, self._session = workspace, workspace.session
+    def __init__(self, context: Context) -> None:
+        super().__init__(context.workspace, "Retrain a detector", "Retrain")
+        self._context, self._session = context, context.session
         self._job: Job | None = None
         self._here = Labelled.of(self._session.review.seen_by(self._session.review.output_raters[0]))
         self._folder = self._here.recording.path.absolute().parent
@@ -105,7 +105,7 @@ class RetrainDialog(Dialog):
 
     def _show_result(self, result: Retraining) -> None:
         super().accept()
-        RetrainResultDialog(self._workspace, result).open()
+        RetrainResultDialog(self._context, result).open()
 
     def _choose_folder(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, "Learn from a folder", str(self._folder)):

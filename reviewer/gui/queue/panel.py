@@ -73,10 +73,11 @@ class QueuePanel(QWidget):
         self._following = False
         self._follow_selection()
         decided, total = decided_of_total(marks)
-        hidden = queue.hidden_count
+        hidden, sunk = queue.hidden_count, queue.sunk_count
         self.progress.setRange(0, max(1, total))
         self.progress.setValue(decided)
-        self.progress.setFormat(f"{decided} of {total} decided" + (f", {hidden} hidden by score" if hidden else ""))
+        remarks = f", {hidden} hidden by score" * bool(hidden) + f", {sunk} like rejected ones last" * bool(sunk)
+        self.progress.setFormat(f"{decided} of {total} decided{remarks}")
         self.progress.setVisible(total > 0)
         self._stack.setCurrentWidget(self.table if self.table.items else self._empty)
         self._empty.setText("No mark matches the filter." if marks.marks else self._first_steps())

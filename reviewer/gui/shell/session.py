@@ -57,7 +57,7 @@ class Session(QObject):
         self.preferences = preferences
         self.jobs = jobs
         self.montages = MontageLibrary(preferences)
-        self.detectors = DetectorChoice(preferences)
+        self.detectors = DetectorChoice(preferences, review)
         self.view = View(review.recording)
         self.view.skips_gaps = preferences.get("skip_gaps", True)
         self.marks = review.mark_list

@@ -32,7 +32,7 @@ def _toggle_doubt(context: Context) -> None:
 
 
 def _find_similar(context: Context) -> None:
-    from reviewer.learning.similarity import measure_likeness, propose_similar
+    from reviewer.learning.similarity import measure_likeness, propose_similar, proposes_more
 
     session = context.session
     marks = marks_to_edit(session)
@@ -41,13 +41,15 @@ def _find_similar(context: Context) -> None:
     (example,) = marks
 
     def finish(likeness: "Likeness") -> None:
-        edit = propose_similar(session.review, likeness)
-        session.apply(edit)
+        found = ""
+        if proposes_more(example):
+            edit = propose_similar(session.review, likeness)
+            session.apply(edit)
+            found = f"Similar events that had no mark: {len(edit.proposals) or 'none'}. "
         name = f"Like {clock_text(session.recording.start, example.span.start_s)} first"
         with session.changing_queue() as queue:
             queue.order = Order(name, lambda mark: (mark.span != example.span, -likeness.of(mark.span)))
-        found = f"Similar events that had no mark: {len(edit.proposals) or 'none'}."
-        context.say(f"{found} The queue is now in order of likeness; X shows it as a gallery.")
+        context.say(f"{found}The queue is now in order of likeness; X shows it as a gallery.")
 
     for job in context.jobs.running:
         if job.label == _SEARCHING:
@@ -80,6 +82,6 @@ ACTIONS = (
     Action("triage.fewer", "Show fewer proposals", partial(_step_slider, -1), ("Ctrl+[",), repeats=True),
     Action("triage.more", "Show more proposals", partial(_step_slider, 1), ("Ctrl+]",), repeats=True),
     Action("triage.doubt", doubt.NAME, _toggle_doubt, ("D",), checked=_is_by_doubt),
-    Action("triage.similar", "Find more like this one", _find_similar, ("Y",)),
+    Action("triage.similar", "Those like this one first", _find_similar, ("Shift+Y",)),
     Action("triage.gallery", "Gallery…", _show_gallery, ("X",)),
 )

@@ -85,13 +85,19 @@ class Worklist(QObject, Lasting):
         """Runs the chosen detectors on every recording where they have not yet run with their present settings."""
         from reviewer.batch.running import detect_all
 
-        choice = DetectorChoice(self._context.preferences)
+        preferences = self._context.preferences
+        names = DetectorChoice(preferences).names
         paths = [item.path for item in self.items if not item.problem]
         self.failures = {}
 
         def work(progress: Progress) -> Sequence["Outcome"]:
-            models = [choice.model(name) for name in choice.names]
-            return detect_all(paths, models, progress=progress, on_outcome=lambda each: self.reread(each.path))
+            return detect_all(
+                paths,
+                (),
+                progress=progress,
+                on_outcome=lambda each: self.reread(each.path),
+                models_of=lambda review: list(map(DetectorChoice(preferences, review).model, names)),
+            )
 
         def finish(outcomes: Sequence["Outcome"]) -> None:
             self.failures = {outcome.path: outcome.failure.cause for outcome in outcomes if outcome.failure}

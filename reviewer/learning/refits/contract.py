@@ -1,12 +1,12 @@
 """What every refit provides."""
 
-from reviewer.learning.splits import Needs
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Generic, NamedTuple, TypeVar
 
 from reviewer.detectors.model import Model
 from reviewer.learning.blocks import Block
+from reviewer.learning.splits import Needs
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 
@@ -21,11 +21,26 @@ class SearchTable(NamedTuple):
     """The header first."""
 
 
+class RocPoint(NamedTuple):
+    threshold: float
+    sensitivity: float
+    specificity: float
+
+
+class Roc(NamedTuple):
+    """Of single seconds."""
+
+    title: str
+    points: tuple[RocPoint, ...]
+    chosen: int
+
+
 class Fit(NamedTuple):
     model: Model
     summary: str
     """What was learned, in a sentence or two."""
     tables: tuple[SearchTable, ...] = ()
+    roc: Roc | None = None
 
 
 class Refit(ABC, Generic[M]):

@@ -1,6 +1,5 @@
 """The score's coefficients, drawn from the shipped ones toward the user's decisions."""
 
-from reviewer.learning.splits import Needs
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -9,6 +8,7 @@ from reviewer.detectors.spikewave.scan import SpikeWaveScan
 from reviewer.detectors.spikewave.score import STOCK_WEIGHTS, Weights, ruled_out
 from reviewer.learning.blocks import Block
 from reviewer.learning.refits.contract import Fit, Refit, SearchTable
+from reviewer.learning.splits import Needs
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 

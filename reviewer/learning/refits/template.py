@@ -1,6 +1,5 @@
 """Templates cut from the accepted marks, and the thresholds that Bica et al. leave open."""
 
-from reviewer.learning.splits import Needs
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +18,7 @@ from reviewer.errors import ReviewerError
 from reviewer.learning.blocks import Block
 from reviewer.learning.refits.contract import Fit, Refit
 from reviewer.learning.refits.search import Strip, axis_with, best_point, points_in
+from reviewer.learning.splits import Needs
 from reviewer.progress import Progress, part_of
 from reviewer.recording.recording import Recording
 

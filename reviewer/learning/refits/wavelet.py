@@ -1,6 +1,5 @@
 """Glaba et al., section 2.4: a grid search for the slow-wave envelope, and then one for the spikes."""
 
-from reviewer.learning.splits import Needs
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import product
@@ -13,6 +12,7 @@ from reviewer.detectors.wavelet.settings import WaveletParameters
 from reviewer.learning.blocks import Block
 from reviewer.learning.refits.contract import Fit, Refit, SearchTable
 from reviewer.learning.refits.search import Strip, Tally, axis_with, best_point, points_in
+from reviewer.learning.splits import Needs
 from reviewer.progress import Progress, part_of
 from reviewer.recording.recording import Recording
 

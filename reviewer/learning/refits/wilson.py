@@ -1,6 +1,5 @@
 """Fatma et al., section 3: a ROC over the ratio and the number of channels."""
 
-from reviewer.learning.splits import Needs
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -12,6 +11,7 @@ from reviewer.detectors.wilson.stages import deciding_ratios
 from reviewer.learning.blocks import Block
 from reviewer.learning.refits.contract import Fit, Refit, SearchTable
 from reviewer.learning.refits.search import Strip, axis_with, best_point, points_in
+from reviewer.learning.splits import Needs
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 

@@ -1,6 +1,5 @@
 """The two detectors that classify windows: the grid of Kjaer et al., and the comparison of Giannakaki et al."""
 
-from reviewer.learning.splits import Needs
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -20,6 +19,7 @@ from reviewer.learning.fitting import svm as fit_svm
 from reviewer.learning.fitting.classifiers import fit_classifier, fit_rbf_svm
 from reviewer.learning.fitting.examples import WindowExamples, joined, undersampled, window_examples
 from reviewer.learning.refits.contract import Fit, Refit, SearchTable
+from reviewer.learning.splits import Needs
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 

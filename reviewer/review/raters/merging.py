@@ -188,12 +188,12 @@ def _kept_for_a_second_look(decision: Decision) -> Decision:
 
 def _settings(ours: Contents, theirs: Contents) -> tuple[list[Setting], list[str]]:
     """Each detector's later run becomes current. Other settings are only filled in, never replaced."""
-    latest = {run.detector: (timestamp_of(run.made_at), run.id) for run in ours.current_runs()}
+    latest = {run.slot: (timestamp_of(run.made_at), run.id) for run in ours.current_runs()}
     settings = [
         current(run)
         for run in theirs.current_runs()
-        if (timestamp_of(run.made_at), run.id) > latest.get(run.detector, (0.0, ""))
-        and ours.setting(run_key(run.detector)) != run.id
+        if (timestamp_of(run.made_at), run.id) > latest.get(run.slot, (0.0, ""))
+        and ours.setting(run_key(run.slot)) != run.id
     ]
     notices = []
     for key, setting in theirs.settings.items():

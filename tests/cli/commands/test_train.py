@@ -63,7 +63,7 @@ def test_among_several_raters_one_must_be_chosen(tmp_path, capsys):
 def test_with_no_labels_one_line_says_what_is_needed(tmp_path, capsys):
     assert run("train", write_noise_edf(tmp_path / "a.edf", 5), "--out", tmp_path / "model.json") == 1
     (line,) = capsys.readouterr().err.splitlines()
-    assert "a.edf: too few labels to retrain spikewave: accept 3 more seizures" in line
+    assert "a.edf: too few labels to retrain spikewave: accept 1 more seizure" in line
 
 
 def test_a_model_is_never_written_over_a_recording(tmp_path, capsys):

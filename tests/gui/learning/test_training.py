@@ -69,7 +69,7 @@ def test_with_too_few_labels_the_dialog_stays_and_says_how_many_more(user, simul
     dialog = user.dialog(RetrainDialog)
     user.press("Return")
     user.settle()
-    assert "accept 3 more seizures" in dialog.problem.text()
+    assert "accept 1 more seizure" in dialog.problem.text()
     assert dialog.isVisible()
     assert dialog.detector.isEnabled()
 

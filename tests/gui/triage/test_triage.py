@@ -64,14 +64,19 @@ def test_doubt_starts_with_the_lowest_score_and_counts_a_second_detectors_suppor
     assert listed_scores(user) == [0.5, 0.9, 0.6, 0.7]
 
 
-def test_more_like_this_one_finds_unmarked_absences_and_lists_them_before_background(user):
+def test_those_like_an_absence_are_listed_first_and_only_other_types_get_new_proposals(user):
     user.press("Ctrl+R")
     user.settle()
     example, *others = [mark.span for mark in user.marks if mark.kind == "absence"]
     user.press("Ctrl+Z")
     propose(user, [0.9], every_s=2)
     user.session.show_mark(user.session.apply(edits.add(user.session.review, example, "absence"))[0])
-    user.press("Y")
+    user.press("Shift+Y")
+    user.settle()
+    assert [mark.span for mark in user.workspace.queue.table.items] == [example, (5, 6)]
+
+    user.session.apply(edits.retype(user.session.review, [user.session.current], "my own type"))
+    user.press("Shift+Y")
     user.settle()
     first, *found, last = user.workspace.queue.table.items
     assert (first.span, last.span) == (example, (5, 6))

@@ -80,7 +80,8 @@ def _shared(learned: Sequence[Input], recorded: Sequence[Input]) -> SharedLines:
 def _potentials(inputs: Sequence[Input]) -> dict[str, tuple[str, Floats]]:
     """For each electrode and reference: the point that it is measured against, and the inputs' weights for that."""
     links: dict[str, list[tuple[str, Floats]]] = defaultdict(list)
-    for weights, (label, electrode, reference) in zip(np.eye(len(inputs)), inputs, strict=True):
+    for index, (label, electrode, reference) in enumerate(inputs):
+        weights: Floats = np.eye(len(inputs))[index]
         plus, minus = (electrode, reference) if electrode else (f"{label.casefold()} +", f"{label.casefold()} -")
         links[minus].append((plus, weights))
         links[plus].append((minus, -weights))

@@ -211,4 +211,4 @@ def _joined(first: Floats, second: Floats, lag: int) -> Floats:
 def _taper(length: int, share: float) -> Floats:
     """Rises over the first `share` of `length`, and falls over the last."""
     inward = np.minimum(np.arange(length), np.arange(length)[::-1]) + 1
-    return (np.sin(np.minimum(inward / (share * length), 1) * np.pi / 2) ** 2).astype(np.float32)
+    return np.asarray(np.sin(np.minimum(inward / (share * length), 1) * np.pi / 2) ** 2, np.float32)

@@ -100,7 +100,7 @@ def running_power(white: Floats) -> Floats:
 
 def running_mean(values: Floats, width: int) -> Floats:
     sums = np.cumsum(np.pad(values, (width // 2 + 1, width - width // 2 - 1), "edge"), dtype=float)
-    return ((sums[width:] - sums[:-width]) / width).astype(np.float32)
+    return np.asarray((sums[width:] - sums[:-width]) / width, np.float32)
 
 
 def _quiet_weights(lines: Floats) -> Floats | None:

@@ -2,22 +2,29 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from reviewer.detectors.contract import DEFAULT_PRESET
-from reviewer.detectors.model import Model, read_model, stock_model
+from reviewer.detectors.model import Model, patient_key, read_model, stock_model
 from reviewer.detectors.parameters import values_of
 from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES, detector_named
 from reviewer.errors import FileError, ReviewerError
 from reviewer.files import user_data_path
+from reviewer.learning.library import LEARNED, learned_path
 from reviewer.preferences import Preferences
+from reviewer.review.patients import patient_of
 from reviewer.review.records import Run
+from reviewer.review.review import Review
 
 
 class DetectorChoice:
-    def __init__(self, preferences: Preferences) -> None:
-        self._preferences = preferences
+    """A detector has one setup for everyone, and one for each patient who has a model of their own."""
+
+    def __init__(self, preferences: Preferences, review: Review | None = None) -> None:
+        """Without a `review`, no patient's setup applies."""
+        self._preferences, self._review = preferences, review
 
     @property
     def names(self) -> list[str]:
@@ -33,15 +40,37 @@ class DetectorChoice:
         return Path(str(path)) if path else None
 
     def use_model_file(self, name: str, path: Path | None) -> None:
-        """None goes back to the detector as shipped. Changed parameters are dropped either way."""
-        self._preferences.set(**{f"detector/{name}": {"model": path and str(path)}})
+        """None goes back to the detector as shipped. Changed parameters are dropped either way.
+
+        A model of one patient is used for this recording's patient only, and a general one for everyone else too.
+        """
+        setup, own_key = {"model": path and str(path)}, self._patients_key(name)
+        if path and own_key and read_model(path).patient:
+            self._preferences.set(**{own_key: setup})
+            return
+        had_own = own_key == self._key(name)
+        if had_own:
+            self._preferences.set(**{own_key: {}})
+        if path or not had_own or self.model_file(name):
+            self._preferences.set(**{f"detector/{name}": setup})
+
+    def forget(self, path: Path) -> None:
+        """Whoever used this model goes back to the one for everyone, or to the detector as shipped."""
+        keys = self._preferences.keys_under("detector/")
+        using = [key for key in keys if self._preferences.get(key, dict[str, Any]()).get("model") == str(path)]
+        self._preferences.set(**{key: {} for key in using})
 
     def preset(self, name: str) -> str:
         return str(self._setup(name).get("preset", DEFAULT_PRESET))
 
     def base_model(self, name: str, preset: str) -> Model:
         path = self.model_file(name)
-        return read_model(path) if path and preset == DEFAULT_PRESET else stock_model(name, preset)
+        if path is None or preset != DEFAULT_PRESET:
+            return stock_model(name, preset)
+        model, review = read_model(path), self._review
+        if review and review.blind and model.taught_by not in ("", review.rater):
+            return stock_model(name)
+        return model.for_patient(patient_of(review)) if review else model
 
     def model(self, name: str) -> Model:
         return self.base_model(name, self.preset(name)).with_values(self._setup(name).get("values", {}))
@@ -51,13 +80,17 @@ class DetectorChoice:
         base = self.base_model(name, preset)
         usual, wanted = values_of(base.parameters), values_of(base.with_values(values).parameters)
         changed = {key: value for key, value in wanted.items() if value != usual[key]}
-        self._preferences.set(**{f"detector/{name}": self._setup(name) | {"preset": preset, "values": changed}})
+        self._preferences.set(**{self._key(name): self._setup(name) | {"preset": preset, "values": changed}})
 
     def model_of_run(self, run: Run) -> Model:
         """The model that made a run's proposals, so that the evidence shown is the evidence it had."""
-        for model in self._known_models(run.detector):
-            if model.fitted_id == run.model_id:
-                return model.with_values(run.parameters)
+        if run.detector == LEARNED:
+            with suppress(FileError):
+                return read_model(learned_path(run.model_id))
+        for known in self._known_models(run.detector) if run.detector in DETECTOR_NAMES else ():
+            for model in (known, replace(known, keeps_shipped=True)):
+                if model.fitted_id == run.model_id:
+                    return model.with_values({key: value for key, value in run.parameters.items() if key != "rater"})
         raise ReviewerError(f"the {run.detector} model that made these proposals is not on this computer")
 
     def _known_models(self, name: str) -> Iterator[Model]:
@@ -69,4 +102,11 @@ class DetectorChoice:
                     yield model
 
     def _setup(self, name: str) -> dict[str, Any]:
-        return self._preferences.get(f"detector/{name}", dict[str, Any]())
+        return self._preferences.get(self._key(name), dict[str, Any]())
+
+    def _key(self, name: str) -> str:
+        own_key = self._patients_key(name)
+        return own_key if self._preferences.get(own_key, dict[str, Any]()) else f"detector/{name}"
+
+    def _patients_key(self, name: str) -> str:
+        return f"detector/{name}/{patient_key(patient_of(self._review))}" if self._review else ""

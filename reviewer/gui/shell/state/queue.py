@@ -55,11 +55,16 @@ class _Descending:
 class _Listing:
     """Marks that are kept in an order as they change. Equal ones are in time order."""
 
-    def __init__(self, marks: Iterable[Mark], order: Order) -> None:
-        self._order = order
+    def __init__(self, marks: Iterable[Mark], order: Order, sunk: frozenset[str]) -> None:
+        self._order, self.sunk = order, sunk
         self.marks = sorted(marks, key=order.key, reverse=order.descending)
+        self.marks.sort(key=self._is_sunk)
         self._keys = [self._key(mark) for mark in self.marks]
         self._key_of = {mark.id: key for mark, key in zip(self.marks, self._keys, strict=True)}
+
+    @property
+    def sunk_count(self) -> int:
+        return len(self._keys) - bisect_left(self._keys, (True,))
 
     def row_of(self, mark_id: str) -> int | None:
         return bisect_left(self._keys, self._key_of[mark_id]) if mark_id in self._key_of else None
@@ -85,7 +90,10 @@ class _Listing:
 
     def _key(self, mark: Mark) -> tuple[Any, ...]:
         value = self._order.key(mark)
-        return _Descending(value) if self._order.descending else value, *time_order(mark)
+        return self._is_sunk(mark), _Descending(value) if self._order.descending else value, *time_order(mark)
+
+    def _is_sunk(self, mark: Mark) -> bool:
+        return mark.id in self.sunk and mark.state is State.UNDECIDED and self._order == BY_TIME
 
 
 class Queue:
@@ -104,6 +112,8 @@ class Queue:
         """Undecided proposals under it are hidden, from the traces too."""
         self.subset: Subset | None = None
         self.order = BY_TIME
+        self.sunk = frozenset[str]()
+        """The ids of look-alikes of rejected marks. While undecided, they come last in the order of time."""
         self._list_anew(marks)
 
     @property
@@ -125,6 +135,19 @@ class Queue:
         if not self.lowest_score or mark.decision or mark.opinions:
             return True
         return any(proposal.score >= self.lowest_score for proposal in mark.proposals)
+
+    def sink(self, ids: frozenset[str]) -> None:
+        """These become `sunk`. Only the marks that this changes are moved."""
+        changed = [self._marks.by_id[mark_id] for mark_id in ids ^ self.sunk if mark_id in self._marks.by_id]
+        self.sunk = ids
+        for listing in (self._listed, self._undecided):
+            listing.sunk = ids
+            moved = [mark for mark in changed if listing.row_of(mark.id) is not None]
+            listing.change(moved, moved)
+
+    @property
+    def sunk_count(self) -> int:
+        return self._undecided.sunk_count
 
     def follow(self, marks: MarkList) -> None:
         changes = marks.changes_since(self._marks)
@@ -153,8 +176,8 @@ class Queue:
     def _list_anew(self, marks: MarkList) -> None:
         self._marks, self._settings = marks, self._settings_for(marks)
         matching = [mark for mark in marks.marks if self._matches(mark)]
-        self._listed = _Listing((mark for mark in matching if self.state in (None, mark.state)), self.order)
-        self._undecided = _Listing((mark for mark in matching if mark.state is State.UNDECIDED), self.order)
+        self._listed = _Listing((mark for mark in matching if self.state in (None, mark.state)), self.order, self.sunk)
+        self._undecided = _Listing((mark for mark in matching if mark.state is State.UNDECIDED), self.order, self.sunk)
         self.hidden_count = self._count_hidden(marks.marks)
 
     def _settings_for(self, marks: MarkList) -> tuple[object, ...]:
