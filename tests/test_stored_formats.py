@@ -153,12 +153,21 @@ def test_a_format_2_review_opens_whole_with_its_history(tmp_path):
     assert (review.contents.decisions, kept_settings(review)) == ({}, None)
 
 
-@pytest.mark.parametrize("path", sorted(VERSION_1.glob("model-*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(VERSION_1.parent.glob("*/model-*.json")), ids=lambda p: p.parent.name + p.stem)
 def test_a_model_opens_and_finds_absences(path):
     simulation = simulate_recording(hours=0.1, seed=1, sfreq=128)
     found = detect(simulation.recording, read_model(path)).events
     longest = max(simulation.events, key=lambda event: event.span.duration_s)
     assert any(event.span.overlap_s(longest.span) for event in found)
+
+
+def test_a_model_of_format_1_is_everyones_and_one_of_format_2_knows_its_patient_and_their_cycle():
+    first, second = (read_model(VERSION_1.with_name(f"format-{n}") / "model-spikewave.json") for n in (1, 2))
+    assert not first.belongs_to_another("anyone")
+    assert (second.belongs_to_another("child"), second.belongs_to_another("anyone")) == (False, True)
+    simulation = simulate_recording(hours=0.1, seed=1, sfreq=128)
+    match = second.scan(simulation.recording).evidence(simulation.events[0].span).lanes[1]
+    assert (match.title, len(match.active)) == ("Match", 1)
 
 
 def test_a_montage_opens():

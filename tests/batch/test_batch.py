@@ -140,8 +140,8 @@ def test_overlapping_events_of_several_detectors_are_one():
     first = (Event(Span(1, 5), "absence", 0.5, ("C3",)), Event(Span(20, 21), "short discharge", 0.9))
     second = (Event(Span(4, 9), "other seizure", 0.7, ("C4",)), Event(Span(9, 12), "absence", 0.1))
     assert as_one_list([Detection(WAVELET[0], events, ()) for events in (first, second)]) == [
-        ((1, 9), "other seizure", 0.7, ("C3", "C4")),
-        ((9, 12), "absence", 0.1, ()),
+        ((1, 9), "other seizure", None, ("C3", "C4")),
+        ((9, 12), "absence", None, ()),
     ]
 
 

@@ -72,6 +72,8 @@ def test_no_window_of_a_test_event_reaches_training(monkeypatch):
 
     monkeypatch.setattr(retraining, "run_trial", trial)
     retrain(material(), stock_model("svm"))
+    # The last two trials are of the model that was fitted on everything.
+    del tested[-2:]
     assert tested[::2] == tested[1::2]
     assert sorted(span for events in tested[::2] for span in events) == simulated()[1]
     *held_out, final = fits
