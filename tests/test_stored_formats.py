@@ -164,7 +164,7 @@ def test_a_model_opens_and_finds_absences(path):
 def test_a_model_of_format_1_is_everyones_and_one_of_format_2_knows_its_patient_and_their_cycle():
     first, second = (read_model(VERSION_1.with_name(f"format-{n}") / "model-spikewave.json") for n in (1, 2))
     assert not first.belongs_to_another("anyone")
-    assert (second.belongs_to_another("child"), second.belongs_to_another("anyone")) == (False, True)
+    assert (second.belongs_to_another("SIM1"), second.belongs_to_another("anyone")) == (False, True)
     simulation = simulate_recording(hours=0.1, seed=1, sfreq=128)
     match = second.scan(simulation.recording).evidence(simulation.events[0].span).lanes[1]
     assert (match.title, len(match.active)) == ("Match", 1)
