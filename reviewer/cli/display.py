@@ -9,12 +9,12 @@ from pathlib import Path
 from reviewer.errors import ReviewerError
 
 
-def show_window(path: Path | None, *, demo: bool = False) -> int:
+def show_window(path: Path | None, *, action: str = "") -> int:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise ReviewerError("there is no display to open the window on; --help lists the commands that need none")
     with _qt_libraries():
         from reviewer.gui.app import run
-    return run(path, demo=demo)
+    return run(path, action=action)
 
 
 def start_qt_without_display() -> None:

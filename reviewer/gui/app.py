@@ -26,6 +26,7 @@ FEATURES = (
         "help.actions",
         "measuring.actions",
         "montages.actions",
+        "recorder.actions",
     ),
     *("raters.actions", "report.actions", "learning.actions", "triage.actions", "video.actions", "worklist.actions"),
 )
@@ -59,7 +60,8 @@ class _FinderOpener(QObject):
         return isinstance(event, QFileOpenEvent)
 
 
-def run(path: Path | None, *, demo: bool = False) -> int:
+def run(path: Path | None, *, action: str = "") -> int:
+    """Opens the window on `path`, or performs the action of that id in it."""
     # Python would collect on whichever thread allocates, and a widget destroyed by a worker crashes Qt.
     gc.disable()
     # The default 5 ms lets a busy detector hold up a page turn at every NumPy call.
@@ -75,8 +77,8 @@ def run(path: Path | None, *, demo: bool = False) -> int:
     collector.timeout.connect(_collect_garbage)
     collector.start()
     window.show()
-    if demo:
-        window.trigger("open.demo")
+    if action:
+        window.trigger(action)
     elif path:
         window.part(Opener).open(path)
     return app.exec()

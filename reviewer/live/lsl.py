@@ -15,7 +15,7 @@ import numpy as np
 
 from reviewer.arrays import Floats
 from reviewer.errors import ReviewerError
-from reviewer.live.stream import Delivery, Description, StreamChannel
+from reviewer.live.stream import Delivery, Description, Notice, StreamChannel
 from reviewer.progress import Cancelled
 from reviewer.recording.source import MAX_CHANNELS, MAX_SFREQ
 from reviewer.text.lists import listed
@@ -102,13 +102,14 @@ def connect(
     pylsl = library()
     resolver = pylsl.ContinuousResolver()
     began_s = time.monotonic()
-    while isinstance(wanted, str):
-        if gives_up():
-            raise Cancelled
+    while not gives_up():
         time.sleep(_PULL_S)
-        if (waited_s := time.monotonic() - began_s) >= SEARCH_S:
-            wanted = _choose(wanted, _offers(resolver.results()), is_last_try=waited_s >= wait_s) or wanted
-    return LslStream(pylsl, resolver, wanted, markers)
+        if (waited_s := time.monotonic() - began_s) < SEARCH_S:
+            continue
+        offers, is_last_try = _offers(resolver.results()), waited_s >= wait_s
+        if offer := wanted if isinstance(wanted, Offer) else _choose(wanted, offers, is_last_try=is_last_try):
+            return LslStream(pylsl, resolver, offer, markers)
+    raise Cancelled
 
 
 def _offers(infos: Iterable[Any]) -> list[Offer]:
@@ -192,14 +193,14 @@ class LslStream:
         self._passed_over = {offer.uid, *(other.uid for other in _offers(resolver.results()) if other.is_signal)}
         """Streams that are gone, that do not fit, or that were sent alongside ours and so are someone else's."""
         self._seen_s: dict[str, float] = {}
-        self._notices: list[str] = []
+        self._notices: list[Notice] = []
         self._shares_our_clock = False
         self._slept_s = self._shift_s = 0.0
         self._looked_s = self._arrived_s = float(pylsl.local_clock())
         self._epoch_s = time.time() - self._looked_s
         self._look()
         self._notices += [
-            f"No marker stream is called '{name}' yet."
+            Notice(f"No marker stream is called '{name}' yet.")
             for name in markers
             if not any(inlet.offer.name == name for inlet in self._markers.values())
         ]
@@ -259,7 +260,7 @@ class LslStream:
                 if is_near(offer, ours) or offer.name in self._marker_names:
                     self._markers[offer.sender] = _Inlet(self._pylsl, offer)
                     self._markers[offer.sender].pull(0.0)
-                    self._notices.append(f"Markers are taken from '{offer.name}' on {offer.host}.")
+                    self._notices.append(Notice(f"Markers are taken from '{offer.name}' on {offer.host}.", warns=False))
             elif (offer.name, offer.type) == (ours.name, ours.type):
                 self._consider(offer)
 
@@ -276,10 +277,12 @@ class LslStream:
                 if offer.host == ours.host and Description(offer.sfreq, inlet.channels()) == self.description:
                     self._signal = inlet
                     if offer.source_id != ours.source_id:
-                        self._notices.append(f"'{offer.name}' now comes from the source '{offer.source_id}'.")
+                        self._notices.append(Notice(f"'{offer.name}' now comes from the source '{offer.source_id}'."))
                 else:
                     self._notices.append(
-                        f"A new '{offer.name}' on {offer.host} is not recorded: its computer, channels or rate differ."
+                        Notice(
+                            f"A new '{offer.name}' on {offer.host} is not recorded: its host, channels or rate differ."
+                        )
                     )
 
 

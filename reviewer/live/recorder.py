@@ -14,7 +14,7 @@ from reviewer.errors import FileError
 from reviewer.exchange.edf.format import FileHeader
 from reviewer.live.growing_file import BYTES_PER_SAMPLE, GrowingFile, check_target, record_shape
 from reviewer.live.scales import Scales
-from reviewer.live.stream import Delivery, Stream
+from reviewer.live.stream import Connect, Delivery, Notice, Stream
 from reviewer.live.timeline import Placed, Timeline
 from reviewer.progress import Cancelled
 from reviewer.recording.readers.edf.padding import STREAMED_MARK
@@ -32,8 +32,8 @@ CLIPPED, NO_VALUE = "Clipped", "No value"
 class Recorder:
     """`run` may have a thread of its own. Other threads may call `stop`, and read the public attributes."""
 
-    def __init__(self, path: Path, tell: Callable[[str], object] = lambda _notice: None) -> None:
-        """`tell` gets what the user should know, a sentence at a time, on the thread of `run`."""
+    def __init__(self, path: Path, tell: Callable[[Notice], object] = lambda _notice: None) -> None:
+        """`tell` gets what the user should know, on the thread of `run`."""
         check_target(path)
         self.path = path
         self.is_silent = True
@@ -61,8 +61,7 @@ class Recorder:
     def stop(self) -> None:
         self.is_stopping = True
 
-    def run(self, connect: Callable[[Callable[[], bool]], Stream]) -> None:
-        """`connect` gets a function that says whether to give up, and then raises `Cancelled`."""
+    def run(self, connect: Connect) -> None:
         try:
             with closing(connect(lambda: self.is_stopping)) as stream:
                 self._record(stream)
@@ -89,7 +88,7 @@ class Recorder:
             if self._file:
                 self._file.finish()
                 if dropped := self._file.dropped_notes:
-                    self._tell(f"Markers came faster than the file can hold them, and {dropped} were left out.")
+                    self._tell(Notice(f"Markers came faster than the file can hold them, and {dropped} were left out."))
         finally:
             if self._file:
                 self._file.close()
@@ -107,16 +106,18 @@ class Recorder:
             self._told_drift_s = abs(drift_s)
             text = f"Times here are {abs(drift_s):.1f} s {'behind' if drift_s > 0 else 'ahead of'} the sender's clock"
             self._file.note((placed[-1][0][-1] - self._origin) / self._sfreq, text)
-            self._tell(f"{text}: the device does not keep to its stated {self._sfreq:g} Hz.")
+            self._tell(Notice(f"{text}: the device does not keep to its stated {self._sfreq:g} Hz."))
 
     def _watch_silence(self, delivery: Delivery) -> None:
         if delivery.stamps_s.size:
             if self.is_silent and self._arrived_s is not None:
-                self._tell(f"The signal is back after {duration_text(delivery.now_s - self._arrived_s)}.")
+                self._tell(
+                    Notice(f"The signal is back after {duration_text(delivery.now_s - self._arrived_s)}.", warns=False)
+                )
             self.is_silent, self._arrived_s = False, delivery.now_s
         elif not self.is_silent and delivery.now_s - (self._arrived_s or 0.0) > _SILENT_AFTER_S:
             self.is_silent = True
-            self._tell("The signal has stopped. Recording goes on when it is back.")
+            self._tell(Notice("The signal has stopped. Recording goes on when it is back.", warns=False))
 
     def _place_markers(self) -> None:
         while self._file and self._markers:
@@ -175,4 +176,4 @@ class Recorder:
             if fault == CLIPPED:
                 advice = " (a .bdf file has a far wider one)" if self.path.suffix.lower() == ".edf" else ""
                 cause = f"The values of {names} are clipped to the file's range{advice}"
-            self._tell(f"{cause}, first at {elapsed_text(at_s)}. Such places are annotated '{fault}'.")
+            self._tell(Notice(f"{cause}, first at {elapsed_text(at_s)}. Such places are annotated '{fault}'."))

@@ -7,7 +7,7 @@ import numpy as np
 
 from reviewer.arrays import Booleans, Floats, Integers
 from reviewer.exchange.edf.format import SignalHeader, ascii_text, digital_limits, number_field
-from reviewer.live.stream import StreamChannel
+from reviewer.live.stream import Notice, StreamChannel
 from reviewer.recording.channels import VOLTAGE_UNITS, ChannelKind, identify_channels, microvolts_per
 from reviewer.text.lists import listed
 
@@ -27,7 +27,7 @@ class Scales:
     def __init__(self, channels: Sequence[StreamChannel], first: Floats, bytes_per_sample: int, count: int) -> None:
         """`first` has a row for each of the first samples, and `count` is the number in a record."""
         self._least, self._most = digital_limits(bytes_per_sample)
-        self.notices: list[str] = []
+        self.notices: list[Notice] = []
         self.labels = self._labels(channels)
         units = [_unit(channel) for channel in channels]
         columns = [column[np.abs(column) < 1e30] for column in first.T]
@@ -58,13 +58,18 @@ class Scales:
         self._last = np.array([np.median(column) for column in columns])
         if coarse and bytes_per_sample == 2:
             self.notices.append(
-                f"The large offset of {listed(coarse)} needs coarse steps in EDF, and may drift out of its range. "
-                "A .bdf file has room for it."
+                Notice(
+                    f"The large offset of {listed(coarse)} needs coarse steps in EDF, and may drift out of its range. "
+                    "A .bdf file has room for it."
+                )
             )
         if unstated := [self.labels[index] for index in voltages if not units[index]]:
             self.notices.append(
-                f"The stream states no unit for {listed(unstated)}. The values are stored as sent, and shown as µV "
-                "until you set the unit."
+                Notice(
+                    f"The stream states no unit for {listed(unstated)}. The values are stored as sent, and shown as µV "
+                    "until you set the unit.",
+                    warns=False,
+                )
             )
 
     def digital(self, samples: Floats) -> tuple[Integers, Booleans, Booleans]:
@@ -85,9 +90,13 @@ class Scales:
         # A reader would take a signal of that name for the annotations.
         labels = [label[:14] if label.upper().endswith("DF ANNOTATIONS") else label for label in labels]
         if changed := [label for label, written in zip(stated, labels, strict=True) if label != written]:
-            self.notices.append(f"EDF labels hold 16 ASCII characters, so these were changed: {listed(changed)}.")
+            self.notices.append(
+                Notice(f"EDF labels hold 16 ASCII characters, so these were changed: {listed(changed)}.")
+            )
         if not all(labels):
-            self.notices.append("Channels that the stream does not name are numbered. Give them their electrodes.")
+            self.notices.append(
+                Notice("Channels that the stream does not name are numbered. Give them their electrodes.")
+            )
         return [label or f"Ch {number}" for number, label in enumerate(labels, 1)]
 
     def _voltage_range(self, values_uv: Floats, bytes_per_sample: int) -> tuple[float, tuple[float, float]]:

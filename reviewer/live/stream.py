@@ -1,5 +1,6 @@
 """What the recorder needs of a stream, be it a device's or the demo's."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple, Protocol
@@ -22,6 +23,13 @@ class Description:
     simulated: bool = False
 
 
+class Notice(NamedTuple):
+    """A sentence or two for the user."""
+
+    text: str
+    warns: bool = True
+
+
 class Delivery(NamedTuple):
     """What has arrived since the last one, which may be nothing."""
 
@@ -33,7 +41,7 @@ class Delivery(NamedTuple):
     """When they arrived, on a steady clock of this computer."""
     markers: tuple[tuple[float, str], ...] = ()
     """Each with its time on the clock of `stamps_s`."""
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 class Stream(Protocol):
@@ -45,3 +53,7 @@ class Stream(Protocol):
         """Waits for a moment at most. None when the stream is over for good."""
 
     def close(self) -> None: ...
+
+
+Connect = Callable[[Callable[[], bool]], Stream]
+"""Opens a stream. It gets a function that says whether to give up waiting, and then raises `Cancelled`."""

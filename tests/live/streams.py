@@ -47,7 +47,7 @@ def record(path, script, sfreq=256.0, channels=MUSE):
     """Returns the notices."""
     notices = []
     Recorder(path, notices.append).run(lambda _gives_up: Scripted(script, sfreq, channels))
-    return notices
+    return [notice.text for notice in notices]
 
 
 def stored(recording):

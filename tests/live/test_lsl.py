@@ -62,7 +62,7 @@ def test_markers_come_on_the_signals_clock_and_from_a_third_computer_only_by_nam
     stream = connect(markers=["Stimuli"])
     outlets = [network.send_markers(*each) for each in [("Keys",), ("Stimuli", "lab"), ("Other bed", "lab")]]
     outlets[1].offset_s = 7
-    assert "No marker stream is called 'Stimuli' yet." in after(network, stream, 1).notices
+    assert "No marker stream is called 'Stimuli' yet." in dict(after(network, stream, 1).notices)
     for outlet in outlets:
         outlet.push(np.array([[outlet.name().encode() + b"\xff"]], object), [500.0])
     assert stream.pull().markers == ((400, "Keys\ufffd"), (407, "Stimuli\ufffd"))
@@ -91,7 +91,7 @@ def test_a_sender_that_is_started_again_goes_on_only_if_it_fits(network, change,
     stream = connect()
     first.is_alive = False
     network.send(**change).push(noise(12), np.arange(12))
-    notices = " ".join(after(network, stream, 2).notices)
+    notices = " ".join(dict(after(network, stream, 2).notices))
     assert stream.pull().stamps_s.size == 12 * is_taken
     assert ("is not recorded" in notices) != is_taken and ("'new'" in notices) == ("source_id" in change)
 

@@ -1,42 +1,29 @@
 """Real pylsl, in processes that see no network but their own loopback."""
 
 import json
-import os
-import shutil
 import subprocess
 import sys
-from functools import cache
 from importlib import metadata
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from benchmarks import loopback
 from reviewer import open_recording
 from tests.live.streams import stored
 
-HERE = Path(__file__).parent
-SCRIPT = [sys.executable, HERE / "with_real_lsl.py"]
-
-
-@cache
-def namespace():
-    for words in (["unshare", "-n"], ["unshare", "-rn"]) if shutil.which("unshare") else ():
-        if subprocess.run([*words, *SCRIPT, "probe"], capture_output=True).returncode == 0:
-            return words
-    return None
+SCRIPT = [sys.executable, Path(__file__).with_name("with_real_lsl.py")]
 
 
 def run(folder, *words):
     """The finished process, and each chunk's time of day and samples."""
     if not any(metadata.distributions(name="pylsl")):
         pytest.skip("pylsl is not installed")
-    if not namespace():
-        pytest.skip("`unshare` gives no empty network namespace here, and a test must not search a real network")
-    paths = os.pathsep.join(filter(None, [str(HERE.parents[1]), os.environ.get("PYTHONPATH")]))
-    environment = {**os.environ, "LSLAPICFG": str(HERE / "loopback.cfg"), "PYTHONPATH": paths}
-    command = [*namespace(), *SCRIPT, "record", folder, *words]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=400)
+    if not loopback.namespace():
+        pytest.skip(loopback.NO_NAMESPACE)
+    command = [*loopback.namespace(), *SCRIPT, "record", folder, *words]
+    done = subprocess.run(command, env=loopback.environment(), capture_output=True, text=True, timeout=400)
     assert (folder / "out.bdf").exists(), done.stderr
     return done, [json.loads(line) for line in (folder / "sent.jsonl").read_text().splitlines()]
 

@@ -1,10 +1,7 @@
 """Runs `record` against real pylsl senders. test_real_lsl.py starts it in a network namespace of its own."""
 
-import fcntl
 import json
 import signal
-import socket
-import struct
 import subprocess
 import sys
 import time
@@ -12,19 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import loopback
+
 SFREQ, CHUNK = 256, 11
 LABELS = ("TP9", "AF7", "AF8", "TP10")
-
-
-def check_isolation():
-    if [name for _, name in socket.if_nameindex()] != ["lo"]:
-        raise SystemExit("this is no empty network namespace")
-
-
-def raise_loopback():
-    set_flags, up = 0x8914, 1
-    with socket.socket() as handle:
-        fcntl.ioctl(handle, set_flags, struct.pack("16sH22x", b"lo", up))
 
 
 def send(log, source_id, count):
@@ -72,9 +60,8 @@ def record(folder, source_id, ending, *counts):
 
 
 if __name__ == "__main__":
-    check_isolation()
+    loopback.enter()
     if sys.argv[1] == "send":
         send(sys.argv[2], sys.argv[3], int(sys.argv[4]))
     else:
-        raise_loopback()
-        sys.exit(abs(record(*sys.argv[2:])) if sys.argv[1] == "record" else 0)
+        sys.exit(abs(record(*sys.argv[2:])))

@@ -6,8 +6,8 @@ from reviewer.cli.display import show_window
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """This command takes no arguments."""
+    parser.add_argument("--live", action="store_true", help="record a simulated stream, and watch it as it comes")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    return show_window(None, demo=True)
+    return show_window(None, action="record.demo" if arguments.live else "open.demo")

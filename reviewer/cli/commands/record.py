@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    recorder = Recorder(arguments.out, _tell)
+    recorder = Recorder(arguments.out, lambda notice: _tell(notice.text))
 
     def connect(gives_up: Callable[[], bool]) -> Stream:
         stream = lsl.connect(arguments.stream, gives_up, markers=arguments.markers, wait_s=arguments.wait)

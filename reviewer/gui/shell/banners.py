@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 from reviewer.gui.shell.widgets import button, column, plain_label, row
 
 SAVED = "saved"
-"""The key of the message about the file that was written last. It outlasts the recording."""
+"""The key of the message about the file that was written last."""
 _LONGEST = 600
 
 
@@ -16,6 +16,8 @@ class Banners(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.texts: dict[str, str] = {}
+        self.lasting = {SAVED}
+        """The keys of the messages that stay when the recording is closed."""
         self._frames: dict[str, QFrame] = {}
         self._layout = column(self, margin=0)
 

@@ -50,6 +50,7 @@ class Window(QMainWindow):
         """Closed in the window, but kept open while a file is still being written from them."""
         self._write_failed = False
         self.actions_run = 0
+        self.quit_checks: list[Callable[[], bool]] = []
         self.jobs = Jobs(self)
         self.jobs.refused.connect(self.refuse)
         self.banners = Banners()
@@ -131,6 +132,9 @@ class Window(QMainWindow):
         except ReviewerError as error:
             self.refuse(error)
 
+    def add_to_status_bar(self, widget: QWidget) -> None:
+        self.status.insertPermanentWidget(0, widget)
+
     def say(self, text: str) -> None:
         self.status.say(text)
 
@@ -168,7 +172,7 @@ class Window(QMainWindow):
 
     def close_recording(self) -> None:
         cancelled = [job.label for job in self.jobs.running if job.label and not (job.writes_file or job.cancelled)]
-        self.banners.dismiss(*(key for key in self.banners.texts if key != SAVED))
+        self.banners.dismiss(*(key for key in self.banners.texts if key not in self.banners.lasting))
         if workspace := self._workspace:
             workspace.finish()
             if workspace.unsaved_text:
@@ -192,6 +196,9 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         """If a file or a note could not be saved just now, the window stays open to say so."""
+        if not all(may_quit() for may_quit in self.quit_checks):
+            event.ignore()
+            return
         self._write_failed = False
         while writing := self.jobs.writing:
             self.say(f"{writing[0].label}. The window closes when that is done.")

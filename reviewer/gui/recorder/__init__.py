@@ -1,0 +1,1 @@
+"""Recording a stream, or the live demo, while the window goes on."""
