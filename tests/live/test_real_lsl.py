@@ -28,7 +28,7 @@ def run(folder, *words):
     return done, [json.loads(line) for line in (folder / "sent.jsonl").read_text().splitlines()]
 
 
-@pytest.mark.parametrize(("source_id", "ending"), [("Muse01", "SIGINT"), ("", "SIGTERM")])
+@pytest.mark.parametrize(("source_id", "ending"), [("Muse01", "SIGINT"), ("", "SIGTERM"), ("random", "SIGTERM")])
 def test_a_sender_that_is_stopped_and_started_gives_its_samples_and_a_true_gap(tmp_path, source_id, ending):
     done, chunks = run(tmp_path, source_id, ending, "401", "350")
     assert (done.returncode, done.stdout) == (0, f"{tmp_path / 'out.bdf'}: 2.9 s recorded, with 1 gap\n")

@@ -19,7 +19,7 @@ def send(log, source_id, count):
     """Sends in real time, and notes each chunk with the time of day at which its first sample was taken."""
     import pylsl
 
-    info = pylsl.StreamInfo("Muse", "EEG", len(LABELS), SFREQ, "float32", source_id)
+    info = pylsl.StreamInfo("Muse", "EEG", len(LABELS), SFREQ, "float32", None if source_id == "random" else source_id)
     info.set_channel_labels(list(LABELS))
     info.set_channel_units("microvolts")
     keys = pylsl.StreamOutlet(pylsl.StreamInfo("Keys", "Markers", 1, 0, "string", source_id and "keys"))
