@@ -251,9 +251,15 @@ class LslStream:
 
     def _look(self) -> None:
         ours = self._signal.offer
-        self._passed_over |= {inlet.offer.uid for inlet in self._markers.values() if inlet.is_lost}
-        self._markers = {sender: inlet for sender, inlet in self._markers.items() if not inlet.is_lost}
-        for offer in _offers(self._resolver.results()):
+        offers = _offers(self._resolver.results())
+        for sender, inlet in list(self._markers.items()):
+            # Unless told otherwise, pylsl gives a sender a new id at each start, and the old inlet would wait forever.
+            alike = [
+                offer.sender for offer in offers if (offer.name, offer.host) == (inlet.offer.name, inlet.offer.host)
+            ]
+            if inlet.is_lost or (alike and sender not in alike):
+                self._passed_over.add(self._markers.pop(sender).offer.uid)
+        for offer in offers:
             if offer.uid in self._passed_over or offer.sender in (ours.sender, *self._markers):
                 continue
             if offer.is_markers:

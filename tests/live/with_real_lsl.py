@@ -45,7 +45,9 @@ def record(folder, source_id, ending, *counts):
     try:
         for count in counts:
             sender = subprocess.Popen(
-                [sys.executable, __file__, "send", log, source_id, count], stderr=subprocess.DEVNULL
+                [sys.executable, __file__, "send", log, source_id, count],
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
             )
             if ending == "SIGKILL":
                 while sender.poll() is None and not (log.exists() and log.stat().st_size > 60_000):
