@@ -142,9 +142,12 @@ def _choose(name: str, offers: Sequence[Offer], *, is_last_try: bool) -> Offer |
 class _Inlet:
     def __init__(self, pylsl: Any, offer: Offer) -> None:
         self.offer = offer
-        self.is_lost = False
-        self._inlet = pylsl.StreamInlet(offer.info, recover=True, as_numpy=True)
+        self._inlet: Any = pylsl.StreamInlet(offer.info, recover=True, as_numpy=True)
         self._offset_s = 0.0
+
+    @property
+    def is_lost(self) -> bool:
+        return self._inlet is None
 
     def channels(self) -> tuple[StreamChannel, ...]:
         """Raises `RuntimeError`, as pylsl does, when the sender does not answer."""
@@ -160,19 +163,22 @@ class _Inlet:
     def offset_s(self) -> float:
         """What to add to the sender's clock to get this computer's, as last measured."""
         with suppress(RuntimeError):
-            self._offset_s = float(self._inlet.time_correction(0.0))
+            self._offset_s = self._offset_s if self.is_lost else float(self._inlet.time_correction(0.0))
         return self._offset_s
 
     def pull(self, timeout_s: float) -> tuple[Any, Floats]:
-        try:
-            most = max(1, _MOST_VALUES // self.offer.channel_count) if self.offer.is_signal else 256
-            # Returning with the first sample matters: liblsl drops what it holds once a sender without an id is gone.
-            values, stamps_s = self._inlet.pull_chunk(timeout_s, most, min_samples=1)
-        except RuntimeError:
-            self.is_lost = True
-            time.sleep(timeout_s)
-            return np.empty((0, self.offer.channel_count)), np.empty(0)
-        return values, stamps_s
+        most = max(1, _MOST_VALUES // self.offer.channel_count) if self.offer.is_signal else 256
+        if not self.is_lost:
+            with suppress(RuntimeError):
+                # It returns with the first sample, as liblsl drops what it holds once a sender without an id is gone.
+                values, stamps_s = self._inlet.pull_chunk(timeout_s, most, min_samples=1)
+                return values, stamps_s
+        self.abandon()
+        time.sleep(timeout_s)
+        return np.empty((0, self.offer.channel_count)), np.empty(0)
+
+    def abandon(self) -> None:
+        self._inlet = None
 
 
 class LslStream:
@@ -194,6 +200,7 @@ class LslStream:
         """Streams that are gone, that do not fit, or that were sent alongside ours and so are someone else's."""
         self._seen_s: dict[str, float] = {}
         self._notices: list[Notice] = []
+        self._refused_uid = ""
         self._shares_our_clock = False
         self._slept_s = self._shift_s = 0.0
         self._looked_s = self._arrived_s = float(pylsl.local_clock())
@@ -210,6 +217,9 @@ class LslStream:
         values, stamps_s = self._signal.pull(_PULL_S)
         now_s, offset_s = float(self._pylsl.local_clock()), self._signal.offset_s()
         self._notice_sleep(now_s)
+        if stamps_s.size and now_s - self._arrived_s > _SILENT_S / 2 and not self._is_unchanged():
+            self._signal.abandon()
+            values, stamps_s = values[:0], stamps_s[:0]
         if stamps_s.size:
             self._arrived_s = now_s
             self._shares_our_clock = abs(now_s - stamps_s[-1]) < _MOST_DELAY_S
@@ -260,14 +270,16 @@ class LslStream:
             if inlet.is_lost or (alike and sender not in alike):
                 self._passed_over.add(self._markers.pop(sender).offer.uid)
         for offer in offers:
-            if offer.uid in self._passed_over or offer.sender in (ours.sender, *self._markers):
+            if offer.uid in self._passed_over or offer.sender in self._markers:
                 continue
             if offer.is_markers:
                 if is_near(offer, ours) or offer.name in self._marker_names:
                     self._markers[offer.sender] = _Inlet(self._pylsl, offer)
                     self._markers[offer.sender].pull(0.0)
                     self._notices.append(Notice(f"Markers are taken from '{offer.name}' on {offer.host}.", warns=False))
-            elif (offer.name, offer.type) == (ours.name, ours.type):
+            elif (offer.name, offer.type) == (ours.name, ours.type) and (
+                self._signal.is_lost or offer.sender != ours.sender
+            ):
                 self._consider(offer)
 
     def _consider(self, offer: Offer) -> None:
@@ -280,16 +292,35 @@ class LslStream:
             self._passed_over.add(offer.uid)
             inlet = _Inlet(self._pylsl, offer)
             with suppress(RuntimeError):
-                if offer.host == ours.host and Description(offer.sfreq, inlet.channels()) == self.description:
+                if self._fits(inlet):
                     self._signal = inlet
                     if offer.source_id != ours.source_id:
                         self._notices.append(Notice(f"'{offer.name}' now comes from the source '{offer.source_id}'."))
-                else:
-                    self._notices.append(
-                        Notice(
-                            f"A new '{offer.name}' on {offer.host} is not recorded: its host, channels or rate differ."
-                        )
-                    )
+
+    def _is_unchanged(self) -> bool:
+        """After a pause. liblsl reconnects to a source id even if its rate or its labels are now others."""
+        ours = self._signal.offer
+        facts = {"source_id": ours.source_id, "name": ours.name, "type": ours.type}
+        # LSL's queries cannot hold a quote.
+        if ours.source_id and "'" not in "".join(facts.values()):
+            query = " and ".join(f"{key}='{value}'" for key, value in facts.items())
+            with suppress(RuntimeError):
+                for offer in _offers(self._pylsl.resolve_bypred(query, 1, _SILENT_S)):
+                    if offer.uid != ours.uid:
+                        self._passed_over.add(offer.uid)
+                        return self._fits(_Inlet(self._pylsl, offer))
+        return True
+
+    def _fits(self, inlet: _Inlet) -> bool:
+        new, ours = inlet.offer, self._signal.offer
+        is_in_place = new.host == ours.host or (new.source_id != "" and new.source_id == ours.source_id)
+        if is_in_place and Description(new.sfreq, inlet.channels()) == self.description:
+            return True
+        text = f"A new '{new.name}' on {new.host} is not recorded: its computer, channels or rate are different."
+        if new.uid != self._refused_uid:
+            self._refused_uid = new.uid
+            self._notices.append(Notice(text))
+        return False
 
 
 def _marker_text(value: Any) -> str:

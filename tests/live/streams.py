@@ -117,6 +117,9 @@ class FakeLsl:
     def resolve_streams(self, _wait_s):
         return self.ContinuousResolver().results()
 
+    def resolve_bypred(self, query, _least, _timeout_s):
+        return [outlet for outlet in self.results() if f"source_id='{outlet.source_id()}'" in query]
+
     def ContinuousResolver(self):
         self.searches += 1
         return self

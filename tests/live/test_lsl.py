@@ -124,3 +124,19 @@ def test_the_users_own_lsl_settings_still_hold(network, monkeypatch, tmp_path):
     monkeypatch.setenv("LSLAPICFG", str(tmp_path / "own.cfg"))
     lsl.search()
     assert network.settings.startswith("[multicast]\nResolveScope = machine\n[log]")
+
+
+@pytest.mark.parametrize("change", [{}, {"channels": MUSE[::-1]}, {"sfreq": 220}])
+def test_what_liblsl_reconnects_to_is_checked_too(network, change):
+    first = network.send(source_id="same")
+    stream = connect()
+    first.is_alive = False
+    second = network.send(source_id="same", **change)
+    # liblsl delivers the new sender's samples through the old inlet.
+    first.push(noise(12), np.arange(12))
+    delivery = after(network, stream, 2)
+    assert (delivery.stamps_s.size, len(delivery.notices)) == ((0, 1) if change else (12, 0))
+    if change:
+        second.is_alive = False
+        network.send(source_id="same").push(noise(12), np.arange(12))
+        assert [after(network, stream, 2).stamps_s.size for _ in range(2)] == [0, 12]
