@@ -1,6 +1,7 @@
 """Sample data for tests."""
 
 import os
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import edfio
@@ -46,3 +47,35 @@ def proposing(*spans, detector="wavelet", score=0.8, kind="absence"):
     """The edit that a run of `detector` makes when it finds these (start, stop) pairs."""
     events = tuple(Event(Span(*span), kind, score, ("Fp1-T3",), "It looked so.", 3.0) for span in spans)
     return edits.propose([Detection(stock_model(detector), events, ())])
+
+
+def cut_into_parts(
+    whole, folder, cuts_s, start=datetime(2024, 3, 1, 23, 55), names="cab", change=lambda number, edf: None
+):
+    """Writes the stretches of an EDF file between the (from, to) `cuts_s` as files whose names are not in order."""
+    paths = []
+    for number, ((from_s, to_s), name) in enumerate(zip(cuts_s, names, strict=False)):
+        moment = start + timedelta(seconds=from_s)
+        source = edfio.read_edf(whole)
+        source.slice_between_seconds(from_s, to_s)
+        edf = edfio.Edf(source.signals, recording=edfio.Recording(startdate=moment.date()), starttime=moment.time())
+        (change(number, edf) or edf).write(path := folder / f"{name}.edf")
+        paths.append(path)
+    return paths
+
+
+class GrowingCopy:
+    """An EDF file that is written bit by bit, as by a recorder that has not closed it."""
+
+    def __init__(self, whole, path, seconds):
+        raw, self.path = Path(whole).read_bytes(), path
+        header_bytes = int(raw[184:192])
+        self._records = raw[header_bytes:]
+        self._bytes_a_second = len(self._records) / int(raw[236:244]) / float(raw[244:252])
+        self._written = 0
+        path.write_bytes(raw[:236] + b"-1      " + raw[244:header_bytes])
+        self.grow_to(seconds)
+
+    def grow_to(self, seconds):
+        with self.path.open("ab") as file:
+            self._written += file.write(self._records[self._written : round(seconds * self._bytes_a_second)])

@@ -136,7 +136,18 @@ def read_derivations(recording: Recording, derivations: Sequence[Derivation], wa
             np.subtract(samples[rows[rest[0][0]]], samples[rows[minus]], out=total)
         else:
             total[:] = sum(weight * samples[rows[index]] for index, weight in derivation.terms)
+            if np.isnan(total).any() and len({recording.channels[i].reference for i, _ in derivation.terms}) == 1:
+                _average_the_rest(total, [(samples[rows[index]], weight) for index, weight in derivation.terms])
     return result
+
+
+def _average_the_rest(total: Floats, terms: Sequence[tuple[Floats, float]]) -> None:
+    """Where an average or a Laplacian lacks less than half of its electrodes, takes it of those that are there."""
+    own = [values for values, weight in terms if weight > 0]
+    if len(own) == 1:
+        share = 1 + sum(weight * np.isnan(values) for values, weight in terms if weight < 0)
+        rest = sum(weight * np.where(np.isnan(values), own[0], values) for values, weight in terms)
+        np.divide(rest, share, out=total, where=np.isnan(total) & (share > 0.5))
 
 
 def read_extended(

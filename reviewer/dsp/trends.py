@@ -28,6 +28,8 @@ _SFREQ = 64
 _FRAME_S = 2
 _MOST_EPOCHS = 8640
 _CHUNK_S = 1800
+_EDGE_S = 10
+"""So far from a recording's end, its trends change when it grows."""
 _BINS_HZ = np.fft.rfftfreq(_FRAME_S * _SFREQ, 1 / _SFREQ)
 _SHOWN = (_BINS_HZ >= 0.5) & (_BINS_HZ <= 20)
 SPECTRUM_HZ = _BINS_HZ[_SHOWN]
@@ -65,8 +67,11 @@ def trend_derivations(channels: Sequence[Channel]) -> list[Derivation]:
     return chosen or [Derivation.of_channel(channels, index) for index in eeg[:1]]
 
 
-def compute_trends(recording: Recording) -> Iterator[Trends]:
-    """Yields the same arrays each time more of them is filled in. Nothing for a recording without EEG."""
+def compute_trends(recording: Recording, earlier: Trends | None = None) -> Iterator[Trends]:
+    """Yields the same arrays each time more of them is filled in. Nothing for a recording without EEG.
+
+    `earlier` are the whole trends of this recording before it grew. Only the rest is then computed.
+    """
     derivations = trend_derivations(recording.channels)
     if not derivations:
         return
@@ -82,7 +87,12 @@ def compute_trends(recording: Recording) -> Iterator[Trends]:
     )
     signal = Conditioner(recording, derivations, _SFREQ, lambda hz: butterworth_gain(hz, 8, low_hz=0.3, high_hz=26), 4)
     step = max(1, _CHUNK_S // epoch_s)
-    for first in range(0, count, step):
+    kept = 0
+    if earlier and (earlier.names, earlier.epoch_s) == (trends.names, epoch_s):
+        kept = max(0, min(count, earlier.spike_wave_uv.size) - 1 - math.ceil(_EDGE_S / epoch_s))
+        trends.density[:, :kept], trends.aeeg_uv[:, :kept] = earlier.density[:, :kept], earlier.aeeg_uv[:, :kept]
+        trends.spike_wave_uv[:kept] = earlier.spike_wave_uv[:kept]
+    for first in range(kept, count, step):
         epochs = slice(first, min(count, first + step))
         # One frame is centred on each second.
         window = Span(epochs.start * epoch_s, epochs.stop * epoch_s).padded((_FRAME_S - 1) / 2)
@@ -91,6 +101,9 @@ def compute_trends(recording: Recording) -> Iterator[Trends]:
         for segment in recording.segments_in(window):
             samples = np.fmax(samples, signal.read(segment, wanted))
         _fill(trends, epochs, sliding_window_view(samples, _FRAME_S * _SFREQ, axis=1)[:, ::_SFREQ])
+        if earlier and first == kept > 0:
+            # It depends on the frame before, which this piece lacks.
+            trends.spike_wave_uv[kept] = earlier.spike_wave_uv[kept]
         yield trends
 
 

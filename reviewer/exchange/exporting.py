@@ -12,14 +12,16 @@ from reviewer.exchange.marks import szcore
 from reviewer.exchange.marks.full_table import write_table
 from reviewer.exchange.marks.mne_annotations import start_in_mne, write_mne_csv, write_mne_txt
 from reviewer.exchange.marks.words import label_of
-from reviewer.exchange.targets import check_target
+from reviewer.exchange.targets import check_target, distinct_stems
 from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.source import Annotation
+from reviewer.recording.study.reader import parts_of
 from reviewer.review.notices import cautions
 from reviewer.review.records import State, id_for
 from reviewer.review.review import Review
+from reviewer.review.studies.moving import review_of_part
 from reviewer.spans import Span, total_s
 
 
@@ -69,6 +71,27 @@ def export_review(
     check_target(target, (review.recording.path, *review.recording.source.files))
     notices = format.write(Export(review, target, clip, progress))
     return notices if format.holds_everything else [*unfinished_notices(review, clip.span), *notices]
+
+
+def export_parts(review: Review, format: ExportFormat, folder: Path, *, progress: Progress = no_progress) -> list[str]:
+    """Writes a study's marks as one file for each part, named after it and in its own time."""
+    parts = parts_of(review.recording)
+    stems = distinct_stems([part.path for part in parts])
+    targets = [folder / f"{stems[part.path]}{format.suffix}" for part in parts]
+    for target in targets:
+        check_target(target, review.recording.source.files)
+    notices = [] if format.holds_everything else unfinished_notices(review)
+    for number, (part, target) in enumerate(zip(parts, targets, strict=True)):
+        progress(number / len(parts))
+        own = review_of_part(review, part)
+        with own.recording:
+            notices += (
+                f"{part.path.name}: {each}" for each in format.write(Export(own, target, ClipOptions(), no_progress))
+            )
+    accepted = review.marks_in_state(State.ACCEPTED)
+    if cut := sum(sum(mark.span.overlap_s(part.span) > 1e-6 for part in parts) > 1 for mark in accepted):
+        notices.append(f"Marks that reach across two files are in both, cut at the join: {cut}.")
+    return notices
 
 
 def suggested_name(review: Review, format: ExportFormat, clip: ClipOptions | None = None) -> str:

@@ -12,6 +12,7 @@ from reviewer.recording.readers.edf.header import read_header
 from reviewer.recording.readers.edf.reader import read_edf
 from reviewer.recording.readers.table import choose_reader
 from reviewer.recording.readers.text.reader import looks_like_text_recording
+from reviewer.recording.study.document import is_study
 from reviewer.review.store.backups import SUFFIX
 
 
@@ -28,7 +29,7 @@ def check_target(target: Path, sources: Iterable[Path]) -> None:
     with suppress(OSError), target.open("rb") as file:
         if file.read(16) == b"SQLite format 3\0":
             raise FileError(target, "is a review or another database; choose another name")
-    if target.with_name(target.name + SUFFIX).exists() or _is_foreign_recording(target):
+    if is_study(target) or target.with_name(target.name + SUFFIX).exists() or _is_foreign_recording(target):
         raise FileError(target, "is a recording, which is never written to; choose another name")
 
 

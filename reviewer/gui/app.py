@@ -18,7 +18,7 @@ from reviewer.gui.shell.window import TITLE, Window
 
 FEATURES = (
     *("traces.display", "traces.navigation", "evidence.actions", "queue.deciding", "queue.marking"),
-    *("queue.undoing", "overview.actions"),
+    *("following.actions", "studies.actions", "queue.undoing", "overview.actions"),
     *(
         "detection.actions",
         "exchange.actions",

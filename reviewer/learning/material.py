@@ -1,5 +1,6 @@
 """The reviewed recordings that a detector is retrained on."""
 
+from reviewer.review.notices import cautions
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -63,7 +64,8 @@ def opened_material(
             progress(number / len(files))
             with ExitStack() as closing:
                 try:
-                    labelled = Labelled.of(review_of(closing.enter_context(open_recording(file, layout=layout))))
+                    review = review_of(closing.enter_context(open_recording(file, layout=layout)))
+                    labelled = Labelled.of(review)
                 except ReviewerError as error:
                     if file in paths:
                         raise
@@ -76,6 +78,7 @@ def opened_material(
                     notices.append(f"{file.name} was left out: it is a copy of {twin.recording.path.name}.")
                     continue
                 found[labelled.fingerprint] = labelled
+                notices += (f"{file.name}: {caution}" for caution in cautions(review))
                 kept.enter_context(closing.pop_all())
         if patient is not None and patient not in patients:
             raise ReviewerError(f"no recording here is of '{patient}'; the patients are {', '.join(sorted(patients))}")

@@ -3,18 +3,19 @@
 import os
 import stat
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.progress import Progress, no_progress
-from reviewer.recording.readers.sidecars import with_sidecars
-from reviewer.recording.readers.table import FORMATS, TEXT_SUFFIXES, choose_reader, format_by_suffix, samples_named_by
+from reviewer.recording.readers.opening import open_file
+from reviewer.recording.readers.table import FORMATS, TEXT_SUFFIXES, format_by_suffix, samples_named_by
 from reviewer.recording.readers.text.layout import TextLayout
-from reviewer.recording.readers.text.reader import looks_like_text_recording, read_text
+from reviewer.recording.readers.text.reader import looks_like_text_recording
 from reviewer.recording.recording import Recording
+from reviewer.recording.study.document import STUDY_SUFFIX, files_of_study, is_study, plain_path
+from reviewer.recording.study.reader import read_study
 
-RECORDING_SUFFIXES = (*(suffix for format in FORMATS for suffix in format.suffixes), *TEXT_SUFFIXES)
+RECORDING_SUFFIXES = (*(suffix for format in FORMATS for suffix in format.suffixes), *TEXT_SUFFIXES, STUDY_SUFFIX)
 
 
 def open_recording(
@@ -25,19 +26,14 @@ def open_recording(
     A text table that leaves its rate, unit or channel names unsaid raises `LayoutNeeded`; `layout` is the answer.
     """
     file = Path(path)
-    try:
-        file, reader = choose_reader(file)
-        recording = reader(file) if reader else read_text(file, layout, progress)
-        if reader and layout:
-            unused = "The given rate, unit and names are for text tables only. This file's own are used."
-            recording = replace(recording, file_warnings=(*recording.file_warnings, unused))
-        return with_sidecars(recording)
-    except OSError as error:
-        raise FileError(Path(error.filename or file), error) from error
+    return read_study(file, progress) if is_study(file) else open_file(file, layout, progress)
 
 
 def find_recordings(paths: Iterable[Path]) -> list[Path]:
-    """The files named, and the recordings anywhere under the folders named, each by its main file."""
+    """The files named, and the recordings anywhere under the folders named, each by its main file.
+
+    A study that is found in a folder stands for its parts.
+    """
     found: list[Path] = []
     for path in paths:
         if not _is_folder(path):
@@ -47,7 +43,10 @@ def find_recordings(paths: Iterable[Path]) -> list[Path]:
         files = sorted(file for file in visible if _has_known_suffix(file) and _is_file(file))
         headers = (file for file in files if (format := format_by_suffix(file)) and format.owns_samples)
         companions = {samples_named_by(header) for header in headers}
-        inside = [file for file in files if file not in companions and _is_recording(file)]
+        parts = {part for file in files if is_study(file) for part in files_of_study(file)}
+        inside = [
+            file for file in files if file not in companions and plain_path(file) not in parts and _is_recording(file)
+        ]
         if not inside:
             raise FileError(path, "this folder holds no recordings")
         found += inside
@@ -55,7 +54,7 @@ def find_recordings(paths: Iterable[Path]) -> list[Path]:
 
 
 def _has_known_suffix(file: Path) -> bool:
-    return format_by_suffix(file) is not None or file.suffix.lower() in TEXT_SUFFIXES
+    return format_by_suffix(file) is not None or file.suffix.lower() in (*TEXT_SUFFIXES, STUDY_SUFFIX)
 
 
 def _is_folder(path: Path) -> bool:
@@ -80,6 +79,6 @@ def _is_recording(file: Path) -> bool:
     """Whether a search lists the file. A damaged recording is listed, so that the user learns why it does not open."""
     format = format_by_suffix(file)
     try:
-        return format.is_recording(file) if format else looks_like_text_recording(file)
+        return format.is_recording(file) if format else is_study(file) or looks_like_text_recording(file)
     except (FileError, OSError):
         return True

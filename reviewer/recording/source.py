@@ -32,6 +32,8 @@ class Source(ABC):
     """Every file that belongs to the recording, the one with the samples first."""
     data_offset = 0
     """Where the samples begin in the first file. What comes before is no part of the fingerprint."""
+    salt = ""
+    """Added to the fingerprint, so that a study is not taken for its first part."""
 
     @abstractmethod
     def read(self, indices: Sequence[int], first: int, count: int) -> Floats:

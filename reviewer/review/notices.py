@@ -4,12 +4,13 @@ from reviewer.review.mark_list import MarkList
 from reviewer.review.matching import overlap
 from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.review import Review
+from reviewer.review.studies.carrying import parts_notice
 
 
 def cautions(review: Review) -> list[str]:
     """Whole sentences, for exports, reports, training and commands."""
     elsewhere = review.location.note if review.location.other_review else ""
-    return list(filter(None, (elsewhere, returned_notice(review), _overtaken_notice(review))))
+    return list(filter(None, (elsewhere, returned_notice(review), parts_notice(review), _overtaken_notice(review))))
 
 
 def returned_notice(review: Review) -> str:

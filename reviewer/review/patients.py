@@ -5,6 +5,7 @@ from pathlib import Path
 
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.recording import Recording
+from reviewer.recording.study.reader import parts_of
 from reviewer.review.records import Edit
 from reviewer.review.review import Review
 from reviewer.review.settings import PATIENT, change_settings
@@ -34,17 +35,34 @@ def set_patient(name: str) -> Edit:
 
 def stated_patient(recording: Recording) -> str:
     """The BIDS subject, the EDF+ patient code, the shared part of a name such as chb01_03, else the name itself."""
-    stem = Path(recording.path.name.removesuffix(".gz")).stem
-    if subject := _BIDS_SUBJECT.fullmatch(stem):
-        return subject[1]
-    source = recording.source
-    code = _EDF_PLUS_CODE.fullmatch(source.header.patient.strip()) if isinstance(source, EdfSource) else None
-    if code and not _NO_CODE.fullmatch(code[1]):
-        return code[1]
-    if named := next(filter(None, (pattern.fullmatch(stem) for pattern in _NAME_PATTERNS)), None):
-        return named[1]
+    stem = _stem(recording)
+    if evident := evident_patient(recording):
+        return evident
     folder = recording.path.absolute().parent.name
     if re.fullmatch(_OCCASION, stem, re.I):
         return folder
     # Files called eeg.edf in two folders are not one patient's.
     return f"{folder}/{stem}" if _SAYS_NOTHING.fullmatch(stem) else stem
+
+
+def evident_patient(recording: Recording) -> str:
+    """The patient as far as the header or a pattern in the name gives one away, else empty."""
+    if parts := parts_of(recording):
+        return evident_patient(parts[0].described)
+    facts, stem = patient_facts(recording), _stem(recording)
+    named = next(filter(None, (pattern.fullmatch(stem) for pattern in _NAME_PATTERNS)), None)
+    return facts.get("subject") or facts.get("code") or (named[1] if named else "")
+
+
+def patient_facts(recording: Recording) -> dict[str, str]:
+    """What the file itself states about the patient. A placeholder such as X is left out."""
+    subject, source = _BIDS_SUBJECT.fullmatch(_stem(recording)), recording.source
+    stated = source.header.patient.strip() if isinstance(source, EdfSource) else ""
+    facts = {"subject": subject[1] if subject else "", "description": stated}
+    if _EDF_PLUS_CODE.fullmatch(stated):
+        facts |= dict(zip(("code", "sex", "birth date", "name"), stated.split(), strict=False), description="")
+    return {name: value for name, value in facts.items() if value and not _NO_CODE.fullmatch(value)}
+
+
+def _stem(recording: Recording) -> str:
+    return Path(recording.path.name.removesuffix(".gz")).stem

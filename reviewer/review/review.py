@@ -35,7 +35,7 @@ from reviewer.review.records import (
 from reviewer.review.settings import CHANNEL, RETURNED, settings_under
 from reviewer.review.store import backups
 from reviewer.review.store.database import ConflictError, DamagedStoreError, Store
-from reviewer.review.store.location import existing_store, locate, writable_store
+from reviewer.review.store.location import existing_store, is_review_of, locate, writable_store
 from reviewer.spans import Span, subtracted, total_s
 
 _BACKUP_EVERY_S = 60.0
@@ -61,7 +61,7 @@ class Review:
         self._damage: DamagedStoreError | None = None
         self._mark_list: MarkList | None = None
         self._changed_ids = frozenset[str]()
-        self._corrected: tuple[object, Recording] = ({}, recording)
+        self._corrected: tuple[dict[str, Any], Recording] = ({}, recording)
         self._backed_up_at = -_BACKUP_EVERY_S
         self._backup_is_due = False
         self.refresh()
@@ -133,12 +133,26 @@ class Review:
         view.rater = self.rater if rater is None else checked_name(rater)
         return view
 
+    def follow(self, grown: Recording) -> None:
+        """Takes the recording as it is now that it has grown."""
+        stored = self._corrected[0]
+        self.original_recording = grown
+        self._corrected = (stored, grown.with_channels(corrected_channels(grown.channels, stored)))
+
+    def snapshot_on(self, recording: Recording, contents: Contents) -> "Review":
+        """A view of other contents on another recording, for exporting. It is not to be refreshed or edited."""
+        view = self.seen_by()
+        view.original_recording, view._corrected = recording, ({}, recording)
+        view.contents, view.arriving, view._mark_list = contents, (), None
+        return view
+
     def refresh(self, *, wait: bool = True) -> bool:
         """Takes in what other windows and batch runs have written. True when there was anything.
 
         Without `wait`, a store that is locked raises at once.
         """
         self._check()
+        self._take_up_new_store()
         where = self.location if wait else self.location.waiting(0.0)
         if self._source != self.path:
             found = existing_store(where)
@@ -267,10 +281,18 @@ class Review:
 
     def _writable_store(self) -> Store:
         if not self._is_writable:
+            self._take_up_new_store()
             if self._source != self.path or self.location.store.is_older_format():
                 writable_store(self.location)
             self._source, self._is_writable = self.path, True
         return self.location.store
+
+    def _take_up_new_store(self) -> None:
+        """Another program may have begun the review when a growing file had another length than it had here."""
+        owner = self.location.store.identity() if self._source is None else None
+        if owner and is_review_of(self.original_recording, owner, known := self.location.identity):
+            ours = known._replace(fingerprint=owner.fingerprint, sample_bytes=owner.sample_bytes or known.sample_bytes)
+            self.location = replace(self.location, store=replace(self.location.store, owner=ours))
 
     def _check(self) -> None:
         if self._damage:

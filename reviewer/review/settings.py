@@ -20,6 +20,8 @@ RECEIPT = "input/"
 """Followed by a detector's name. It tells a batch whether that run is still up to date."""
 MERGE_COUNTS = "merged"
 """How often each version of a record was put in or taken out in the reviews merged into this one. See `merging.py`."""
+PART = "part/"
+"""Followed by the digest of a study's part. It holds the time of the last edit that was brought along from there."""
 RETURNED = "returned/"
 """Followed by a rater. It holds the ids of the proposals that format 1 wrongly hid from them."""
 

@@ -2,12 +2,15 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from reviewer.recording.opening import RECORDING_SUFFIXES
 from reviewer.recording.recording import Recording
+from reviewer.recording.study.reader import parts_of
 from reviewer.video.clips import FIRST_CAMERA, Clip, in_order
 
 VIDEO_SUFFIXES = (
@@ -39,10 +42,23 @@ class _Name(NamedTuple):
 
 
 def find_clips(recording: Recording) -> FoundClips:
+    """For a study, also those of each of its parts."""
+    parts = parts_of(recording)
+    own = {recording.path.absolute(), *(part.path for part in parts)}
+    clips, doubtful = dict[Path, Clip](), dict[Path, Clip]()
+    for each, offset_s in ((recording, 0.0), *((part.described, part.offset_s) for part in parts)):
+        found = _clips_of_file(each, own)
+        clips |= {clip.path: replace(clip, start_s=clip.start_s + offset_s) for clip in found.clips}
+        doubtful |= {clip.path: replace(clip, start_s=clip.start_s + offset_s) for clip in found.doubtful}
+    return FoundClips(in_order(clips.values()), in_order(clip for clip in doubtful.values() if clip.path not in clips))
+
+
+def _clips_of_file(recording: Recording, same_patient: set[Path]) -> FoundClips:
     path = recording.path.absolute()
     beside = _listing(path.parent)
     own = _read_name(path)
-    neighbours = {_read_name(file).owner for file in beside if _is_other_recording(file, path)} - {own.owner}
+    others = (file for file in beside if file not in same_patient and _is_other_recording(file, path))
+    neighbours = {_read_name(file).owner for file in others} - {own.owner}
     files = [(file, False) for file in beside]
     for folder in beside:
         if folder.name.lower() in ("video", "videos") or folder.stem == path.stem:
@@ -76,6 +92,7 @@ def clips_picked(recording: Recording, path: Path, otherwise_s: float) -> list[C
     return [picked, *(clip for clip in _without_earlier([picked, *during]) if clip != picked)]
 
 
+@lru_cache(maxsize=4096)
 def _read_name(path: Path) -> _Name:
     text, made = path.stem.lower(), None
     for match in (match for date in _DATES for match in re.finditer(date + _TIME, text)):

@@ -1,12 +1,15 @@
 """Run detectors over recordings, and keep their proposals for review."""
 
 import argparse
+import sys
 import textwrap
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 
 from reviewer.batch.running import Outcome, detect_all
+from reviewer.cli.following import follow
 from reviewer.cli.opening import add_layout_arguments, layout_from, recordings_in
 from reviewer.cli.terminal import complain, progress_line, wipe_progress
 from reviewer.detectors.contract import DEFAULT_PRESET
@@ -40,6 +43,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--list-parameters", action="store_true", help="show the detector's parameters, and stop")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write DIR/<stem>_events.tsv and leave reviews alone")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster that sees the same paths")
+    parser.add_argument(
+        "--follow", action="store_true", help="go on as the file grows; print a JSON line for each event"
+    )
+    parser.add_argument(
+        "--idle", type=float, metavar="S", help="with --follow: stop when it has not grown for S seconds"
+    )
     add_layout_arguments(parser)
 
 
@@ -54,6 +63,23 @@ def run(arguments: argparse.Namespace) -> int:
         raise ReviewerError("name a recording or a folder to run the detector on")
     if arguments.out and arguments.out.exists() and not arguments.out.is_dir():
         raise FileError(arguments.out, "is a file, but --out names a folder")
+    if arguments.idle is not None and not (arguments.follow and 0 <= arguments.idle < 1e9):
+        raise ReviewerError("--idle takes a number of seconds, and goes with --follow")
+    if arguments.follow:
+        return _follow(arguments, models)
+    return _detect(arguments, models)
+
+
+def _follow(arguments: argparse.Namespace, models: Sequence[Model]) -> int:
+    """At the end the whole file is detected on as usual, so what is stored never depends on how it arrived."""
+    if len(arguments.paths) > 1 or arguments.paths[0].is_dir():
+        raise ReviewerError("--follow takes one recording; to follow a folder, make a study of its files")
+    follow(arguments.paths[0], models, layout_from(arguments), arguments.idle)
+    with redirect_stdout(sys.stderr):
+        return _detect(arguments, models)
+
+
+def _detect(arguments: argparse.Namespace, models: Sequence[Model]) -> int:
     paths, status = recordings_in(arguments.paths)
     with progress_line("Detecting") as progress:
         outcomes = detect_all(

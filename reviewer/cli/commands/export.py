@@ -10,10 +10,11 @@ from reviewer.dsp.montages import parse_chains
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.dataset.exporting import export_dataset
 from reviewer.exchange.dataset.options import DATASET_FORMATS, WINDOWS, WindowOptions
-from reviewer.exchange.exporting import FORMATS, ClipOptions, ExportFormat, export_review, suggested_name
+from reviewer.exchange.exporting import FORMATS, ClipOptions, ExportFormat, export_parts, export_review, suggested_name
 from reviewer.exchange.targets import check_target, distinct_stems, unused
 from reviewer.recording.opening import open_recording
 from reviewer.recording.recording import Recording
+from reviewer.recording.study.reader import parts_of
 from reviewer.review.review import Review, finished_review
 from reviewer.spans import Span
 
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", required=True, choices=titles, metavar="NAME", help=formats)
     parser.add_argument("--out", required=True, metavar="PATH", help="a file; a folder for several, or a dataset")
     parser.add_argument("--rater", metavar="NAME", help="whose decisions (default: the consensus, or the only rater)")
+    parser.add_argument("--per-part", action="store_true", help="for a study: a file for each part, in its own time")
     samples = parser.add_argument_group("with --format edf")
     samples.add_argument("--clip", nargs=2, type=float, metavar=("FROM", "TO"), help="only this span, in seconds")
     samples.add_argument("--identified", action="store_true", help="keep the patient's details, the date and free text")
@@ -39,6 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     clip, windows = _clip_options(arguments), _window_options(arguments)
+    if arguments.per_part and (arguments.format in DATASET_FORMATS or FORMATS[arguments.format].holds_samples):
+        raise ReviewerError("--per-part is for the formats that hold marks only")
     if arguments.format in DATASET_FORMATS:
         return _export_dataset(arguments, windows)
     format, out = FORMATS[arguments.format], Path(arguments.out)
@@ -46,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     if not paths:
         return status
     several = len(set(arguments.paths)) > 1 or paths != arguments.paths[:1]
-    into_folder = several or out.is_dir() or arguments.out.endswith(("/", "\\"))
+    into_folder = several or arguments.per_part or out.is_dir() or arguments.out.endswith(("/", "\\"))
     if into_folder and out.is_file():
         raise FileError(out, "is a file, but several recordings need a folder")
     stems, inputs = distinct_stems(paths), {path.resolve() for path in paths}
@@ -63,9 +67,13 @@ def run(arguments: argparse.Namespace) -> int:
     def export(path: Path) -> None:
         with open_recording(path, layout=layout_from(arguments)) as recording, progress_line(path.name) as progress:
             review = _review(recording, format, arguments.rater)
-            target = target_of(path, review)
-            check_target(target, inputs & {target.resolve()} if target.exists() else ())
-            notices = export_review(review, format, target, clip, progress=progress)
+            if arguments.per_part and parts_of(recording):
+                target = out / stems[path] if several else out
+                notices = export_parts(review, format, target, progress=progress)
+            else:
+                target = target_of(path, review)
+                check_target(target, inputs & {target.resolve()} if target.exists() else ())
+                notices = export_review(review, format, target, clip, progress=progress)
         for notice in notices:
             complain(f"{path}: {notice}")
         print(f"{path} -> {target}")

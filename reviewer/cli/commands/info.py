@@ -10,6 +10,7 @@ from reviewer.cli.terminal import progress_line
 from reviewer.clock import duration_text, elapsed_text
 from reviewer.recording.opening import open_recording
 from reviewer.recording.recording import Recording
+from reviewer.recording.study.reader import parts_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _as_data(recording: Recording) -> dict[str, Any]:
     start = recording.start and recording.start.replace(tzinfo=recording.zone)
+    parts = parts_of(recording)
     return {
         "channels": [
             {"label": channel.label, "sfreq": channel.sfreq, "unit": channel.unit} for channel in recording.channels
@@ -37,6 +39,7 @@ def _as_data(recording: Recording) -> dict[str, Any]:
         "gaps": recording.gaps,
         "annotations": [annotation._asdict() for annotation in recording.annotations],
         "warnings": recording.warnings,
+        **({"parts": [{"file": str(part.path), "onset": part.offset_s} for part in parts]} if parts else {}),
     }
 
 
@@ -46,6 +49,7 @@ def _as_text(recording: Recording) -> str:
         f"Start: {recording.start or 'unknown'}",
         f"Length: {duration_text(recording.duration_s)}",
         *(f"Gap: {elapsed_text(gap.start_s, 2)} to {elapsed_text(gap.stop_s, 2)}" for gap in recording.gaps),
+        *(f"Part: {part.path.name}, from {elapsed_text(part.offset_s, 2)}" for part in parts_of(recording)),
         f"Channels: {len(recording.channels)}",
     ]
     for channel in recording.channels:

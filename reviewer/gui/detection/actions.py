@@ -56,8 +56,8 @@ class _Detecting:
     def _show_arrivals(self) -> None:
         if not self._job.cancelled and len(proposals := self._arrivals.proposals()) > len(self._shown):
             undisturbed = self._is_undisturbed()
-            self._shown = self._session.review.arriving = proposals
-            self._session.review_changed()
+            self._shown = proposals
+            self._session.show_arriving(_LABEL, proposals)
             if undisturbed:
                 show_first_undecided(self._context)
 
@@ -66,8 +66,10 @@ class _Detecting:
         detections = [outcome for outcome in outcomes if isinstance(outcome, Detection)]
         if detections:
             run_ids = [self._arrivals.run_id(each, session.review.contents) for each in detections if self._shown]
-            session.review.arriving = ()
+            session.set_arriving(_LABEL, ())
             session.apply(edits.propose(detections, run_ids))
+            self._shown = ()
+            session.review_changed()
         _report(self._context, outcomes)
         if detections and undisturbed:
             show_first_undecided(self._context)
@@ -75,9 +77,8 @@ class _Detecting:
     def _drop_arrivals(self) -> None:
         self._timer.stop()
         self._timer.deleteLater()
-        if self._shown and self._session.marks.arriving is self._shown:
-            self._session.review.arriving = ()
-            self._session.review_changed()
+        if self._shown:
+            self._session.show_arriving(_LABEL, ())
             text = "Detection did not finish, so its undecided proposals have left the queue. Your decisions are kept."
             self._context.banners.show_message("detection", text, alarm=True)
 

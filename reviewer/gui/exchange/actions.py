@@ -3,10 +3,11 @@
 import copy
 from collections.abc import Callable
 from functools import partial
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from reviewer.files import is_writable
 from reviewer.gui.shell.context import Action, Context, Lasting
@@ -69,15 +70,30 @@ def _export(context: Context) -> None:
     ExportDialog(context.widget, context.session, partial(_write, context)).open()
 
 
-def _write(context: Context, review: Review, format: "ExportFormat", clip: "ClipOptions") -> None:
-    from reviewer.exchange.exporting import export_review, suggested_name
+def _write(context: Context, review: Review, format: "ExportFormat", clip: "ClipOptions", per_part: bool) -> None:
+    from reviewer.exchange.exporting import export_parts, export_review, suggested_name
 
+    if per_part:
+        if name := QFileDialog.getExistingDirectory(
+            context.widget, "Folder for the parts' marks", str(output_folder(context))
+        ):
+            folder = _unused_folder(Path(name) / f"{review.recording.path.stem}_marks")
+            context.write_file(
+                "Exporting", folder, lambda progress: export_parts(review, format, folder, progress=progress)
+            )
+        return
     suggestion = output_folder(context) / suggested_name(review, format, clip)
     target = pick_target(context.widget, "Export", suggestion, f"{format.title} (*{suggestion.suffix})")
     if target:
         context.write_file(
             "Exporting", target, lambda progress: export_review(review, format, target, clip, progress=progress)
         )
+
+
+def _unused_folder(wanted: Path) -> Path:
+    """Many files are written at once, and none may replace another unasked."""
+    numbered = (wanted.with_name(f"{wanted.name}-{number}") for number in count(2))
+    return next(folder for folder in chain([wanted], numbered) if not folder.exists())
 
 
 def _save_page(context: Context) -> None:

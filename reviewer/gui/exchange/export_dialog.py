@@ -8,6 +8,7 @@ from reviewer.exchange.exporting import FORMATS, ClipOptions, ExportFormat, unfi
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.state.explanation import span_text
 from reviewer.gui.shell.widgets import Dialog, column, combo, plain_label, row
+from reviewer.recording.study.reader import parts_of
 from reviewer.review.review import Review
 from reviewer.spans import hull
 
@@ -16,7 +17,7 @@ _AROUND_MARK_S = 10.0
 
 class ExportDialog(Dialog):
     def __init__(
-        self, parent: QWidget, session: Session, chosen: Callable[[Review, ExportFormat, ClipOptions], None]
+        self, parent: QWidget, session: Session, chosen: Callable[[Review, ExportFormat, ClipOptions, bool], None]
     ) -> None:
         super().__init__(parent, "Export", "Export…")
         recording = session.recording
@@ -35,10 +36,14 @@ class ExportDialog(Dialog):
         self._clip = QWidget()
         column(self._clip, self.span, self.anonymous, self.keep_gaps).setContentsMargins(24, 0, 0, 0)
         self.keep_gaps.setVisible(bool(recording.gaps))
+        self.per_part = QCheckBox("A file for each part of the study, in that part's own time")
         for option in self.formats.values():
+            option.toggled.connect(lambda: self.per_part.setEnabled(not self._format.holds_samples))
             option.toggled.connect(lambda: self._clip.setEnabled(self._format.holds_samples))
             self.body.addWidget(option)
         self.body.addWidget(self._clip)
+        self.body.addWidget(self.per_part)
+        self.per_part.setVisible(bool(parts_of(recording)))
         self.formats["edf" if session.selected_span else "szcore"].setChecked(True)
         self.rater = combo([(name, name) for name in session.review.output_raters])
         self.state = plain_label(wrap=True)
@@ -60,6 +65,5 @@ class ExportDialog(Dialog):
 
     def confirm(self) -> None:
         span = self._spans.get(self.span.currentData())
-        self._chosen(
-            self._review, self._format, ClipOptions(span, not self.anonymous.isChecked(), self.keep_gaps.isChecked())
-        )
+        clip = ClipOptions(span, not self.anonymous.isChecked(), self.keep_gaps.isChecked())
+        self._chosen(self._review, self._format, clip, self.per_part.isEnabled() and self.per_part.isChecked())

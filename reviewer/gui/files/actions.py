@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu
 
 from reviewer.gui.files.demo import demo_path, prepare_demo
@@ -90,6 +91,7 @@ def start(context: Context) -> None:
 def attach(context: Context) -> None:
     session = context.session
     session.recording_changed.connect(partial(_show_warnings, context))
+    session.grew.connect(partial(_show_warnings, context), Qt.ConnectionType.SingleShotConnection)
     _show_warnings(context)
     _tell_of_returned(context)
     for error in session.montages.unreadable[:1]:

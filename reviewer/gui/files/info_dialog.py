@@ -6,7 +6,9 @@ from reviewer.clock import duration_text
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.tables import ItemTable, TableColumn
 from reviewer.gui.shell.widgets import Dialog, plain_label
+from reviewer.recording.study.reader import parts_of
 from reviewer.review.records import EditKind, TrailEntry
+from reviewer.text.lists import listed
 
 
 class RecordingInfoDialog(Dialog):
@@ -24,6 +26,8 @@ class RecordingInfoDialog(Dialog):
             "Warnings": "\n".join(recording.warnings) or "none",
             "Review": f"{review.path}{'' if review.trail else ' (made at the first edit)'}",
         }
+        if parts := parts_of(recording):
+            facts["Parts"] = listed([part.path.name for part in parts], 12)
         form = QFormLayout()
         for name, text in facts.items():
             form.addRow(f"{name}:", plain_label(text, wrap=True))

@@ -8,13 +8,14 @@ from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from reviewer.clock import clock_text
-from reviewer.dsp.trends import Trends, cached_trends
+from reviewer.dsp.trends import Trends, cached_trends, compute_trends
 from reviewer.gui.drawing.axis import TimeAxis
 from reviewer.gui.drawing.shapes import pen
 from reviewer.gui.overview.drawing import CLOCK_HEIGHT, MARKS_HEIGHT, draw_frame, draw_mark_strip, draw_trends
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.jobs import Job
 from reviewer.progress import Progress
+from reviewer.recording.recording import Recording
 from reviewer.review.mark_list import MarkList
 from reviewer.spans import Span, hull
 
@@ -29,6 +30,9 @@ class OverviewPanel(QWidget):
         self.shown = context.session.recording.span
         self._session = session = context.session
         self._job: Job | None = None
+        self._whole = self.shown
+        self._trends_of: Recording | None = None
+        """The recording whose trends are complete, or being computed."""
         self._backdrop: QPixmap | None = None
         self._picture: QPixmap | None = None
         self._drawn = self._what_shows()
@@ -41,20 +45,22 @@ class OverviewPanel(QWidget):
         session.appearance_changed.connect(self._forget_all)
         session.recording_changed.connect(self.start)
         session.begun.connect(self.start)
+        session.grew.connect(self._follow_growth)
 
     @property
     def axis(self) -> TimeAxis:
         return TimeAxis.across(self.shown, self.width())
 
-    def start(self) -> None:
+    def start(self, earlier: Trends | None = None) -> None:
         """Computes the trends in the background, drawing them as they come."""
         jobs, recording = self._session.jobs, self._session.recording
+        self._trends_of = recording
         if self._job:
             self._job.cancel()
 
         def work(progress: Progress) -> Trends | None:
             trends, drawn_at = None, time.monotonic()
-            for trends in cached_trends(recording):
+            for trends in compute_trends(recording, earlier) if earlier else cached_trends(recording):
                 progress(0.0)
                 if time.monotonic() - drawn_at > _REDRAW_EVERY_S and self._job:
                     jobs.post(self._job, partial(self._set_trends, trends))
@@ -62,6 +68,7 @@ class OverviewPanel(QWidget):
             return trends
 
         self._job = jobs.start("", work, self._set_trends)
+        self._job.ended = self._extend_trends
 
     def zoom(self, factor: float, around_s: float | None = None) -> None:
         whole = self._session.recording.span
@@ -139,6 +146,17 @@ class OverviewPanel(QWidget):
             for box in (self._box, self._page_box()):
                 self.update(box.toRect().adjusted(-3, -3, 3, 3))
         self._box = self._page_box()
+
+    def _follow_growth(self) -> None:
+        was_whole, self._whole = self.shown == self._whole, self._session.recording.span
+        self.shown = self._whole if was_whole else self.shown
+        self._forget_all()
+        self._extend_trends()
+
+    def _extend_trends(self) -> None:
+        is_busy = self._job is None or self._job in self._session.jobs.running
+        if not is_busy and self._trends_of is not self._session.recording:
+            self.start(self.trends)
 
     def _set_trends(self, trends: Trends | None) -> None:
         self.trends = trends

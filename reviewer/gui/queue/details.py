@@ -14,14 +14,14 @@ from reviewer.gui.shell.state.explanation import measures_text, paragraphs_about
 from reviewer.gui.shell.theme import STATE_GLYPHS
 from reviewer.gui.shell.widgets import button, column, combo, row
 from reviewer.kinds import CONTEXT_KINDS, EVENT_KINDS, NOTE, is_epileptiform
-from reviewer.recording.recording import Recording
+from reviewer.recording.channels import Channel
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
 
 _HINT = "N goes to the next undecided mark. A accepts, R rejects, U marks unsure. F1 lists all keys."
-_Subject = tuple[Recording, Span]
-"""What was measured. Correcting a channel makes a new recording, so the µV are then measured again."""
+_Subject = tuple[tuple[Channel, ...], Span]
+"""What was measured. When a channel is corrected, the µV are measured again."""
 
 
 class DetailsPanel(QWidget):
@@ -73,10 +73,12 @@ class DetailsPanel(QWidget):
         self.kind.setCurrentIndex(self.kind.findText(kinds.pop()) if len(kinds) == 1 else -1)
         self._describe()
         if len(marks) == 1 and is_epileptiform(marks[0].kind):
-            subject = (session.recording, marks[0].span)
+            subject = (session.recording.channels, marks[0].span)
             if not self._measured or self._measured[0] != subject:
                 done = partial(self._set_measures, subject)
-                self._measurer.request(partial(measure_event, *subject), done, session.refused.emit)
+                self._measurer.request(
+                    partial(measure_event, session.recording, marks[0].span), done, session.refused.emit
+                )
 
     def _set_measures(self, subject: _Subject, measures: EventMeasures) -> None:
         self._measured = (subject, measures_text(measures))
@@ -100,6 +102,6 @@ class DetailsPanel(QWidget):
 
     def _about(self, mark: Mark) -> list[tuple[str, str]]:
         recording = self._session.recording
-        measured = self._measured[1] if self._measured and self._measured[0] == (recording, mark.span) else ""
+        measured = self._measured[1] if self._measured and self._measured[0] == (recording.channels, mark.span) else ""
         text = mark.note if mark.kind == NOTE else measured
         return [(span_text(recording, mark.span), text), *paragraphs_about(recording, mark)]

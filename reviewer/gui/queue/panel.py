@@ -46,6 +46,7 @@ class QueuePanel(QWidget):
         self.table.selectionModel().selectionChanged.connect(self._picked)
         self.table.clicked.connect(self._clicked)
         session.marks_changed.connect(self._fill)
+        session.grew.connect(self._fill, Qt.ConnectionType.SingleShotConnection)
         session.selection_changed.connect(self._follow_selection)
         self._fill()
 
@@ -93,6 +94,8 @@ class QueuePanel(QWidget):
         ran = ", ".join(run.detector for run in self._session.review.contents.current_runs())
         if ran:
             return f"{ran} found nothing.\n\nDetectors miss events: drag over any that you see, and press I."
+        if self._session.has_grown:
+            return "No marks yet.\n\nWhat the detector finds is listed here as it ends."
         return "No marks yet.\n\nRun a detector (Ctrl+R), or drag over an event and press I."
 
     def _filter(self) -> None:

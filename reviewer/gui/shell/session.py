@@ -7,7 +7,7 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from reviewer.errors import FileError, ReviewerError
-from reviewer.gui.shell.jobs import Jobs
+from reviewer.gui.shell.jobs import Job, Jobs
 from reviewer.gui.shell.state.detector_choice import DetectorChoice
 from reviewer.gui.shell.state.montage_library import MontageLibrary
 from reviewer.gui.shell.state.place import Place
@@ -21,8 +21,9 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 from reviewer.review.history import Step
 from reviewer.review.marks import Mark, SpanIndex
+from reviewer.review.matching import same_event
 from reviewer.review.notices import withdrawn_notice
-from reviewer.review.records import Change, Decision, Edit, id_for
+from reviewer.review.records import Change, Decision, Edit, Proposal, id_for
 from reviewer.review.review import Review
 from reviewer.review.store.database import DamagedStoreError, ForeignStoreError
 from reviewer.spans import Span
@@ -39,6 +40,8 @@ class Session(QObject):
     cursor_moved = Signal()
     recording_changed = Signal()
     """The channels were corrected."""
+    grew = Signal()
+    """The recording has become longer."""
     annotations_loaded = Signal()
     detectors_changed = Signal()
     appearance_changed = Signal()
@@ -72,7 +75,9 @@ class Session(QObject):
         self.cursor_s: float | None = None
         self.annotations: tuple[Annotation, ...] = ()
         self._annotation_index = SpanIndex[Annotation]((), _span_of)
+        self.has_grown = False
         self._trouble = ""
+        self._arriving: dict[str, Sequence[Proposal]] = {}
         # Where another rater stopped would show a blind one what they had found.
         own = id_for(review.rater) if preferences.get("blind", False) else ""
         self._place = Place(review.location.identity.fingerprint + own)
@@ -130,10 +135,36 @@ class Session(QObject):
                 with self.attempt(), self.changing_view() as view:
                     view.show_event(mark.span, fit=True)
                     view.go_to(self._place.start_s)
-        recording = self.recording
-        self.jobs.start("", lambda _progress: recording.annotations, self._set_annotations)
+        self.load_annotations()
         self._poll_timer.start()
         self.begun.emit()
+
+    def load_annotations(self) -> Job:
+        recording = self.recording
+        return self.jobs.start("", lambda _progress: recording.annotations, self._set_annotations)
+
+    def grow(self, grown: Recording) -> None:
+        """Takes the recording as it is now. The page stays where it is."""
+        earlier, self.has_grown = self.recording, True
+        self.review.follow(grown)
+        self.reviewed_spans = self.review.reviewed_spans
+        if self.review.recording.channels == earlier.channels:
+            self.view.recording = self.review.recording
+            if self.view.window.stop_s >= earlier.duration_s:
+                self.view_changed.emit()
+        else:
+            self.review_changed()
+        self.grew.emit()
+
+    def show_arriving(self, source: str, proposals: Sequence[Proposal]) -> None:
+        """Puts what an unfinished run has found in the queue, in place of what `source` put there before."""
+        self.set_arriving(source, proposals)
+        self.review_changed()
+
+    def set_arriving(self, source: str, proposals: Sequence[Proposal]) -> None:
+        """As `show_arriving`, but shown only with the next change."""
+        self._arriving[source] = proposals
+        self.review.arriving = tuple(each for own in self._arriving.values() for each in own)
 
     def close(self) -> None:
         self._poll_timer.stop()
@@ -203,9 +234,9 @@ class Session(QObject):
         self.select([mark])
         self.set_cursor(mark.span.start_s)
 
-    def apply(self, edit: Edit) -> list[Mark]:
+    def apply(self, edit: Edit, *, undoable: bool = True) -> list[Mark]:
         """Saves, then shows. Returns the marks that it made or changed. Raises `ReviewerError` if it was not saved."""
-        return self.marks_of(self._change(lambda: self.review.apply(edit)))
+        return self.marks_of(self._change(lambda: self.review.apply(edit, undoable=undoable)))
 
     def undo(self) -> Step | None:
         return self._change(self.review.undo)
@@ -229,7 +260,7 @@ class Session(QObject):
         if notice := withdrawn_notice(earlier, self.marks):
             self.warned.emit(notice)
         self.queue.follow(self.marks)
-        self.selected_ids = tuple(mark_id for mark_id in self.selected_ids if mark_id in self.marks.by_id)
+        self.selected_ids = tuple(filter(None, (self._id_now(earlier.by_id[each]) for each in self.selected_ids)))
         if self.review.recording is not self.recording:
             with self.changing_view() as view:
                 view.set_recording(self.review.recording)
@@ -248,6 +279,13 @@ class Session(QObject):
         except FileError:
             # A store that is locked or out of reach is reported by the next edit, which is when it matters.
             pass
+
+    def _id_now(self, mark: Mark) -> str:
+        """A proposal that was shown before its run was stored may have another id now. Empty if the mark has gone."""
+        if mark.id in self.marks.by_id:
+            return mark.id
+        near = () if mark.decision else self.marks.index.touching(mark.span)
+        return next((each.id for each in near if not each.decision and same_event(each, mark)), "")
 
     def _change(self, write: Callable[[], T]) -> T:
         before = self.review.contents

@@ -41,6 +41,8 @@ class StatusBar(QStatusBar):
         if session:
             session.view_changed.connect(self._show_position)
             session.marks_changed.connect(self._show_review)
+            session.grew.connect(self._show_position)
+            session.grew.connect(self._show_review)
             self._show_position()
             self._show_review()
 

@@ -13,6 +13,7 @@ from reviewer.gui.video.camera import Camera
 from reviewer.gui.video.panel import VideoPanel
 from reviewer.gui.video.picture import CameraPicture
 from reviewer.gui.video.playback import Playback
+from reviewer.recording.study.reader import parts_of
 from reviewer.video.clips import Clip, clips_of, keep_clips, relocated
 from reviewer.video.finding import VIDEO_SUFFIXES, FoundClips, find_clips
 
@@ -38,6 +39,8 @@ class Video(QObject):
         self._pictures: dict[str, CameraPicture] = {}
         self._notice = self._unreadable = ""
         self.session.marks_changed.connect(self._read_clips)
+        self._part_count = len(parts_of(self.session.recording))
+        self.session.grew.connect(self._follow_growth)
         workspace.closing.connect(self._close)
 
     @property
@@ -104,6 +107,11 @@ class Video(QObject):
             self.dock.resize(self.dock.size().expandedTo(self.panel.sizeHint() * 1.6))
             screen = self.dock.screen().availableGeometry()
             self.dock.move(min(self.dock.x(), screen.right() - self.dock.width()), self.dock.y())
+
+    def _follow_growth(self) -> None:
+        if self._part_count != (count := len(parts_of(self.session.recording))):
+            self._part_count = count
+            self.search()
 
     def _take_found(self, found: FoundClips) -> None:
         self.found = found

@@ -9,12 +9,14 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from reviewer.errors import FileError
 from reviewer.review.marks import SpanIndex
 from reviewer.review.matching import SAME_TIME_S, about_one_event
 from reviewer.review.records import (
     RUN,
+    Change,
     Contents,
     Decision,
     Edit,
@@ -28,9 +30,9 @@ from reviewer.review.records import (
     timestamp_of,
 )
 from reviewer.review.review import Review
-from reviewer.review.settings import MERGE_COUNTS, RECEIPT, RETURNED, describe
-from reviewer.review.store.database import DamagedStoreError, Store
-from reviewer.review.store.location import MERGE_LABEL, existing_store
+from reviewer.review.settings import MERGE_COUNTS, PART, RECEIPT, RETURNED, describe
+from reviewer.review.store.database import DamagedStoreError
+from reviewer.review.store.location import MERGE_LABEL, existing_store, is_review_of
 from reviewer.review.store.schema import version_of
 
 _NOT_COPIED = (RUN, RECEIPT, MERGE_COUNTS)
@@ -59,6 +61,15 @@ class Merge:
         )
 
 
+class History(NamedTuple):
+    """All that a review's file holds."""
+
+    contents: Contents
+    trail: Sequence[TrailEntry]
+    made: Mapping[int, Sequence[Change]]
+    """The changes, by the number of the trail's entry."""
+
+
 @dataclass(frozen=True)
 class _Side:
     standing: Mapping[str, Work]
@@ -67,11 +78,19 @@ class _Side:
     """The part of the counts that comes from edits made in this file, other than merges."""
 
 
+def history_of(review: Review) -> History:
+    store = existing_store(review.location)
+    return History(review.contents, review.trail, store.changes() if store else {})
+
+
 def plan_merge(review: Review, path: Path) -> Merge:
     """Only reads. The `edit` holds for the review as it is now."""
-    their_contents, theirs = _read_other(review, path)
-    contents = review.contents
-    ours = _side(existing_store(review.location), contents, review.trail)
+    return merge_with(review, _read_other(review, path))
+
+
+def merge_with(review: Review, other: History) -> Merge:
+    contents, their_contents = review.contents, other.contents
+    ours, theirs = _side(history_of(review)), _side(other)
     counts = ours.counts | theirs.counts
     known = {**ours.standing, **theirs.standing}
     only_here, only_there = (
@@ -109,7 +128,7 @@ def plan_merge(review: Review, path: Path) -> Merge:
     return Merge(edit, len(decisions) - changed, changed, removed, tuple(conflicts), tuple(notices))
 
 
-def _read_other(review: Review, path: Path) -> tuple[Contents, _Side]:
+def _read_other(review: Review, path: Path) -> History:
     if not path.is_file():
         raise FileError(path, "no such file")
     store = replace(review.location.store, path=path)
@@ -117,19 +136,19 @@ def _read_other(review: Review, path: Path) -> tuple[Contents, _Side]:
         identity = store.identity()
         if identity is None:
             raise FileError(path, "this review file is empty")
-        if identity.fingerprint != review.location.identity.fingerprint:
+        if not is_review_of(review.original_recording, identity, review.location.identity):
             raise FileError(path, f"this review was made for another recording than {review.recording.path.name}")
-        contents, trail = store.load()
-        return contents, _side(store, contents, trail)
+        store = replace(store, owner=identity)
+        return History(*store.load(), store.changes())
     except DamagedStoreError as error:
         raise FileError(path, "this is not a review file, or it is damaged") from error
 
 
-def _side(store: Store | None, contents: Contents, trail: Sequence[TrailEntry]) -> _Side:
+def _side(history: History) -> _Side:
+    contents, trail, made = history
     learned = Counter[str](contents.setting(MERGE_COUNTS, {}))
     own = Counter[str]()
     made_here = set()
-    made = store.changes() if store else {}
     for entry in trail:
         for change in made[entry.number] if entry.label != MERGE_LABEL else ():
             for record in (change.before, change.after):
@@ -201,7 +220,7 @@ def _settings(ours: Contents, theirs: Contents) -> tuple[list[Setting], list[str
             continue
         if key not in ours.settings:
             settings.append(setting)
-        if key.startswith(RETURNED):
+        if key.startswith((RETURNED, PART)):
             continue
         if key in ours.settings:
             notices.append(f"The two reviews differ in {describe(key)}; what is here is kept.")

@@ -30,6 +30,11 @@ def backups_of(identity: Identity, *, anywhere: bool = False) -> list[Path]:
     return sorted((path for path in times if SET_ASIDE not in path.name), key=lambda p: (times[p], p), reverse=True)
 
 
+def backups_at(path_hash: str) -> list[Path]:
+    """Those of any recording that lay at this place."""
+    return [path for path in user_data_path("backups").glob(f"*-{path_hash}*{SUFFIX}") if SET_ASIDE not in path.name]
+
+
 def time_of(backup: Path) -> datetime:
     try:
         return datetime.fromtimestamp(backup.stat().st_mtime)

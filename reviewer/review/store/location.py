@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reviewer.errors import FileError, ReviewerError
 from reviewer.files import is_writable, user_data_path
-from reviewer.recording.fingerprint import fingerprint, sample_bytes
+from reviewer.recording.fingerprint import began_as, fingerprint, sample_bytes
 from reviewer.recording.opening import open_recording
 from reviewer.recording.recording import Recording
 from reviewer.review.records import EditKind, TrailEntry, id_for, timestamp_of
@@ -50,7 +50,9 @@ def locate(recording: Recording) -> Location:
     names = channel_names([channel.label for channel in recording.channels])
     beside = Store(path.with_name(path.name + SUFFIX), identity, names)
     if not beside.path.exists():
-        beside = replace(beside, path=_adopt_orphan(beside))
+        beside = replace(beside, path=_adopt_orphan(beside, recording))
+    identity = _before_it_grew(recording, beside) or identity
+    beside = replace(beside, owner=identity)
     private = replace(beside, path=user_data_path("reviews", identity.fingerprint + SUFFIX))
 
     if not is_writable(path.parent) or (beside.path.exists() and not is_writable(beside.path)):
@@ -67,6 +69,11 @@ def locate(recording: Recording) -> Location:
         note = f"This recording was also reviewed in a read-only folder. Merge {private.path} to see those decisions."
         return Location(beside, None, note, private.path)
     return Location(beside)
+
+
+def is_review_of(recording: Recording, owner: Identity, known: Identity) -> bool:
+    """Whether a review that belongs to `owner` is one of `recording`, which is `known`, at any of its lengths."""
+    return owner.fingerprint == known.fingerprint or began_as(recording, owner.fingerprint, owner.sample_bytes)
 
 
 def existing_store(location: Location) -> Store | None:
@@ -135,6 +142,20 @@ def rebind(location: Location) -> None:
     store.rebind()
 
 
+def _before_it_grew(recording: Recording, beside: Store) -> Identity | None:
+    """A review keeps the identity that its recording had when the review was begun."""
+    now = beside.owner
+    if owner := _owner_of(beside.path):
+        candidates = [owner]
+    else:
+        kept = [*user_data_path("reviews").glob(f"*{SUFFIX}"), *backups.backups_at(now.path_hash)]
+        candidates = [each for each in map(_owner_of, kept) if each and each.path_hash == now.path_hash]
+    if any(each.fingerprint == now.fingerprint for each in candidates):
+        return None
+    earlier = next((each for each in dict.fromkeys(candidates) if is_review_of(recording, each, now)), None)
+    return earlier._replace(path_hash=now.path_hash) if earlier else None
+
+
 def _kept_privately(beside: Store, private: Store, note: str) -> Location:
     note = note.format(private.path)
     if not private.path.exists():
@@ -179,16 +200,18 @@ def _lacks_edits(ours: list[TrailEntry], theirs: list[TrailEntry]) -> bool:
     return not any(entry.label == MERGE_LABEL and timestamp_of(entry.made_at) >= last for entry in ours)
 
 
-def _adopt_orphan(wanted: Store) -> Path:
+def _adopt_orphan(wanted: Store, recording: Recording) -> Path:
     """A review that was left behind when its recording was renamed follows it. Returns where the review is."""
     folder = wanted.path.parent
     # A review in use comes before one that was set aside, and of those the latest comes first.
     for candidate in sorted(folder.glob(f"*{SUFFIX}"), key=lambda p: (SET_ASIDE not in p.name, p), reverse=True):
         owner = _owner_of(candidate)
-        if owner is None or owner.fingerprint != wanted.owner.fingerprint:
-            continue
         name, is_aside, _ = candidate.name.removesuffix(SUFFIX).partition(SET_ASIDE)
-        if _may_hold(folder / name, owner) or (is_aside and not _trail_of(replace(wanted, path=candidate))):
+        # Trying every review in the folder on this recording's first bytes would slow a batch down.
+        is_worth_trying = owner and (owner.fingerprint == wanted.owner.fingerprint or not (folder / name).exists())
+        if not (owner and is_worth_trying and is_review_of(recording, owner, wanted.owner)):
+            continue
+        if _may_hold(folder / name, owner) or (is_aside and not _trail_of(Store(candidate, owner))):
             continue
         if is_writable(folder):
             with suppress(OSError):
@@ -202,7 +225,7 @@ def _may_hold(path: Path, owner: Identity) -> bool:
     if not path.exists():
         return False
     with suppress(ReviewerError), open_recording(path) as recording:
-        return fingerprint(recording) == owner.fingerprint
+        return fingerprint(recording) == owner.fingerprint or began_as(recording, owner.fingerprint, owner.sample_bytes)
     return True
 
 

@@ -1,5 +1,6 @@
 """What one rater does or undoes never costs another anything."""
 
+from reviewer.learning.material import opened_material
 from dataclasses import replace
 
 import pytest
@@ -100,6 +101,8 @@ def test_the_consensus_does_not_keep_in_silence_what_both_raters_withdrew(review
         withdraw(rater)
     consensus.refresh()
     assert "bring the consensus up to date" in " ".join(unfinished_notices(consensus))
+    with opened_material([review.recording.path]) as material:
+        assert "bring the consensus up to date" in " ".join(material.notices)
     consensus.apply(carry_over(consensus))
     assert consensus.marks_in_state(State.ACCEPTED) == []
 

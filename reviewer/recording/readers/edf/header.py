@@ -166,6 +166,11 @@ def _record_count(stated: float, data_bytes: int, record_bytes: int, warnings: l
     return whole
 
 
+def is_about_length(warning: str) -> bool:
+    """Whether it is one of those warnings, which are to be expected of a file that is still being written."""
+    return warning.endswith(("whole records are shown.", "than its header says; they are ignored."))
+
+
 def _check_timing(path: Path, signals: tuple[EdfSignal, ...], record_s: float, record_count: int) -> None:
     most = max((signal.samples_per_record for signal in signals if not signal.holds_annotations), default=0)
     if not most:

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 from reviewer.documents import NewerFormatError, read_document, write_document
 from reviewer.errors import FileError, ReviewerError
@@ -14,6 +15,7 @@ MIN_TEXT_SFREQ = 20.0
 """Slower tables hold trends or band powers, not EEG."""
 
 _KIND, _VERSION = "text layout", 1
+_HEAD_BYTES = 2**16
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class LayoutNeeded(FileError):
 def remembered_layout(path: Path) -> TextLayout:
     """The last answer for this file; an empty one when there is none or it is damaged."""
     try:
-        stored = read_document(_answer_path(path), _KIND, _VERSION)
+        stored = _stored_answer(path)
         return TextLayout(stored["sfreq"], stored["unit"], stored["channels"] and tuple(stored["channels"]))
     except NewerFormatError:
         raise
@@ -73,10 +75,31 @@ def remembered_layout(path: Path) -> TextLayout:
 
 
 def remember_layout(path: Path, layout: TextLayout) -> None:
-    write_document(_answer_path(path), _KIND, _VERSION, asdict(layout))
+    head = _head_of(path)
+    write_document(_answer_path(head), _KIND, _VERSION, asdict(layout))
+    if len(head) < _HEAD_BYTES:
+        write_document(_answer_path(bytes(path.resolve())), _KIND, _VERSION, {"answered_at": len(head)})
 
 
-def _answer_path(path: Path) -> Path:
-    """Where a file's layout is kept. It is named by the file's first bytes, so it survives renaming and growth."""
+def _stored_answer(path: Path) -> dict[str, Any]:
+    """An answer is kept under the file's first bytes, so it survives renaming and growth.
+
+    If the file was still shorter than those, a second document under its path tells how many there were.
+    """
+    head = _head_of(path)
+    if _answer_path(head).exists():
+        return read_document(_answer_path(head), _KIND, _VERSION)
+    length = read_document(_answer_path(bytes(path.resolve())), _KIND, _VERSION)["answered_at"]
+    stored = read_document(_answer_path(head[:length]), _KIND, _VERSION)
+    if len(head) == _HEAD_BYTES:
+        write_document(_answer_path(head), _KIND, _VERSION, stored)
+    return stored
+
+
+def _head_of(path: Path) -> bytes:
     with path.open("rb") as file:
-        return user_data_path("layouts", f"{hashlib.sha256(file.read(2**16)).hexdigest()[:32]}.json")
+        return file.read(_HEAD_BYTES)
+
+
+def _answer_path(key: bytes) -> Path:
+    return user_data_path("layouts", f"{hashlib.sha256(key).hexdigest()[:32]}.json")

@@ -22,6 +22,7 @@ from reviewer.recording.readers.text.columns import (
     find_columns,
     read_head,
 )
+from reviewer.recording.readers.text.conversion import CACHE_DTYPE, converted, converted_so_far
 from reviewer.recording.readers.text.layout import (
     MIN_TEXT_SFREQ,
     LayoutNeeded,
@@ -30,7 +31,7 @@ from reviewer.recording.readers.text.layout import (
     remember_layout,
     remembered_layout,
 )
-from reviewer.recording.readers.text.rows import CACHE_DTYPE, EPOCH, converted
+from reviewer.recording.readers.text.rows import EPOCH
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_SFREQ, Annotation, check_size, on_clock, segments_from
 from reviewer.text.table import Cell
@@ -46,14 +47,15 @@ _QUESTIONS = {
 }
 
 
-def read_text(path: Path, layout: TextLayout | None, progress: Progress) -> Recording:
+def read_text(path: Path, layout: TextLayout | None, progress: Progress, *, growing: bool = False) -> Recording:
     head = read_head(path)
     earlier = remembered_layout(path)
     answer = layout.over(earlier) if layout else earlier
     columns = find_columns(head, answer.channels)
     _ask_if_needed(head, columns, answer, has_rate=columns.time is not None)
     sfreq = answer.sfreq or columns.sfreq
-    samples, found = converted(head, columns, _seconds_per_tick(head, columns, sfreq), progress)
+    convert = converted_so_far if growing else converted
+    samples, found = convert(head, columns, _seconds_per_tick(head, columns, sfreq), progress)
     warnings = list(found.warnings)
     sfreq, clock = _rate_and_clock(head, columns, answer, found.clock, warnings)
     check_size(path, len(columns.signals), sfreq, found.sample_count)

@@ -1,12 +1,9 @@
-"""Streams the rows of a text recording into a cached binary file, once, so that any window of it can be read."""
+"""Reads the rows of a text recording as samples, times and events."""
 
-import hashlib
-import io
+import codecs
 import re
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
 from datetime import datetime
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -15,27 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from reviewer.arrays import Floats
-from reviewer.documents import read_document, write_document
 from reviewer.errors import FileError
-from reviewer.files import atomic_path, user_cache_path
 from reviewer.progress import Progress
-from reviewer.recording.readers.text.clock import MAX_PAUSES, Clock, ClockWatcher
 from reviewer.recording.readers.text.columns import MAX_LINE_LENGTH, SampleColumns, TextHead
-from reviewer.text.lists import listed
 from reviewer.text.table import WHITESPACE, Cell, is_comment, split_cells
 from reviewer.text.values import MISSING, clock_seconds, date_order, is_number, read_moment, read_number
 
 EPOCH = datetime(1970, 1, 1)
 MAX_REMARKS = 100_000
 
-_CHUNK_CHARACTERS = 2**20
+_CHUNK_BYTES = 2**20
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?")
-MAX_EVENTS = 100_000
-MAX_EVENT_TEXT = 200
-CACHE_DTYPE = "<f8"
-
-_KIND, _VERSION = "text cache", 1
-_KEPT_UNUSED_S = 30 * 86400
 
 
 class Chunk(NamedTuple):
@@ -47,10 +34,55 @@ class Chunk(NamedTuple):
     """The sample within this chunk, the column and the text."""
 
 
-def read_chunks(head: TextHead, columns: SampleColumns, progress: Progress, warnings: list[str]) -> Iterator[Chunk]:
+class Lines:
+    """Reads a file's lines, and can go on where it stopped once the file has grown."""
+
+    def __init__(self, head: TextHead) -> None:
+        self._decoder = codecs.getincrementaldecoder(head.encoding)("replace")
+        self._position, self._last_bytes = 0, b""
+        self._number, self._rest = 1, ""
+        self.was_cut_short = False
+
+    def can_go_on(self, path: Path) -> bool:
+        with path.open("rb") as file:
+            file.seek(self._position - len(self._last_bytes))
+            return file.read(len(self._last_bytes)) == self._last_bytes
+
+    def rows(self, head: TextHead, progress: Progress, *, growing: bool) -> Iterator[tuple[list[int], list[list[str]]]]:
+        """Line numbers and their cells, about a megabyte at a time. A `growing` file's unended line is held back."""
+        size = head.path.stat().st_size
+        separator = None if head.separator == WHITESPACE else head.separator
+        with head.path.open("rb") as file:
+            file.seek(self._position)
+            while (more := file.read(_CHUNK_BYTES)) or (self._rest and not growing):
+                progress(min(1.0, file.tell() / size))
+                self._position, self._last_bytes = file.tell(), (self._last_bytes + more)[-4096:]
+                lines = self._split(head, more)
+                numbered = islice(enumerate(lines, self._number), max(0, head.first_line - self._number), None)
+                kept = [(number, line) for number, line in numbered if line and not is_comment(line)]
+                rows = [split_cells(line, head.separator) if '"' in line else line.split(separator) for _, line in kept]
+                self._number += len(lines)
+                yield [number for number, _ in kept], rows
+
+    def _split(self, head: TextHead, more: bytes) -> list[str]:
+        """The lines that `more` completes. Without any, the file has ended."""
+        text = (self._rest + self._decoder.decode(more, not more)).replace("\ufeff", "")
+        # A line's end may lie across two reads.
+        whole = text.rstrip("\r") if more else text.rstrip("\x1a\0")
+        *lines, last = whole.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        self._rest = last + text[len(whole) :] if more else ""
+        if len(self._rest) > MAX_LINE_LENGTH:
+            raise FileError(head.path, f"line {self._number + len(lines)} is over {MAX_LINE_LENGTH} characters long")
+        self.was_cut_short = not more and _is_cut_short(head, last)
+        return lines if more or self.was_cut_short else [*lines, last]
+
+
+def chunks_of(
+    head: TextHead, columns: SampleColumns, batches: Iterable[tuple[list[int], list[list[str]]]], remarks: list[int]
+) -> Iterator[Chunk]:
+    """`remarks` collects the numbers of the lines that hold text rather than samples."""
     order = date_order(head.column(columns.time)) if columns.time is not None else None
-    remarks: list[int] = []
-    for lines, rows in _rows(head, progress, warnings):
+    for lines, rows in batches:
         lines, rows, events = _sample_rows(head, columns, lines, rows, remarks)
         if len(remarks) > MAX_REMARKS:
             raise FileError(head.path, f"over {MAX_REMARKS} of its lines, from line {remarks[0]} on, hold no samples")
@@ -62,34 +94,6 @@ def read_chunks(head: TextHead, columns: SampleColumns, progress: Progress, warn
             texts = cells[columns.time]
             ticks = _numbers(head, lines, texts) if columns.time in head.numeric else _times(head, lines, texts, order)
         yield Chunk(samples, ticks, events)
-    if remarks:
-        warnings.append(f"Text among the samples is skipped, on line {listed([str(line) for line in remarks])}.")
-
-
-def _rows(head: TextHead, progress: Progress, warnings: list[str]) -> Iterator[tuple[list[int], list[list[str]]]]:
-    """Line numbers and their cells, about a megabyte at a time."""
-    size = head.path.stat().st_size
-    separator = None if head.separator == WHITESPACE else head.separator
-    with head.path.open("rb") as raw, io.TextIOWrapper(raw, head.encoding, "replace", newline="") as file:
-        first_line, rest = 1, ""
-        while (more := file.read(_CHUNK_CHARACTERS)) or rest:
-            progress(min(1.0, raw.tell() / size))
-            text = (rest + more).replace("\ufeff", "")
-            # A line's end may lie across two reads.
-            whole = text.rstrip("\r") if more else text.rstrip("\x1a\0")
-            *lines, last = whole.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
-            rest = last + text[len(whole) :] if more else ""
-            if len(rest) > MAX_LINE_LENGTH:
-                raise FileError(head.path, f"line {first_line + len(lines)} is over {MAX_LINE_LENGTH} characters long")
-            if not more and _is_cut_short(head, last):
-                warnings.append("The last line was cut short and is left out.")
-            elif not more:
-                lines.append(last)
-            numbered = islice(enumerate(lines, first_line), max(0, head.first_line - first_line), None)
-            kept = [(number, line) for number, line in numbered if line and not is_comment(line)]
-            rows = [split_cells(line, head.separator) if '"' in line else line.split(separator) for _, line in kept]
-            yield [number for number, _ in kept], rows
-            first_line += len(lines)
 
 
 def _is_cut_short(head: TextHead, line: str) -> bool:
@@ -159,108 +163,3 @@ def _times(head: TextHead, lines: Sequence[int], texts: Sequence[str], order: st
             time_s = (read_moment(head.path, Cell(line, text), order) - EPOCH).total_seconds()
         seconds.append(time_s)
     return np.array(seconds)
-
-
-@dataclass(frozen=True)
-class Converted:
-    sample_count: int
-    clock: Clock | None
-    events: list[tuple[int, int, str]]
-    """The first sample, the last, and the text."""
-    warnings: list[str]
-
-
-def converted(
-    head: TextHead, columns: SampleColumns, seconds_per_tick: float, progress: Progress
-) -> tuple[Path, Converted]:
-    """The file of samples, one frame after another, and what else the rows held."""
-    samples = _cache_path(head, (columns.signals, columns.time, columns.events, columns.device, seconds_per_tick))
-    summary = samples.with_suffix(".json")
-    with suppress(FileError, OSError, KeyError, TypeError):
-        stored = read_document(summary, _KIND, _VERSION)
-        if samples.stat().st_size == stored["sample_count"] * len(columns.signals) * np.dtype(CACHE_DTYPE).itemsize:
-            samples.touch()
-            summary.touch()
-            clock = stored["clock"] and Clock(**stored["clock"])
-            return samples, Converted(stored["sample_count"], clock, stored["events"], stored["warnings"])
-    _remove_outdated(samples)
-    with atomic_path(samples) as draft:
-        result = _convert(head, columns, seconds_per_tick, draft, progress)
-    write_document(summary, _KIND, _VERSION, asdict(result), indent=None)
-    return samples, result
-
-
-def _cache_path(head: TextHead, choices: object) -> Path:
-    """The cache file. Half its name stands for the path, and half for the file's state and the columns used."""
-    status = head.path.stat()
-    state = (_VERSION, status.st_size, status.st_mtime_ns, status.st_ctime_ns, head.rows, choices)
-    halves = (hashlib.sha256(ascii(part).encode()).hexdigest()[:20] for part in (head.path.resolve(), state))
-    return user_cache_path("text", "-".join(halves) + ".samples")
-
-
-def _remove_outdated(samples: Path) -> None:
-    """Deletes older caches of the same file and any long unused, since they are copies of patients' data."""
-    same_file = samples.name.partition("-")[0]
-    for file in samples.parent.glob("*"):
-        with suppress(OSError):
-            if file.name.startswith(same_file) or time.time() - file.stat().st_mtime > _KEPT_UNUSED_S:
-                file.unlink()
-
-
-def _convert(
-    head: TextHead, columns: SampleColumns, seconds_per_tick: float, target: Path, progress: Progress
-) -> Converted:
-    time_of_day = columns.time is not None and clock_seconds("".join(head.column(columns.time)[:1])) is not None
-    watcher = ClockWatcher(in_bursts=bool(columns.device), time_of_day=time_of_day)
-    warnings: list[str] = []
-    events = _Events(head)
-    count = absent = 0
-    with target.open("wb") as file:
-        for chunk in read_chunks(head, columns, progress, warnings):
-            file.write(chunk.samples.astype(CACHE_DTYPE).tobytes())
-            if chunk.ticks is not None:
-                watcher.add(count, chunk.ticks * seconds_per_tick)
-            if len(watcher.jumps) > MAX_PAUSES:
-                raise FileError(
-                    head.path, f"its time stamps jump over {MAX_PAUSES} times; leave their column out with --channels"
-                )
-            for sample, column, text in chunk.events:
-                events.add(count + sample, column, text)
-            count += len(chunk.samples)
-            absent += int(np.isnan(chunk.samples).sum())
-    if absent:
-        warnings.append(f"Values that are missing from the table are left blank: {absent} in all.")
-    if len(events.found) == MAX_EVENTS:
-        warnings.append(f"Only the first {MAX_EVENTS} markers are shown.")
-    return Converted(count, watcher.clock(), events.found, warnings)
-
-
-class _Events:
-    """Collects the events. Consecutive rows with the same marker are one event."""
-
-    def __init__(self, head: TextHead) -> None:
-        self._head = head
-        self._latest: dict[int, int] = {}
-        self._spellings: dict[str, str] = {}
-        self.found: list[tuple[int, int, str]] = []
-
-    def add(self, sample: int, column: int, written: str) -> None:
-        if len(self.found) == MAX_EVENTS:
-            return
-        if written not in self._spellings:
-            self._spellings[written] = self._text(written.strip())
-        if not (text := self._spellings[written]):
-            return
-        latest = self._latest.get(column)
-        if latest is not None and self.found[latest][1:] == (sample - 1, text):
-            self.found[latest] = (self.found[latest][0], sample, text)
-        else:
-            self._latest[column] = len(self.found)
-            self.found.append((sample, sample, text))
-
-    def _text(self, written: str) -> str:
-        """A marker's text; empty for no event. The codes `1`, `1.0` and `1,0` read the same."""
-        if is_number(written):
-            code = read_number(self._head.path, Cell(0, written), self._head.decimal_mark or ".")
-            return f"{code:.12g}" if code else ""
-        return "" if written.lower() in MISSING else written[:MAX_EVENT_TEXT]

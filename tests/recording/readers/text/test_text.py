@@ -48,7 +48,7 @@ def opened(path):
 
 @pytest.fixture(params=[2**20, 1999], ids=["whole", "in pieces"])
 def any_chunk_size(request, monkeypatch):
-    monkeypatch.setattr(text_rows, "_CHUNK_CHARACTERS", request.param)
+    monkeypatch.setattr(text_rows, "_CHUNK_BYTES", request.param)
 
 
 def stored(recording):

@@ -1,0 +1,1 @@
+"""Following a recording that is still being made, with live detection."""

@@ -1,0 +1,1 @@
+"""Offering, making and extending a study of several files."""

@@ -1,0 +1,27 @@
+"""Opens one file of any format."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from reviewer.errors import FileError
+from reviewer.progress import Progress, no_progress
+from reviewer.recording.readers.sidecars import with_sidecars
+from reviewer.recording.readers.table import choose_reader
+from reviewer.recording.readers.text.layout import TextLayout
+from reviewer.recording.readers.text.reader import read_text
+from reviewer.recording.recording import Recording
+
+
+def open_file(
+    file: Path, layout: TextLayout | None = None, progress: Progress = no_progress, *, growing: bool = False
+) -> Recording:
+    """If the file is `growing`, a half-written end is waited for, and what was read before is not read again."""
+    try:
+        file, reader = choose_reader(file)
+        recording = reader(file) if reader else read_text(file, layout, progress, growing=growing)
+        if reader and layout:
+            unused = "The given rate, unit and names are for text tables only. This file's own are used."
+            recording = replace(recording, file_warnings=(*recording.file_warnings, unused))
+        return with_sidecars(recording)
+    except OSError as error:
+        raise FileError(Path(error.filename or file), error) from error

@@ -1,0 +1,1 @@
+"""A study: several files of one patient as one recording, on one clock."""

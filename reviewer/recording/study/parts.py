@@ -1,0 +1,109 @@
+"""The files of a study, and where each lies on its clock."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+from reviewer.clock import NO_DATE, duration_text
+from reviewer.errors import FileError
+from reviewer.recording.fingerprint import began_as, fingerprint, sample_bytes
+from reviewer.recording.readers.opening import open_file
+from reviewer.recording.recording import Recording
+from reviewer.recording.source import MAX_DURATION_S
+from reviewer.recording.study.document import Entry
+from reviewer.spans import Span
+
+_PROBES = 4
+"""Fewer than a review's fingerprint takes, so that a week of hourly files opens at once."""
+_SAME_INSTANT_S = 0.005
+
+
+@dataclass(frozen=True)
+class Part:
+    entry: Entry
+    described: Recording
+    """Closed, so that a study of hundreds of files holds only a few of them open."""
+    offset_s: float = 0.0
+
+    @property
+    def path(self) -> Path:
+        return self.entry.path
+
+    @property
+    def span(self) -> Span:
+        return Span(self.offset_s, round(self.offset_s + self.described.duration_s, 9))
+
+
+def part_of(recording: Recording) -> Part:
+    size = sample_bytes(recording)
+    return Part(Entry(recording.path, fingerprint(recording, size, _PROBES), size), recording)
+
+
+def is_part(recording: Recording, entry: Entry) -> bool:
+    return began_as(recording, entry.digest, entry.sample_bytes, _PROBES)
+
+
+def open_part(study: Path, entry: Entry, *, growing: bool = False) -> Recording:
+    """Refuses a file that is no longer the one that the study was made of."""
+    if not entry.path.exists():
+        raise FileError(study, f"its part {entry.path.name} is missing; put it back in {entry.path.parent}")
+    recording = open_file(entry.path, growing=growing)
+    if not is_part(recording, entry):
+        recording.close()
+        raise FileError(study, f"its part {entry.path.name} has been replaced by another recording, or cut short")
+    return recording
+
+
+def start_of(recording: Recording) -> datetime:
+    if recording.start is None:
+        raise FileError(recording.path, "its start is unknown, so it has no place on a study's clock")
+    return recording.start
+
+
+def seconds_between(earlier: Recording, later: Recording) -> float:
+    """From start to start. Where both state their zone, a change to or from summer time is allowed for."""
+    first, second = start_of(earlier), start_of(later)
+    if earlier.zone and later.zone:
+        first, second = first.replace(tzinfo=earlier.zone), second.replace(tzinfo=later.zone)
+    return (second - first).total_seconds()
+
+
+def placed(parts: Iterable[Part]) -> list[Part]:
+    """In the order of their clocks, with their offsets. Refuses parts that overlap."""
+    given = list(parts)
+    ordered = sorted(given, key=lambda part: seconds_between(given[0].described, part.described))
+    result = [replace(ordered[0], offset_s=0.0)]
+    for part in ordered[1:]:
+        offset_s, before = seconds_between(ordered[0].described, part.described), result[-1]
+        pause_s = offset_s - before.span.stop_s
+        if abs(pause_s) < _tolerance_s(ordered[0].described, part.described):
+            offset_s = before.span.stop_s
+        elif undated := next((each for each in (part, before) if start_of(each.described).date() == NO_DATE), None):
+            cause = "the date of its start is unknown, and it does not join the next file in time without a pause"
+            raise FileError(undated.path, cause)
+        elif pause_s < 0:
+            shared = duration_text(min(-pause_s, part.described.duration_s))
+            raise FileError(part.path, f"overlaps {before.path.name} by {shared}; a study's files follow each other")
+        if offset_s > MAX_DURATION_S:
+            raise FileError(part.path, f"begins over a year after {ordered[0].path.name}")
+        result.append(replace(part, offset_s=offset_s))
+    return result
+
+
+def joined_segments(parts: Sequence[Part]) -> tuple[Span, ...]:
+    """The recorded stretches. Parts that join without a pause make one, so filters and detectors run across."""
+    segments: list[Span] = []
+    for part in parts:
+        own = [Span(*(round(part.offset_s + time_s, 9) for time_s in each)) for each in part.described.segments]
+        if segments and segments[-1].stop_s == own[0].start_s:
+            own[0] = Span(segments.pop().start_s, own[0].stop_s)
+        segments += own
+    return tuple(segments)
+
+
+def _tolerance_s(first: Recording, later: Recording) -> float:
+    """How far a start may lie from the end before it and still continue it. Many headers hold whole seconds only."""
+    if not (start_of(first).microsecond or start_of(later).microsecond):
+        return 0.999
+    return max(_SAME_INSTANT_S, 1.5 / max(channel.sfreq for channel in later.channels))
