@@ -15,7 +15,7 @@ from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 
 STEP_S = 0.5
-_EVERYDAY_S = 300.0
+_EVERYDAY_S = 120.0
 
 
 @dataclass(frozen=True)

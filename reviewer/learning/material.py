@@ -1,6 +1,5 @@
 """The reviewed recordings that a detector is retrained on."""
 
-from reviewer.review.notices import cautions
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from reviewer.progress import Progress, no_progress
 from reviewer.recording.opening import find_recordings, open_recording
 from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.recording import Recording
+from reviewer.review.notices import cautions
 from reviewer.review.patients import patient_of
 from reviewer.review.records import CONSENSUS
 from reviewer.review.review import Review, finished_review

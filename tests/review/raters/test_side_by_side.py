@@ -1,11 +1,11 @@
 """What one rater does or undoes never costs another anything."""
 
-from reviewer.learning.material import opened_material
 from dataclasses import replace
 
 import pytest
 
 from reviewer.exchange.exporting import unfinished_notices
+from reviewer.learning.material import opened_material
 from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.report.settings import ReportSettings, comments_for, keep_settings, kept_settings
