@@ -10,8 +10,6 @@ SLOW_SPIKE_WAVE = "slow spike-wave"
 EVENT_KINDS = (ABSENCE, OTHER_SEIZURE, SHORT_DISCHARGE, ARTEFACT, POLYSPIKE_WAVE, SLOW_SPIKE_WAVE)
 SPIKE_WAVE_KINDS = (ABSENCE, POLYSPIKE_WAVE, SLOW_SPIKE_WAVE)
 """Generalized spike-wave that lasts long enough to be a seizure. All are counted as absences."""
-BRIEF = {OTHER_SEIZURE: "seizure", SHORT_DISCHARGE: "short", POLYSPIKE_WAVE: "polyspike", SLOW_SPIKE_WAVE: "slow"}
-"""Labels for a narrow column. A type that is not here is shown as it is."""
 
 HYPERVENTILATION = "hyperventilation"
 PHOTIC_STIMULATION = "photic stimulation"
@@ -19,8 +17,19 @@ SLEEP = "sleep"
 EYES_OPEN = "eyes open"
 EYES_CLOSED = "eyes closed"
 NOTE = "note"
-CONTEXT_KINDS = (HYPERVENTILATION, PHOTIC_STIMULATION, SLEEP, EYES_OPEN, EYES_CLOSED, NOTE)
-"""What the patient was doing, or a remark. These say nothing about the events inside them."""
+REPORTED = "reported event"
+"""A button press or a diary's entry. Accepted, it is matched to a discharge; rejected, it had no EEG change."""
+CONTEXT_KINDS = (HYPERVENTILATION, PHOTIC_STIMULATION, SLEEP, EYES_OPEN, EYES_CLOSED, NOTE, REPORTED)
+"""What the patient was doing, a remark, or what the family saw. These say nothing about the events inside them."""
+
+BRIEF = {
+    REPORTED: "reported",
+    OTHER_SEIZURE: "seizure",
+    SHORT_DISCHARGE: "short",
+    POLYSPIKE_WAVE: "polyspike",
+    SLOW_SPIKE_WAVE: "slow",
+}
+"""Labels for a narrow column. A type that is not here is shown as it is."""
 
 
 def is_seizure(kind: str) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 import uuid
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +10,11 @@ from reviewer.detectors.contract import Event
 from reviewer.detectors.parameters import values_of
 from reviewer.detectors.runner import Detection
 from reviewer.errors import ReviewerError
-from reviewer.kinds import CONTEXT_KINDS, NOTE
+from reviewer.kinds import CONTEXT_KINDS, NOTE, REPORTED, is_epileptiform
 from reviewer.recording.channels import Channel
+from reviewer.review.clinical import checked_signs, joined_signs
 from reviewer.review.corrections import correction
+from reviewer.review.grouping import screened_opinions
 from reviewer.review.marks import Mark
 from reviewer.review.reading import CARRIED, read_by
 from reviewer.review.records import (
@@ -20,6 +22,7 @@ from reviewer.review.records import (
     Decision,
     Edit,
     Proposal,
+    Record,
     ReviewedSpan,
     Run,
     State,
@@ -28,6 +31,7 @@ from reviewer.review.records import (
     id_for,
     now,
 )
+from reviewer.review.reported import DIARY, FURTHEST_MATCH_S, REACH_S, matched_discharge, nearest_discharge
 from reviewer.review.review import Review
 from reviewer.spans import Span, hull, merged, subtracted, total_s
 
@@ -37,7 +41,55 @@ VERBS = {State.ACCEPTED: "Accept", State.REJECTED: "Reject", State.UNSURE: "Mark
 
 
 def decide(review: Review, marks: Sequence[Mark], state: State) -> Edit:
-    return _revise(review, VERBS[state], marks, state=state)
+    """Accepting a reported event matches it to the nearest discharge. Among several marks, one with none is skipped."""
+    if state is not State.ACCEPTED or not any(mark.kind == REPORTED for mark in marks):
+        return _revise(review, VERBS[state], marks, state=state)
+    edit = _revise(review, VERBS[state], [mark for mark in marks if mark.kind != REPORTED], state=state)
+    matches: list[Record] = []
+    for mark in (mark for mark in marks if mark.kind == REPORTED):
+        matched = matched_discharge(review.mark_list, mark)
+        is_matched = matched and matched.state is not State.REJECTED
+        if discharge := matched if is_matched else nearest_discharge(review.mark_list, mark):
+            matches += () if is_matched and mark.decision else match(review, mark, discharge).put
+        elif len(marks) == 1:
+            raise ReviewerError(
+                f"no discharge is marked within {REACH_S / 60:g} minutes of this reported event; "
+                "mark one first, or reject it for no EEG change"
+            )
+    return replace(edit, put=(*edit.put, *matches))
+
+
+def match(review: Review, reported: Mark, discharge: Mark) -> Edit:
+    """Says that a reported event was this discharge."""
+    if abs(discharge.span.start_s - reported.span.start_s) > FURTHEST_MATCH_S:
+        raise ReviewerError("a reported event is not matched to a discharge over an hour away")
+    decision = _decision_on(review, reported)
+    shown = {each.id for each in reported.proposals} | {each.id for each in reported.opinions}
+    sources = (*(each for each in decision.sources if each in shown), discharge.id)
+    return Edit("Match", (_with_basis(review, replace(decision, state=State.ACCEPTED, sources=sources)),))
+
+
+def agree(review: Review, marks: Sequence[Mark]) -> Edit:
+    """Decides as the screener did, with their edges, type, signs and note. Their own decisions stay as they are."""
+    decisions = []
+    for mark in marks:
+        screened = screened_opinions(mark, review.mark_list.screeners)
+        own = _decision_on(review, mark)
+        for number, opinion in enumerate(screened):
+            taken = replace(
+                own, state=opinion.state, span=opinion.span, kind=opinion.kind, note=own.note or opinion.note
+            )
+            signs = own.signs if mark.decision and own.signs else opinion.signs
+            decisions.append(replace(taken, id=new_id() if number else own.id, signs=signs))
+    if not decisions:
+        raise ReviewerError("the screener has not decided this; accept or reject it yourself")
+    return Edit("Agree" if len(marks) == 1 else f"Agree ({len(marks)} marks)", tuple(decisions))
+
+
+def set_signs(review: Review, mark: Mark, signs: Collection[str]) -> Edit:
+    if mark.kind in CONTEXT_KINDS:
+        raise ReviewerError(f"signs belong to a discharge or a seizure, not to a mark of the type '{mark.kind}'")
+    return _revise(review, "Record signs", [mark], signs=checked_signs(signs))
 
 
 def retype(review: Review, marks: Sequence[Mark], kind: str) -> Edit:
@@ -60,7 +112,7 @@ def add(review: Review, span: Span, kind: str, *, note: str = "") -> Edit:
 
 
 def remove(review: Review, marks: Sequence[Mark]) -> Edit:
-    """Takes the decisions away. A drawn mark goes; a proposed one returns to how it was proposed.
+    """Takes the decisions away. A drawn mark or a diary's entry goes; a proposed one returns to how it was proposed.
 
     If the mark was split from a proposal, the other pieces go on answering that only if they hold most of it.
     """
@@ -75,7 +127,8 @@ def remove(review: Review, marks: Sequence[Mark]) -> Edit:
             freed |= {
                 each.id: replace(each, sources=tuple(s for s in each.sources if s != proposal.id)) for each in pieces
             }
-    return Edit("Remove", tuple(freed.values()), tuple(gone.values()))
+    entries = (each.run for mark in marks if not mark.decision for each in mark.proposals if each.run.detector == DIARY)
+    return Edit("Remove", tuple(freed.values()), (*gone.values(), *map(current, entries)))
 
 
 def split(review: Review, mark: Mark, at_s: float) -> Edit:
@@ -89,9 +142,15 @@ def split(review: Review, mark: Mark, at_s: float) -> Edit:
 
 
 def merge(review: Review, marks: Sequence[Mark]) -> Edit:
-    """One mark over them all, with all their notes. If they were decided differently it is undecided again."""
+    """One mark over them all, with all their notes. If they were decided differently it is undecided again.
+
+    A reported event and a discharge are matched instead.
+    """
     if len(marks) < 2:
         raise ReviewerError("merging needs two marks")
+    reported, others = ([mark for mark in marks if (mark.kind == REPORTED) is wanted] for wanted in (True, False))
+    if len(reported) == len(others) == 1 and is_epileptiform(others[0].kind):
+        return match(review, reported[0], others[0])
     ordered = sorted(marks, key=lambda mark: mark.span)
     parts = [_decision_on(review, mark) for mark in ordered]
     span = hull(part.span for part in parts)
@@ -113,7 +172,7 @@ def merge(review: Review, marks: Sequence[Mark]) -> Edit:
         note="\n".join(dict.fromkeys(part.note for part in parts if part.note)),
         sources=tuple(dict.fromkeys(source for part in parts for source in part.sources)),
         channels=tuple(dict.fromkeys(channel for part in parts for channel in part.channels)),
-        signs=tuple(dict.fromkeys(sign for part in parts for sign in part.signs)),
+        signs=joined_signs(part.signs for part in parts),
     )
     return Edit("Merge", (_with_basis(review, whole),), tuple(mark.decision for mark in ordered[1:] if mark.decision))
 
@@ -172,7 +231,8 @@ def _revise(review: Review, label: str, marks: Sequence[Mark], **values: Any) ->
         decision = _with_basis(review, replace(_decision_on(review, mark), **values))
         # Deciding the same again is how an adjudicator confirms a ruling after the raters have changed theirs.
         confirms = "state" in values and mark.decision and decision.basis != mark.decision.basis
-        if confirms or any(getattr(mark, name) != value for name, value in values.items()):
+        is_taken_over = "state" in values and not mark.decision and mark.state is not State.UNDECIDED
+        if confirms or is_taken_over or any(getattr(mark, name) != value for name, value in values.items()):
             decisions.append(decision)
     return Edit(label if len(decisions) < 2 else f"{label} ({len(decisions)} marks)", tuple(decisions))
 
@@ -185,7 +245,9 @@ def _decision_on(review: Review, mark: Mark) -> Decision:
     if mark.decision:
         return replace(mark.decision, made_at=now())
     shown = (*(proposal.id for proposal in mark.proposals), *(opinion.id for opinion in mark.opinions))
-    return Decision(mark.id, review.rater, mark.state, mark.span, mark.kind, mark.note, shown, made_at=now())
+    return Decision(
+        mark.id, review.rater, mark.state, mark.span, mark.kind, mark.note, shown, made_at=now(), signs=mark.signs
+    )
 
 
 def _with_basis(review: Review, decision: Decision) -> Decision:

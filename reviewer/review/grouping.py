@@ -1,12 +1,13 @@
 """Groups proposals and decisions into one rater's marks: their own decisions, and one mark for each open event."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from itertools import count, groupby
 from operator import attrgetter
 
 from reviewer.detectors.registry import DETECTOR_NAMES
-from reviewer.kinds import NOTE
+from reviewer.kinds import CONTEXT_KINDS, NOTE, REPORTED
 from reviewer.review.marks import Mark, SpanIndex
 from reviewer.review.matching import SAME_TIME_S, about_one_event, answers, overlap, same_event
 from reviewer.review.records import CONSENSUS, Contents, Decision, Proposal, State, id_for
@@ -50,7 +51,11 @@ class Proposals:
 
 
 def group_marks(
-    sources: Iterable[Source], proposals: Proposals, rater: str, is_taken: Callable[[str], bool]
+    sources: Iterable[Source],
+    proposals: Proposals,
+    rater: str,
+    is_taken: Callable[[str], bool],
+    screeners: Collection[str],
 ) -> list[Mark]:
     """The marks that `sources` make, in no order. `is_taken` tells the ids that an open mark must not get."""
     own: list[Decision] = []
@@ -78,10 +83,28 @@ def group_marks(
         leader, event = members[0], _event_name(members, proposals)
         candidates = (id_for(rater, event, number) if number else id_for(rater, event) for number in count())
         mark_id = next(each for each in candidates if each not in marks and not is_taken(each))
-        # Another rater's note is there to be read, not to be decided.
-        state = State.ACCEPTED if leader.kind == NOTE else State.UNDECIDED
-        marks[mark_id] = Mark(mark_id, leader.span, state, leader.kind, None, *_by_type(members))
+        mark = Mark(mark_id, leader.span, State.UNDECIDED, leader.kind, None, *_by_type(members))
+        marks[mark_id] = replace(mark, state=_state_taken_over(mark, screeners)) if mark.opinions else mark
     return list(marks.values())
+
+
+def screened_opinions(mark: Mark, screeners: Collection[str]) -> list[Decision]:
+    """The decisions on this mark of the first screener who made any. There are several if they split it."""
+    for screener in screeners:
+        if opinions := [opinion for opinion in mark.opinions if opinion.rater == screener]:
+            return opinions
+    return []
+
+
+def _state_taken_over(mark: Mark, screeners: Collection[str]) -> State:
+    """Another rater's note needs no decision. Nor does what a screener rejected, or marked as sleep and the like."""
+    if mark.kind == NOTE:
+        return State.ACCEPTED
+    states = {opinion.state for opinion in mark.opinions}
+    if len(states) > 1 or mark.kind == REPORTED or not screened_opinions(mark, screeners):
+        return State.UNDECIDED
+    is_context = mark.kind in CONTEXT_KINDS and states == {State.ACCEPTED}
+    return states.pop() if is_context or states == {State.REJECTED} else State.UNDECIDED
 
 
 def _holds(decision: Decision, source: Source, proposals: Proposals) -> bool:

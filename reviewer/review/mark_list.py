@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from reviewer.review.grouping import Proposals, Source, group_marks, span_of
 from reviewer.review.marks import Mark, SpanIndex
 from reviewer.review.matching import SAME_TIME_S, Timed, about_one_event, family
+from reviewer.review.rater_names import screeners_of
 from reviewer.review.records import Contents, Decision, Proposal, State
 from reviewer.spans import Span, hull
 
@@ -35,10 +36,12 @@ class MarkList:
     ) -> None:
         """Unless `blind`, events that only other raters marked are undecided marks. See `Review.arriving` too."""
         self.contents, self.rater, self.blind, self.arriving = contents, rater, blind, arriving
+        self.screeners = () if blind else screeners_of(contents, rater)
+        """The raters whose result this one is confirming."""
         self._proposals = Proposals(contents, arriving, rater, blind=blind)
         sources: list[Source] = [*self._proposals.queued, *self._visible(contents.decisions.values())]
         self._sources = SpanIndex[Source](sources, span_of)
-        marks = group_marks(sources, self._proposals, rater, contents.decisions.__contains__)
+        marks = group_marks(sources, self._proposals, rater, contents.decisions.__contains__, self.screeners)
         self.marks = tuple(sorted(marks, key=time_order))
         self.by_id = {mark.id: mark for mark in self.marks}
         self.index = SpanIndex[Mark](self.marks, span_of)
@@ -70,7 +73,8 @@ class MarkList:
         """The list for `contents`, in which no decisions but those of `changed_ids` differ."""
         old = self.contents
         same_runs = contents.proposals is old.proposals and contents.current_runs() == old.current_runs()
-        if not same_runs or len(changed_ids) > _MOST_LOCAL_CHANGES:
+        same_screeners = screeners_of(contents, self.rater) == screeners_of(old, self.rater)
+        if not (same_runs and same_screeners) or len(changed_ids) > _MOST_LOCAL_CHANGES:
             return MarkList(contents, self.rater, blind=self.blind, arriving=self.arriving)
         before, after = (
             self._visible(side.decisions[each] for each in changed_ids if each in side.decisions)
@@ -95,7 +99,10 @@ class MarkList:
         def is_taken(mark_id: str) -> bool:
             return mark_id in contents.decisions or (mark_id in self.by_id and mark_id not in stale)
 
-        fresh = {mark.id: mark for mark in group_marks(sources.values(), self._proposals, self.rater, is_taken)}
+        fresh = {
+            mark.id: mark
+            for mark in group_marks(sources.values(), self._proposals, self.rater, is_taken, self.screeners)
+        }
         changes = MarkChanges(
             [mark for mark in stale.values() if fresh.get(mark.id) != mark],
             [mark for mark in fresh.values() if stale.get(mark.id) != mark],

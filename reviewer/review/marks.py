@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Generic, Self, TypeVar
 
-from reviewer.kinds import NOTE
+from reviewer.kinds import NOTE, REPORTED
+from reviewer.review.clinical import joined_signs
 from reviewer.review.records import Decision, Proposal, State
 from reviewer.spans import Span
 
@@ -24,7 +25,7 @@ class Mark:
     state: State
     kind: str
     decision: Decision | None = None
-    """None until this rater has edited the mark."""
+    """None until this rater has edited the mark. Its state is then undecided, or one that it has from a screener."""
     proposals: tuple[Proposal, ...] = ()
     """What detectors proposed for this event. The first one gives the score."""
     opinions: tuple[Decision, ...] = ()
@@ -34,7 +35,14 @@ class Mark:
     def note(self) -> str:
         if self.decision:
             return self.decision.note
+        if self.kind == REPORTED and self.proposals:
+            return "; ".join(dict.fromkeys(proposal.reason for proposal in self.proposals))
         return self.opinions[0].note if self.kind == NOTE and self.opinions else ""
+
+    @property
+    def signs(self) -> tuple[str, ...]:
+        """What the patient did. Until this rater edits the mark, it is what the others saw."""
+        return self.decision.signs if self.decision else joined_signs(opinion.signs for opinion in self.opinions)
 
     @property
     def detectors(self) -> tuple[str, ...]:
@@ -42,7 +50,7 @@ class Mark:
 
     @property
     def score(self) -> float | None:
-        return self.proposals[0].score if self.proposals else None
+        return self.proposals[0].score if self.proposals and self.kind != REPORTED else None
 
     @property
     def frequency_hz(self) -> float | None:

@@ -23,7 +23,9 @@ def withdrawn_notice(before: MarkList, after: MarkList) -> str:
     """Says so when a change of a detector's run has taken undecided proposals out of the queue."""
     if before.contents.current_runs() == after.contents.current_runs() or before.rater != after.rater:
         return ""
-    waiting = (mark for mark in before.marks if mark.proposals and not mark.decision and mark.id not in after.by_id)
+    waiting = (
+        mark for mark in before.marks if mark.score is not None and not mark.decision and mark.id not in after.by_id
+    )
     count = sum(not any(overlap(mark, each) for each in after.index.touching(mark.span)) for mark in waiting)
     text = f"Undecided proposals that the latest run does not make have left the queue: {count}."
     return f"{text} Running the detector as before brings them back." * bool(count)

@@ -7,6 +7,7 @@ from reviewer.errors import ReviewerError
 from reviewer.kinds import NOTE
 from reviewer.preferences import Preferences
 from reviewer.review.records import CONSENSUS, Contents, State
+from reviewer.review.settings import SCREENERS
 
 
 def login_name() -> str:
@@ -34,6 +35,17 @@ def raters_in(contents: Contents) -> list[str]:
         each.rater for each in contents.decisions.values() if each.state is not State.UNDECIDED and each.kind != NOTE
     }
     return sorted(deciding | {span.rater for span in contents.reviewed.values()})
+
+
+def screeners_of(contents: Contents, rater: str) -> tuple[str, ...]:
+    return tuple(contents.setting(SCREENERS + rater, ()))
+
+
+def with_the_last_word(contents: Contents) -> list[str]:
+    """The raters, without those whose result another has taken up for confirmation."""
+    raters = raters_in(contents)
+    screeners = {screener for rater in raters for screener in screeners_of(contents, rater)}
+    return [rater for rater in raters if rater not in screeners] or raters
 
 
 def sole_author(contents: Contents) -> list[str]:

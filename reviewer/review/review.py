@@ -16,7 +16,15 @@ from reviewer.review import history
 from reviewer.review.corrections import corrected_channels
 from reviewer.review.mark_list import MarkList
 from reviewer.review.marks import Mark
-from reviewer.review.rater_names import checked_name, local_rater, raters_in, sole_author, speaking_rater
+from reviewer.review.rater_names import (
+    checked_name,
+    local_rater,
+    raters_in,
+    screeners_of,
+    sole_author,
+    speaking_rater,
+    with_the_last_word,
+)
 from reviewer.review.reading import read_by
 from reviewer.review.records import (
     CONSENSUS,
@@ -36,7 +44,7 @@ from reviewer.review.settings import CHANNEL, RETURNED, settings_under
 from reviewer.review.store import backups
 from reviewer.review.store.database import ConflictError, DamagedStoreError, Store
 from reviewer.review.store.location import existing_store, is_review_of, locate, writable_store
-from reviewer.spans import Span, subtracted, total_s
+from reviewer.spans import Span, merged, subtracted, total_s
 
 _BACKUP_EVERY_S = 60.0
 ROUNDING_S = 0.05
@@ -104,8 +112,11 @@ class Review:
 
     @property
     def reviewed_spans(self) -> list[Span]:
-        """What this rater has declared read, without the gaps."""
-        return subtracted(read_by(self.contents, self.rater), self.recording.gaps)
+        """What this rater, or a screener whose result they confirm, has declared read. Gaps are left out."""
+        readers = (self.rater, *(() if self.blind else screeners_of(self.contents, self.rater)))
+        return subtracted(
+            merged(span for each in readers for span in read_by(self.contents, each)), self.recording.gaps
+        )
 
     @property
     def unreviewed_spans(self) -> list[Span]:
@@ -313,10 +324,11 @@ class Review:
 
 
 def finished_review(recording: Recording, rater: str | None = None) -> Review:
-    """The review as exports, reports and training see it: by `rater`, else the consensus, else the only rater."""
+    """For exports, reports and training: by `rater`, else the consensus, else the only or confirming rater."""
     review = Review(recording)
+    raters = review.raters if rater else with_the_last_word(review.contents)
     try:
-        review.rater = speaking_rater(review.raters or sole_author(review.contents), rater)
+        review.rater = speaking_rater(raters or sole_author(review.contents), rater)
     except ReviewerError as error:
         raise FileError(recording.path, str(error)) from error
     return review

@@ -13,7 +13,7 @@ from reviewer.gui.shell.jobs import LatestOnly
 from reviewer.gui.shell.state.explanation import measures_text, paragraphs_about, span_text
 from reviewer.gui.shell.theme import STATE_GLYPHS
 from reviewer.gui.shell.widgets import button, column, combo, row
-from reviewer.kinds import CONTEXT_KINDS, EVENT_KINDS, NOTE, is_epileptiform
+from reviewer.kinds import CONTEXT_KINDS, EVENT_KINDS, NOTE, REPORTED, is_epileptiform
 from reviewer.recording.channels import Channel
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
@@ -69,7 +69,9 @@ class DetailsPanel(QWidget):
         kinds = {mark.kind for mark in marks}
         self.kind.clear()
         own = sorted(session.marks.kinds, key=str.casefold)
-        self.kind.addItems(list(dict.fromkeys([*EVENT_KINDS, *CONTEXT_KINDS, *own])))
+        self.kind.addItems(
+            list(dict.fromkeys([*EVENT_KINDS, *(kind for kind in CONTEXT_KINDS if kind != REPORTED), *own]))
+        )
         self.kind.setCurrentIndex(self.kind.findText(kinds.pop()) if len(kinds) == 1 else -1)
         self._describe()
         if len(marks) == 1 and is_epileptiform(marks[0].kind):

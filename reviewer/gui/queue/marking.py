@@ -27,7 +27,7 @@ from reviewer.review.records import State
 from reviewer.spans import Span
 
 _NUDGE_S = 0.1
-_QUICK_KEYS = dict(zip((kind for kind in kinds.CONTEXT_KINDS if kind != kinds.NOTE), "HKZOC", strict=True))
+_QUICK_KEYS = dict(zip(kinds.CONTEXT_KINDS[:5], "HKZOC", strict=True))
 _INSTANTS = (kinds.EYES_OPEN, kinds.EYES_CLOSED)
 _ON_NAME = ("lines.style", "lines.hide", "lines.show_all", "channels.correct")
 _ON_MARK = (

@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import QTimer
 
 from reviewer.gui.shell.context import Action, Context
-from reviewer.gui.shell.state.times import parse_time
 from reviewer.gui.shell.state.view import stepped
+from reviewer.recording.typed_times import parse_time
 
 _PAGES_A_SECOND = (0.1, 0.2, 0.33, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 8.0)
 

@@ -18,9 +18,9 @@ from PySide6.QtWidgets import (
 
 from reviewer.clock import clock_text
 from reviewer.errors import ReviewerError
-from reviewer.gui.shell.state.times import parse_time
 from reviewer.gui.shell.widgets import Dialog, button, combo, plain_label, row, tooltip_text
 from reviewer.gui.video.video import Video
+from reviewer.recording.typed_times import parse_time
 from reviewer.video.clips import MOST_DRIFT_MS_H, MOST_OFFSET_S, Clip, in_order, is_there, relocated, retimed
 from reviewer.video.finding import clips_picked
 

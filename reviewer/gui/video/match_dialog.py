@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QRadioButton
 
 from reviewer.clock import clock_text
 from reviewer.errors import ReviewerError
-from reviewer.gui.shell.state.times import parse_time
 from reviewer.gui.shell.widgets import Dialog, combo, plain_label, row
 from reviewer.gui.shell.workspace import Workspace
 from reviewer.gui.video.video import Video
+from reviewer.recording.typed_times import parse_time
 from reviewer.video.clips import retimed
 
 

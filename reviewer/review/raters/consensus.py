@@ -6,6 +6,7 @@ from statistics import median
 
 from reviewer.errors import ReviewerError
 from reviewer.kinds import CONTEXT_KINDS
+from reviewer.review.clinical import contradict, signs_text
 from reviewer.review.grouping import span_of
 from reviewer.review.mark_list import MarkList
 from reviewer.review.marks import Mark, SpanIndex
@@ -85,6 +86,8 @@ class Panel:
             return ""
         if len({opinion.kind for opinion in opinions}) > 1:
             return "; ".join(dict.fromkeys(f"{opinion.rater}: {opinion.kind}" for opinion in opinions))
+        if contradict([sign for opinion in opinions for sign in opinion.signs]):
+            return "; ".join(f"{opinion.rater}: {signs_text(opinion.signs)}" for opinion in opinions if opinion.signs)
         if len(opinions) > len(raters):
             return "One event or several?"
         spread_s = max(max(edges) - min(edges) for edges in zip(*(opinion.span for opinion in opinions), strict=True))
@@ -156,5 +159,6 @@ def _agreed(mark: Mark) -> Decision:
         note,
         sources,
         made_at=now(),
+        signs=mark.signs,
         basis=basis_of(opinions),
     )

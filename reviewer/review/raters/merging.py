@@ -30,7 +30,7 @@ from reviewer.review.records import (
     timestamp_of,
 )
 from reviewer.review.review import Review
-from reviewer.review.settings import MERGE_COUNTS, PART, RECEIPT, RETURNED, describe
+from reviewer.review.settings import MERGE_COUNTS, PART, RECEIPT, RETURNED, SCREENERS, describe
 from reviewer.review.store.database import DamagedStoreError
 from reviewer.review.store.location import MERGE_LABEL, existing_store, is_review_of
 from reviewer.review.store.schema import version_of
@@ -193,6 +193,7 @@ def _says_the_same(decision: Decision, other: Work) -> bool:
     return (
         isinstance(other, Decision)
         and (decision.state, decision.span, decision.kind) == (other.state, other.span, other.kind)
+        and set(decision.signs) <= set(other.signs)
         and decision.note in other.note
     )
 
@@ -220,7 +221,7 @@ def _settings(ours: Contents, theirs: Contents) -> tuple[list[Setting], list[str
             continue
         if key not in ours.settings:
             settings.append(setting)
-        if key.startswith((RETURNED, PART)):
+        if key.startswith((RETURNED, PART, SCREENERS)):
             continue
         if key in ours.settings:
             notices.append(f"The two reviews differ in {describe(key)}; what is here is kept.")

@@ -10,11 +10,11 @@ from reviewer.dsp.montages import standard_montages
 from reviewer.errors import ReviewerError
 from reviewer.gui.measuring.state import power_density, voltage_field
 from reviewer.gui.shell.state.place import Place
-from reviewer.gui.shell.state.times import parse_time
 from reviewer.gui.shell.state.view import View
 from reviewer.preferences import Preferences
 from reviewer.recording.electrodes import POSITIONS, TEN_TWENTY
 from reviewer.recording.memory import recording_from_array
+from reviewer.recording.typed_times import parse_time
 from reviewer.spans import Span, subtracted
 
 SEGMENTS = [Span(0, 95), Span(400, 407), Span(1000, 1098)]

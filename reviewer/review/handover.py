@@ -1,0 +1,42 @@
+"""Handing a screened recording over for confirmation. Each rater's decisions stay under their own name."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+
+from reviewer.review.records import CONSENSUS, Edit, State
+from reviewer.review.review import Review
+from reviewer.review.settings import SCREENERS, change_settings, settings_under
+
+
+class Phase(StrEnum):
+    TO_SCREEN = "to screen"
+    TO_CONFIRM = "to confirm"
+    SIGNED = "signed"
+
+
+def screened_by(review: Review) -> list[str]:
+    """The raters whose result this one has taken up for confirmation."""
+    return list(review.mark_list.screeners)
+
+
+def take_up(review: Review, screeners: Sequence[str]) -> Edit:
+    """With no screeners, this rater works independently again."""
+    key = SCREENERS + review.rater
+    if not screeners:
+        return change_settings("Stop confirming", {}, [key])
+    return change_settings(f"Confirm the result of {', '.join(screeners)}", {key: list(screeners)})
+
+
+def possible_screeners(review: Review) -> list[str]:
+    """The other raters, but for any who are confirming this one's result. Nobody's in blind mode."""
+    confirming = settings_under(review.contents, SCREENERS)
+    others = (each for each in review.raters if each not in (review.rater, CONSENSUS))
+    return [] if review.blind else [each for each in others if review.rater not in confirming.get(each, ())]
+
+
+def is_screened(review: Review) -> bool:
+    """Whether anyone has decided every mark and declared all of it read, or a confirmation has begun."""
+    if not review.blind and any(settings_under(review.contents, SCREENERS).values()):
+        return True
+    views = [review, *(review.seen_by(rater) for rater in possible_screeners(review))]
+    return any(not view.unreviewed_spans and not view.mark_list.count(State.UNDECIDED) for view in views)
