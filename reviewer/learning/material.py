@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reviewer.errors import FileError, ReviewerError
+from reviewer.kinds import is_epileptiform
 from reviewer.learning.labels import Labels, labels_of
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.opening import find_recordings, open_recording
@@ -15,7 +16,9 @@ from reviewer.review.notices import cautions
 from reviewer.review.patients import patient_of
 from reviewer.review.records import CONSENSUS
 from reviewer.review.review import Review, finished_review
-from reviewer.spans import Span
+from reviewer.spans import Span, subtracted
+
+_CLEAR_OF_MARKS_S = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +29,21 @@ class Labelled:
     rater: str
     labels: Labels
     reviewed: tuple[Span, ...]
+    marked: tuple[Span, ...] = ()
+    """Every mark of an event, whether decided or not."""
 
     @classmethod
     def of(cls, review: Review) -> "Labelled":
         identity = (review.location.identity.fingerprint, patient_of(review), review.rater)
-        return cls(review.recording, *identity, labels_of(review), tuple(review.reviewed_spans))
+        marked = tuple(mark.span for mark in review.marks if mark.proposals or is_epileptiform(mark.kind))
+        return cls(review.recording, *identity, labels_of(review), tuple(review.reviewed_spans), marked)
+
+    @property
+    def unlabelled(self) -> list[Span]:
+        """The time well clear of any mark that nobody has read. Most of it is normal, but not all."""
+        events = (*self.marked, *self.labels.positive_spans, *self.labels.hard_negatives)
+        taken = [*self.reviewed, *self.labels.negatives, *(span.padded(_CLEAR_OF_MARKS_S) for span in events)]
+        return subtracted(self.recording.segments, taken)
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,14 @@ PAPER_FEATURES = (
     *("phase variance", "Mahalanobis variance"),
 )
 FEATURES = (*PAPER_FEATURES, *RHYTHM_FEATURES)
+UNSELECTED = "d4"
+"""The paper computed this too, but did not select it. One patient's selection may."""
 _FIR_ORDER = 467
 _TRANSITION_HZ = 0.75
 
 
 class SvmFeatures(WindowFeatures):
-    names = FEATURES
+    names = (*PAPER_FEATURES, UNSELECTED, *RHYTHM_FEATURES)
     sfreq = SFREQ
     step_s = 1.0
     tile = 112
@@ -47,14 +49,17 @@ class SvmFeatures(WindowFeatures):
 
 
 def paper_features(plain: Floats, following: Floats, wide: Floats, narrow: Floats) -> Floats:
-    """A row a window: unfiltered, the one after it, and filtered to `WIDE_HZ` and to `NARROW_HZ`."""
+    """`PAPER_FEATURES`, then `UNSELECTED`.
+
+    Each argument has a row a window: unfiltered, the one after it, and filtered to `WIDE_HZ` and to `NARROW_HZ`.
+    """
     import pywt
     from scipy.signal import hilbert
     from scipy.signal.windows import tukey
 
     taper = tukey(plain.shape[1], 1 / 3).astype(np.float32)
     plain, following, wide, narrow = (rows * taper for rows in (plain, following, wide, narrow))
-    _, d5, _, d3, d2, d1 = pywt.wavedec(plain, "db4", level=5)
+    _, d5, d4, d3, d2, d1 = pywt.wavedec(plain, "db4", level=5)
     wide_power, narrow_power = (wide**2).mean(axis=1), (narrow**2).mean(axis=1)
     phases = np.angle(hilbert(plain - plain.mean(axis=1, keepdims=True)))
     # Squared distances, as the paper's MATLAB gives them.
@@ -68,6 +73,7 @@ def paper_features(plain: Floats, following: Floats, wide: Floats, narrow: Float
             _peak_correlation(narrow, wide) ** 2,
             phases.var(axis=1, ddof=1),
             distances.var(axis=1, ddof=1) ** 0.25,
+            np.log(np.abs(d4).sum(axis=1)),
         ]
     )
 

@@ -17,7 +17,21 @@ from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 
 WINDOW_S = 2
-DERIVATIONS = ("Fp1-T3", "Fp2-T4", "F7-Fp1", "F8-Fp2", "Fz-Cz", "Fz-Pz", "F3-C3", "F4-C4", "Fp1", "Fp2", "Fz")
+DERIVATIONS = (
+    "Fp1-T3",
+    "Fp2-T4",
+    "F7-Fp1",
+    "F8-Fp2",
+    "TP7-Fp1",
+    "TP8-Fp2",
+    "Fz-Cz",
+    "Fz-Pz",
+    "F3-C3",
+    "F4-C4",
+    "Fp1",
+    "Fp2",
+    "Fz",
+)
 RHYTHM_FEATURES = ("wave repetition", "spike repetition", "spike share")
 _LOWEST_SFREQ = 64.0
 _FLAT_UV = 0.2

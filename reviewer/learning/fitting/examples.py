@@ -12,7 +12,7 @@ from reviewer.progress import Progress, no_progress
 from reviewer.spans import Span, merged, subtracted
 
 _BLOCK_S = 120.0
-_ARRAYS = ("values", "seizure", "hard", "groups", "numbers")
+_ARRAYS = ("values", "seizure", "hard", "groups", "numbers", "labelled")
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class WindowExamples:
     """A group is never split between training and testing: an event, a block of normal EEG or a whole recording."""
     numbers: Integers
     """The window's place on its recording's grid; neighbours differ by 1."""
+    labelled: Booleans
+    """False for a window that nobody has read, and that is only taken for normal."""
 
     def __len__(self) -> int:
         return len(self.seizure)
@@ -70,7 +72,9 @@ def window_examples(
     for done, (span, is_seizure, is_hard) in enumerate(sorted(labelled) or [(Span(0.0, 0.0), False, False)]):
         numbers, values = windows.table(span)
         labels = np.full(len(numbers), is_seizure), np.full(len(numbers), is_hard), np.zeros(len(numbers), int)
-        parts.append(WindowExamples(windows.names, windows.step_s, values, *labels, numbers))
+        parts.append(
+            WindowExamples(windows.names, windows.step_s, values, *labels, numbers, np.ones(len(numbers), bool))
+        )
         progress((done + 1) / max(1, len(labelled)))
     return joined(parts)
 

@@ -17,6 +17,7 @@ GAMMAS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
 COSTS = (0.5, 1.0, 2.0, 4.0, 8.0)
 NORMAL_PER_SEIZURE = 25
 FOLDS = 5
+FEATURE_COUNT = 10
 # Fitting time grows with the square of the examples, and the search fits 150 times.
 _MOST_SEIZURE_IN_SEARCH, _MOST_SEIZURE = 150, 3000
 
@@ -84,3 +85,24 @@ def event_rates(examples: WindowExamples, positive: Booleans) -> tuple[float, fl
     false = np.count_nonzero(pairs & ~np.append(False, pairs[:-1]) & ~examples.seizure)
     normal_h = np.count_nonzero(~examples.seizure) * examples.step_s / 3600
     return 100 * found / np.unique(stretches[examples.seizure]).size, float(false / normal_h)
+
+
+def selected_features(examples: WindowExamples, count: int = FEATURE_COUNT) -> dict[str, float]:
+    """Section II-D: each next feature is the one that most widens the Mahalanobis distance between the two classes.
+
+    Returns the distance after each. A feature that repeats what the others say adds nothing to it.
+    """
+    values = examples.values.astype(np.float64)
+    values /= np.maximum(values.std(axis=0), 1e-9)
+    seizure, normal = values[examples.seizure], values[~examples.seizure]
+    apart = seizure.mean(axis=0) - normal.mean(axis=0)
+    pooled = (np.cov(seizure.T, ddof=0) + np.cov(normal.T, ddof=0)) / 2 + 1e-6 * np.eye(apart.size)
+
+    def distance(columns: list[int]) -> float:
+        return float(np.sqrt(apart[columns] @ np.linalg.solve(pooled[np.ix_(columns, columns)], apart[columns])))
+
+    chosen: list[int] = []
+    while len(chosen) < min(count, apart.size):
+        rest = [column for column in range(apart.size) if column not in chosen]
+        chosen.append(max(rest, key=lambda column: distance([*chosen, column])))
+    return {examples.names[column]: distance(chosen[: number + 1]) for number, column in enumerate(chosen)}

@@ -1,9 +1,10 @@
 """The two detectors that classify windows: the grid of Kjaer et al., and the comparison of Giannakaki et al."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
@@ -11,19 +12,25 @@ from reviewer.detectors.contract import Fitted
 from reviewer.detectors.model import Model
 from reviewer.detectors.pursuit import pursuit_windows
 from reviewer.detectors.svm import svm_windows
+from reviewer.detectors.svm.features import UNSELECTED
 from reviewer.detectors.windows.classifiers import Classifier
 from reviewer.detectors.windows.features import WINDOW_S, WindowFeatures
+from reviewer.errors import ReviewerError
 from reviewer.learning.blocks import Block
+from reviewer.learning.cycles import evenly
 from reviewer.learning.fitting import pursuit as fit_pursuit
 from reviewer.learning.fitting import svm as fit_svm
 from reviewer.learning.fitting.classifiers import fit_classifier, fit_rbf_svm
 from reviewer.learning.fitting.examples import WindowExamples, joined, undersampled, window_examples
+from reviewer.learning.material import Labelled
 from reviewer.learning.refits.contract import Fit, Refit, SearchTable
 from reviewer.learning.splits import Needs
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
+from reviewer.spans import Span, total_s
 
 _DRAWN, _DRAWN_SPREAD = 2500, 1.5
+_BACKGROUND_S, _PIECE_S, _SUSPICIOUS = 3600.0, 60.0, -0.9
 _MOST_SEIZURE = 1500
 _SEARCHED_EVENTS, _SEARCHED_IN_EVENT, _SEARCHED_NORMAL = 30, 4, 1800
 
@@ -37,6 +44,11 @@ class WindowRefit(Refit[WindowExamples]):
         assert self.start.fitted is not None
         return self.start.fitted
 
+    @property
+    def _features(self) -> Sequence[str]:
+        features: Sequence[str] = self._starter["features"]
+        return features
+
     def measurer(self, recording: Recording) -> Callable[[Block], WindowExamples]:
         windows = self._windows(recording)
 
@@ -46,48 +58,91 @@ class WindowRefit(Refit[WindowExamples]):
             starts_s, hard = examples.numbers * examples.step_s, np.zeros(len(examples), bool)
             for span in block.labels.hard_negatives:
                 hard |= (starts_s < span.stop_s) & (starts_s + WINDOW_S > span.start_s) & ~examples.seizure
-            return replace(examples, hard=hard).columns(self._starter["features"]).as_one_group()
+            return replace(examples, hard=hard).columns(self._features).as_one_group()
 
         return measure
 
     def _fitted(
-        self, examples: WindowExamples, normal_per_seizure: int, fit: Callable[[WindowExamples], Fitted]
+        self, examples: WindowExamples, training: WindowExamples, fit: Callable[[WindowExamples], Fitted]
     ) -> Fitted:
-        """Thinning can drop just the normal windows that a first fit then gets wrong; a second fit has them."""
-        rng = np.random.default_rng(self.seed)
-        own = undersampled(examples, normal_per_seizure, _MOST_SEIZURE, rng)
-        training = joined([own, _starter_examples(self._starter, own, rng)])
+        """Thinning to `training` can drop just the normal windows that a first fit gets wrong; a second fit has them.
+
+        Unlabelled ones are not added, since they may be seizures.
+        """
         first = fit(training)
         decisions = Classifier(first, examples.names).decide(examples.values)
-        wrong = rng.permutation(np.flatnonzero(~examples.seizure & (decisions > self.start.parameters.threshold)))
+        is_wrong = examples.labelled & ~examples.seizure & (decisions > self.start.parameters.threshold)
+        wrong = np.random.default_rng(self.seed).permutation(np.flatnonzero(is_wrong))
         return fit(joined([training, examples.rows(wrong[:_MOST_SEIZURE])])) if wrong.size else first
 
 
 class SvmRefit(WindowRefit):
-    needs = Needs(shortest_s=3.0)
+    """Fitted on the user's EEG alone. The starter model only keeps likely seizures out of the background."""
+
+    needs = Needs(shortest_s=3.0, normal=0)
+
+    def __init__(self, start: Model, seed: int) -> None:
+        super().__init__(start, seed)
+        self._windows_of = lru_cache(maxsize=1)(self._windows)
+        self._background = cache(self._surely_normal)
 
     def _windows(self, recording: Recording) -> WindowFeatures:
         return svm_windows(recording, self.start.parameters)
 
+    @property
+    def _features(self) -> Sequence[str]:
+        """Those to select from."""
+        return [*super()._features, UNSELECTED]
+
     def fit(self, measured: Mapping[Block, WindowExamples], progress: Progress) -> Fit:
-        examples, threshold = joined(list(measured.values())), self.start.parameters.threshold
-        searched = _for_search(examples, np.random.default_rng(self.seed))
-        search = fit_svm.fit_svm(searched, threshold=threshold, seed=self.seed, progress=progress)
+        examples, rng = self._with_background(measured, progress), np.random.default_rng(self.seed)
+        if examples.seizure.all() or not examples.seizure.any():
+            raise ReviewerError("svm needs both seizures and other EEG where its channel is not flat or missing")
+        selected = fit_svm.selected_features(examples)
+        examples, threshold = examples.columns(list(selected)), self.start.parameters.threshold
+        search = fit_svm.fit_svm(_for_search(examples, rng), threshold=threshold, seed=self.seed, progress=progress)
         gamma, cost, *_ = min(search.grid, key=self._rank)
-        fitted = self._fitted(examples, fit_svm.NORMAL_PER_SEIZURE, partial(fit_rbf_svm, gamma=gamma, cost=cost))
+        training = undersampled(examples, fit_svm.NORMAL_PER_SEIZURE, _MOST_SEIZURE, rng)
+        fitted = self._fitted(examples, training, partial(fit_rbf_svm, gamma=gamma, cost=cost))
         rows = [
             [f"{p.gamma:g}", f"{p.cost:g}", *(f"{v:.1f}" for v in (p.sensitivity_percent, p.false_per_hour, p.penalty))]
             for p in sorted(search.grid, key=self._rank)
         ]
+        distances = [[name, f"{distance:.1f}"] for name, distance in selected.items()]
         return Fit(
             replace(self.start, fitted=fitted),
             f"Of {len(rows)} machines, the best had gamma {gamma:g} and C {cost:g}. "
             f"It was fitted to {_windows_text(examples)}.",
-            (SearchTable("The grid, best first", [["Gamma", "C", "Found, %", "False an hour", "Penalty"], *rows]),),
+            (
+                SearchTable("Features, in the order of their selection", [["Feature", "Distance"], *distances]),
+                SearchTable("The grid, best first", [["Gamma", "C", "Found, %", "False an hour", "Penalty"], *rows]),
+            ),
         )
 
+    def _with_background(self, measured: Mapping[Block, WindowExamples], progress: Progress) -> WindowExamples:
+        """The labelled windows, and unlabelled ones as normal EEG where too little was declared reviewed.
+
+        A machine that has seen little background takes whatever is unfamiliar for a seizure.
+        """
+        sources = list(dict.fromkeys(block.source for block in measured))
+        reviewed_s = sum(total_s(block.labels.negatives) for block in measured)
+        count = math.ceil(max(0.0, _BACKGROUND_S - reviewed_s) / _PIECE_S / len(sources))
+        parts = list(measured.values())
+        for source in sources:
+            for span in evenly(_pieces(source.unlabelled), count):
+                parts.append(self._background(source, span))
+                progress(0.0)
+        return joined(parts)
+
+    def _surely_normal(self, source: Labelled, span: Span) -> WindowExamples:
+        windows = self._windows_of(source.recording)
+        examples = window_examples(windows, seizures=(), normal=[span]).as_one_group()
+        suspicious = examples.numbers[Classifier(self._starter, windows.names).decide(examples.values) > _SUSPICIOUS]
+        near = np.abs(examples.numbers[:, None] - suspicious) * windows.step_s <= WINDOW_S
+        return replace(examples, labelled=~examples.labelled).rows(~near.any(axis=1)).columns(self._features)
+
     def _rank(self, point: fit_svm.GridPoint) -> tuple[float, float]:
-        """On a few labels most machines tie. The one most like the starter then suits its support vectors best."""
+        """On a few labels most machines tie. The one most like the starter, which was chosen on many, then wins."""
         gamma, cost = self._starter["gamma"], np.abs(self._starter["weights"]).max()
         return point.penalty, abs(np.log(point.gamma / gamma)) + abs(np.log(point.cost / cost))
 
@@ -106,10 +161,13 @@ class PursuitRefit(WindowRefit):
         examples = joined(list(measured.values()))
         search = fit_pursuit.fit_pursuit(examples, seed=self.seed, progress=progress)
         fit = partial(fit_classifier, self.classifier, seed=self.seed)
+        rng = np.random.default_rng(self.seed)
+        own = undersampled(examples, fit_pursuit.NORMAL_PER_SEIZURE, _MOST_SEIZURE, rng)
+        training = joined([own, _starter_examples(self._starter, own, rng)])
         scores = [[name, *(f"{share:.1%}" for share in shares)] for name, shares in search.comparison.items()]
         ratios = [[name, f"{ratio:.2f}"] for name, ratio in search.ranking.items()]
         return Fit(
-            replace(self.start, fitted=self._fitted(examples, fit_pursuit.NORMAL_PER_SEIZURE, fit)),
+            replace(self.start, fitted=self._fitted(examples, training, fit)),
             f"The {self.classifier} classifier was fitted to {_windows_text(examples)}.",
             (
                 SearchTable(
@@ -133,7 +191,13 @@ def _starter_examples(starter: Fitted, like: WindowExamples, rng: np.random.Gene
     normal = around[Classifier(starter, like.names).decide(around) < -1]
     seizure = np.append(np.array(starter["weights"]) > 0, np.zeros(len(normal), bool))
     zeros = np.zeros(seizure.size, int)
-    return WindowExamples(like.names, like.step_s, np.vstack([support, normal]), seizure, zeros > 0, zeros, zeros)
+    values = np.vstack([support, normal])
+    return WindowExamples(like.names, like.step_s, values, seizure, zeros > 0, zeros, zeros, zeros > 0)
+
+
+def _pieces(spans: Sequence[Span]) -> list[Span]:
+    cuts = (Span(at_s, at_s + _PIECE_S).clipped(span) for span in spans for at_s in np.arange(*span, _PIECE_S).tolist())
+    return [piece for piece in cuts if piece.duration_s >= 2 * WINDOW_S]
 
 
 def _for_search(examples: WindowExamples, rng: np.random.Generator) -> WindowExamples:
@@ -150,4 +214,5 @@ def _for_search(examples: WindowExamples, rng: np.random.Generator) -> WindowExa
 
 
 def _windows_text(examples: WindowExamples) -> str:
-    return f"{examples.seizure.sum()} seizure and {(~examples.seizure).sum()} normal windows"
+    unread = f", {count} of them unlabelled" if (count := (~examples.labelled).sum()) else ""
+    return f"{examples.seizure.sum()} seizure and {(~examples.seizure).sum()} normal windows{unread}"

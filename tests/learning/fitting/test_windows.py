@@ -34,7 +34,9 @@ def examples(groups=24, size=10, seed=0):
     """Every fourth group is a seizure, and the one after the first is hard."""
     ids = np.repeat(np.arange(groups), size)
     values = np.random.default_rng(seed).normal(0, 1, (ids.size, 3)) + np.outer(ids % 4 == 0, [3, 1, 0])
-    return WindowExamples(NAMES, 1.0, values * [1, 50, 0.1] + 7, ids % 4 == 0, ids == 1, ids, np.arange(ids.size))
+    return WindowExamples(
+        NAMES, 1.0, values * [1, 50, 0.1] + 7, ids % 4 == 0, ids == 1, ids, np.arange(ids.size), ids >= 0
+    )
 
 
 def stored(name):
