@@ -25,7 +25,7 @@ from reviewer.spans import Span
 
 _TILE = (BACKGROUND_S - 8) * SFREQ
 _LEAST_BACKGROUND_S = 8
-_PERIODS = np.geomspace(0.8, 1.3, 21)
+_PERIODS = np.geomspace(0.84, 1.26, 19)
 """The periods that are tried, over the learned one. A discharge slows as it goes."""
 _MOST_A_CYCLE = 5.0
 """One cycle counts for no more than this many deviations, so that a single transient makes no train."""

@@ -15,9 +15,9 @@ from reviewer.spans import Span
 
 REACH_S = 8.0
 """Nothing further than this from a stretch bears on it."""
-LEAST_TRAIN = 5.0
+LEAST_TRAIN = 4.5
 
-_FEWEST_CYCLES = 3
+_FEWEST_CYCLES, _CORE_CYCLES = 3, 10
 _PLAIN_HEIGHT = 2.2
 """Plain EEG reaches about 1.9 once a cycle, and seldom keeps above this."""
 _EDGE_SHARE, _EDGE_LEVELS = 0.45, (2.3, 4.5)
@@ -27,7 +27,7 @@ _FLANK_S = (0.5, 3.5)
 
 
 class Sighting(NamedTuple):
-    """How one stretch matches one cycle. Most are medians over the stretch's cycles."""
+    """How one stretch matches one cycle. Most are medians over its best ten cycles in a row."""
 
     cycle: Cycle
     span: Span
@@ -46,6 +46,8 @@ class Sighting(NamedTuple):
     spike_size: float = 0.0
     rise: float = 1.0
     """The power, over that just before and after."""
+    is_on_few_lines: bool = False
+    """Whether the recording has under a quarter of the voltages that the cycle was learned on."""
 
     @property
     def explained(self) -> float:
@@ -63,6 +65,7 @@ class Sighting(NamedTuple):
             "another frequency": 1 - 3 * (off_pace - self.cycle.jitter - 0.13),
             "irregular": 1 - 2 * (self.jitter - self.cycle.jitter - 0.05),
             "no larger than the background": math.sqrt(self.rise / 1.2),
+            "too few of the learned channels": 0.75 if self.is_on_few_lines else 1,
             "no start or end": max(0.6, _PLAIN_HEIGHT / max(self.height_around, 1)),
         }
         return {doubt: min(1.0, max(0.0, share)) for doubt, share in shares.items()}
@@ -119,6 +122,9 @@ class Matches:
             (np.median(match.power[flank]), np.median(match.height[flank][peaks_of(match.height[flank], period)]))
             for flank in flanks
         ]
+        if peaks.size > _CORE_CYCLES:
+            best = int(np.convolve(match.height[peaks], np.ones(_CORE_CYCLES), "valid").argmax())
+            peaks = peaks[best : best + _CORE_CYCLES]
         power = float(np.median(match.power[peaks]))
         power_around, height_around = np.mean(around, axis=0).tolist() if around else (power, 0.0)
         steps = np.diff(peaks)
@@ -133,9 +139,10 @@ class Matches:
             height_around=height_around,
             likeness=float(np.median(match.likeness[peaks])),
             shape=self._matcher.shape_fit(self._segment, cycle, places),
-            wave_size=float(np.median(match.wave_size[peaks])),
+            wave_size=float(match.wave_size[peaks].mean()),
             spike_size=float(np.median(match.spike_size[peaks])),
             rise=power / power_around if power_around else 1.0,
+            is_on_few_lines=4 * self._matcher.lines_of(cycle).line_count < len(cycle.inputs),
         )
 
     def _slice(self, span: Span) -> slice:

@@ -19,8 +19,8 @@ BACKGROUND_S = 128
 """A moment's background is this much EEG around it, so that it follows sleep and a loosening electrode."""
 
 _HIGH_HZ = 40.0
-_ORDER = 24
-_FRAME = SFREQ // 2
+_ORDER = 40
+_FRAME = 3 * SFREQ // 4
 _SPECTRUM_FLOOR = 1e-3
 _SHRINKAGE = 0.05
 """Added to every direction over the scalp. Without it, the least shift of an electrode would spoil a match."""
@@ -70,7 +70,7 @@ class Whitening(NamedTuple):
 
 
 def whitened(lines_uv: Floats) -> tuple[Whitening, Floats] | None:
-    """By their own statistics, in which loud stretches count little. None if under 2 s of them is live."""
+    """By their own statistics, in which loud stretches count little. None if under 3 s of them is live."""
     quiet = _quiet_weights(lines_uv)
     if quiet is None:
         return None
@@ -94,7 +94,7 @@ def mean_whitening(whitenings: Sequence[Whitening]) -> Whitening:
 
 
 def running_power(white: Floats) -> Floats:
-    """Of all lines together, over half a second."""
+    """Of all lines together, over about two cycles."""
     return running_mean(np.einsum("ct,ct->t", white, white), _FRAME)
 
 
