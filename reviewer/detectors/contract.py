@@ -111,7 +111,13 @@ class Detector(Generic[P]):
     """Raises `ReviewerError`, naming what is missing, when the recording will not do."""
     refit: str = ""
     """The `Refit` that retrains it, as `module:Class`. It is imported only for training. Empty if it does not learn."""
+    question: str = ""
+    """For a detector whose paper answers yes or no for a whole recording. Any proposal makes it yes."""
     patient_refit: str = ""
     """Used in place of `refit` when all the labels are of one patient."""
     classifiers: tuple[str, ...] = ()
     """The classifiers that training can choose from, the default first. Empty if there is no choice."""
+
+    def answer(self, proposal_count: int) -> str:
+        """Empty if it has no `question`."""
+        return self.question and f"{self.question} {'Yes' if proposal_count else 'No'}."

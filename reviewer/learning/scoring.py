@@ -11,7 +11,7 @@ from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
 from reviewer.errors import ReviewerError
-from reviewer.spans import Span, hull, merged
+from reviewer.spans import Span, hull, merged, subtracted, total_s
 
 _TICKS_PER_S = 10
 """`timescoring` compares events on masks of this rate."""
@@ -59,6 +59,9 @@ class Score:
     missed: tuple[Span, ...] = ()
     false: tuple[Span, ...] = ()
     recorded_s: float = 0.0
+    reference_s: float = 0.0
+    marked_normal_s: float = 0.0
+    """The time under a mark and under no reference event."""
 
     @property
     def reference_count(self) -> int:
@@ -108,6 +111,17 @@ class Score:
     def offset_error_s(self) -> float | None:
         return median(abs(match.offset_error_s) for match in self.matches) if self.matches else None
 
+    @property
+    def specificity(self) -> float | None:
+        """Of Fatma et al.: the share of the time outside reference events that has no mark."""
+        share = _ratio(self.marked_normal_s, self.recorded_s - self.reference_s)
+        return None if share is None else max(0.0, 1 - share)
+
+    @property
+    def perr(self) -> float | None:
+        """Of Glaba et al.: the share of all the time that is wrongly marked, by false marks or by overlong ones."""
+        return _ratio(self.marked_normal_s, self.recorded_s)
+
     def measures(self) -> dict[str, float | None]:
         """Every count and measure, as JSON data."""
         return {
@@ -123,6 +137,8 @@ class Score:
             "overlap": self.overlap,
             "onset_error_s": self.onset_error_s,
             "offset_error_s": self.offset_error_s,
+            "specificity": self.specificity,
+            "perr": self.perr,
         }
 
 
@@ -150,7 +166,8 @@ def score_events(
         else:
             missed.append(event)
     false = (mark for mark in marks if not scoring.tpMask[_tick(mark.start_s) : _tick(mark.stop_s)].any())
-    return Score(tuple(matches), tuple(missed), tuple(false), recorded_s)
+    times_s = recorded_s, total_s(reference), total_s(subtracted(hypothesis, reference))
+    return Score(tuple(matches), tuple(missed), tuple(false), *times_s)
 
 
 def pooled(scores: Iterable[Score]) -> Score:
@@ -161,6 +178,8 @@ def pooled(scores: Iterable[Score]) -> Score:
         tuple(span for part in parts for span in part.missed),
         tuple(span for part in parts for span in part.false),
         sum(part.recorded_s for part in parts),
+        sum(part.reference_s for part in parts),
+        sum(part.marked_normal_s for part in parts),
     )
 
 

@@ -8,6 +8,7 @@ from benchmarks.common import reference_of
 from benchmarks.learning import PAIRS, day_two, scored
 from reviewer.detectors.model import patient_key, read_model, stock_model, write_model
 from reviewer.detectors.svm import svm_windows
+from reviewer.detectors.wavelet.powers import PowerReader
 from reviewer.errors import FileError, ReviewerError
 from reviewer.learning import retraining
 from reviewer.learning.blocks import blocks_of
@@ -36,9 +37,9 @@ def material(**options):
 
 
 def window_rows(spans):
-    """The feature rows of every svm window that touches one of the spans."""
+    """Every svm window that touches one of the spans, known by its d3."""
     features = svm_windows(simulated()[0], stock_model("svm").parameters)
-    return {row.astype(np.float32).tobytes() for span in spans for row in features.table(span.padded(1.999)).values}
+    return {row[features.names.index("d3")] for span in spans for row in features.table(span.padded(1.999)).values}
 
 
 def spy_on_training(monkeypatch):
@@ -46,7 +47,7 @@ def spy_on_training(monkeypatch):
     fits = []
 
     def rows_of(examples):
-        return {row.astype(np.float32).tobytes() for row in examples.values}
+        return set(examples.columns(["d3"]).values[:, 0])
 
     def search(examples, **options):
         fits.append(rows_of(examples))
@@ -57,6 +58,7 @@ def spy_on_training(monkeypatch):
         return real_fit(examples, **options)
 
     real_search, real_fit = fit_svm.fit_svm, windows.fit_rbf_svm
+    monkeypatch.setattr(fit_svm, "selected_features", lambda examples: dict.fromkeys(examples.names, 0.0))
     monkeypatch.setattr(fit_svm, "fit_svm", search)
     monkeypatch.setattr(windows, "fit_rbf_svm", fit)
     return fits
@@ -83,15 +85,38 @@ def test_no_window_of_a_test_event_reaches_training(monkeypatch):
 
 
 @pytest.mark.usefixtures("small_grid")
-def test_no_window_of_unreviewed_time_reaches_training_and_every_window_of_a_rejection_does(monkeypatch):
+def test_svm_is_fitted_on_the_patients_windows_alone_with_every_rejected_one_and_no_undecided_one(monkeypatch):
     recording, events = simulated()
     quiet = max(subtracted([Span(100, 300)], events), key=lambda span: span.duration_s)
     rejected = Span(round(quiet.middle_s) - 3, round(quiet.middle_s) + 3)
+    accepted, undecided = events[:-2], events[-2:]
+    source = replace(labelled(recording, accepted, rejected=[rejected], reviewed=[]), marked=tuple(undecided))
     fits = spy_on_training(monkeypatch)
-    retrain(material(rejected=[rejected], reviewed=[(0, 100)]), stock_model("svm"))
-    unseen = subtracted([recording.span], [Span(0, 100), rejected, *events])
-    assert not set().union(*fits) & window_rows(unseen)
+    retrain(Material((source,)), stock_model("svm"))
+    assert fits[-1] <= window_rows([recording.span])
+    assert fits[-1] & window_rows(span.padded(-2) for span in source.unlabelled if span.duration_s > 4)
+    assert not set().union(*fits) & window_rows(undecided)
     assert len(fits[-1] & window_rows([rejected])) == 5
+
+
+def test_svm_learns_from_accepted_marks_alone():
+    first, second = (simulated("slow", seed, minutes=10) for seed in (1, 2))
+    new = retrain(Material((labelled(*first, reviewed=[]),)), stock_model("svm")).model
+    before, after = (s.missed_count + s.false_count for s in (scored(*second, m) for m in (stock_model("svm"), new)))
+    assert after <= before / 2
+
+
+def test_the_published_wavelet_preset_takes_its_variance_threshold_from_the_controls():
+    recording, events = simulated()
+    normal = subtracted([recording.span], (span.padded(3) for span in events))
+    control = labelled(recording, [], reviewed=normal, name="b", patient="control")
+    old = stock_model("wavelet", "published")
+    new = retrain(Material((*material().recordings, control)), old).model.parameters
+    reader = PowerReader(recording, [new.low_hz, new.high_hz, new.spike_hz], new.variance_from)
+    pieces = [Span(at_s, at_s + 5) for span in normal for at_s in np.arange(span.start_s, span.stop_s - 5, 5)]
+    variances = [each.by_hz[new.spike_hz].var() for piece in pieces for each in reader.read(recording.span, piece)]
+    assert new.spike_variance == pytest.approx(np.mean(variances) + 3 * np.std(variances), rel=0.3)
+    assert retrain(material(), old).model.parameters.spike_variance == old.parameters.spike_variance
 
 
 @pytest.mark.parametrize(

@@ -93,3 +93,8 @@ def test_the_listed_events_add_up_to_the_counts_of_timescoring(reference, hypoth
     theirs = EventScoring(Annotation(merged(reference), 1, 800), Annotation(merged(hypothesis), 1, 800), settings)
     ours = score_events(reference, hypothesis, 800, rules)
     assert (ours.reference_count, ours.found_count, ours.false_count) == (theirs.refTrue, theirs.tp, theirs.fp)
+
+
+def test_specificity_and_perr_count_false_marks_and_overlong_ones_by_the_second():
+    score = pooled([score_events([Span(10, 30)], [Span(12, 32), Span(60, 66)], 100)] * 2)
+    assert (score.specificity, score.perr) == (pytest.approx(1 - 8 / 80), pytest.approx(8 / 100))

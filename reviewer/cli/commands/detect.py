@@ -15,7 +15,7 @@ from reviewer.cli.terminal import complain, progress_line, wipe_progress
 from reviewer.detectors.contract import DEFAULT_PRESET
 from reviewer.detectors.model import Model, read_model, stock_model
 from reviewer.detectors.parameters import descriptions, values_of
-from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES
+from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES, detector_named
 from reviewer.errors import FileError, ReviewerError
 
 
@@ -153,6 +153,8 @@ def _tell(outcome: Outcome) -> None:
     if outcome.counts or outcome.was_current:
         counts = ", ".join(f"{count} proposed by {detector}" for detector, count in outcome.counts)
         print(f"{outcome.path}: {counts or 'up to date'}", flush=True)
+    for answer in filter(None, (detector_named(name).answer(count) for name, count in outcome.counts)):
+        complain(f"{outcome.path}: {answer}")
     for note in outcome.notes:
         complain(f"{outcome.path}: {note}")
     if outcome.failure:

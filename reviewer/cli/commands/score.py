@@ -3,6 +3,7 @@
 import argparse
 import json
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -46,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
             for path, score in scores.items()
         ]
         rest = {"rules": "szcore" if arguments.szcore else "default", "files": files, "unpaired": list(map(str, alone))}
-        print(json.dumps({**total.measures(), **rest}, indent=1))
+        print(json.dumps({**total.measures(), "recordings": _yes_or_no(scores.values()), **rest}, indent=1))
     else:
         print(_as_text(scores, total, rules))
     return status
@@ -108,6 +109,17 @@ def _seizures(path: Path) -> tuple[list[Span], float]:
     return [event.span for event in events if is_seizure(event.kind)], max(duration_s or 0.0, 0.0)
 
 
+def _yes_or_no(scores: Iterable[Score]) -> dict[str, int]:
+    """As Bica et al. count: the answer for a recording is yes if it has any mark."""
+    answers = Counter((bool(score.reference_count), bool(score.found_count + score.false_count)) for score in scores)
+    return {
+        "with_seizures": answers[True, True] + answers[True, False],
+        "true_yes": answers[True, True],
+        "without_seizures": answers[False, True] + answers[False, False],
+        "false_yes": answers[False, True],
+    }
+
+
 def _as_text(scores: dict[Path, Score], total: Score, rules: Rules) -> str:
     def shown(value: float | None, form: str, unit: str = "") -> str:
         return "n/a" if value is None else f"{value:{form}}{unit}"
@@ -117,6 +129,7 @@ def _as_text(scores: dict[Path, Score], total: Score, rules: Rules) -> str:
         lines.append("Found  Missed  False  File")
         lines += [f"{s.found_count:5}  {s.missed_count:6}  {s.false_count:5}  {path}" for path, s in scores.items()]
         lines.append("")
+    answers = _yes_or_no(scores.values())
     length = duration_text(total.recorded_s) if total.recorded_s else "length unknown"
     lines += [
         f"Recordings:    {len(scores)} ({length})",
@@ -126,6 +139,10 @@ def _as_text(scores: dict[Path, Score], total: Score, rules: Rules) -> str:
         f"Precision:     {shown(total.precision, '.1%')}",
         f"F1:            {shown(total.f1, '.3f')}",
         f"Overlap:       {shown(total.overlap, '.1%')}",
+        f"Specificity:   {shown(total.specificity, '.2%', ' of the time')}",
+        f"PERR:          {shown(total.perr, '.2%', ' of the time')}",
+        f"Yes or no:     yes for {answers['true_yes']} of {answers['with_seizures']} recordings with seizures, "
+        f"and for {answers['false_yes']} of {answers['without_seizures']} without",
         f"Onset error:   {shown(total.onset_error_s, '.2f', ' s (median)')}",
         f"Offset error:  {shown(total.offset_error_s, '.2f', ' s (median)')}",
         f"Rules:         slack of {rules.before_s:g} s before and {rules.after_s:g} s after; "

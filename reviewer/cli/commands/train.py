@@ -11,9 +11,11 @@ from reviewer.detectors.model import Model, read_model, stock_model, write_model
 from reviewer.detectors.registry import DEFAULT_DETECTOR, learning_detectors
 from reviewer.detectors.windows.classifiers import CLASSIFIER_NAMES
 from reviewer.errors import FileError, ReviewerError
+from reviewer.files import atomic_path
 from reviewer.learning.library import check_target
 from reviewer.learning.material import opened_material
 from reviewer.learning.provenance import search_text
+from reviewer.learning.refits.contract import ROC_AXES, Roc
 from reviewer.learning.retraining import Retraining, retrain
 from reviewer.learning.wording import basis, figures
 from reviewer.review.review import finished_review
@@ -42,12 +44,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--classifier", choices=CLASSIFIER_NAMES, metavar="NAME", help=f"for pursuit: {', '.join(CLASSIFIER_NAMES)}"
     )
+    parser.add_argument("--roc", type=Path, metavar="PNG", help="for wilson: draw the ROC into this new file")
     add_layout_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     old = _old_model(arguments)
     check_target(arguments.out)
+    if arguments.roc and (old.detector.name != "wilson" or arguments.roc.exists()):
+        raise FileError(arguments.roc, "--roc needs --detector wilson, and a file that does not exist yet")
     review_of = partial(finished_review, rater=arguments.rater)
     with (
         opened_material(
@@ -63,6 +68,8 @@ def run(arguments: argparse.Namespace) -> int:
         except ReviewerError as error:
             raise ReviewerError(f"{', '.join(map(str, arguments.paths[:3]))}: {error}") from error
     write_model(arguments.out, result.model)
+    if arguments.roc and result.roc:
+        _draw(result.roc, arguments.roc)
     for remark in result.remarks:
         complain(remark)
     print(f"{arguments.out}: {result.model.trained_on}\n\n{search_text(result.model)}\n\n{_comparison(result)}")
@@ -79,6 +86,20 @@ def _old_model(arguments: argparse.Namespace) -> Model:
     if name not in ("", model.detector.name):
         raise FileError(arguments.model, f"is a model for {model.detector.name}, not for {name}")
     return model
+
+
+def _draw(roc: Roc, target: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(5, 4), layout="constrained")
+    axes = figure.subplots()
+    false, found = [100 * (1 - p.specificity) for p in roc.points], [100 * p.sensitivity for p in roc.points]
+    axes.plot(false, found, ".-", label=roc.title)
+    axes.plot(false[roc.chosen], found[roc.chosen], "s", label=f"Chosen: {roc.points[roc.chosen].threshold:g}")
+    axes.set(xlabel=ROC_AXES[0], ylabel=ROC_AXES[1], ylim=(-3, 103))
+    axes.legend(loc="lower right")
+    with atomic_path(target) as path:
+        figure.savefig(path, format="png", dpi=150)
 
 
 def _comparison(result: Retraining) -> str:

@@ -210,4 +210,5 @@ DETECTOR = Detector(
     },
     scan=TemplateScan,
     refit="reviewer.learning.refits.template:TemplateRefit",
+    question="Did template find spike-wave in this recording?",
 )

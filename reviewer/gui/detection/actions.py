@@ -103,9 +103,9 @@ def _report(context: Context, outcomes: Sequence[Detection | ReviewerError]) -> 
         if isinstance(outcome, ReviewerError):
             notes.append(f"Not run: {str(outcome).rstrip('.')}.")
             continue
-        name = outcome.model.detector.name
+        name, answer = outcome.model.detector.name, outcome.model.detector.answer(len(outcome.events))
         counts.append(f"{name} proposed {len(outcome.events)}")
-        if told := " ".join(filter(None, (*outcome.notes, outcome.model.trained_on))):
+        if told := " ".join(filter(None, (answer, *outcome.notes, outcome.model.trained_on))):
             notes.append(f"{name}: {told}")
     if notes:
         refused = any(isinstance(outcome, ReviewerError) for outcome in outcomes)

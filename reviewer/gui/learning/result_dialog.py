@@ -14,7 +14,7 @@ from reviewer.gui.shell.widgets import Dialog, column, plain_label
 from reviewer.kinds import CONTEXT_KINDS
 from reviewer.learning.library import keep
 from reviewer.learning.provenance import model_text
-from reviewer.learning.refits.contract import Roc
+from reviewer.learning.refits.contract import ROC_AXES, Roc
 from reviewer.learning.retraining import Retraining
 from reviewer.learning.trial import Tested
 from reviewer.learning.wording import basis, figures
@@ -127,7 +127,7 @@ def _curves(result: Retraining, theme: Theme) -> QWidget:
 
 
 def _roc_plot(roc: Roc, theme: Theme) -> QWidget:
-    plot = _plot("Normal seconds marked, % (100 − specificity)", "Seizure seconds marked, % (sensitivity)", theme)
+    plot = _plot(*ROC_AXES, theme)
     false, found = [100 * (1 - point.specificity) for point in roc.points], [100 * p.sensitivity for p in roc.points]
     plot.plot(false, found, name=roc.title, pen=pyqtgraph.mkPen(theme.accent, width=2), symbol="o", symbolSize=5)
     chosen = slice(roc.chosen, roc.chosen + 1)

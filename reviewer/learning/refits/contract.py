@@ -11,6 +11,7 @@ from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 
 M = TypeVar("M")
+ROC_AXES = ("Normal seconds marked, % (100 − specificity)", "Seizure seconds marked, % (sensitivity)")
 
 
 class SearchTable(NamedTuple):

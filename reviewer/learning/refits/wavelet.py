@@ -26,6 +26,8 @@ _SPIKE_GRID = {
     "spike_threshold": (0.002, 0.003, 0.005, 0.008, 0.012, 0.018, 0.027, 0.04, 0.06, 0.09),
     "spike_percent": (4.0, 6.0, 9.0, 12.0, 16.0, 20.0, 26.0, 33.0, 42.0),
 }
+_CONTROL_PIECE_S = 5.0
+"""The paper gives no length. Its check is for events up to this long."""
 _OVERLAP_PERCENT_A_MISTAKE = 10
 """Overlap alone always favours the lowest threshold, so a step must gain a fifth of a percent."""
 
@@ -34,6 +36,19 @@ def objective(tally: Tally) -> float:
     """Equation 6."""
     in_patients = tally.false - tally.false_in_controls
     return 100 * tally.event_share - 100 * tally.normal_share - 0.5 * in_patients - tally.false_in_controls
+
+
+def _control_variance(measured: Mapping[Block, list[Powers]], spike_hz: float) -> float | None:
+    """The mean and three deviations of the spike power's variance, over pieces of the patients with no event."""
+    patients = {block.source.patient for block in measured if block.source.labels.positives}
+    length, variances = round(_CONTROL_PIECE_S * RATE), list[float]()
+    for block, derivations in measured.items():
+        for powers, span in product(derivations, block.normal if block.source.patient not in patients else ()):
+            points = points_in(span, RATE)
+            own = powers.by_hz[spike_hz][max(0, points.start - powers.first) : points.stop - powers.first]
+            pieces = own[: own.size // length * length].reshape(-1, length)
+            variances += pieces[np.isfinite(pieces).all(axis=1)].var(axis=1).tolist()
+    return float(np.mean(variances) + 3 * np.std(variances)) if variances else None
 
 
 class WaveletRefit(Refit[list[Powers]]):
@@ -53,10 +68,13 @@ class WaveletRefit(Refit[list[Powers]]):
             f"and spikes at {chosen.spike_hz:g} Hz over {chosen.spike_threshold:g} "
             f"in {chosen.spike_percent:g}% of an event."
         )
+        if (variance := _control_variance(measured, chosen.spike_hz)) is not None:
+            is_used = bool(chosen.spike_variance)
+            chosen = replace(chosen, spike_variance=min(max(variance, 1e-6), 100.0)) if is_used else chosen
+            summary += f" The controls give a variance threshold of {variance:.2g}"
+            summary += "." if is_used else ", but that check is off."
         figures = [f"{tally.event_share:.1%}", f"{tally.normal_share:.2%}", str(tally.false), f"{objective(tally):.1f}"]
-        table = SearchTable(
-            "The grid's best point", [["Overlap", "Normal EEG marked", "False marks", "Objective"], figures]
-        )
+        table = SearchTable("The grid's best point", [["Overlap", "PERR", "False marks", "Objective"], figures])
         return Fit(replace(self.start, parameters=chosen), summary, (table,))
 
     def _axis(self, name: str) -> list[float]:

@@ -9,13 +9,15 @@ from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.wilson import WilsonScan
 from reviewer.detectors.wilson.stages import deciding_ratios
 from reviewer.learning.blocks import Block
-from reviewer.learning.refits.contract import Fit, Refit, SearchTable
+from reviewer.learning.refits.contract import Fit, Refit, Roc, RocPoint, SearchTable
 from reviewer.learning.refits.search import Strip, axis_with, best_point, points_in
 from reviewer.learning.splits import Needs
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 
 _RATIOS = (1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2.0, 2.2, 2.5, 2.8, 3.2, 3.6, 4.0, 5.0, 6.0, 8.0)
+_MISS_COST = 50
+"""In false marks. Each of those takes a second to reject."""
 _CHANNELS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16)
 
 
@@ -48,12 +50,11 @@ class WilsonRefit(Refit[Floats]):
                 tally = strip.tally(run for run in runs_of(raised, own.bridge_s) if run[1] - run[0] >= own.shortest_s)
                 sensitivity[row, column] = raised[strip.in_event].mean()
                 specificity[row, column] = 1 - raised[strip.in_normal].mean()
-                # A little more for a miss, or marking nothing could tie with a useful detector.
-                mistakes[row, column] = 1.5 * tally.missed + tally.false
+                mistakes[row, column] = _MISS_COST * tally.missed + tally.false
             progress((row + 1) / len(axes[0]))
         row, column = best_point(mistakes + 2 * (2 - sensitivity - specificity), axes, (own.channels, own.ratio))
         channels, ratio = axes[0][row], axes[1][column]
-        points = zip(axes[1], sensitivity[row], specificity[row], strict=True)
+        points = tuple(map(RocPoint, axes[1], sensitivity[row].tolist(), specificity[row].tolist()))
         roc = [[f"{each:g}", f"{found:.1%}", f"{spared:.1%}"] for each, found, spared in points]
         return Fit(
             self.start.with_values({"ratio": ratio, "channels": channels}),
@@ -63,4 +64,5 @@ class WilsonRefit(Refit[Floats]):
                     f"ROC of single seconds, channels = {channels:g}", [["Ratio", "Sensitivity", "Specificity"], *roc]
                 ),
             ),
+            Roc(f"Ratios, with {channels:g} channels", points, column),
         )

@@ -20,7 +20,7 @@ from reviewer.errors import ReviewerError
 from reviewer.learning.fitting.classifiers import fit_classifier
 from reviewer.learning.fitting.examples import WindowExamples, held_out, joined, undersampled, window_examples
 from reviewer.learning.fitting.pursuit import fisher_ranking, fit_pursuit
-from reviewer.learning.fitting.svm import event_rates, fit_svm
+from reviewer.learning.fitting.svm import event_rates, fit_svm, selected_features
 from reviewer.learning.scoring import score_events
 from reviewer.learning.starters import PATIENTS, RECIPES, SEED, build_starters
 from reviewer.progress import Cancelled
@@ -187,3 +187,11 @@ def test_each_shipped_starter_was_made_by_its_recipe(recipe):
     model = stock_model(recipe.detector.name, recipe.preset)
     assert tuple(model.fitted["features"]) == recipe.features
     assert (model.provenance["seed"], model.provenance["patients"]) == (SEED, PATIENTS)
+
+
+def test_selection_passes_over_a_feature_that_repeats_another():
+    rng, seizure = np.random.default_rng(0), np.arange(4000) % 2 == 0
+    strong, weak = 3 * seizure + rng.normal(size=4000), seizure + rng.normal(size=4000)
+    values, zeros = np.column_stack([strong + rng.normal(0, 0.3, 4000), strong, weak]), np.zeros(4000, int)
+    examples = WindowExamples(("copy", "strong", "weak"), 1.0, values, seizure, zeros > 0, zeros, zeros, zeros == 0)
+    assert selected_features(examples, 2) == pytest.approx({"strong": 3, "weak": np.hypot(3, 1)}, abs=0.15)

@@ -32,7 +32,7 @@ class Kinship(NamedTuple):
     """Of one mark."""
 
     is_unlike: bool
-    """It is large enough to tell, and has not the shape of the accepted marks."""
+    """It clearly has another shape than the accepted marks."""
     is_lookalike: bool
     """It matches rejected marks clearly better than accepted ones."""
 
@@ -63,7 +63,7 @@ class CycleSearch(Scan):
         matches = Matches(self._matcher, segment, span)
         own = [matches.sighting(cycle, span) for cycle in self._wanted]
         is_known = sum(cycle.mark_count for cycle in self._wanted) >= _FEWEST_TO_DOUBT
-        is_unlike = is_known and all(each.rise > 1.3 and (each.shape < 0.5 or each.explained < 0.35) for each in own)
+        is_unlike = is_known and all(map(_is_unlike, own))
         return Kinship(is_unlike, self._is_lookalike(matches, span, own))
 
     def evidence(self, window: Span) -> Evidence:
@@ -139,6 +139,12 @@ class CycleSearch(Scan):
         if self._wanted and not any(set(cycle.inputs) <= set(self._matcher.inputs) for cycle in self._wanted):
             return ("The patient's discharge was learned on other channels, and is sought on those they share.",)
         return ()
+
+
+def _is_unlike(sighting: Sighting) -> bool:
+    """Something else repeats in it, or it stands out by something else. Without EEG around it, nobody can tell."""
+    stands_out_otherwise = sighting.rise > 1.3 and sighting.explained < 0.35
+    return sighting.height_around > 0 and (0 < sighting.shape < 0.5 or stands_out_otherwise)
 
 
 def _held(train: Floats, cycle: Cycle) -> Floats:
