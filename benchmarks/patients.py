@@ -10,7 +10,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from functools import cache, partial
 from pathlib import Path
@@ -76,7 +76,7 @@ def first_days(days: Path, sort: str) -> list[Path]:
 
 
 def next_day(days: Path, work: Path) -> str:
-    plans = {
+    plans: dict[str, Callable[[Path], Path | None]] = {
         "As shipped": lambda _day: None,
         "One accepted": lambda day: trained(day, work, 1),
         "Five accepted": lambda day: trained(day, work),

@@ -4,8 +4,9 @@ import pytest
 
 from benchmarks.common import reference_of
 from reviewer.cli.main import main
-from reviewer.detectors.model import read_model
+from reviewer.detectors.model import read_model, stock_model
 from reviewer.detectors.registry import DETECTOR_NAMES
+from reviewer.detectors.windows.features import RHYTHM_FEATURES
 from reviewer.exchange.marks.szcore import read_szcore
 from reviewer.learning.scoring import score_events
 from tests.support import sample, write_noise_edf
@@ -70,3 +71,30 @@ def test_a_model_is_never_written_over_a_recording(tmp_path, capsys):
     path = write_noise_edf(tmp_path / "a.edf", 5)
     assert run("train", path, "--out", path) == 1
     assert "is not a model file" in capsys.readouterr().err
+
+
+def test_a_preset_is_trained_as_it_is_published(tmp_path):
+    out, path = tmp_path / "model.json", reviewed(tmp_path, "l2d_6s_day1", "--complete")
+    assert run("train", path, "--detector", "svm", "--preset", "published", "--out", out) == 0
+    model = read_model(out)
+    assert model.parameters == stock_model("svm", "published").parameters
+    assert len(set(model.fitted["features"]) - set(RHYTHM_FEATURES)) == 10
+    assert run("detect", path, "--model", out, "--set", "derivation=TP7-Fp1") == 0
+    assert run("train", path, "--model", out, "--preset", "published", "--out", out) == 1
+
+
+def test_the_roc_is_drawn_and_never_over_another_file(tmp_path):
+    path = reviewed(tmp_path, "l2d_6s_day1", "--complete")
+    words = ("train", path, "--detector", "wilson", "--out", tmp_path / "model.json", "--roc")
+    assert (run(*words, path), run(*words, tmp_path / "roc.png")) == (1, 0)
+    assert (tmp_path / "roc.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_template_answers_yes_or_no_and_score_counts_the_answers(tmp_path, capsys):
+    for folder, name, answer in (("spliced", "l2d_6s_day2", "Yes"), ("background", "child_00", "No")):
+        assert run("detect", sample(f"eeg/{folder}/{name}.edf"), "--detector", "template", "--out", tmp_path / "a") == 0
+        assert f"in this recording? {answer}." in capsys.readouterr().err
+        (tmp_path / "b").mkdir(exist_ok=True)
+        shutil.copy(sample(f"eeg/{folder}/{name}_events.tsv"), tmp_path / "b")
+    assert run("score", tmp_path / "b", tmp_path / "a") == 0
+    assert "yes for 1 of 1 recordings with seizures, and for 0 of 1 without" in capsys.readouterr().out
