@@ -193,7 +193,7 @@ def test_svm_makes_at_most_one_error_on_a_spliced_second_day_and_no_more_than_be
 
 @pytest.mark.usefixtures("small_grid")
 def test_the_same_labels_and_seed_give_the_same_file():
-    first, again, other = (keep(retrain(material(), stock_model("svm"), seed=seed).model) for seed in (1, 1, 2))
+    first, again, other = (keep(retrain(material(), stock_model("pursuit"), seed=seed).model) for seed in (1, 1, 2))
     assert first == again
     assert read_model(other).fitted != read_model(first).fitted
     assert len(kept_models()[0]) == 2

@@ -26,7 +26,7 @@ def test_measures_of_a_case_worked_by_hand():
     assert score.measures() == pytest.approx(
         {"reference": 3, "found": 2, "missed": 1, "false": 1, "recorded_s": 1800}
         | {"sensitivity": 2 / 3, "precision": 2 / 3, "f1": 2 / 3, "false_per_hour": 2, "overlap": 0.8}
-        | {"onset_error_s": 2, "offset_error_s": 2}
+        | {"onset_error_s": 2, "offset_error_s": 2, "specificity": 1 - 9 / 1775, "perr": 9 / 1800}
     )
 
 

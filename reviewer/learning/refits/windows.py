@@ -31,6 +31,8 @@ from reviewer.spans import Span, total_s
 
 _DRAWN, _DRAWN_SPREAD = 2500, 1.5
 _BACKGROUND_S, _PIECE_S, _SUSPICIOUS = 3600.0, 60.0, -0.9
+_LITTLE_BACKGROUND = 1200
+"""In windows, so 20 minutes."""
 _MOST_SEIZURE = 1500
 _SEARCHED_EVENTS, _SEARCHED_IN_EVENT, _SEARCHED_NORMAL = 30, 4, 1800
 
@@ -104,6 +106,8 @@ class SvmRefit(WindowRefit):
         gamma, cost, *_ = min(search.grid, key=self._rank)
         training = undersampled(examples, fit_svm.NORMAL_PER_SEIZURE, _MOST_SEIZURE, rng)
         fitted = self._fitted(examples, training, partial(fit_rbf_svm, gamma=gamma, cost=cost))
+        if threshold < 0 and examples.labelled.all() and np.count_nonzero(~examples.seizure) < _LITTLE_BACKGROUND:
+            fitted = _warier(fitted, examples, threshold)
         rows = [
             [f"{p.gamma:g}", f"{p.cost:g}", *(f"{v:.1f}" for v in (p.sensitivity_percent, p.false_per_hour, p.penalty))]
             for p in sorted(search.grid, key=self._rank)
@@ -193,6 +197,18 @@ def _starter_examples(starter: Fitted, like: WindowExamples, rng: np.random.Gene
     zeros = np.zeros(seizure.size, int)
     values = np.vstack([support, normal])
     return WindowExamples(like.names, like.step_s, values, seizure, zeros > 0, zeros, zeros, zeros > 0)
+
+
+def _warier(fitted: Fitted, examples: WindowExamples, threshold: float) -> Fitted:
+    """For a machine that has seen little background, with no unlabelled EEG to add.
+
+    A threshold under 0 would give it the empty space between the classes, where unfamiliar EEG falls. So its boundary
+    moves as far to the seizures' side instead, unless that loses one of them.
+    """
+    wary = {**fitted, "bias": fitted["bias"] + 2 * threshold}
+    positive = (Classifier(each, examples.names).decide(examples.values) > threshold for each in (fitted, wary))
+    before, after = (fit_svm.event_rates(examples, own)[0] for own in positive)
+    return wary if after >= before else fitted
 
 
 def _pieces(spans: Sequence[Span]) -> list[Span]:

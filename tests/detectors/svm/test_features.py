@@ -5,7 +5,6 @@ from scipy.signal import freqz
 from scipy.spatial.distance import mahalanobis
 
 from reviewer.detectors.svm.features import (
-    FEATURES,
     NARROW_HZ,
     PAPER_FEATURES,
     WIDE_HZ,
@@ -22,7 +21,7 @@ TIMES_S = np.arange(256) / 128
 
 def features_of(samples_uv, span=Span(10, 20)):  # noqa: B008
     table = SvmFeatures(recording_from_array(samples_uv[None], ["F7-Fp1"], 128), "F7-Fp1").table(span)
-    return dict(zip(FEATURES, table.values.T, strict=True))
+    return dict(zip(SvmFeatures.names, table.values.T, strict=True))
 
 
 def test_the_ten_features_match_a_plain_calculation():
@@ -53,7 +52,7 @@ def test_the_ten_features_match_a_plain_calculation():
         np.var(distances, ddof=1) ** 0.25,
     ]
     assert len(expected) == len(PAPER_FEATURES)
-    assert paper_features(*rows[:, None])[0] == pytest.approx(expected, rel=1e-5)
+    assert paper_features(*rows[:, None])[0] == pytest.approx([*expected, sums[3]], rel=1e-5)
 
 
 @pytest.mark.parametrize("band_hz", [WIDE_HZ, NARROW_HZ])

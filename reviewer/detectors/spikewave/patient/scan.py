@@ -50,7 +50,8 @@ class PatientScan(Scan):
             for event in self.candidates(segment, window.padded(_CONTEXT_S).clipped(segment))
             if event.dropped_by and event.span.overlap_s(window)
         ]
-        return Evidence((*learned, general[0], general[-1]) if learned else general, tuple(dropped))
+        scores = [replace(lane, title="Rules' score") for lane in general if lane.title == "Score"]
+        return Evidence((*learned, *scores) if learned else general, tuple(dropped))
 
     def _checked(self, segment: Span, event: Event) -> Event:
         kinship = self._search.kinship(segment, event.span)
