@@ -12,13 +12,13 @@ from reviewer.batch.workers import (
     BatchJob,
     Workers,
     cause_of,
-    core_count,
     in_processes,
     in_this_process,
     on_dask,
     plain_model,
 )
 from reviewer.detectors.contract import Event
+from reviewer.detectors.other_cores import core_count
 from reviewer.detectors.model import Model
 from reviewer.detectors.parameters import values_of
 from reviewer.detectors.runner import Detection

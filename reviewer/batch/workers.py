@@ -76,7 +76,8 @@ def plain_model(model: Model) -> PlainModel:
     return PlainModel(model.detector.name, model.detector.version, values, model.fitted, model.keeps_shipped)
 
 
-def run_job(job: BatchJob, progress: Progress = no_progress) -> Answer:
+def run_job(job: BatchJob, progress: Progress = no_progress, cores: int | None = 1) -> Answer:
+    """On one core unless told otherwise, since the others have jobs of their own. None is all."""
     answers: list[JobResult | str] = []
     try:
         with open_recording(job.path, layout=job.layout) as opened:
@@ -85,7 +86,8 @@ def run_job(job: BatchJob, progress: Progress = no_progress) -> Answer:
             recording = opened.with_channels(job.channels)
             for number, plain in enumerate(job.models):
                 try:
-                    detection = detect(recording, _model(plain), progress=part_of(progress, number, len(job.models)))
+                    share = part_of(progress, number, len(job.models))
+                    detection = detect(recording, _model(plain), progress=share, cores=cores)
                     answers.append(JobResult(detection.events, detection.notes))
                 except (Cancelled, FileError):
                     raise
@@ -109,7 +111,7 @@ def cause_of(error: Exception, path: Path) -> str:
 
 def in_this_process(jobs: Iterator[BatchJob], watch: Watch) -> Answers:
     for job in jobs:
-        yield job, run_job(job, watch)
+        yield job, run_job(job, watch, cores=None)
 
 
 def _model(plain: PlainModel) -> Model:
@@ -118,10 +120,6 @@ def _model(plain: PlainModel) -> Model:
         raise ReviewerError("the worker has another version of EEG Reviewer")
     model = Model(detector, detector.presets[DEFAULT_PRESET], plain.fitted, keeps_shipped=plain.keeps_shipped)
     return model.with_values(plain.values)
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_processes(jobs: Iterator[BatchJob], watch: Watch, count: int) -> Answers:

@@ -2,11 +2,15 @@
 
 import math
 import statistics
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reviewer.arrays import Floats
 from reviewer.dsp.spectral import fast_length
+
+N = TypeVar("N", bound=np.inexact[Any])
 
 _PIECE_S = 2.0
 # A rhythm repeats after two cycles almost as well as after one, and by chance a little better.
@@ -62,29 +66,39 @@ def running_sum(values: Floats, width: int) -> Floats:
     return total
 
 
-def frame_sums(values: Floats, frame: int) -> Floats:
+def frame_sums(values: NDArray[N], frame: int) -> NDArray[N]:
     """The sum of each `frame` values along the last axis. A matrix product is several times faster than `sum`."""
-    sums: Floats = values.reshape(-1, frame) @ np.ones(frame, values.dtype)
+    sums: NDArray[N] = values.reshape(-1, frame) @ np.ones(frame, values.dtype)
     return sums.reshape(*values.shape[:-1], -1)
 
 
-def levelled(samples: Floats, frame: int, width: int) -> Floats:
-    """Each frame divided by the level of the `width` frames around it, so that one blink cannot outvote many cycles."""
-    levels = np.sqrt(running_sum(frame_sums(samples**2, frame), width) / (frame * width))
-    result: Floats = samples / np.repeat(np.maximum(levels, 1e-3), frame, axis=-1)
-    return result
+def frame_energies(samples: Floats, frame: int) -> Floats:
+    """The sum of squares of each `frame` samples along the last axis."""
+    frames = samples.reshape(*samples.shape[:-1], -1, frame)
+    energies: Floats = np.einsum("...k,...k->...", frames, frames)
+    return energies
 
 
 def running_likeness(samples: Floats, lags: range, frame: int, width: int) -> Floats:
-    """Lag by row by frame: the correlation over `width` frames between half a lag earlier and half a lag later."""
-    count, reach = samples.shape[-1], lags[-1]
-    padded = np.pad(samples, ((0, 0), (reach, reach)))
-    products = np.empty((len(lags), len(samples), count // frame), samples.dtype)
-    product = np.empty(samples.shape, samples.dtype)
-    for number, lag in enumerate(lags):
-        early = reach - lag // 2
-        np.multiply(padded[:, early : early + count], padded[:, early + lag : early + lag + count], out=product)
-        products[number] = frame_sums(product, frame)
-    energies = running_sum(frame_sums(samples**2, frame), width)
-    likeness: Floats = np.clip(running_sum(products, width) / np.maximum(energies, 1e-6), -1, 1)
-    return likeness
+    """Lag by row by frame: the correlation over `width` frames between half a lag earlier and half a lag later.
+
+    Each frame is first divided by its own size, so that one blink cannot outvote many cycles.
+    """
+    rows, count = len(samples), samples.shape[1] // frame
+    spare = max(width // 2, math.ceil(lags[-1] / 2 / frame))
+    # Frames run along the last axis, all rows in one line with silence between them: NumPy is quick on long lines.
+    line = np.zeros((frame, rows, count + spare), samples.dtype)
+    line[:, :, :count] = samples.reshape(rows, count, frame).transpose(2, 0, 1)
+    line = line.reshape(frame, -1)
+    energies = np.einsum("kn,kn->n", line, line)
+    scales = 1 / np.maximum(np.sqrt(energies / frame), 1e-3)
+    padded = np.zeros((frame, line.shape[1] + 2 * spare), samples.dtype)
+    np.multiply(line, scales, out=padded[:, spare:-spare])
+    shifted = np.concatenate([padded[:, shift : shift + line.shape[1]] for shift in range(2 * spare + 1)])
+    products = np.empty((len(lags), line.shape[1]), samples.dtype)
+    for product, lag in zip(products, lags, strict=True):
+        early = spare * frame - lag // 2
+        np.einsum("kn,kn->n", shifted[early : early + frame], shifted[early + lag : early + lag + frame], out=product)
+    likeness = running_sum(products, width)
+    likeness /= np.maximum(running_sum(energies * scales**2, width), 1e-6)
+    return likeness.clip(-1, 1, out=likeness).reshape(len(lags), rows, -1)[..., :count]

@@ -121,15 +121,17 @@ class Deriver:
         return self._paths[sfreq, origin]
 
 
-def read_derivations(recording: Recording, derivations: Sequence[Derivation], wanted: range) -> Floats:
+def read_derivations(
+    recording: Recording, derivations: Sequence[Derivation], wanted: range, *, single: bool = False
+) -> Floats:
     """Derivations of one rate by sample index, one row each, reading every channel once."""
     indices = sorted({index for derivation in derivations for index, _ in derivation.terms})
-    samples = recording.read_samples(indices, wanted)
+    samples = recording.read_samples(indices, wanted, single=single)
     rows = {index: row for row, index in enumerate(indices)}
     if [derivation.terms for derivation in derivations] == [((index, 1.0),) for index in indices]:
         return samples
     # Not a matrix product: there, a NaN channel would spoil derivations that do not use it.
-    result = np.empty((len(derivations), len(wanted)))
+    result = np.empty((len(derivations), len(wanted)), samples.dtype)
     for total, derivation in zip(result, derivations, strict=True):
         (minus, least), *rest = sorted(derivation.terms, key=lambda term: term[1])
         if least == -1 and [weight for _, weight in rest] == [1]:
@@ -151,14 +153,20 @@ def _average_the_rest(total: Floats, terms: Sequence[tuple[Floats, float]]) -> N
 
 
 def read_extended(
-    recording: Recording, derivations: Sequence[Derivation], segment: Span, wanted: range, *, mode: str = "edge"
+    recording: Recording,
+    derivations: Sequence[Derivation],
+    segment: Span,
+    wanted: range,
+    *,
+    mode: str = "edge",
+    single: bool = False,
 ) -> Floats:
     """As `read_derivations`, but never looking outside `segment`: beyond it the signal goes on by `np.pad`'s `mode`."""
     filled = recording.sample_range(segment, derivations[0].sfreq)
     first, stop = max(wanted.start, filled.start), min(wanted.stop, filled.stop)
     if first >= stop:
         return np.full((len(derivations), len(wanted)), np.nan)
-    samples = read_derivations(recording, derivations, range(first, stop))
+    samples = read_derivations(recording, derivations, range(first, stop), single=single)
     if stop - first == len(wanted):
         return samples
     padded: Floats = np.pad(samples, ((0, 0), (first - wanted.start, wanted.stop - stop)), mode)  # type: ignore[call-overload]

@@ -103,8 +103,9 @@ class Recording:
         first = round(segment.start_s * sfreq)
         return range(first, first + round(segment.duration_s * sfreq))
 
-    def read_samples(self, indices: Sequence[int], wanted: range) -> Floats:
-        """Channels of equal rate by sample index; NaN wherever nothing was recorded."""
+    def read_samples(self, indices: Sequence[int], wanted: range, *, single: bool = False) -> Floats:
+        """Channels of equal rate by sample index; NaN wherever nothing was recorded. `single` allows float32."""
+        read = self.source.read_single if single else self.source.read
         sfreq = self.channels[indices[0]].sfreq
         if any(self.channels[index].sfreq != sfreq for index in indices):
             raise ValueError("channels of different rates cannot be read together")
@@ -115,7 +116,7 @@ class Recording:
             first, stop = max(wanted.start, filled.start), min(wanted.stop, filled.stop)
             if first < stop:
                 stored = round(self._recorded_before_s[number] * sfreq) + first - filled.start
-                piece = self.source.read(indices, stored, stop - first)
+                piece = read(indices, stored, stop - first)
                 pieces.append((first - wanted.start, piece if (scales == 1).all() else piece * scales))
         if len(pieces) == 1 and pieces[0][1].shape[1] == len(wanted):
             return pieces[0][1]

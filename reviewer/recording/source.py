@@ -39,6 +39,10 @@ class Source(ABC):
     def read(self, indices: Sequence[int], first: int, count: int) -> Floats:
         """A new float64 array, one row a channel. The channels have one rate and the range exists."""
 
+    def read_single(self, indices: Sequence[int], first: int, count: int) -> Floats:
+        """As `read`, but in single precision if that is quicker and loses nothing that was stored."""
+        return self.read(indices, first, count)
+
     @abstractmethod
     def annotations(self) -> Sequence[Annotation]: ...
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reviewer.dsp.cycles import levelled, likeness_by_lag, repetition, running_likeness
+from reviewer.dsp.cycles import likeness_by_lag, repetition, running_likeness
 
 
 def test_likeness_by_lag_equals_the_sums_written_out():
@@ -11,17 +11,15 @@ def test_likeness_by_lag_equals_the_sums_written_out():
     assert likeness_by_lag(samples, 60) == pytest.approx([2 * a @ b / (a @ a + b @ b) for a, b in pairs])
 
 
-def test_running_likeness_equals_the_sums_written_out():
-    samples = np.random.default_rng(1).normal(size=(2, 160))
-    likeness = running_likeness(samples, range(6, 10), frame=16, width=3)
-    x, middle = samples[1], np.arange(64, 112)
-    expected = [x[middle - lag // 2] @ x[middle - lag // 2 + lag] / (x[middle] @ x[middle]) for lag in range(6, 10)]
-    assert likeness[:, 1, 5] == pytest.approx(expected)
-
-
-def test_levelled_frames_are_equally_large():
-    samples = np.random.default_rng(2).normal(size=(1, 64)) * np.repeat([1, 100, 5, 30], 16)
-    assert (levelled(samples, 16, 1).reshape(4, 16) ** 2).mean(axis=1) == pytest.approx(1)
+@pytest.mark.parametrize(("lags", "frame"), [(range(6, 10), 5), (range(5, 36), 0), (range(5, 36), 9)])
+def test_running_likeness_equals_the_sums_written_out(lags, frame):
+    samples = np.random.default_rng(1).normal(size=(3, 160)) * np.repeat([1, 100, 5, 30, 2] * 2, 16)
+    likeness = running_likeness(samples, lags, frame=16, width=3)
+    frames = samples[1].reshape(10, 16)
+    x = np.pad((frames / np.sqrt((frames**2).mean(axis=1, keepdims=True))).ravel(), 64)
+    middle = 64 + np.arange(16 * max(frame - 1, 0), 16 * min(frame + 2, 10))
+    expected = [x[middle - lag // 2] @ x[middle - lag // 2 + lag] / (x[middle] @ x[middle]) for lag in lags]
+    assert likeness[:, 1, frame] == pytest.approx(expected, abs=0.1 if frame in (0, 9) else 1e-9)
 
 
 @pytest.mark.parametrize("frequency_hz", [2.3, 3.07, 4.8])

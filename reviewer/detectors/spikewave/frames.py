@@ -7,18 +7,21 @@ import numpy as np
 
 from reviewer.arrays import Floats, Integers
 from reviewer.detectors.background import FLAT_UV
+from reviewer.detectors.contract import MOST_PREPARED, PREPARED_S
 from reviewer.detectors.spikewave.leads import choose_leads
-from reviewer.dsp.conditioning import Conditioner, butterworth_gain
-from reviewer.dsp.cycles import frame_sums, levelled, running_likeness
+from reviewer.dsp.conditioning import BLOCK_S, Conditioner, butterworth_gain
+from reviewer.dsp.cycles import frame_energies, running_likeness
 from reviewer.dsp.tiles import Tiles
-from reviewer.recording.recording import Recording
+from reviewer.recording.recording import Recording, first_sample_at
 from reviewer.spans import Span
 
 SFREQ = 128
 FRAME_RATE = 4
 FRAME = SFREQ // FRAME_RATE
 
-_TILE_S, _MARGIN_S = 120, 4
+_MARGIN_S = 4
+_TILE_S = BLOCK_S - 2 * _MARGIN_S
+_TILES_KEPT = (MOST_PREPARED + 10) * PREPARED_S // _TILE_S
 _HALF_SFREQ, _HALF_FRAME = SFREQ // 2, FRAME // 2
 # In samples at 64 Hz: 13 to 5.8 Hz, then 5.3 to 1.8 Hz.
 _FAST_LAGS, _CYCLE_LAGS = range(5, 12), range(12, 36)
@@ -60,9 +63,10 @@ class Frames:
 class FrameReader:
     def __init__(self, recording: Recording) -> None:
         self.leads = choose_leads(recording.channels)
-        self._conditioner = Conditioner(recording, [lead.derivation for lead in self.leads], SFREQ, _response)
-        self._tiles = Tiles(self._compute, _TILE_S * FRAME_RATE, keep=48)
-        bins_hz = np.fft.rfftfreq((_TILE_S + 2 * _MARGIN_S) * _HALF_SFREQ, 1 / _HALF_SFREQ)
+        derivations = [lead.derivation for lead in self.leads]
+        self._conditioner = Conditioner(recording, derivations, SFREQ, _response, _MARGIN_S, spectra_kept=_TILES_KEPT)
+        self._tiles = Tiles(self._compute, _TILE_S * FRAME_RATE, keep=_TILES_KEPT)
+        bins_hz = np.fft.rfftfreq(BLOCK_S * _HALF_SFREQ, 1 / _HALF_SFREQ)
         gains = np.array([gain(bins_hz) * 2 * (bins_hz.size - 1) for gain in (complex_gain, wave_gain, spike_gain)])
         self._gains = np.where(gains > 1e-9, gains, 0).astype(np.float32)
 
@@ -78,23 +82,28 @@ class FrameReader:
 
     def _compute(self, segment: Span, frames: range) -> Floats:
         margin = _MARGIN_S * FRAME_RATE
-        samples = self.samples(segment, range((frames.start - margin) * FRAME, (frames.stop + margin) * FRAME))
-        dead = frame_sums(samples**2, FRAME) < FRAME * FLAT_UV**2
-        # With any other `norm`, NumPy transforms in double precision and takes twice as long.
-        spectrum = np.fft.rfft(samples, norm="forward")[:, : self._gains.shape[1]]
-        whole, waves, spikes = (np.fft.irfft(spectrum * gain) for gain in self._gains)
-        lags = range(_FAST_LAGS.start, _CYCLE_LAGS.stop)
-        by_lag = running_likeness(levelled(whole, _HALF_FRAME, 1), lags, _HALF_FRAME, _LIKENESS_FRAMES)
+        spectrum, missing, _ = self._conditioner.block(segment, frames.start // FRAME_RATE)
+        shared = spectrum[:, : self._gains.shape[1]] * self._gains[:, None]
+        bands = np.fft.irfft(shared.reshape(-1, shared.shape[2])).reshape(3, len(self.leads), -1)
+        first = (frames.start - margin) * _HALF_FRAME
+        start, stop = (max(0, first_sample_at(time_s, _HALF_SFREQ) - first) for time_s in segment)
+        bands[..., :start] = bands[..., stop:] = 0
+        if missing is not None:
+            bands[:, missing[:, ::2]] = 0
+        sizes_uv = np.sqrt(frame_energies(bands, _HALF_FRAME) / _HALF_FRAME)
+        dead = sizes_uv[0] < FLAT_UV
+        by_lag = running_likeness(bands[0], range(_FAST_LAGS.start, _CYCLE_LAGS.stop), _HALF_FRAME, _LIKENESS_FRAMES)
         # Alpha and spindles also repeat after a third of a second, but they do so sooner as well.
         sooner = np.maximum(by_lag[: len(_FAST_LAGS)].max(axis=0) - _CHANCE_LIKENESS, 0)
-        by_lag = np.maximum(by_lag[len(_FAST_LAGS) :] - sooner, 0) * ~dead
+        by_lag = by_lag[len(_FAST_LAGS) :] - np.where(dead, 1, sooner)
+        np.maximum(by_lag, 0, out=by_lag)
         support = np.einsum("lcf,lcf->lf", by_lag, by_lag)
         best = _fundamental(support)
         likeness = np.take_along_axis(by_lag, best[None, None], axis=0)[0]
         voters = np.maximum(1, ((~dead).sum(axis=0) + 1) // 2)
         rhythm = np.take_along_axis(np.cumsum(np.sort(likeness, axis=0)[::-1], axis=0), voters[None] - 1, 0) / voters
-        by_lead = [likeness, *(np.sqrt(frame_sums(band**2, _HALF_FRAME) / _HALF_FRAME) for band in (waves, spikes))]
-        log_sizes = np.log(np.where(dead, 1, np.add(by_lead[1:], 1e-6))).sum(axis=1)
+        by_lead = [likeness, *sizes_uv[1:]]
+        log_sizes = np.log(np.where(dead, 1, sizes_uv[1:] + 1e-6)).sum(axis=1)
         by_frame = [
             log_sizes / np.where(dead.all(axis=0), np.nan, (~dead).sum(axis=0)),
             rhythm,

@@ -1,17 +1,17 @@
 """Which stretches are worth a closer look: the rhythmic ones, and those with large spikes and waves together."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from reviewer.arrays import Booleans, Floats
 from reviewer.detectors.background import lower_quartiles
 from reviewer.detectors.intervals import runs_of
-from reviewer.detectors.spikewave.frames import FRAME_RATE, FrameReader, frames_in
-from reviewer.detectors.spikewave.stretch import AROUND, LEAST_BACKGROUND, RHYTHMIC, middle
-from reviewer.dsp.cycles import running_sum
-from reviewer.spans import Span
+from reviewer.detectors.spikewave.frames import FRAME, FRAME_RATE, FrameReader, frames_in
+from reviewer.detectors.spikewave.stretch import AROUND, LEAST_BACKGROUND, RHYTHMIC, Stretch, medians
+from reviewer.dsp.cycles import frame_sums, running_sum
+from reviewer.spans import Span, hull
 
 LEAST_RHYTHM = 0.3
 SHORTEST_S = 1.0
@@ -25,6 +25,7 @@ _STEP = 5 * FRAME_RATE
 _LONGEST_WHOLE_S, _AROUND_ENDLESS_S = 1800, 120
 _CHANCE_RHYTHM = 0.25
 _LEAST_PROMISE = 0.3
+_SCREENED_S, _FAINT_RHYTHM, _CHANCE_PULL = 2.0, 0.41, 0.75
 
 
 def rhythmic_spans(reader: FrameReader, segment: Span, window: Span) -> list[Span]:
@@ -76,16 +77,38 @@ def _spans(holds: Callable[[range], Booleans], window: Span, falter: int, shorte
     ]
 
 
-def is_promising(reader: FrameReader, segment: Span, span: Span) -> bool:
+def promising(reader: FrameReader, segment: Span, spans: Sequence[Span]) -> list[Span]:
     """Ordinary EEG is faintly rhythmic hundreds of times an hour. The fainter or briefer, the larger it must be."""
-    inside = frames_in(span)
-    frames = reader.frames(segment, range(inside.start - AROUND, inside.stop + AROUND))
-    sizes, own = frames.log_waves + frames.log_spikes, slice(AROUND, -AROUND)
-    known = np.isfinite(sizes)
-    quiet = known & (frames.rhythm < RHYTHMIC)
-    quiet[own] = False
-    if np.count_nonzero(quiet) < LEAST_BACKGROUND:
+    if not spans:
+        return []
+    wanted = frames_in(hull(spans))
+    frames = reader.frames(segment, range(wanted.start - AROUND, wanted.stop + AROUND))
+    sizes = frames.log_waves + frames.log_spikes
+    quiet = np.where(frames.rhythm < RHYTHMIC, sizes, np.nan)
+    surplus = np.maximum(frames.rhythm - _CHANCE_RHYTHM, 0)
+    firsts, stops = (np.round(np.array(spans) * FRAME_RATE).astype(int) - wanted.start + AROUND).T
+    reach = np.arange(AROUND)
+    around = np.hstack([quiet[firsts[:, None] - 1 - reach], quiet[stops[:, None] + reach]])
+    counts, backgrounds = np.isfinite(around).sum(axis=1), medians(around)
+
+    def is_promising(first: int, stop: int, background: float) -> bool:
+        own = [size for size in np.sort(sizes[first:stop]).tolist() if not math.isnan(size)] or [0.0]
+        # The upper quartile, since a discharge may be only the end of a long run of delta.
+        growth = math.expm1(own[3 * len(own) // 4] - background)
+        return growth > 0 and float(surplus[first:stop].sum()) / FRAME_RATE * growth > _LEAST_PROMISE
+
+    each = zip(spans, counts, firsts.tolist(), stops.tolist(), backgrounds.tolist(), strict=True)
+    return [span for span, count, *rest in each if count < LEAST_BACKGROUND or is_promising(*rest)]
+
+
+def may_hold_spikes(stretch: Stretch) -> bool:
+    """False for a faint rhythm whose fast activity follows the waves no better than chance, in any part of it."""
+    if stretch.span.duration_s < _SCREENED_S or stretch.frames.rhythm[stretch.inside].mean() >= _FAINT_RHYTHM:
         return True
-    # The upper quartile, since a discharge may be only the end of a long run of delta.
-    growth = math.expm1(middle(sizes[own][known[own]], 0.75) - middle(sizes[quiet]))
-    return float(np.maximum(frames.rhythm[own] - _CHANCE_RHYTHM, 0).sum()) / FRAME_RATE * growth > _LEAST_PROMISE
+    energy, waves = stretch.spikes[:, stretch.core] ** 2, stretch.waves[:, stretch.core]
+    levels = running_sum(frame_sums(energy, FRAME), _SMOOTHING) / _SMOOTHING
+    pulls = frame_sums(energy * waves / (np.abs(waves) + 1e-9), FRAME) / (levels + 1e-9)
+    totals = np.cumsum(np.hstack([pulls[:, :1] * 0, pulls]), axis=1)
+    widths = {min(width, pulls.shape[1]) for width in (2 * FRAME_RATE, 4 * FRAME_RATE, pulls.shape[1])}
+    squares = (np.abs(totals[:, width:] - totals[:, :-width]) ** 2 / width for width in widths)
+    return any(square.mean(axis=0).max() > _CHANCE_PULL**2 for square in squares)

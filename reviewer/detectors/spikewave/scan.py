@@ -15,7 +15,14 @@ from reviewer.detectors.spikewave.features import FEWEST_A_SIDE, Features, featu
 from reviewer.detectors.spikewave.frames import FRAME_RATE, FrameReader, Frames, frames_in
 from reviewer.detectors.spikewave.joining import Part, joined
 from reviewer.detectors.spikewave.naming import kind_of, kind_of_rhythm
-from reviewer.detectors.spikewave.proposals import LEAST_RHYTHM, SHORTEST_S, is_promising, large_spans, rhythmic_spans
+from reviewer.detectors.spikewave.proposals import (
+    LEAST_RHYTHM,
+    SHORTEST_S,
+    large_spans,
+    may_hold_spikes,
+    promising,
+    rhythmic_spans,
+)
 from reviewer.detectors.spikewave.score import STOCK_WEIGHTS, Weights, ruled_out
 from reviewer.detectors.spikewave.settings import SpikeWaveParameters
 from reviewer.detectors.spikewave.stretch import Stretch, medians
@@ -61,7 +68,8 @@ class SpikeWaveScan(Scan):
 
     def examined(self, segment: Span, window: Span) -> list[Candidate]:
         """Every promising rhythm with its features, before any verdict: what the coefficients are fitted on."""
-        found = [self._examine(segment, span) for span in rhythmic_spans(self._reader, segment, window)]
+        spans = promising(self._reader, segment, rhythmic_spans(self._reader, segment, window))
+        found = [self._examine(segment, span) for span in spans]
         return [candidate for candidate in chain(*found) if candidate.span.overlap_s(window)]
 
     def candidates(self, segment: Span, window: Span) -> list[Event]:
@@ -92,7 +100,7 @@ class SpikeWaveScan(Scan):
         return Evidence(lanes, tuple(event for event in events if event.dropped_by))
 
     def _compute_candidates(self, segment: Span, rhythmic: Span) -> list[Candidate]:
-        if not is_promising(self._reader, segment, rhythmic):
+        if not may_hold_spikes(Stretch(self._reader, segment, rhythmic)):
             return []
         around = Stretch(self._reader, segment, rhythmic, REACH_S + 1)
         spans = [span.clipped(segment) for span in discharge_spans(around)]

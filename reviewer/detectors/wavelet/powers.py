@@ -13,7 +13,7 @@ from reviewer.detectors.background import FLAT_UV, lower_quartiles
 from reviewer.detectors.channel_choice import choose_derivations
 from reviewer.detectors.wavelet.settings import BUFFER, RECORD
 from reviewer.dsp.conditioning import Conditioner, butterworth_gain
-from reviewer.dsp.cycles import levelled, running_likeness
+from reviewer.dsp.cycles import running_likeness
 from reviewer.dsp.morlet import morlet_power
 from reviewer.dsp.tiles import Tiles
 from reviewer.recording.recording import Recording, first_sample_at
@@ -145,7 +145,7 @@ def _response(bins_hz: Floats) -> Floats:
 def _rhythm(samples: Floats) -> Floats:
     """Most of the sample 30 ms earlier is taken off, so that spikes count as much as waves, and blinks for little."""
     change = (samples[::2] - 0.8 * np.roll(samples[::2], 2))[None]
-    likeness = running_likeness(levelled(change, _FRAME, 1), _CYCLE_LAGS, _FRAME, _RHYTHM_FRAMES)
+    likeness = running_likeness(change, _CYCLE_LAGS, _FRAME, _RHYTHM_FRAMES)
     return np.repeat(likeness.max(axis=0)[0], _FRAME)
 
 

@@ -60,9 +60,16 @@ class EdfSource(Source):
         self._file.close()
 
     def read(self, indices: Sequence[int], first: int, count: int) -> Floats:
+        return self._physical(indices, first, count, np.float64)
+
+    def read_single(self, indices: Sequence[int], first: int, count: int) -> Floats:
+        return self._physical(indices, first, count, np.float32 if self.header.bytes_per_sample == 2 else np.float64)
+
+    def _physical(self, indices: Sequence[int], first: int, count: int, precision: type[np.floating]) -> Floats:
         signals = [self.signals[index] for index in indices]
-        samples: Floats = self.read_digital(indices, first, count) * np.array([[signal.gain] for signal in signals])
-        samples += np.array([[signal.baseline] for signal in signals])
+        samples: Floats = self.read_digital(indices, first, count).astype(precision)
+        samples *= np.array([[signal.gain] for signal in signals], precision)
+        samples += np.array([[signal.baseline] for signal in signals], precision)
         return samples
 
     def read_digital(self, indices: Sequence[int], first: int, count: int) -> Integers:
