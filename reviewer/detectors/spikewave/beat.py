@@ -6,9 +6,9 @@ import numpy as np
 
 from reviewer.arrays import Complexes, Floats, Integers
 from reviewer.detectors.spikewave.frames import FRAME, SFREQ
-from reviewer.detectors.spikewave.stretch import Gain, Stretch, bell, gain_of, medians
+from reviewer.detectors.spikewave.stretch import Stretch, bell, gain_of, medians
 from reviewer.dsp.conditioning import butterworth_gain
-from reviewer.dsp.cycles import frame_sums, running_sum
+from reviewer.dsp.cycles import frame_energies, running_sum
 
 _FAST_HZ = (9, 28)
 WAVE_HARMONICS = range(1, 4)
@@ -27,9 +27,9 @@ class Beat:
         self._stretch = stretch
         frequency_hz = stretch.frequency_hz
         self.fast_harmonics = range(math.ceil(_FAST_HZ[0] / frequency_hz), int(_FAST_HZ[1] / frequency_hz) + 1)
-        self.slow = self._whitened(_slow_gain)
-        """Mixtures of the leads below 8 Hz, uncorrelated and of like size."""
-        self.fast = self._whitened(_fast_gain)
+        bands = capped(stretch.in_bands((_slow_gain, _fast_gain), stretch.live), stretch.core)
+        self.slow, self.fast = _whitened(bands.reshape(2, stretch.live.size, -1), stretch.core)
+        """Mixtures of the leads below 8 Hz and above, uncorrelated and of like size."""
         self.wave_phase = self._wave_phase()
         """Radians, unwrapped, from the slow waves alone."""
         self.phase = self._corrected(self.wave_phase)
@@ -41,15 +41,6 @@ class Beat:
         products = rows[:, None, part] * _turning(self.phase[part], harmonics)
         sums = np.add.reduceat(products, bounds[:-1] - bounds[0], axis=2)
         return np.asarray(sums / np.diff(bounds), np.complex64).transpose(2, 0, 1)
-
-    def _whitened(self, gain: Gain) -> Floats:
-        core = self._stretch.core
-        rows = capped(self._stretch.filtered(gain, self._stretch.live), core)
-        covariance = rows[:, core] @ rows[:, core].T / (core.stop - core.start)
-        scales = 1 / np.sqrt(np.diag(covariance) + _TINY)
-        powers, axes = np.linalg.eigh(covariance * scales * scales[:, None])
-        whitened: Floats = (axes / np.sqrt(powers + _LOADING)).T * scales @ rows
-        return whitened
 
     def _wave_phase(self) -> Floats:
         """Of the mixture that repeats best after one cycle: periodic component analysis."""
@@ -77,11 +68,21 @@ class Beat:
         return np.maximum.accumulate(phase)
 
 
+def _whitened(bands: Floats, core: slice) -> Floats:
+    """Band by lead by sample."""
+    covariances = bands[..., core] @ bands[..., core].mT / (core.stop - core.start)
+    scales = 1 / np.sqrt(covariances.diagonal(axis1=1, axis2=2)[:, None] + _TINY)
+    powers, axes = np.linalg.eigh(covariances * scales * scales.mT)
+    whitened: Floats = (axes / np.sqrt(powers[:, None] + _LOADING)).mT * scales @ bands
+    return whitened
+
+
 def capped(rows: Floats, core: slice) -> Floats:
     """Each row turned down wherever it is larger than usual in `core`, so that a blink or a pop counts as one cycle."""
-    energies = running_sum(frame_sums(rows**2, FRAME), 3)
+    energies = running_sum(frame_energies(rows, FRAME), 3)
     usual = medians(energies[:, core.start // FRAME : core.stop // FRAME])[:, None] + _TINY
-    result: Floats = rows / np.repeat(np.sqrt(np.maximum(1, energies / usual)), FRAME, axis=1)
+    shares = np.sqrt(usual / np.maximum(usual, energies))
+    result: Floats = (rows.reshape(len(rows), -1, FRAME) * shares[..., None]).reshape(rows.shape)
     return result
 
 

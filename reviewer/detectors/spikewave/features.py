@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reviewer.arrays import Complexes, Floats
-from reviewer.detectors.spikewave.averaging import shared_by_cycles
+from reviewer.detectors.spikewave.averaging import Shared, shared_by_cycles
 from reviewer.detectors.spikewave.beat import capped
 from reviewer.detectors.spikewave.frames import SFREQ, wave_gain
 from reviewer.detectors.spikewave.leads import FOREHEAD, FRONTAL
@@ -18,6 +18,7 @@ from reviewer.dsp.spectral import fast_length
 
 FEWEST_A_SIDE = 2
 """With one lead a side, a loose electrode cannot be told from a focal seizure."""
+FREQUENCY_HZ, LEAST_SPIKE_SIZE = (2.2, 5.5), 0.06
 
 _JUST_BEFORE_S = 4.0
 _PIECE = 5 * SFREQ // 4
@@ -70,18 +71,22 @@ class Features(NamedTuple):
 def features_of(stretch: Stretch) -> Features:
     frames, core = stretch.frames, stretch.core
     spikes = stretch.spikes[:, core]
-    waves = stretch.filtered(wave_gain)[:, core]
-    muscle = stretch.filtered(_muscle_gain)[:, core]
-    samples, rate_hz = capped(stretch.filtered(trace_gain), core)[:, core], stretch.frequency_hz
+    waves, muscle, traces = np.split(stretch.in_bands((wave_gain, _muscle_gain, trace_gain), stretch.best), 3)
+    waves, muscle = waves[:, core], muscle[:, core]
+    samples, rate_hz = capped(traces, core)[:, core], stretch.frequency_hz
     spike_size = _sizes(spikes)
     spike_rise = stretch.rise(frames.spikes_uv)
     new_share = 1.0 if spike_rise is None else math.sqrt(max(_LEAST_NEW_ENERGY, 1 - spike_rise**-2))
+    size = new_share * typical(spike_size / _sizes(waves))
+    frequency_hz = float(stretch.frequencies_hz[3 * stretch.frequencies_hz.size // 4])
+    # Laying the cycles on each other takes longest, and cannot save a stretch that fails these conditions.
+    worth_averaging = size >= LEAST_SPIKE_SIZE and FREQUENCY_HZ[0] <= frequency_hz <= FREQUENCY_HZ[1]
     return Features(
         rhythm=float(frames.rhythm[stretch.inside].mean()),
         locking=float(np.abs(spike_pull(spikes**2, stretch.waves[:, core])).mean()),
-        **shared_by_cycles(stretch)._asdict(),
+        **(shared_by_cycles(stretch) if worth_averaging else Shared())._asdict(),
         spike_likeness=_repeating(spikes, stretch.frequency_hz),
-        spike_size=new_share * typical(spike_size / _sizes(waves)),
+        spike_size=size,
         cusp=cusp(spikes, stretch.waves[:, core]),
         wave_share=power_shares(samples, (0.7 * rate_hz, 1.35 * rate_hz, SFREQ))[0],
         smoothness=smoothness(samples),
@@ -92,7 +97,7 @@ def features_of(stretch: Stretch) -> Features:
         symmetry=_symmetry(stretch),
         eyes=eyes(stretch),
         duration_s=stretch.span.duration_s,
-        frequency_hz=float(stretch.frequencies_hz[3 * stretch.frequencies_hz.size // 4]),
+        frequency_hz=frequency_hz,
         reference_only=reference_only(stretch),
     )
 

@@ -1,7 +1,7 @@
 """Which stretches are worth a closer look: the rhythmic ones, and those with large spikes and waves together."""
 
-import math
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -85,20 +85,17 @@ def promising(reader: FrameReader, segment: Span, spans: Sequence[Span]) -> list
     frames = reader.frames(segment, range(wanted.start - AROUND, wanted.stop + AROUND))
     sizes = frames.log_waves + frames.log_spikes
     quiet = np.where(frames.rhythm < RHYTHMIC, sizes, np.nan)
-    surplus = np.maximum(frames.rhythm - _CHANCE_RHYTHM, 0)
     firsts, stops = (np.round(np.array(spans) * FRAME_RATE).astype(int) - wanted.start + AROUND).T
     reach = np.arange(AROUND)
     around = np.hstack([quiet[firsts[:, None] - 1 - reach], quiet[stops[:, None] + reach]])
-    counts, backgrounds = np.isfinite(around).sum(axis=1), medians(around)
-
-    def is_promising(first: int, stop: int, background: float) -> bool:
-        own = [size for size in np.sort(sizes[first:stop]).tolist() if not math.isnan(size)] or [0.0]
-        # The upper quartile, since a discharge may be only the end of a long run of delta.
-        growth = math.expm1(own[3 * len(own) // 4] - background)
-        return growth > 0 and float(surplus[first:stop].sum()) / FRAME_RATE * growth > _LEAST_PROMISE
-
-    each = zip(spans, counts, firsts.tolist(), stops.tolist(), backgrounds.tolist(), strict=True)
-    return [span for span, count, *rest in each if count < LEAST_BACKGROUND or is_promising(*rest)]
+    places = firsts[:, None] + np.arange((stops - firsts).max())
+    inside = places < stops[:, None]
+    own = np.sort(np.where(inside, sizes.take(places, mode="clip"), np.nan))
+    # The upper quartile, since a discharge may be only the end of a long run of delta.
+    growths = np.expm1(own[np.arange(len(own)), 3 * np.isfinite(own).sum(axis=1) // 4] - medians(around))
+    surplus = np.maximum(frames.rhythm - _CHANCE_RHYTHM, 0).take(places, mode="clip").sum(axis=1, where=inside)
+    kept = (np.isfinite(around).sum(axis=1) < LEAST_BACKGROUND) | (surplus / FRAME_RATE * growths > _LEAST_PROMISE)
+    return list(compress(spans, kept))
 
 
 def may_hold_spikes(stretch: Stretch) -> bool:

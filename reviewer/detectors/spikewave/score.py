@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from reviewer.detectors.contract import Fitted
-from reviewer.detectors.spikewave.features import Features
+from reviewer.detectors.spikewave.features import FREQUENCY_HZ, LEAST_SPIKE_SIZE, Features
 from reviewer.errors import ReviewerError
 
 
@@ -44,8 +44,7 @@ TERMS = {
     "duration_s": Term(1.0, 5.0, True, "too brief"),
 }
 _UNKNOWN = 0.7
-_FREQUENCY_HZ = (2.2, 5.5)
-_LEAST_CERTAINTY, _LEAST_SPIKE_SIZE = 4.0, 0.06
+_LEAST_CERTAINTY = 4.0
 _LEAST_LOCKING, _LEAST_SHARPNESS = 0.15, 0.02
 _LEAST_SYMMETRY = 0.4
 _MOST_MUSCLE, _CHANCE_SPIKE_LIKENESS = 0.8, 0.45
@@ -73,12 +72,12 @@ def scaled(term: Term, value: float | None) -> float:
 
 def ruled_out(features: Features) -> tuple[str, str] | None:
     """The condition that fails and its measured value, whatever the coefficients are."""
-    low_hz, high_hz = _FREQUENCY_HZ
+    low_hz, high_hz = FREQUENCY_HZ
     if not low_hz <= features.frequency_hz <= high_hz:
         check = "too slow" if features.frequency_hz < low_hz else "too fast"
         return check, f"its faster cycles run at {features.frequency_hz:.1f} Hz ({low_hz:g} to {high_hz:g} needed)"
-    if features.spike_size < _LEAST_SPIKE_SIZE:
-        return "no spikes", f"spikes are {features.spike_size:.0%} of the waves' size ({_LEAST_SPIKE_SIZE:.0%} needed)"
+    if features.spike_size < LEAST_SPIKE_SIZE:
+        return "no spikes", f"spikes are {features.spike_size:.0%} of the waves' size ({LEAST_SPIKE_SIZE:.0%} needed)"
     if features.spike_certainty < _LEAST_CERTAINTY:
         certainty = f"certainty {features.spike_certainty:.1f}, {_LEAST_CERTAINTY:g} needed"
         return TERMS["locking"].shortfall, f"fast activity follows the waves little better than chance ({certainty})"

@@ -1,7 +1,7 @@
 """A closer look at one stretch: its best leads, split into spikes and waves, beside the EEG around it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -32,9 +32,10 @@ class Stretch:
         self.frames = reader.frames(segment, range(first - AROUND, stop + AROUND))
         self.inside = slice(AROUND, AROUND + stop - first)
         """The stretch itself among `frames`."""
-        self.likeness: Floats = np.nan_to_num(self.frames.likeness[:, self.inside]).mean(axis=1)
-        self.alive: Booleans = np.isfinite(self.frames.likeness[:, self.inside]).mean(axis=1) > 0.5
-        merit = np.nan_to_num(medians(self.frames.waves_uv[:, self.inside])) * self.alive if by_size else self.likeness
+        likeness = self.frames.likeness[:, self.inside]
+        self.likeness: Floats = np.fmax(likeness, 0).sum(axis=1) / (stop - first)
+        self.alive: Booleans = np.isfinite(likeness).sum(axis=1) > (stop - first) / 2
+        merit = np.fmax(medians(self.frames.waves_uv[:, self.inside]), 0) * self.alive if by_size else self.likeness
         self.best = np.argsort(-merit, kind="stable")[: max(1, (int(self.alive.sum()) + 1) // 2)]
         """The half of the leads that repeats best, or with `by_size` the half with the largest waves."""
         self.live = np.flatnonzero(self.alive) if self.alive.any() else self.best
@@ -46,7 +47,7 @@ class Stretch:
         """The stretch itself among the samples."""
         length = FRAME * fast_length((self.core.stop + margin) // FRAME)
         self.samples_uv = reader.samples(segment, range(self.first_sample, self.first_sample + length))
-        self.bins_hz = np.fft.rfftfreq(length, 1 / SFREQ)
+        self.bins_hz = np.arange(length // 2 + 1) * (SFREQ / length)
 
     @cached_property
     def spectrum(self) -> Complexes:
@@ -57,6 +58,12 @@ class Stretch:
         """Of the best leads unless others are named, as are `spikes` and `waves`."""
         spectrum = self.spectrum[self.best if leads is None else leads]
         return np.fft.irfft(spectrum * gain_of(gain, self.bins_hz.size, speed), norm="ortho")
+
+    def in_bands(self, gains: Sequence[Gain], leads: Integers) -> Floats:
+        """The rows of one filter after those of the last. One transform of many rows is quicker than several."""
+        size = self.bins_hz.size
+        spectra = self.spectrum[leads] * np.array([gain_of(gain, size) for gain in gains])[:, None]
+        return np.fft.irfft(spectra.reshape(-1, size), norm="ortho")
 
     @cached_property
     def spikes(self) -> Floats:
@@ -114,7 +121,8 @@ def spike_pull(energy: Floats, waves: Complexes) -> Complexes:
 
     Each second counts alike, or one large transient would look perfectly locked.
     """
-    firsts = np.linspace(0, energy.shape[1], max(1, energy.shape[1] // SFREQ), endpoint=False).astype(int)
+    seconds = max(1, energy.shape[1] // SFREQ)
+    firsts = np.arange(seconds) * energy.shape[1] // seconds
     pulls = np.add.reduceat(energy * waves / (np.abs(waves) + 1e-9), firsts, axis=1)
     pull: Complexes = (pulls / (np.add.reduceat(energy, firsts, axis=1) + 1e-9)).mean(axis=1)
     return pull
@@ -131,5 +139,8 @@ def typical(ratios: Floats) -> float:
 
 def medians(rows: Floats) -> Floats:
     """Of each row, without its NaN. Many times quicker than `np.nanmedian` on small arrays."""
-    middles: Floats = np.sort(rows, axis=1)[np.arange(len(rows)), np.isfinite(rows).sum(axis=1) // 2]
+    ordered = np.sort(rows, axis=1)
+    if not math.isnan(ordered[:, -1].sum()):
+        return ordered[:, rows.shape[1] // 2]
+    middles: Floats = ordered[np.arange(len(rows)), np.isfinite(rows).sum(axis=1) // 2]
     return middles
