@@ -126,12 +126,16 @@ def read_derivations(
 ) -> Floats:
     """Derivations of one rate by sample index, one row each, reading every channel once."""
     indices = sorted({index for derivation in derivations for index, _ in derivation.terms})
-    samples = recording.read_samples(indices, wanted, single=single)
+    return combined(recording.read_samples(indices, wanted, single=single), indices, derivations)
+
+
+def combined(samples: Floats, indices: Sequence[int], derivations: Sequence[Derivation]) -> Floats:
+    """The derivations, from samples whose first axis holds the channels `indices`."""
     rows = {index: row for row, index in enumerate(indices)}
     if [derivation.terms for derivation in derivations] == [((index, 1.0),) for index in indices]:
         return samples
     # Not a matrix product: there, a NaN channel would spoil derivations that do not use it.
-    result = np.empty((len(derivations), len(wanted)), samples.dtype)
+    result = np.empty((len(derivations), *samples.shape[1:]), samples.dtype)
     for total, derivation in zip(result, derivations, strict=True):
         (minus, least), *rest = sorted(derivation.terms, key=lambda term: term[1])
         if least == -1 and [weight for _, weight in rest] == [1]:

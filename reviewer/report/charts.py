@@ -100,6 +100,8 @@ def timeline(findings: Findings) -> Picture:
     for condition in findings.conditions:
         _shade(axes, condition.periods, top_s, condition.kind, color=_TINTS[condition.kind], linewidth=0.6)
     _shade(axes, recording.gaps, top_s, "gap", facecolor=UNRECORDED, edgecolor="#aeb3bb", hatch="/////", linewidth=0)
+    unusable = [stretch.span for stretch in findings.usability.unusable]
+    _shade(axes, unusable, top_s, "unusable", facecolor="#f6dcd8", edgecolor="#d9a099", hatch="xxxx", linewidth=0)
     if findings.unread_s:
         unread = findings.review.unreviewed_spans
         _shade(axes, unread, 0.035 * top_s, "not reviewed", color="#e08a4c", linewidth=0)

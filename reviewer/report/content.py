@@ -43,6 +43,7 @@ from reviewer.version import __version__
 TITLE = "Absence report"
 _RESEARCH = "Research software, not a certified medical device"
 _MOST_NAMED = 5
+_ENOUGH_USABLE = 0.95
 
 
 def document_of(patients: Sequence[PatientFindings], request: Request, progress: Progress = no_progress) -> Document:
@@ -180,8 +181,10 @@ def _recordings_table(patients: Sequence[PatientFindings]) -> Iterator[Block]:
 def _method(findings: Findings) -> Iterator[Block]:
     yield Paragraph(
         f"How it is counted. An absence is accepted spike-wave of {findings.seizure_s:g} s or more, whether it was "
-        "marked as an absence or as a short discharge; responsiveness is not judged. Marks that overlap are one event. "
-        "Rate and burden (time in absence over time recorded) leave gaps out. An event belongs to the hour, and to "
+        "marked as an absence, polyspike-wave, slow spike-wave or a short discharge; responsiveness is not judged. "
+        "Marks that overlap are one event. "
+        "Rate and burden (time in absence over time recorded) leave out gaps, but not unusable EEG. "
+        "An event belongs to the hour, and to "
         "hyperventilation (HV), photic stimulation or sleep, in which it began. Frequencies are measured by the "
         "software in the first and last 2 s, and size in the largest channel as recorded.",
         faint=True,
@@ -221,6 +224,12 @@ def review_notices(findings: Sequence[Findings]) -> Iterator[Notice]:
         lines += [f"and {counted(len(unfinished) - _MOST_NAMED, 'more recording')}"] * (len(unfinished) > _MOST_NAMED)
         text = "; ".join(lines)
         yield Notice("Unfinished review", f"Only accepted events count, so there may be more. Still open: {text}.")
+    if poor := [each for each in findings if each.usable_s < _ENOUGH_USABLE * each.recording.recorded_s]:
+        lines = [f"{name(each)}{recording_part.usable_text(each)}" for each in poor[:_MOST_NAMED]]
+        lines += [f"And {counted(len(poor) - _MOST_NAMED, 'more recording')}"] * (len(poor) > _MOST_NAMED)
+        yield Notice(
+            "Unusable EEG", f"Seizures may have gone unseen, and rates may be too low. Usable: {'. '.join(lines)}."
+        )
     if untimed := sum(len(each.of(Category.UNTIMED)) for each in findings):
         text = (
             f"{counted(untimed, 'accepted absence')} with no recorded length: listed apart, and in none of the figures."

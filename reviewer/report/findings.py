@@ -7,7 +7,8 @@ from dataclasses import astuple, dataclass
 from functools import cached_property
 
 from reviewer.clock import duration_text, since_midnight_s
-from reviewer.progress import Progress, no_progress
+from reviewer.detectors.usable import Usability, usability_of
+from reviewer.progress import Progress, no_progress, part_of
 from reviewer.recording.recording import Recording
 from reviewer.report.events import Category, Condition, CountedEvent, conditions_of, counted_events
 from reviewer.report.phrases import counted, has_clock
@@ -50,6 +51,7 @@ class Findings:
     seizure_s: float
     events: tuple[CountedEvent, ...]
     conditions: tuple[Condition, ...]
+    usability: Usability
 
     @property
     def recording(self) -> Recording:
@@ -70,6 +72,10 @@ class Findings:
     @property
     def unread_s(self) -> float:
         return total_s(self.review.unreviewed_spans)
+
+    @property
+    def usable_s(self) -> float:
+        return max(0.0, self.recording.recorded_s - self.usability.unusable_s)
 
     @cached_property
     def is_finished(self) -> bool:
@@ -99,7 +105,8 @@ class Findings:
 
 def findings_of(review: Review, seizure_s: float, progress: Progress = no_progress) -> Findings:
     conditions = conditions_of(review)
-    return Findings(review, seizure_s, tuple(counted_events(review, seizure_s, conditions, progress)), conditions)
+    events = tuple(counted_events(review, seizure_s, conditions, part_of(progress, 0, 2)))
+    return Findings(review, seizure_s, events, conditions, usability_of(review.recording, part_of(progress, 1, 2)))
 
 
 def shortfall(review: Review) -> str:

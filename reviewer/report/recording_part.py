@@ -1,5 +1,6 @@
 """What the report says of one recording."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import median, multimode
 
@@ -29,6 +30,7 @@ from reviewer.spans import hull
 _ABBREVIATIONS = {kinds.HYPERVENTILATION: "HV", kinds.PHOTIC_STIMULATION: "photic", kinds.SLEEP: "sleep"}
 _LONGEST_CELL = 120
 _MOST_LISTED = 12
+_OFTEN = 0.1
 _Fact = tuple[str, str]
 
 
@@ -71,8 +73,13 @@ def event_tables(findings: Findings) -> Iterator[Block]:
 def _of_absences(findings: Findings) -> Iterator[_Fact]:
     absences, recording = findings.absences, findings.recording
     if not absences:
-        yield "Absences", f"No spike-wave of {findings.seizure_s:g} s or more was accepted."
+        usable = f" Usable EEG: {_share(findings.usable_s, findings)}." * bool(findings.usability.unusable)
+        yield "Absences", f"No spike-wave of {findings.seizure_s:g} s or more was accepted.{usable}"
         return
+    if any(event.kind in (kinds.POLYSPIKE_WAVE, kinds.SLOW_SPIKE_WAVE) for event in absences):
+        for name in dict.fromkeys(map(_type_name, absences)):
+            typed = [event for event in absences if _type_name(event) == name]
+            yield (name or "typical spike-wave").capitalize(), _which(typed)
     lengths_s = [event.duration_s for event in absences]
     least, middle, most = map(duration_text, (min(lengths_s), median(lengths_s), max(lengths_s)))
     yield "Duration", f"shortest {least}, median {middle}, longest {most}" if absences[1:] else most
@@ -143,6 +150,10 @@ def _of_recording(findings: Findings) -> Iterator[_Fact]:
     gaps_s = recording.duration_s - recording.recorded_s
     gaps = f"{counted(len(recording.gaps), 'gap')} of {duration_text(gaps_s)} left out" if recording.gaps else "no gaps"
     yield "Recorded", f"{duration_text(recording.recorded_s)}; {gaps}"
+    yield "Usable", usable_text(findings)
+    faulty = [(name, time_s) for name, time_s in findings.usability.faulty_s if time_s >= _OFTEN * recording.recorded_s]
+    if faulty:
+        yield "Leads often unusable", ", ".join(f"{name} for {duration_text(time_s)}" for name, time_s in faulty)
     eeg = [channel for channel in recording.channels if channel.kind is ChannelKind.EEG]
     rates = " and ".join(f"{sfreq:g}" for sfreq in sorted({channel.sfreq for channel in eeg}))
     bad = ", ".join(channel.label for channel in eeg if channel.bad)
@@ -151,15 +162,26 @@ def _of_recording(findings: Findings) -> Iterator[_Fact]:
         yield "About the file", "\n".join(recording.warnings)
 
 
+def usable_text(findings: Findings) -> str:
+    lost_s: dict[str, float] = defaultdict(float)
+    for span, cause in findings.usability.unusable:
+        lost_s[cause] += span.duration_s
+    lost = ", ".join(f"{duration_text(time_s)} {cause}" for cause, time_s in lost_s.items())
+    return _share(findings.usable_s, findings) + f"; {lost}" * bool(lost)
+
+
+def _share(part_s: float, findings: Findings) -> str:
+    recorded_s = findings.recording.recorded_s
+    # Cut, not rounded: 100 % means all of it.
+    return f"{length_text(part_s)} of {duration_text(recorded_s)} ({int(100 * part_s / recorded_s + 1e-9)} %)"
+
+
 def _of_review(findings: Findings) -> Iterator[_Fact]:
-    review, states, recorded_s = findings.review, findings.states, findings.recording.recorded_s
+    review, states = findings.review, findings.states
     others = ", ".join(rater for rater in review.raters if rater != review.rater and not review.blind)
     rater = review.rater if review.rater in review.raters else "nobody yet"
     yield "Reviewed by", rater + f" (the decisions of {others} are not counted)" * bool(others)
-    read_s = max(0.0, recorded_s - findings.unread_s)
-    # Cut, not rounded: 100 % means all of it.
-    share = f"{int(100 * read_s / recorded_s + 1e-9)} %"
-    yield "Declared reviewed", f"{length_text(read_s)} of {duration_text(recorded_s)} ({share})"
+    yield "Declared reviewed", _share(max(0.0, findings.recording.recorded_s - findings.unread_s), findings)
     order = (State.ACCEPTED, State.REJECTED, State.UNSURE, State.UNDECIDED)
     joined = sum(event.mark_count - 1 for event in findings.events)
     overlaps = f"\n{counted(joined, 'accepted mark')} overlapped another and did not count again" * bool(joined)
@@ -185,7 +207,7 @@ def _absence_table(findings: Findings) -> Iterator[Block]:
             _number(event.measures.amplitude_uv, 0),
             shortened(event.measures.channel or NOTHING, 40),
             _during(event),
-            "; ".join(filter(None, (kind_text(event.kind) * event.kind.startswith("sz_"), _note_cell(event)))),
+            "; ".join(filter(None, (_type_name(event), _note_cell(event)))),
         ]
         for event in findings.absences
     ]
@@ -213,6 +235,11 @@ def _long_notes(findings: Findings, events: Sequence[CountedEvent]) -> Iterator[
     if long := [event for event in events if len(event.note) > _LONGEST_CELL]:
         yield Paragraph("Longer notes, by onset:", faint=True)
         yield Facts([(moment_text(findings.recording, event.span.start_s), event.note) for event in long])
+
+
+def _type_name(event: CountedEvent) -> str:
+    """Empty for a plain absence."""
+    return "" if event.kind in (kinds.ABSENCE, kinds.SHORT_DISCHARGE) else kind_text(event.kind)
 
 
 def _note_cell(event: CountedEvent) -> str:

@@ -35,7 +35,7 @@ _OF_EVENT = (
     "during",
     "note",
 )
-_OF_RECORDING = ("recorded_s", "threshold_s", "rater", "review", "data")
+_OF_RECORDING = ("recorded_s", "threshold_s", "rater", "review", "data", "usable_s")
 
 
 def write_report(
@@ -129,6 +129,7 @@ def _recording_cells(findings: Findings) -> list[str]:
         findings.review.rater,
         "finished" if findings.is_finished else "unfinished",
         "simulated" if findings.recording.simulated else "recorded",
+        _number(findings.usable_s, 3),
     ]
 
 

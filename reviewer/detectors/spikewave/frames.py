@@ -68,7 +68,13 @@ class FrameReader:
         self._tiles = Tiles(self._compute, _TILE_S * FRAME_RATE, keep=_TILES_KEPT)
         bins_hz = np.fft.rfftfreq(BLOCK_S * _HALF_SFREQ, 1 / _HALF_SFREQ)
         gains = np.array([gain(bins_hz) * 2 * (bins_hz.size - 1) for gain in (complex_gain, wave_gain, spike_gain)])
+        self._blank_s: dict[tuple[Span, int], float] = {}
         self._gains = np.where(gains > 1e-9, gains, 0).astype(np.float32)
+
+    @property
+    def blank_s(self) -> float:
+        """How long every lead is flat or missing, in the part of the recording that has been read."""
+        return sum(list(self._blank_s.values()))
 
     def samples(self, segment: Span, wanted: range) -> Floats:
         """µV at `SFREQ`, one row a lead; 0 where nothing was recorded."""
@@ -92,6 +98,9 @@ class FrameReader:
             bands[:, missing[:, ::2]] = 0
         sizes_uv = np.sqrt(frame_energies(bands, _HALF_FRAME) / _HALF_FRAME)
         dead = sizes_uv[0] < FLAT_UV
+        recorded = slice(max(margin, -(-start // _HALF_FRAME)), min(margin + len(frames), stop // _HALF_FRAME))
+        if blank := int(dead[:, recorded].all(axis=0).sum()):
+            self._blank_s[segment, frames.start] = blank / FRAME_RATE
         by_lag = running_likeness(bands[0], range(_FAST_LAGS.start, _CYCLE_LAGS.stop), _HALF_FRAME, _LIKENESS_FRAMES)
         # Alpha and spindles also repeat after a third of a second, but they do so sooner as well.
         sooner = np.maximum(by_lag[: len(_FAST_LAGS)].max(axis=0) - _CHANCE_LIKENESS, 0)

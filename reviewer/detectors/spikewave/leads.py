@@ -36,8 +36,8 @@ class Lead(NamedTuple):
     shares_reference: bool = False
 
 
-def choose_leads(channels: Sequence[Channel]) -> list[Lead]:
-    usable = usable_channels(channels, LOWEST_SFREQ)
+def choose_leads(channels: Sequence[Channel], lowest_sfreq: float = LOWEST_SFREQ) -> list[Lead]:
+    usable = usable_channels(channels, lowest_sfreq)
     if not usable:
         raise ReviewerError(
             f"spikewave needs a good EEG channel at {LOWEST_SFREQ:g} Hz or more; this recording has none "

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 import numpy as np
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from reviewer.arrays import Floats
 from reviewer.clock import NO_DATE, clock_text, since_midnight_s
 from reviewer.detectors.intervals import runs_of
+from reviewer.detectors.usable import Unusable
 from reviewer.dsp.trends import Trends
 from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font, heat_image, pen
@@ -64,6 +65,21 @@ def draw_trends(painter: QPainter, axis: TimeAxis, height: float, trends: Trends
         painter.drawImage(lane, image)
         draw_text(painter, QRectF(2, lane.top(), axis.left - 8, lane.height()), title, theme.ink, RIGHT)
         draw_text(painter, QRectF(axis.right + 4, lane.top(), RIGHT_MARGIN - 5, lane.height()), scale, theme.faint)
+
+
+def draw_unusable(painter: QPainter, axis: TimeAxis, height: float, unusable: Sequence[Unusable], theme: Theme) -> None:
+    """A band under the marks for every stretch. One that is wide enough is also hatched, and says why."""
+    painter.setFont(font(10))
+    for span, cause in unusable:
+        if span.overlap_s(axis.window):
+            shown = span.clipped(axis.window)
+            area = axis.rect(shown, MARKS_HEIGHT, height - MARKS_HEIGHT - CLOCK_HEIGHT)
+            if area.width() >= 3:
+                painter.fillRect(area, theme.tint(theme.paper, 0.75))
+                painter.fillRect(area, QBrush(theme.tint(theme.alarm, 0.5), Qt.BrushStyle.DiagCrossPattern))
+            painter.fillRect(axis.rect(shown, MARKS_HEIGHT, 3, 1), QColor(theme.alarm))
+            if painter.fontMetrics().horizontalAdvance(cause) + 12 < area.width():
+                draw_text(painter, area, cause, theme.ink, CENTRE, theme.paper)
 
 
 def draw_frame(painter: QPainter, recording: Recording, axis: TimeAxis, height: float, theme: Theme) -> None:

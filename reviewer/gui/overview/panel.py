@@ -8,10 +8,18 @@ from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from reviewer.clock import clock_text
+from reviewer.detectors.usable import Usability, measure_usability, usability_of
 from reviewer.dsp.trends import Trends, cached_trends, compute_trends
 from reviewer.gui.drawing.axis import TimeAxis
 from reviewer.gui.drawing.shapes import pen
-from reviewer.gui.overview.drawing import CLOCK_HEIGHT, MARKS_HEIGHT, draw_frame, draw_mark_strip, draw_trends
+from reviewer.gui.overview.drawing import (
+    CLOCK_HEIGHT,
+    MARKS_HEIGHT,
+    draw_frame,
+    draw_mark_strip,
+    draw_trends,
+    draw_unusable,
+)
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.jobs import Job
 from reviewer.progress import Progress
@@ -27,6 +35,7 @@ class OverviewPanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self.trends: Trends | None = None
+        self.usability = Usability((), ())
         self.shown = context.session.recording.span
         self._session = session = context.session
         self._job: Job | None = None
@@ -52,22 +61,24 @@ class OverviewPanel(QWidget):
         return TimeAxis.across(self.shown, self.width())
 
     def start(self, earlier: Trends | None = None) -> None:
-        """Computes the trends in the background, drawing them as they come."""
+        """Computes the trends in the background, drawing them as they come, and then finds the unusable EEG."""
         jobs, recording = self._session.jobs, self._session.recording
         self._trends_of = recording
         if self._job:
             self._job.cancel()
 
-        def work(progress: Progress) -> Trends | None:
+        def work(progress: Progress) -> tuple[Trends | None, Usability]:
             trends, drawn_at = None, time.monotonic()
             for trends in compute_trends(recording, earlier) if earlier else cached_trends(recording):
                 progress(0.0)
                 if time.monotonic() - drawn_at > _REDRAW_EVERY_S and self._job:
                     jobs.post(self._job, partial(self._set_trends, trends))
                     drawn_at = time.monotonic()
-            return trends
+            if self._job:
+                jobs.post(self._job, partial(self._set_trends, trends))
+            return trends, usability_of(recording, progress)
 
-        self._job = jobs.start("", work, self._set_trends)
+        self._job = jobs.start("", work, self._finish)
         self._job.ended = self._extend_trends
 
     def zoom(self, factor: float, around_s: float | None = None) -> None:
@@ -115,7 +126,9 @@ class OverviewPanel(QWidget):
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             time_s = min(max(self.axis.time_at(event.pos().x()), self.shown.start_s), self.shown.stop_s)
-            text = f"{clock_text(self._session.recording.start, time_s)}\nClick to go there. The wheel zooms."
+            cause = self.usability.cause_at(time_s)
+            place = clock_text(self._session.recording.start, time_s) + f", unusable: {cause}" * bool(cause)
+            text = f"{place}\nClick to go there. The wheel zooms."
             QToolTip.showText(event.globalPos(), text, self)
             return True
         return super().event(event)
@@ -127,6 +140,7 @@ class OverviewPanel(QWidget):
         backdrop.fill(QColor(theme.paper))
         with QPainter(backdrop) as painter:
             draw_trends(painter, self.axis, self.height(), self.trends, theme)
+            draw_unusable(painter, self.axis, self.height(), self.usability.unusable, theme)
             draw_frame(painter, self._session.recording, self.axis, self.height(), theme)
         return backdrop
 
@@ -181,6 +195,10 @@ class OverviewPanel(QWidget):
 
     def _what_shows(self) -> tuple[MarkList, list[Span], float]:
         return self._session.marks, self._session.reviewed_spans, self._session.queue.lowest_score
+
+    def _finish(self, result: tuple[Trends | None, Usability]) -> None:
+        self.trends, self.usability = result
+        self._forget_all()
 
     def _forget_all(self) -> None:
         self._backdrop, self._box = None, self._page_box()
