@@ -20,11 +20,11 @@ FAULTS = {
     "missing": (usable.FLAT, lambda samples, _: np.nan),
     "at the limit": (usable.SATURATED, lambda samples, _: 3200),
     "clipped": (usable.SATURATED, lambda samples, _: np.clip(samples * 300, -800, 800)),
-    "mains": (usable.DISCONNECTED, lambda samples, t: samples / 20 + RNG.normal(0, 900, (len(samples), 1)) * np.sin(314 * t)),
+    "mains": (usable.DISCONNECTED, lambda x, t: x / 4 + RNG.normal(0, 3000, (len(x), 1)) * np.sin(314 * t)),
     "amplifier noise": (usable.DISCONNECTED, lambda samples, _: RNG.normal(0, 0.4, samples.shape)),
     "movement": (usable.ARTEFACT, lambda samples, _: samples * 150),
     "muscle": (usable.ARTEFACT, lambda samples, _: RNG.normal(0, 200, samples.shape)),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("labels", [TEN_TWENTY, ["Fp1"]], ids=["full", "single"])

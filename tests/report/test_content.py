@@ -157,3 +157,28 @@ def test_unusable_kept_settings_give_the_usual_threshold(tmp_path, stored):
     review = review_of(tmp_path / "a.edf")
     review.apply(change_settings("Change", {SEIZURE_LENGTH: stored}))
     assert patients_of([review], Request())[0].findings[0].seizure_s == 3
+
+
+def test_each_type_of_spike_wave_is_counted_and_named(tmp_path):
+    marks = [(10, 16, "absence"), (30, 36, "polyspike-wave"), (50, 58, "slow spike-wave"), (70, 76, "polyspike-wave")]
+    report = document(review_of(tmp_path / "a.edf", [*marks, (90, 92, "polyspike-wave")]))
+    expected = {"Typical spike-wave": "1 (no. 1)", "Polyspike-wave": "2 (no. 2, 4)", "Slow spike-wave": "1 (no. 3)"}
+    assert expected.items() <= facts(report).items()
+    assert [row[-1] for row in of_kind(report, blocks.Table)[0].rows] == ["", *(kind for *_, kind in marks[1:])]
+
+
+def test_no_absences_is_never_said_of_dead_electrodes_without_a_warning(tmp_path, monkeypatch):
+    review = review_of(tmp_path / "a.edf")
+    assert facts(document(review))["Usable"] == "10 min of 10 min (100 %)"
+    assert not of_kind(document(review), blocks.Notice)
+
+    dead = review_of(tmp_path / "b.edf")
+    read = dead.recording.source.read
+    monkeypatch.setattr(
+        dead.recording.source, "read", lambda rows, first, count: read(rows, first, count) * (first < 3000)
+    )
+    report = document(dead)
+    assert facts(report)["Usable"] == "2 min of 10 min (20 %); 8 min flat"
+    assert facts(report)["Absences"].endswith("Usable EEG: 2 min of 10 min (20 %).")
+    assert facts(report)["Leads often unusable"] == "F3 for 8 min, F4 for 8 min"
+    assert [notice.title for notice in of_kind(report, blocks.Notice)] == ["Unusable EEG"]
