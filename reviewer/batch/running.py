@@ -18,8 +18,8 @@ from reviewer.batch.workers import (
     plain_model,
 )
 from reviewer.detectors.contract import Event
-from reviewer.detectors.other_cores import core_count
 from reviewer.detectors.model import Model
+from reviewer.detectors.other_cores import core_count
 from reviewer.detectors.parameters import values_of
 from reviewer.detectors.runner import Detection
 from reviewer.documents import read_document, write_document

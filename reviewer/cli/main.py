@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from reviewer.cli import commands
 from reviewer.cli.terminal import PROGRAM, complain
+from reviewer.detectors.other_cores import SERVE_FLAG, serve
 from reviewer.errors import FileError, ReviewerError
 from reviewer.version import __version__
 
@@ -28,6 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        if words == [SERVE_FLAG]:
+            return serve()
         if words and words[0] in _MODULES:
             return _run_command(words[0], words[1:])
         return _run_window(words)

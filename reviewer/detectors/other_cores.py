@@ -51,7 +51,7 @@ class OtherCores:
         worth_it = recording.source.portable and recording.recorded_s >= _SHORTEST_RECORDING_S
         self._count = min(cores - 1, _MOST_PROCESSES) if worth_it else 0
         # A detector that cannot be sent, or a system that starts no process, leaves the work to one core.
-        with suppress(pickle.PicklingError, AttributeError, TypeError, OSError):
+        with suppress(pickle.PicklingError, AttributeError, TypeError, ValueError, OSError):
             task = pickle.dumps((replace(recording), model, chunk_s)) if self._count else b""
             for _ in range(self._count):
                 process = _start_process()

@@ -34,6 +34,8 @@ class Source(ABC):
     """Where the samples begin in the first file. What comes before is no part of the fingerprint."""
     salt = ""
     """Added to the fingerprint, so that a study is not taken for its first part."""
+    portable = False
+    """Whether it can be pickled, without its samples, for another process to read."""
 
     @abstractmethod
     def read(self, indices: Sequence[int], first: int, count: int) -> Floats:

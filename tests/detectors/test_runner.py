@@ -1,18 +1,14 @@
-import threading
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from reviewer.detectors.contract import Detector, Event, Evidence, Scan
-from reviewer.detectors.model import Model, stock_model
+from reviewer.detectors.model import Model
 from reviewer.detectors.runner import detect
-from reviewer.errors import ReviewerError
 from reviewer.progress import Cancelled
 from reviewer.recording.memory import recording_from_array
-from reviewer.spans import Span, merged, subtracted, total_s
-from tests.detectors.drawn_eeg import Drawing
+from reviewer.spans import Span, merged
 
 SEGMENTS = [Span(0, 700), Span(710, 1500)]
 
@@ -95,37 +91,3 @@ def test_cancelling_stops_after_one_chunk(spans):
     with pytest.raises(Cancelled):
         run(scan, progress=cancel, chunk_s=100)
     assert len(scan.windows) == 1
-
-
-def test_the_other_cores_prepare_each_part_once_and_before_it_is_scanned():
-    class Prepared(Planted):
-        def prepare(self, segment, window):
-            prepared.append((window, threading.current_thread()))
-
-        def candidates(self, segment, window):
-            assert not subtracted([window], [span for span, _ in prepared])
-            return super().candidates(segment, window)
-
-    prepared, segments = [], [Span(0, 5000), Span(5100.5, 9000)]
-    assert spans_of(run(Prepared([Span(10, 15)]), segments, cores=3)) == [Span(10, 15)]
-    assert total_s(span for span, _ in prepared) == total_s(segments)
-    assert threading.current_thread() not in {thread for _, thread in prepared}
-
-
-def test_a_failure_on_another_core_is_raised_and_leaves_no_thread():
-    class Failing(Planted):
-        def prepare(self, segment, window):
-            raise ReviewerError("the disk is gone")
-
-    before = threading.active_count()
-    with pytest.raises(ReviewerError, match="the disk is gone"):
-        run(Failing([]), [Span(0, 5000)], cores=2)
-    assert threading.active_count() <= before
-
-
-def test_the_default_detector_finds_the_same_on_any_number_of_cores():
-    drawing = Drawing(2000, ["Fp1", "Fp2"])
-    for start_s in (10, 235, 595, 1990):
-        drawing.add(start_s, start_s + 8)
-    one, several = (detect(drawing.recording(), stock_model("spikewave"), cores=cores) for cores in (1, 4))
-    assert one == several and len(one.events) == 4

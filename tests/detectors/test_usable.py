@@ -73,9 +73,8 @@ def test_the_cache_gives_the_same_and_follows_channel_corrections(monkeypatch):
         assert usability_of(recording) == first
 
 
-def test_the_default_detector_says_how_long_it_saw_nothing():
+def test_the_default_detector_says_that_it_saw_nothing():
     drawing = Drawing(300)
     drawing.samples[:, 100 * 128 : 220 * 128] = np.nan
-    assert detect(drawing.recording(), stock_model("spikewave")).notes == (
-        "It could not look at 2 min of flat or missing EEG.",
-    )
+    (note,) = detect(drawing.recording(), stock_model("spikewave")).notes
+    assert note.startswith("It could not look where the EEG is flat")

@@ -7,7 +7,6 @@ import numpy as np
 
 from reviewer.arrays import Floats, Integers
 from reviewer.detectors.background import FLAT_UV
-from reviewer.detectors.contract import MOST_PREPARED, PREPARED_S
 from reviewer.detectors.spikewave.leads import choose_leads
 from reviewer.dsp.conditioning import BLOCK_S, Conditioner, butterworth_gain
 from reviewer.dsp.cycles import frame_energies, running_likeness
@@ -21,7 +20,7 @@ FRAME = SFREQ // FRAME_RATE
 
 _MARGIN_S = 4
 _TILE_S = BLOCK_S - 2 * _MARGIN_S
-_TILES_KEPT = (MOST_PREPARED + 10) * PREPARED_S // _TILE_S
+_BLANK_FRAMES = 3 * FRAME_RATE
 _HALF_SFREQ, _HALF_FRAME = SFREQ // 2, FRAME // 2
 # In samples at 64 Hz: 13 to 5.8 Hz, then 5.3 to 1.8 Hz.
 _FAST_LAGS, _CYCLE_LAGS = range(5, 12), range(12, 36)
@@ -64,17 +63,13 @@ class FrameReader:
     def __init__(self, recording: Recording) -> None:
         self.leads = choose_leads(recording.channels)
         derivations = [lead.derivation for lead in self.leads]
-        self._conditioner = Conditioner(recording, derivations, SFREQ, _response, _MARGIN_S, spectra_kept=_TILES_KEPT)
-        self._tiles = Tiles(self._compute, _TILE_S * FRAME_RATE, keep=_TILES_KEPT)
+        self._conditioner = Conditioner(recording, derivations, SFREQ, _response, _MARGIN_S, spectra_kept=10)
+        self.met_blank = False
+        """Whether every lead was flat or missing for some seconds of what has been read."""
+        self._tiles = Tiles(self._compute, _TILE_S * FRAME_RATE, keep=48)
         bins_hz = np.fft.rfftfreq(BLOCK_S * _HALF_SFREQ, 1 / _HALF_SFREQ)
         gains = np.array([gain(bins_hz) * 2 * (bins_hz.size - 1) for gain in (complex_gain, wave_gain, spike_gain)])
-        self._blank_s: dict[tuple[Span, int], float] = {}
         self._gains = np.where(gains > 1e-9, gains, 0).astype(np.float32)
-
-    @property
-    def blank_s(self) -> float:
-        """How long every lead is flat or missing, in the part of the recording that has been read."""
-        return sum(list(self._blank_s.values()))
 
     def samples(self, segment: Span, wanted: range) -> Floats:
         """µV at `SFREQ`, one row a lead; 0 where nothing was recorded."""
@@ -99,8 +94,7 @@ class FrameReader:
         sizes_uv = np.sqrt(frame_energies(bands, _HALF_FRAME) / _HALF_FRAME)
         dead = sizes_uv[0] < FLAT_UV
         recorded = slice(max(margin, -(-start // _HALF_FRAME)), min(margin + len(frames), stop // _HALF_FRAME))
-        if blank := int(dead[:, recorded].all(axis=0).sum()):
-            self._blank_s[segment, frames.start] = blank / FRAME_RATE
+        self.met_blank |= bool(dead[:, recorded].all(axis=0).sum() >= _BLANK_FRAMES)
         by_lag = running_likeness(bands[0], range(_FAST_LAGS.start, _CYCLE_LAGS.stop), _HALF_FRAME, _LIKENESS_FRAMES)
         # Alpha and spindles also repeat after a third of a second, but they do so sooner as well.
         sooner = np.maximum(by_lag[: len(_FAST_LAGS)].max(axis=0) - _CHANCE_LIKENESS, 0)

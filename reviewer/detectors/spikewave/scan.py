@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from reviewer.arrays import Floats
-from reviewer.clock import duration_text
 from reviewer.detectors.contract import Curve, Event, Evidence, Fitted, Lane, Scan
 from reviewer.detectors.spikewave.complexes import Complexes
 from reviewer.detectors.spikewave.edges import REACH_S, discharge_spans
@@ -36,7 +35,7 @@ from reviewer.spans import Span, subtracted, total_s
 _CONTEXT_S = 30.0
 # A train that adds less than this to rhythmic discharges is those discharges, whose edges are finer.
 _LEAST_NEW_S = 1.25
-_NOTED_BLANK_S = 3.0
+_BLANK_NOTE = "It could not look where the EEG is flat or missing. The overview and the report show how much that is."
 
 
 class Candidate(NamedTuple):
@@ -60,7 +59,6 @@ class SpikeWaveScan(Scan):
         if min(sides.count("left"), sides.count("right")) < FEWEST_A_SIDE:
             names = ", ".join(lead.derivation.name for lead in self._reader.leads)
             self.notes = (f"Used {names}, so it could not check that both hemispheres take part.",)
-        self._lead_notes = self.notes
 
     def features(self, span: Span) -> Features | None:
         """Of any span, such as a reader's mark; of its longest part if it holds a gap. None if nothing was recorded."""
@@ -79,11 +77,8 @@ class SpikeWaveScan(Scan):
         parts = [self._judge(segment, candidate) for candidate in self.examined(segment, window)]
         for large in large_spans(self._reader, segment, window):
             parts += [part for part in self._examine_large(segment, large) if part.event.span.overlap_s(window)]
-        if (blank_s := self._reader.blank_s) >= _NOTED_BLANK_S:
-            self.notes = (
-                *self._lead_notes,
-                f"It could not look at {duration_text(round(blank_s))} of flat or missing EEG.",
-            )
+        if self._reader.met_blank and _BLANK_NOTE not in self.notes:
+            self.notes += (_BLANK_NOTE,)
         return [self._finished(event, window) for event in joined(parts, self._parameters.bridge_s)]
 
     def evidence(self, window: Span) -> Evidence:

@@ -1,5 +1,6 @@
 """Reading stored samples by position, from any thread."""
 
+import os
 import threading
 import weakref
 from bisect import bisect_right
@@ -28,6 +29,9 @@ class SampleFile:
         self._lock = threading.Lock()
         self.size = self._file.seek(0, 2)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return _reopened, (self.path.absolute(), os.fstat(self._file.fileno()))
+
     def read(self, position: int, count: int) -> bytes:
         try:
             with self._lock:
@@ -40,6 +44,13 @@ class SampleFile:
         if len(raw) < count:
             raise FileError(self.path, "has become shorter since it was opened")
         return raw
+
+
+def _reopened(path: Path, status: os.stat_result) -> SampleFile:
+    file = SampleFile(path)
+    if not os.path.samestat(status, os.fstat(file._file.fileno())):
+        raise FileError(path, "was replaced by another file")
+    return file
 
 
 class SampleBlock(NamedTuple):
@@ -69,6 +80,8 @@ class Blocks:
 
 class InterleavedSource(Source):
     """Frames of one value a channel, in blocks whose positions are bytes. A sample is `(value - zero) * gain`."""
+
+    portable = True
 
     def __init__(
         self,

@@ -36,6 +36,8 @@ class AnnotationsOnlyError(FileError):
 
 
 class EdfSource(Source):
+    portable = True
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.files = (path,)
