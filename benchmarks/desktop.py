@@ -28,9 +28,13 @@ class Paging:
 
 
 def peak_mb_of(pid: int) -> float:
-    """0 for a process that has just ended."""
-    kilobytes = Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[:1]
-    return sum(map(int, kilobytes)) / 1024
+    """With the processes that it has running. 0 for one that has just ended."""
+    try:
+        kilobytes = Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[:1]
+        children = [child.pid for child in psutil.Process(pid).children()]
+    except (OSError, psutil.Error):
+        return 0.0
+    return sum(map(int, kilobytes)) / 1024 + sum(map(peak_mb_of, children))
 
 
 class Screen:

@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -25,6 +25,7 @@ from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES
 from reviewer.detectors.runner import Detection, detect
 from reviewer.files import HOME_VARIABLE
 from reviewer.kinds import ABSENCE
+from reviewer.progress import Cancelled
 from reviewer.recording.opening import open_recording
 from reviewer.review import edits
 from reviewer.review.records import State
@@ -66,7 +67,7 @@ def timed(command: Sequence[str], times: int = 1) -> Run:
             peak = 0.0
             while process.poll() is None:
                 peak = max(peak, peak_mb_of(process.pid))
-                time.sleep(0.02)
+                time.sleep(0.05)
             if process.returncode:
                 raise RuntimeError(f"{' '.join(words)} failed")
             runs.append(Run(time.perf_counter() - began, peak))
@@ -181,6 +182,17 @@ def under_load(folder: Path) -> str:
     )
 
 
+def first_proposal_s(path: Path) -> float:
+    began = time.perf_counter()
+
+    def stop(_events: object) -> None:
+        raise Cancelled
+
+    with suppress(Cancelled), open_recording(path) as recording:
+        detect(recording, stock_model(DEFAULT_DETECTOR), on_found=stop)
+    return time.perf_counter() - began
+
+
 def detectors(folder: Path) -> str:
     day = long_files.day(folder)
     preload = timed([sys.executable, "-c", _PRELOAD, str(day)], 3)
@@ -191,6 +203,7 @@ def detectors(folder: Path) -> str:
     ]
     longest = detecting(long_files.ten_days(folder), "wavelet")
     rows.append(("`wavelet`, 240 h", f"{longest.seconds:.1f} s", "", f"{longest.peak_mb:.0f} MB"))
+    rows.append((f"`{DEFAULT_DETECTOR}`, to its first proposal", f"{first_proposal_s(day):.2f} s", "", ""))
     return markdown_table(("`detect`", "Time", f"× MNE's preload ({preload.seconds:.1f} s)", "Memory"), rows)
 
 
