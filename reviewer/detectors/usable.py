@@ -20,7 +20,7 @@ from reviewer.files import user_cache_path
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.fingerprint import fingerprint
 from reviewer.recording.recording import Recording
-from reviewer.spans import Span, total_s
+from reviewer.spans import Span, hull, total_s
 
 FLAT, SATURATED, DISCONNECTED, ARTEFACT = "flat", "saturated", "disconnected", "buried in artefact"
 NO_CHANNEL = "without a good EEG channel"
@@ -47,6 +47,8 @@ class Usability:
     """In time order: where more than half of the default detector's leads have a fault."""
     faulty_s: tuple[tuple[str, float], ...]
     """Each lead, and how long it has a fault of its own."""
+    until_s: float = 0.0
+    """Where the recording ended, which may have grown since."""
 
     @property
     def unusable_s(self) -> float:
@@ -67,20 +69,28 @@ def usability_of(recording: Recording, progress: Progress = no_progress) -> Usab
     with suppress(FileError, KeyError, TypeError, ValueError):
         stored = read_document(path, _FORMAT, _VERSION)
         unusable = tuple(Unusable(Span(*span), cause) for span, cause in stored["unusable"])
-        return Usability(unusable, tuple((name, seconds) for name, seconds in stored["faulty_s"]))
+        return Usability(unusable, tuple((name, seconds) for name, seconds in stored["faulty_s"]), stored["until_s"])
     found = measure_usability(recording, progress)
     with suppress(FileError, OSError):
         write_document(path, _FORMAT, _VERSION, vars(found), indent=None)
     return found
 
 
-def measure_usability(recording: Recording, progress: Progress = no_progress) -> Usability:
+def measure_usability(
+    recording: Recording, progress: Progress = no_progress, earlier: Usability | None = None
+) -> Usability:
+    """With `earlier`, of the same recording before it grew, only the new part is read."""
     if not usable_channels(recording.channels):
-        return Usability(tuple(Unusable(segment, NO_CHANNEL) for segment in recording.segments), ())
+        return Usability(
+            tuple(Unusable(segment, NO_CHANNEL) for segment in recording.segments), (), recording.duration_s
+        )
     leads = [lead.derivation for lead in choose_leads(recording.channels, lowest_sfreq=0)]
-    unusable: list[Unusable] = []
-    faulty_s = np.zeros(len(leads))
-    for segment in recording.segments:
+    earlier = earlier or Usability((), ())
+    unusable = list(earlier.unusable)
+    faulty_s = np.array([dict(earlier.faulty_s).get(lead.name, 0.0) for lead in leads])
+    # A stretch may begin just before the earlier end, so the last seconds are read again.
+    new = Span(earlier.until_s - _SHORTEST_S, recording.duration_s)
+    for segment in (whole.clipped(new) for whole in recording.segments_in(new)):
         faults = np.zeros((len(leads), int(segment.duration_s + 1e-6)), np.int8)
         for first in range(0, faults.shape[1], _CHUNK_S):
             progress((segment.start_s + first) / recording.duration_s)
@@ -90,9 +100,14 @@ def measure_usability(recording: Recording, progress: Progress = no_progress) ->
                 faults[rows, first : first + _CHUNK_S] = _faults(
                     recording, [leads[row] for row in rows], segment, seconds
                 )
-        faulty_s += (faults > 0).sum(axis=1)
-        unusable += _stretches(faults, segment)
-    return Usability(tuple(unusable), tuple(zip((lead.name for lead in leads), faulty_s.tolist(), strict=True)))
+        faulty_s += (faults[:, max(0, round(earlier.until_s - segment.start_s)) :] > 0).sum(axis=1)
+        for stretch in _stretches(faults, segment):
+            if unusable and stretch.span.start_s <= unusable[-1].span.stop_s:
+                unusable[-1] = unusable[-1]._replace(span=hull([unusable[-1].span, stretch.span]))
+            else:
+                unusable.append(stretch)
+    by_lead = tuple(zip((lead.name for lead in leads), faulty_s.tolist(), strict=True))
+    return Usability(tuple(unusable), by_lead, recording.duration_s)
 
 
 def _stretches(faults: Integers, segment: Span) -> list[Unusable]:

@@ -58,6 +58,16 @@ def test_a_stretch_ends_at_a_gap_at_any_rate():
     assert [span for span, _ in measure_usability(recording).unusable] == list(recording.segments)
 
 
+@pytest.mark.parametrize("earlier_s", [10, 21, 30, 40, 50])
+def test_a_recording_that_grew_gives_the_same_from_its_new_part(earlier_s):
+    drawing = Drawing(labels=["Fz"])
+    drawing.samples[:, 20 * 128 : 40 * 128] = 0
+    earlier = measure_usability(recording_from_array(drawing.samples[:, : earlier_s * 128], ["Fz"], 128))
+    whole = measure_usability(drawing.recording())
+    drawing.samples[:, : 5 * 128] = 0
+    assert measure_usability(drawing.recording(), earlier=earlier) == whole
+
+
 def test_nothing_is_usable_without_a_good_channel():
     recording = Drawing(10, ["Fz"]).recording()
     found = usability_of(recording.with_channels([replace(recording.channels[0], bad=True)]))

@@ -67,6 +67,8 @@ class OverviewPanel(QWidget):
         if self._job:
             self._job.cancel()
 
+        known = self.usability if earlier else None
+
         def work(progress: Progress) -> tuple[Trends | None, Usability]:
             trends, drawn_at = None, time.monotonic()
             for trends in compute_trends(recording, earlier) if earlier else cached_trends(recording):
@@ -76,7 +78,7 @@ class OverviewPanel(QWidget):
                     drawn_at = time.monotonic()
             if self._job:
                 jobs.post(self._job, partial(self._set_trends, trends))
-            return trends, usability_of(recording, progress)
+            return trends, measure_usability(recording, progress, known) if known else usability_of(recording, progress)
 
         self._job = jobs.start("", work, self._finish)
         self._job.ended = self._extend_trends
