@@ -130,7 +130,8 @@ def _faults(recording: Recording, leads: Sequence[Derivation], segment: Span, se
     # A pair with one dead electrode still shows a trace, so these two are looked for in the channels themselves.
     uses = np.array([[index in dict(lead.terms) for index in indices] for lead in leads])
     flat, saturated = (uses @ fault for fault in _stuck(frames))
-    eeg_uv, muscle_uv, mains_uv = _band_sizes(np.nan_to_num(combined(frames, indices, leads), posinf=0, neginf=0))
+    by_lead = np.nan_to_num(combined(recording, frames, indices, leads), posinf=0, neginf=0)
+    eeg_uv, muscle_uv, mains_uv = _band_sizes(by_lead)
     disconnected = (eeg_uv < _LEAST_EEG_UV) | (mains_uv > _MOST_MAINS_RATIO * eeg_uv)
     buried = (eeg_uv > _MOST_EEG_UV) | (muscle_uv > _MOST_MUSCLE_UV)
     return np.select([saturated, flat, disconnected, buried], [2, 1, 3, 4], 0)

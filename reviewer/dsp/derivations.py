@@ -126,10 +126,12 @@ def read_derivations(
 ) -> Floats:
     """Derivations of one rate by sample index, one row each, reading every channel once."""
     indices = sorted({index for derivation in derivations for index, _ in derivation.terms})
-    return combined(recording.read_samples(indices, wanted, single=single), indices, derivations)
+    return combined(recording, recording.read_samples(indices, wanted, single=single), indices, derivations)
 
 
-def combined(samples: Floats, indices: Sequence[int], derivations: Sequence[Derivation]) -> Floats:
+def combined(
+    recording: Recording, samples: Floats, indices: Sequence[int], derivations: Sequence[Derivation]
+) -> Floats:
     """The derivations, from samples whose first axis holds the channels `indices`."""
     rows = {index: row for row, index in enumerate(indices)}
     if [derivation.terms for derivation in derivations] == [((index, 1.0),) for index in indices]:
