@@ -225,7 +225,7 @@ def _kept(path: Path, results: IntoReview | IntoEventsFile, answer: Answer) -> O
         if isinstance(found, str):
             causes.append(f"{model.detector.name}: {found}")
         else:
-            detections.append(Detection(model, *found))
+            detections.append(Detection(model, *found, results.recording.segments))
             notes += [f"{model.detector.name}: {note}" for note in found.notes]
     try:
         if detections:

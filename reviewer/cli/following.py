@@ -14,7 +14,7 @@ from reviewer.errors import FileError
 from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.text.layout import LayoutNeeded, TextLayout
 from reviewer.recording.recording import Recording
-from reviewer.review.following import SILENT_AFTER_S, Follower
+from reviewer.review.following import SILENT_AFTER_S, Follower, is_flat
 from reviewer.review.review import Review
 
 _LOOK_EVERY_S = 0.1
@@ -32,7 +32,7 @@ def follow(path: Path, models: Sequence[Model], layout: TextLayout | None, idle_
 
     with suppress(KeyboardInterrupt):
         update()
-        grown_at, is_silent = time.monotonic(), False
+        grown_at, is_silent, was_flat = time.monotonic(), False, False
         while True:
             if grown := follower.look():
                 if is_silent:
@@ -41,10 +41,12 @@ def follow(path: Path, models: Sequence[Model], layout: TextLayout | None, idle_
                 with suppress(FileError):
                     review.refresh(wait=False)
                 update()
+                if was_flat != (was_flat := is_flat(review.recording)):
+                    complain(f"{path}: the signal {'has stopped; every channel is flat' if was_flat else 'is back'}")
                 grown_at, is_silent = time.monotonic(), False
             quiet_s = time.monotonic() - grown_at
-            while follower.passed_over:
-                complain(f"{follower.passed_over.pop(0)}: does not continue {path.name}, and is left out")
+            while follower.news:
+                complain(f"{path}: {follower.news.pop(0)}")
             if idle_s is not None and quiet_s >= idle_s and not grown:
                 complain(f"{path}: the signal has stopped; {follower.problem or f'no growth for {idle_s:g} s'}")
                 break

@@ -37,7 +37,7 @@ class LiveDetection:
     @property
     def detection(self) -> Detection:
         """The events that have ended."""
-        return Detection(self.model, tuple(self.ended), self._notes)
+        return Detection(self.model, tuple(self.ended), self._notes, (Span(0.0, self._seen_s),))
 
     def update(
         self, recording: Recording, *, is_over: bool = False, progress: Progress = no_progress

@@ -22,6 +22,8 @@ class Detection:
     model: Model
     events: tuple[Event, ...]
     notes: tuple[str, ...]
+    scanned: tuple[Span, ...] = ()
+    """What there was of the recording."""
 
 
 def detect(
@@ -61,7 +63,7 @@ def detect(
                     on_found(found)
                 report(segment, reached_s)
             done_s += segment.duration_s
-    return Detection(model, tuple(events), tuple(dict.fromkeys([*scan.notes, *others.notes])))
+    return Detection(model, tuple(events), tuple(dict.fromkeys([*scan.notes, *others.notes])), recording.segments)
 
 
 def _shared_chunks(

@@ -12,6 +12,7 @@ from reviewer.detectors.runner import Detection
 from reviewer.errors import ReviewerError
 from reviewer.kinds import CONTEXT_KINDS, NOTE, REPORTED, is_epileptiform
 from reviewer.recording.channels import Channel
+from reviewer.recording.study.document import is_study
 from reviewer.review.clinical import checked_signs, joined_signs
 from reviewer.review.corrections import correction
 from reviewer.review.grouping import screened_opinions
@@ -179,7 +180,9 @@ def merge(review: Review, marks: Sequence[Mark]) -> Edit:
 
 def declare_reviewed(review: Review, span: Span) -> Edit:
     span = _checked_span(review, span, 1e-6)
-    new = subtracted([span], read_by(review.contents, review.rater))
+    # A study's gap may later be filled by a part that nobody has read.
+    gaps = review.recording.gaps if is_study(review.recording.path) else ()
+    new = subtracted([span], [*read_by(review.contents, review.rater), *gaps])
     return Edit("Declare reviewed", tuple(ReviewedSpan(new_id(), review.rater, part, now()) for part in new))
 
 
@@ -213,7 +216,14 @@ def run_of(detection: Detection, run_id: str = "") -> Run:
     model, spans = detection.model, [_rounded(event.span) for event in detection.events]
     parameters = values_of(model.parameters) | ({"rater": model.taught_by} if model.taught_by else {})
     identity = (model.detector.name, model.detector.version, parameters, model.fitted_id)
-    return Run(run_id or id_for(*identity, detection.notes, spans), *identity, model.trained_on, detection.notes, now())
+    return Run(
+        run_id or id_for(*identity, detection.notes, spans),
+        *identity,
+        model.trained_on,
+        detection.notes,
+        now(),
+        tuple(map(_rounded, detection.scanned)),
+    )
 
 
 def proposals_of(run: Run, events: Sequence[Event]) -> list[Proposal]:

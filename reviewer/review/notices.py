@@ -1,22 +1,43 @@
 """What anyone who uses a review must be told: it may lack decisions, or hold ones that are out of date."""
 
+from reviewer.clock import duration_text
 from reviewer.review.mark_list import MarkList
 from reviewer.review.matching import overlap
 from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.review import Review
 from reviewer.review.studies.carrying import parts_notice
+from reviewer.spans import subtracted, total_s
 
 
 def cautions(review: Review) -> list[str]:
     """Whole sentences, for exports, reports, training and commands."""
     elsewhere = review.location.note if review.location.other_review else ""
-    return list(filter(None, (elsewhere, returned_notice(review), parts_notice(review), _overtaken_notice(review))))
+    return list(
+        filter(
+            None,
+            (
+                elsewhere,
+                returned_notice(review),
+                parts_notice(review),
+                unscanned_notice(review),
+                _overtaken_notice(review),
+            ),
+        )
+    )
 
 
 def returned_notice(review: Review) -> str:
     count = len(review.returned_marks)
     hidden = "1 proposal, which is" if count == 1 else f"{count} proposals, which are"
     return f"An earlier version wrongly hid {hidden} now back in the queue as undecided." if count else ""
+
+
+def unscanned_notice(review: Review) -> str:
+    """Says so when a recording has gained time since a detector ran, and nobody has declared that time reviewed."""
+    for run in review.contents.current_runs():
+        if run.scanned and (missed_s := total_s(subtracted(review.unreviewed_spans, run.scanned))) > 1:
+            return f"{run.detector} has not looked at {duration_text(missed_s)} of this recording; run it again."
+    return ""
 
 
 def withdrawn_notice(before: MarkList, after: MarkList) -> str:

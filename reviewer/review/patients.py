@@ -5,6 +5,7 @@ from pathlib import Path
 
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.recording import Recording
+from reviewer.recording.study.document import study_holding
 from reviewer.recording.study.reader import parts_of
 from reviewer.review.records import Edit
 from reviewer.review.review import Review
@@ -38,6 +39,8 @@ def stated_patient(recording: Recording) -> str:
     stem = _stem(recording)
     if evident := evident_patient(recording):
         return evident
+    if not parts_of(recording) and (study := study_holding(recording.path)):
+        stem = study.stem
     folder = recording.path.absolute().parent.name
     if re.fullmatch(_OCCASION, stem, re.I):
         return folder

@@ -34,6 +34,8 @@ class Run:
     trained_on: str
     notes: tuple[str, ...]
     made_at: str
+    scanned: tuple[Span, ...] = ()
+    """What there was of the recording when it ran. Empty where that is not known."""
 
     @property
     def slot(self) -> str:

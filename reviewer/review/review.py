@@ -232,9 +232,11 @@ class Review:
         sources = {source for decision in decided for source in decision.sources}
         arrived = [proposal for proposal in self.arriving if proposal.id in sources]
         runs = {proposal.run.id: proposal.run for proposal in arrived if proposal.run.id not in stored.runs}
-        # A run that was stored before it ended gets its notes now.
+        # A run that was stored before it ended gets its notes now, and one over a longer recording its extent.
         runs |= {
-            run.id: run for run in edit.runs if run.id not in stored.runs or run.notes != stored.runs[run.id].notes
+            run.id: run
+            for run in edit.runs
+            if run.id not in stored.runs or replace(run, made_at="") != replace(stored.runs[run.id], made_at="")
         }
         return [*runs.values(), *(each for each in (*arrived, *edit.proposals) if each.id not in stored.proposals)]
 

@@ -11,10 +11,11 @@ from reviewer.errors import FileError, ReviewerError
 from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.opening import open_recording
+from reviewer.recording.recording import Recording
 from reviewer.review.patients import patient_of, set_patient
-from reviewer.review.records import State
+from reviewer.review.records import Run, State
 from reviewer.review.review import ROUNDING_S, Review
-from reviewer.spans import total_s
+from reviewer.spans import subtracted, total_s
 
 
 class Stage(StrEnum):
@@ -63,11 +64,18 @@ def item_of(review: Review) -> WorklistItem:
         patient_of(review),
         recording.start,
         recording.recorded_s,
-        tuple(sorted(run.detector for run in review.contents.current_runs() if run.detector in DETECTOR_NAMES)),
+        tuple(sorted(run.detector for run in review.contents.current_runs() if _is_whole(run, recording))),
         review.mark_list.count(State.UNDECIDED),
         sum(n for (kind, state), n in review.mark_list.counts.items() if state is State.ACCEPTED and is_seizure(kind)),
         total_s(review.reviewed_spans),
         tuple(rater for rater in review.raters if rater != review.rater),
+    )
+
+
+def _is_whole(run: Run, recording: Recording) -> bool:
+    """Whether it is a detector's run over all of the recording, which may have grown since."""
+    return run.detector in DETECTOR_NAMES and not (
+        run.scanned and total_s(subtracted(recording.segments, run.scanned)) > 1
     )
 
 

@@ -1,16 +1,22 @@
 """A file that grows is followed, and its review stays its own."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 
-from reviewer import TextLayout, open_recording, open_review
+from reviewer import TextLayout, open_recording, open_review, run_command
 from reviewer.recording.fingerprint import ReplacedRecordingError
+from reviewer.recording.memory import recording_from_array
 from reviewer.review import edits
-from reviewer.review.following import Follower
+from reviewer.review.following import Follower, is_flat
+from reviewer.review.notices import cautions
+from reviewer.review.patients import set_patient
 from reviewer.review.raters.merging import plan_merge
 from reviewer.review.review import Review
 from reviewer.review.store import location
 from reviewer.review.studies.making import make_study
+from reviewer.review.worklist import read_item
 from reviewer.spans import Span
 from tests.support import GrowingCopy, cut_into_parts, write_noise_edf
 
@@ -109,5 +115,34 @@ def test_a_study_follows_its_last_file_and_takes_in_new_ones_that_continue_it(pa
     grown = follower.look()
     np.testing.assert_array_equal(grown.read(0, 0, 999), open_recording(path).read(0, 0, 230))
     stranger = overlapping.rename(folder / "3.edf")
-    assert (follower.look(), follower.passed_over) == (None, [stranger])
+    assert follower.look() is None
+    assert [news.split(" the ")[0] for news in follower.news] == ["2.edf has joined", f"{stranger.name} is new in"]
     assert (open_recording(study).duration_s, starts(study)) == (230, [5])
+
+
+@pytest.mark.parametrize(("pause_s", "name"), [(0, "another"), (1800, "")])
+def test_a_study_takes_in_no_file_that_may_be_another_patients(path, tmp_path_factory, pause_s, name):
+    folder = tmp_path_factory.mktemp("ward")
+    make_study(study := folder / "stay.study", cut_into_parts(path, folder, [(0, 200)]))
+    follower = Follower(open_recording(study))
+    (new,) = cut_into_parts(
+        path, folder, [(200, 300)], datetime(2024, 3, 1, 23, 55) + timedelta(seconds=pause_s), ["new"]
+    )
+    Review(open_recording(new)).apply(set_patient(name))
+    assert follower.look() is None and "not plainly this study's" in follower.news[0]
+
+
+def test_time_that_came_after_a_run_is_not_taken_for_detected(tmp_path):
+    growing = GrowingCopy(write_noise_edf(tmp_path / "whole.edf", 80), tmp_path / "live.edf", 20)
+    assert run_command("detect", growing.path, "--detector", "wilson") == 0
+    assert read_item(growing.path).stage == "to read"
+    growing.grow_to(80)
+    assert read_item(growing.path).stage == "not detected"
+    assert "wilson has not looked at 1 min" in " ".join(cautions(Review(open_recording(growing.path))))
+    assert run_command("detect", growing.path, "--detector", "wilson") == 0
+    assert cautions(Review(open_recording(growing.path))) == []
+
+
+def test_an_amplifier_that_sends_a_flat_line_is_noticed():
+    samples = np.random.default_rng(0).normal(0, 20, (2, 3000)) * (np.arange(3000) < 1500)
+    assert [is_flat(recording_from_array(samples[:, :n], ["Fp1", "Fp2"], 100)) for n in (2400, 3000)] == [False, True]

@@ -199,13 +199,17 @@ class Samples:
     def _fitted_headers(self, progress: Progress) -> tuple[SignalHeader, ...]:
         channels = self._recording.channels
         lows, highs = [math.inf] * len(channels), [-math.inf] * len(channels)
-        blocks = self.blocks()
+        blocks, counts = self.blocks(), [0] * len(channels)
         for number, block in enumerate(blocks):
             for index, values in self._read(block):
                 finite = np.isfinite(values)
+                counts[index] += int(finite.sum())
                 lows[index] = float(values.min(where=finite, initial=lows[index]))
                 highs[index] = float(values.max(where=finite, initial=highs[index]))
             progress((number + 1) / len(blocks))
+        most = {sfreq: max(counts[index] for index in indices) for sfreq, indices in self._by_rate.items()}
+        if blank := [channels[i].label for i in self._kept if counts[i] < most[channels[i].sfreq]]:
+            self.notices.append(f"Where {listed(blank)} was not recorded, it is written as a flat line near zero.")
         limits = digital_limits(self._width)
         every = [
             SignalHeader(channel.label, channel.unit, _covering(low, high), limits, "", count)

@@ -30,7 +30,7 @@ class Arrivals:
         finished = edits.run_of(detection)
         begun = next(run for run, _ in self._runs if run.detector == finished.detector)
         for run in stored.runs.values():
-            if replace(run, id=finished.id, made_at=finished.made_at) == finished:
+            if replace(run, id=finished.id, made_at=finished.made_at, scanned=finished.scanned) == finished:
                 proposals = [each for each in stored.proposals.values() if each.run.id == run.id]
                 if proposals == edits.proposals_of(run, detection.events):
                     return run.id

@@ -15,7 +15,7 @@ from reviewer.recording.opening import RECORDING_SUFFIXES
 from reviewer.recording.readers.table import TEXT_SUFFIXES
 from reviewer.recording.readers.text.reader import preview_text
 from reviewer.review import edits
-from reviewer.review.notices import returned_notice
+from reviewer.review.notices import returned_notice, unscanned_notice
 
 _LAYOUT = "Rate and columns of a text table…"
 
@@ -76,6 +76,16 @@ def _tell_of_returned(context: Context) -> None:
         context.banners.show_message("returned", returned_notice(context.session.review), alarm=True, choices=choices)
 
 
+def _tell_of_unscanned(context: Context, *, only_withdraw: bool = False) -> None:
+    if only_withdraw and "unscanned" not in context.banners.texts:
+        return
+    if not (notice := unscanned_notice(context.session.review)):
+        context.banners.dismiss("unscanned")
+    elif not only_withdraw:
+        choices = {"Run": partial(context.trigger, "run.detectors")}
+        context.banners.show_message("unscanned", notice, alarm=True, choices=choices)
+
+
 def _restart_demo(context: Context) -> None:
     session = context.session
     session.apply(edits.remove(session.review, session.review.marks))
@@ -94,6 +104,8 @@ def attach(context: Context) -> None:
     session.grew.connect(partial(_show_warnings, context), Qt.ConnectionType.SingleShotConnection)
     _show_warnings(context)
     _tell_of_returned(context)
+    _tell_of_unscanned(context)
+    session.edited.connect(partial(_tell_of_unscanned, context, only_withdraw=True))
     for error in session.montages.unreadable[:1]:
         context.refuse(error)
     if session.recording.path == demo_path():

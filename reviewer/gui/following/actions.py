@@ -1,7 +1,6 @@
 """What the window shows and sounds while its recording grows."""
 
 import time
-from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
@@ -27,7 +26,7 @@ class Following(QObject):
     def __init__(self, context: Context) -> None:
         super().__init__(context.workspace)
         self._context, self._session = context, context.session
-        self.is_live = self.keeps_to_newest = False
+        self.is_live = self.keeps_to_newest = self._is_flat = False
         self._untouched = context.actions_run
         self._problem = ""
         self._newest_s = 0.0
@@ -39,7 +38,7 @@ class Following(QObject):
         self._detectors.announced.connect(self._announce)
         self._detectors.failed.connect(self._show_problem)
         watch.grown.connect(self._grow)
-        watch.passed_over.connect(self._tell_of_stranger)
+        watch.told.connect(lambda text: context.banners.show_message("live file", text))
         self._session.view_changed.connect(self._notice_paging)
         self._session.selection_changed.connect(self._notice_paging)
         self._session.detectors_changed.connect(self._forget_problem)
@@ -62,6 +61,7 @@ class Following(QObject):
         is_first = not session.has_grown
         session.grow(grown)
         if is_first:
+            context.banners.dismiss("unscanned")
             is_untouched = context.actions_run == self._untouched and session.cursor_s is None and not session.current
             self.keeps_to_newest = is_untouched and not context.is_typing
         if self.keeps_to_newest:
@@ -69,6 +69,11 @@ class Following(QObject):
         if not self.is_live:
             self.is_live = True
             self._show_state()
+        if self._is_flat != context.part(Watch).is_flat:
+            self._is_flat = not self._is_flat
+            self._show_state()
+            if self._is_flat:
+                self._sound()
         self._silence.start(round(1000 * following.SILENT_AFTER_S))
         self._detectors.go_on()
         self._load_annotations()
@@ -112,7 +117,8 @@ class Following(QObject):
             context.banners.show_message(_STATE, text, alarm=True)
             return
         names = ", ".join(self._session.detectors.names)
-        detecting = f"Nothing is being detected. {self._problem}" if self._problem else f"Detecting with {names}."
+        problem = "Every channel is flat." if self._is_flat else self._problem
+        detecting = f"Nothing is being detected. {problem}" if problem else f"Detecting with {names}."
         choices = {
             "Stay on this page" if self.keeps_to_newest else _NEWEST: lambda: self.keep_to_newest(
                 not self.keeps_to_newest
@@ -120,7 +126,7 @@ class Following(QObject):
             "Sound on" if is_muted(context) else "Mute": self.toggle_sound,
         }
         text = f"● Live. {detecting} This is no safety alarm: it can miss a seizure."
-        context.banners.show_message(_STATE, text, alarm=bool(self._problem), choices=choices)
+        context.banners.show_message(_STATE, text, alarm=bool(problem), choices=choices)
 
     def _show_problem(self, error: ReviewerError) -> None:
         if self._problem != sentence(error):
@@ -145,10 +151,6 @@ class Following(QObject):
             text = f"{event.kind.capitalize()} at {at}, for {event.span.duration_s:.1f} s. It is in the queue."
         choices = {"Show": lambda: self._session.go_to(event.span.start_s + 2)}
         self._context.banners.show_message(_EVENT, text, alarm=what == BEGUN, choices=choices)
-
-    def _tell_of_stranger(self, file: Path) -> None:
-        text = f"{file.name} is new in the folder, but does not continue this study, so it is not followed."
-        self._context.banners.show_message("live file", text, alarm=True)
 
     def _sound(self) -> None:
         if not is_muted(self._context):

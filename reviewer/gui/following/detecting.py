@@ -96,7 +96,7 @@ class LiveDetectors(QObject):
     def _store_as_found(self) -> None:
         """On closing there is no time to go through the recording again, so the live events are the run."""
         if self._seen and _counts(self._found) != self._stored_counts:
-            note = f"Detected live, up to {elapsed_text(self._seen.duration_s)}; run it again for what came later."
+            note = f"Detected live, up to {elapsed_text(self._seen.duration_s)}."
             found = [replace(each, notes=(*each.notes, note)) for each in self._found]
             with self._session.attempt():
                 self._session.set_arriving(_SOURCE, ())

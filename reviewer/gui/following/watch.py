@@ -8,18 +8,19 @@ from PySide6.QtCore import QObject, Signal
 from reviewer.errors import FileError
 from reviewer.gui.shell.context import Context
 from reviewer.recording.recording import Recording
-from reviewer.review.following import Follower
+from reviewer.review.following import Follower, is_flat
 
 _IDLE_EVERY_S, _LIVE_EVERY_S = 1.0, 0.2
 
 
 class Watch(QObject):
     grown = Signal(object)
-    passed_over = Signal(object)
-    """A new file in a study's folder, which does not continue the study."""
+    told = Signal(str)
+    """A sentence about a new file in a study's folder."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context.workspace)
+        self.is_flat = False
         self.problem = ""
         """Why the file could not be read at the last look."""
         self._stop = threading.Event()
@@ -35,10 +36,12 @@ class Watch(QObject):
             while not self._stop.wait(every_s):
                 grown, self.problem = follower.look(), follower.problem
                 if grown and not self._stop.is_set():
+                    with suppress(FileError):
+                        self.is_flat = is_flat(grown)
                     self.grown.emit(grown)
                     every_s = _LIVE_EVERY_S
-                while follower.passed_over and not self._stop.is_set():
-                    self.passed_over.emit(follower.passed_over.pop(0))
+                while follower.news and not self._stop.is_set():
+                    self.told.emit(follower.news.pop(0))
 
     def _end(self) -> None:
         self._stop.set()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -148,8 +149,12 @@ class Session(QObject):
         earlier, self.has_grown = self.recording, True
         self.review.follow(grown)
         self.reviewed_spans = self.review.reviewed_spans
-        if self.review.recording.channels == earlier.channels:
+        channels = self.review.recording.channels
+        # A table's rate may be measured from its time stamps, and then changes a little as it grows.
+        if [replace(each, sfreq=0) for each in channels] == [replace(each, sfreq=0) for each in earlier.channels]:
             self.view.recording = self.review.recording
+            if channels != earlier.channels:
+                self.view.set_montage(self.view.montage)
             if self.view.window.stop_s >= earlier.duration_s:
                 self.view_changed.emit()
         else:

@@ -15,11 +15,11 @@ from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.widgets import ask, sentence
 from reviewer.progress import Progress
 from reviewer.recording.opening import RECORDING_SUFFIXES
-from reviewer.recording.study.document import STUDY_SUFFIX, is_study
+from reviewer.recording.study.document import STUDY_SUFFIX, is_study, study_holding
 from reviewer.review.review import Review
 from reviewer.review.studies.carrying import bring_along
 from reviewer.review.studies.making import OtherPatientError, make_study
-from reviewer.review.studies.neighbours import continuing, files_beside, study_holding
+from reviewer.review.studies.neighbours import continuing, files_beside
 from reviewer.text.lists import listed
 
 _OFFER, _NOTICES = "study", "study notices"
@@ -30,7 +30,7 @@ def _look_around(context: Context) -> None:
 
     def work(progress: Progress) -> tuple[Path | None, list[Path], list[str]]:
         notices = bring_along(Review(recording)) if is_study(recording.path) else []
-        if study := study_holding(recording):
+        if study := study_holding(recording.path):
             return study, [], notices
         return None, [part.path for part in continuing(recording, files_beside(recording), progress)], notices
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from reviewer.errors import FileError
 from reviewer.recording.channels import Channel
 from reviewer.recording.study.parts import Part
 from reviewer.text.lists import listed
@@ -46,6 +47,17 @@ def match_channels(parts: Sequence[Part]) -> Matching:
             for number in (number for number in group if channels[number].sfreq < fastest):
                 channels[number] = replace(channels[number], sfreq=fastest)
     return Matching(tuple(channels), tuple(indices))
+
+
+def check_references(parts: Sequence[Part]) -> None:
+    """Refuses a part whose electrodes are the first's but cannot be matched, since no montage would show it."""
+    first, *others = match_channels(parts).indices
+    electrodes = {channel.electrode for channel in parts[0].described.channels} - {None}
+    for part, own in zip(parts[1:], others, strict=True):
+        shared = [number for number, index in own.items() if part.described.channels[index].electrode in electrodes]
+        if sum(number in first for number in shared) < len(shared) / 2:
+            cause = f"has its electrodes against other references than {parts[0].path.name}, and they cannot be matched"
+            raise FileError(part.path, cause)
 
 
 def matching_warnings(parts: Sequence[Part], matching: Matching) -> list[str]:

@@ -60,3 +60,13 @@ def files_of_study(study: Path) -> list[Path]:
     with suppress(FileError):
         return [entry.path for entry in read_entries(study)]
     return []
+
+
+def study_holding(path: Path) -> Path | None:
+    """A study in the same folder that the file is a part of."""
+    path = plain_path(path)
+    with suppress(OSError):
+        return next(
+            (each for each in sorted(path.parent.glob(f"*{STUDY_SUFFIX}")) if path in files_of_study(each)), None
+        )
+    return None

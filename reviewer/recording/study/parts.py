@@ -9,6 +9,7 @@ from reviewer.clock import NO_DATE, duration_text
 from reviewer.errors import FileError
 from reviewer.recording.fingerprint import began_as, fingerprint, sample_bytes
 from reviewer.recording.readers.opening import open_file
+from reviewer.recording.readers.table import TEXT_SUFFIXES
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_DURATION_S
 from reviewer.recording.study.document import Entry
@@ -17,6 +18,7 @@ from reviewer.spans import Span
 _PROBES = 4
 """Fewer than a review's fingerprint takes, so that a week of hourly files opens at once."""
 _SAME_INSTANT_S = 0.005
+_DRIFT = 5e-4
 
 
 @dataclass(frozen=True)
@@ -77,13 +79,15 @@ def placed(parts: Iterable[Part]) -> list[Part]:
     for part in ordered[1:]:
         offset_s, before = seconds_between(ordered[0].described, part.described), result[-1]
         pause_s = offset_s - before.span.stop_s
-        if abs(pause_s) < _tolerance_s(ordered[0].described, part.described):
+        # A wearable's table states a nominal rate, against which its clock drifts.
+        drift_s = _DRIFT * before.span.stop_s * (before.path.suffix.lower() in TEXT_SUFFIXES)
+        if abs(pause_s) < _tolerance_s(ordered[0].described, part.described) or -drift_s < pause_s < min(drift_s, 1.0):
             offset_s = before.span.stop_s
         elif undated := next((each for each in (part, before) if start_of(each.described).date() == NO_DATE), None):
             cause = "the date of its start is unknown, and it does not join the next file in time without a pause"
             raise FileError(undated.path, cause)
         elif pause_s < 0:
-            shared = duration_text(min(-pause_s, part.described.duration_s))
+            shared = duration_text(min(-pause_s, part.described.duration_s)) if pause_s < -0.1 else "under 0.1 s"
             raise FileError(part.path, f"overlaps {before.path.name} by {shared}; a study's files follow each other")
         if offset_s > MAX_DURATION_S:
             raise FileError(part.path, f"begins over a year after {ordered[0].path.name}")

@@ -30,7 +30,7 @@ from reviewer.review.records import (
     timestamp_of,
 )
 from reviewer.review.review import Review
-from reviewer.review.settings import MERGE_COUNTS, PART, RECEIPT, RETURNED, SCREENERS, describe
+from reviewer.review.settings import MEMBER, MERGE_COUNTS, PART, RECEIPT, RETURNED, SCREENERS, describe
 from reviewer.review.store.database import DamagedStoreError
 from reviewer.review.store.location import MERGE_LABEL, existing_store, is_review_of
 from reviewer.review.store.schema import version_of
@@ -221,7 +221,7 @@ def _settings(ours: Contents, theirs: Contents) -> tuple[list[Setting], list[str
             continue
         if key not in ours.settings:
             settings.append(setting)
-        if key.startswith((RETURNED, PART, SCREENERS)):
+        if key.startswith((RETURNED, MEMBER, PART, SCREENERS)):
             continue
         if key in ours.settings:
             notices.append(f"The two reviews differ in {describe(key)}; what is here is kept.")

@@ -37,6 +37,7 @@ from reviewer.spans import Span, hull, total_s
 
 _NEW_COLUMNS = (
     "recording ADD COLUMN sample_bytes INTEGER NOT NULL DEFAULT 0",
+    "runs ADD COLUMN scanned TEXT NOT NULL DEFAULT '[]'",
     "decisions ADD COLUMN channels TEXT NOT NULL DEFAULT '[]'",
     "decisions ADD COLUMN signs TEXT NOT NULL DEFAULT '[]'",
     "decisions ADD COLUMN basis TEXT NOT NULL DEFAULT ''",

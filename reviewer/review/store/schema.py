@@ -30,7 +30,8 @@ TABLES = (
     "CREATE TABLE recording (fingerprint TEXT NOT NULL, path_hash TEXT NOT NULL, sample_bytes INTEGER NOT NULL)",
     """CREATE TABLE runs (
         id TEXT PRIMARY KEY, detector TEXT NOT NULL, version INTEGER NOT NULL, parameters TEXT NOT NULL,
-        model_id TEXT NOT NULL, trained_on TEXT NOT NULL, notes TEXT NOT NULL, made_at TEXT NOT NULL)""",
+        model_id TEXT NOT NULL, trained_on TEXT NOT NULL, notes TEXT NOT NULL, made_at TEXT NOT NULL,
+        scanned TEXT NOT NULL)""",
     """CREATE TABLE proposals (
         id TEXT PRIMARY KEY, run_id TEXT NOT NULL REFERENCES runs, start_s REAL NOT NULL, stop_s REAL NOT NULL,
         kind TEXT NOT NULL, score REAL NOT NULL, channels TEXT NOT NULL, reason TEXT NOT NULL, frequency_hz REAL)""",
@@ -47,14 +48,14 @@ TABLES = (
         action TEXT NOT NULL, target INTEGER, label TEXT NOT NULL, changes TEXT NOT NULL)""",
 )
 JSON_COLUMNS = {
-    "runs": ("parameters", "notes"),
+    "runs": ("parameters", "notes", "scanned"),
     "proposals": ("channels",),
     "decisions": ("sources", "channels", "signs"),
     "settings": ("value",),
     "edits": ("changes",),
 }
 _LISTS = ("notes", "channels", "sources", "signs")
-_AS_JSON = ("parameters", "value", *_LISTS)
+_AS_JSON = ("parameters", "value", "scanned", *_LISTS)
 _ADDED_IN_2 = ("channels", "signs", "basis")
 
 
@@ -81,7 +82,8 @@ def _fields(row: Mapping[str, Any]) -> Row:
 
 
 def run_from(row: Mapping[str, Any]) -> Run:
-    return Run(**_fields(row))
+    fields = _fields(row)
+    return Run(scanned=tuple(Span(*each) for each in fields.pop("scanned")), **fields)
 
 
 def proposal_from(row: Mapping[str, Any], runs: Mapping[str, Run]) -> Proposal:

@@ -12,14 +12,15 @@ from reviewer.recording.study.reader import parts_of
 from reviewer.review import edits
 from reviewer.review.grouping import span_of
 from reviewer.review.marks import SpanIndex
-from reviewer.review.matching import same_event
+from reviewer.review.matching import overlap, same_event
 from reviewer.review.raters.merging import History, history_of, merge_with
-from reviewer.review.records import RUN, Contents, Edit, Proposal, Run, Setting, current, id_for, now
+from reviewer.review.records import RUN, Contents, Decision, Edit, Proposal, Run, Setting, State, current, id_for, now
 from reviewer.review.review import Review
 from reviewer.review.settings import CHANNEL, PART
 from reviewer.review.store.backups import SUFFIX
+from reviewer.review.studies.members import former_members, list_members
 from reviewer.review.studies.moving import Move
-from reviewer.spans import Span, hull
+from reviewer.spans import Span, hull, merged
 from reviewer.text.lists import listed
 
 _AT_THE_JOIN_S = 0.5
@@ -39,6 +40,8 @@ def parts_ahead(review: Review, *, thorough: bool = False) -> list[tuple[Part, R
 
 def parts_notice(review: Review) -> str:
     with suppress(FileError):
+        if gone := [name for name, _ in former_members(review).values()]:
+            return f"This review holds marks of {listed(gone)}, which is no part of the study; open it in the window."
         if names := [part.path.name for part, _ in parts_ahead(review)]:
             return f"The study lacks the latest edits made in {listed(names)}; open it in the window to bring them in."
     return ""
@@ -46,10 +49,12 @@ def parts_notice(review: Review) -> str:
 
 def bring_along(review: Review) -> list[str]:
     """Safe to repeat: a later change on either side is kept, as in any merge. Returns notices for the user."""
-    notices, names = [], []
+    notices, names = list_members(review), []
     for part, own in parts_ahead(review, thorough=True):
         move = Move(part.offset_s, part.entry.digest, part.path.parent, review.recording.path.absolute().parent)
-        moved = move.history(history_of(own))
+        moved, overruled = _without_halves(review.contents, move.history(history_of(own)), part.span)
+        if overruled:
+            notices.append(f"{part.path.name} has half of an event decided otherwise; the study's decision stands.")
         if any(key.startswith(CHANNEL) for key in own.contents.settings):
             notices.append(f"The channel corrections of {part.path.name} may not suit all parts; make them again here.")
         kept = {key: each for key, each in moved.contents.settings.items() if not key.startswith((CHANNEL, RUN))}
@@ -61,6 +66,27 @@ def bring_along(review: Review) -> list[str]:
         _join_decisions(review)
         notices.insert(0, f"The reviews of {listed(names)} were brought into the study.")
     return list(dict.fromkeys(notices))
+
+
+def _without_halves(study: Contents, moved: History, part: Span) -> tuple[History, bool]:
+    """Leaves out decisions on the piece of an event that the same rater has decided whole, across the join.
+
+    Also tells whether any of them says something else.
+    """
+    across = [each for each in study.decisions.values() if any(each.span.start_s < s < each.span.stop_s for s in part)]
+    pairs = [
+        (half, whole)
+        for whole in across
+        for half in moved.contents.decisions.values()
+        if half.rater == whole.rater
+        and overlap(half, whole)
+        and half.span.overlap_s(whole.span) > half.span.duration_s / 2
+    ]
+    ids = {half.id for half, _ in pairs}
+    decisions = {key: each for key, each in moved.contents.decisions.items() if key not in ids}
+    made = {number: [c for c in changes if c.record.id not in ids] for number, changes in moved.made.items()}
+    differs = any(half.state not in (whole.state, State.UNDECIDED) for half, whole in pairs)
+    return History(replace(moved.contents, decisions=decisions), moved.trail, made), differs
 
 
 def take_in(review: Review, moved: History, extra: Edit | None = None, *settings: Setting) -> list[str]:
@@ -86,8 +112,12 @@ def _with_runs_of(study: Contents, part: Part, own: Contents) -> Edit:
         new = [p for p in _proposals_of(own, run) if not any(same_event(p, each) for each in index.touching(p.span))]
         note = "Made on the study's parts, one by one."
         notes = tuple(dict.fromkeys((*(earlier.notes if earlier else ()), *run.notes, note)))
-        whole = replace(earlier or run, id=id_for(earlier and earlier.id, run.id), notes=notes, made_at=now())
-        joined = _joined_proposals(sorted([*kept, *new], key=span_of), part.span)
+        scanned = tuple(merged([*(earlier.scanned if earlier else ()), *(run.scanned or [part.span])]))
+        whole = replace(
+            earlier or run, id=id_for(earlier and earlier.id, run.id), notes=notes, made_at=now(), scanned=scanned
+        )
+        decided = SpanIndex[Decision]((*study.decisions.values(), *own.decisions.values()), span_of)
+        joined = _joined_proposals(sorted([*kept, *new], key=span_of), part.span, decided)
         runs.append(whole)
         proposals += [replace(each, id=f"{whole.id}-{number}", run=whole) for number, each in enumerate(joined)]
     return Edit("", tuple(map(current, runs)), runs=tuple(runs), proposals=tuple(proposals))
@@ -101,10 +131,14 @@ def _meet_at(first: Span, second: Span, joins_s: Iterable[float]) -> bool:
     return any(max(abs(first.stop_s - s), abs(second.start_s - s)) <= _AT_THE_JOIN_S for s in joins_s)
 
 
-def _joined_proposals(proposals: Sequence[Proposal], joins_s: Span) -> list[Proposal]:
+def _joined_proposals(proposals: Sequence[Proposal], joins_s: Span, decided: SpanIndex[Decision]) -> list[Proposal]:
+    """Halves stay apart once either is decided, or that decision would answer the other half unseen."""
     joined: list[Proposal] = []
     for proposal in proposals:
-        if joined and _meet_at(joined[-1].span, proposal.span, joins_s):
+        meets = joined and _meet_at(joined[-1].span, proposal.span, joins_s)
+        if meets and not any(
+            overlap(each, half) for half in (joined[-1], proposal) for each in decided.touching(half.span)
+        ):
             halves = (joined.pop(), proposal)
             proposal = replace(max(halves, key=lambda each: each.span.duration_s), span=hull(map(span_of, halves)))
         joined.append(proposal)

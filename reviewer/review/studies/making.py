@@ -9,6 +9,7 @@ from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.opening import open_file
 from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.recording import Recording
+from reviewer.recording.study.channels import check_references
 from reviewer.recording.study.document import STUDY_SUFFIX, is_study, plain_path, read_entries, write_entries
 from reviewer.recording.study.parts import Part, is_part, open_part, part_of, placed
 from reviewer.recording.study.reader import study_of
@@ -16,6 +17,7 @@ from reviewer.review.patients import evident_patient, patient_facts
 from reviewer.review.raters.merging import history_of
 from reviewer.review.review import Review
 from reviewer.review.settings import PATIENT
+from reviewer.review.store.database import ForeignStoreError
 from reviewer.review.store.location import locate, set_aside
 from reviewer.review.studies.carrying import bring_along, take_in
 from reviewer.review.studies.moving import Move
@@ -53,6 +55,9 @@ def make_study(
             known.append(Part(found, recording))
         given.pop(found.path, None)
     parts = placed([*known, *given.values()])
+    if known:
+        named[known[0].path] = Review(study_of(target, placed(known))).setting(PATIENT)
+    check_references(parts)
     notices = [] if same_patient else _check_patient(parts, set(given), named)
 
     start = placed(known)[0] if known else parts[0]
@@ -63,11 +68,19 @@ def make_study(
         if history and history.trail:
             set_aside(locate(study))
             by_s, folder = next(part.offset_s for part in parts if part.path == start.path), target.absolute().parent
-            take_in(Review(study), Move(by_s, start.entry.digest, folder, folder).history(history))
+            take_in(Review(study), Move(by_s, "", folder, folder).history(history))
             notices.append(
                 f"The study now begins with {parts[0].path.name}. Its marks have moved with it; undo starts anew."
             )
-        return [*notices, *bring_along(Review(study))]
+        try:
+            review = Review(study)
+        except ForeignStoreError:
+            if known:
+                raise
+            aside = set_aside(locate(study))
+            notices.append(f"The review of an earlier study of this name, with another first file, is kept as {aside}.")
+            review = Review(study)
+        return [*notices, *bring_along(review)]
 
 
 def other_patient(first: Recording, second: Recording) -> str:

@@ -25,7 +25,7 @@ from reviewer.review.records import (
     id_for,
 )
 from reviewer.review.review import Review
-from reviewer.review.settings import CLIP, MERGE_COUNTS, RECEIPT, RETURNED
+from reviewer.review.settings import CLIP, MEMBER, MERGE_COUNTS, RECEIPT, RETURNED
 from reviewer.spans import Span
 
 _NOT_MOVED = (RUN, RECEIPT, MERGE_COUNTS, RETURNED)
@@ -34,7 +34,7 @@ T = TypeVar("T", Proposal, Decision, ReviewedSpan)
 
 @dataclass(frozen=True)
 class Move:
-    """Puts records `by_s` later, under ids that no other part's records can have."""
+    """Puts records `by_s` later, under ids that no other part's records can have. Without an `origin` ids stay."""
 
     by_s: float
     origin: str
@@ -43,7 +43,10 @@ class Move:
 
     def history(self, history: History) -> History:
         old = history.contents
-        runs = {run.id: replace(run, id=self._id(run.id)) for run in old.runs.values()}
+        runs = {
+            run.id: replace(run, id=self._id(run.id), scanned=tuple(_shifted(each, self.by_s) for each in run.scanned))
+            for run in old.runs.values()
+        }
         proposals = [
             replace(each, id=self._id(each.id), run=runs[each.run.id], span=_shifted(each.span, self.by_s))
             for each in old.proposals.values()
@@ -58,20 +61,25 @@ class Move:
             number: [Change(*(each and self._record(each) for each in (c.before, c.after))) for c in changes]
             for number, changes in history.made.items()
         }
-        return History(contents, history.trail, made)
+        # What a merge brought counts as this review's own edit, since the counts that it kept are of unmoved records.
+        return History(contents, [replace(entry, label="") for entry in history.trail], made)
 
     def _record(self, record: Record) -> Record:
         if isinstance(record, Setting):
             return self._setting(record)
         span = _shifted(record.span, self.by_s)
         if isinstance(record, ReviewedSpan):
-            return replace(record, id=CARRIED * record.id.startswith(CARRIED) + self._id(record.id), span=span)
+            prefix = CARRIED * record.id.startswith(CARRIED)
+            return replace(record, id=prefix + self._id(record.id.removeprefix(prefix)), span=span)
         # A ruling's basis is a digest of times. Without one, its sources tell whether it is out of date.
         return replace(
             record, id=self._id(record.id), span=span, sources=tuple(map(self._id, record.sources)), basis=""
         )
 
     def _setting(self, setting: Setting) -> Setting:
+        if setting.id.startswith(MEMBER):
+            name, *span = setting.value
+            return replace(setting, value=[name, *_shifted(Span(*span), self.by_s)])
         if not setting.id.startswith(CLIP):
             return setting
         file, clip = self.from_folder / setting.id.removeprefix(CLIP), setting.value
@@ -82,7 +90,7 @@ class Move:
         return replace(setting, id=CLIP + file.as_posix(), value=clip)
 
     def _id(self, old: str) -> str:
-        return id_for(self.origin, old)
+        return id_for(self.origin, old) if self.origin else old
 
 
 def review_of_part(review: Review, part: Part) -> Review:

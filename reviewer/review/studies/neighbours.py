@@ -9,20 +9,18 @@ from reviewer.progress import Progress, no_progress
 from reviewer.recording.readers.opening import open_file
 from reviewer.recording.readers.table import TEXT_SUFFIXES
 from reviewer.recording.recording import Recording
-from reviewer.recording.study.document import files_of_study, is_study, plain_path
+from reviewer.recording.study.channels import check_references
+from reviewer.recording.study.document import plain_path
 from reviewer.recording.study.parts import Part, part_of, placed, seconds_between, start_of
 from reviewer.recording.study.reader import parts_of
+from reviewer.review.patients import patient_of
+from reviewer.review.review import Review
+from reviewer.review.settings import PATIENT
 from reviewer.review.studies.making import named_differently, other_patient
 
 LONGEST_PAUSE_S = 3600.0
 _MOST_FILES, _MOST_TABLES = 1000, 12
 """A folder with more is not searched. A text table must be read through before its length is known."""
-
-
-def study_holding(recording: Recording) -> Path | None:
-    """A study in the same folder that the recording is a part of."""
-    path = plain_path(recording.path)
-    return next((file for file in _listing(path.parent) if is_study(file) and path in files_of_study(file)), None)
 
 
 def files_beside(recording: Recording) -> list[Path]:
@@ -50,7 +48,9 @@ def continuing(recording: Recording, files: Sequence[Path], progress: Progress =
             near = (
                 each for each in ordered if each is not new and each.span.padded(LONGEST_PAUSE_S).overlap_s(new.span)
             )
-            if any(not other_patient(each.described, part.described) for each in near):
+            fits = any(not other_patient(each.described, part.described) for each in near)
+            if fits and not _is_named_otherwise(recording, part.described):
+                check_references([chain[0], part])
                 chain.append(part)
     return chain[own:]
 
@@ -68,6 +68,12 @@ def _fits(chain: Sequence[Part], other: Recording) -> bool:
     ours, theirs = ({channel.electrode or channel.label for channel in each.channels} for each in (first, other))
     is_alike = len(ours & theirs) > len(ours | theirs) / 2
     return is_alike and not other_patient(first, other) and not named_differently(first, other)
+
+
+def _is_named_otherwise(recording: Recording, other: Recording) -> bool:
+    """Whether the user has given `other` to a patient who is not this recording's."""
+    name = Review(other).setting(PATIENT)
+    return bool(name) and name.casefold() != patient_of(Review(recording)).casefold()
 
 
 def _listing(folder: Path) -> list[Path]:

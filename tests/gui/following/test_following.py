@@ -71,3 +71,17 @@ def test_a_signal_that_stops_is_announced_and_the_marks_are_those_of_a_run(user,
     monkeypatch.setattr(following, "SILENT_AFTER_S", 60)
     grow(user, growing, 95)
     assert "● Live" in user.messages
+
+
+def test_a_table_whose_measured_rate_changes_as_it_grows_is_not_detected_on_anew(user, tmp_path):
+    rng, path, changes = np.random.default_rng(0), tmp_path / "wearable.csv", []
+    rows = [f"{1.7e9 + n / 199.93 + rng.uniform(0, 5e-4):.4f},{rng.normal(0, 20):.2f}\n" for n in range(6000)]
+    path.write_text("time,Fz (uV)\n" + "".join(rows[:2000]))
+    user.open(path)
+    user.session.recording_changed.connect(lambda: changes.append(True))
+    rate = user.session.recording.channels[0].sfreq
+    with path.open("a") as file:
+        file.write("".join(rows[2000:]))
+    user.wait_for(lambda: user.session.recording.duration_s > 29)
+    assert user.session.recording.channels[0].sfreq != rate and not changes
+    assert user.view.rows[0].derivation.sfreq == user.session.recording.channels[0].sfreq

@@ -8,7 +8,7 @@ import edfio
 import numpy as np
 import pytest
 
-from reviewer import ReviewerError, open_recording, open_review, run_command
+from reviewer import ReviewerError, TextLayout, open_recording, open_review, run_command
 from reviewer.dsp.derivations import AVERAGE, Deriver, read_derivations
 from reviewer.recording.opening import find_recordings
 from reviewer.review.studies.making import make_study
@@ -51,7 +51,7 @@ def test_a_pause_is_a_gap_and_annotations_keep_their_time(whole, tmp_path):
     assert (study.gaps, study.annotations) == (((20, 31),), ((2, 0, "part 0"), (33, 0, "part 1")))
 
 
-def test_channels_are_matched_by_electrode_whatever_their_order_spelling_or_unit(whole, tmp_path):
+def test_channels_are_matched_by_electrode_whatever_their_order_spelling_or_unit(whole, tmp_path, capsys):
     def change(number, edf):
         if number == 1:
             signals = [
@@ -66,6 +66,8 @@ def test_channels_are_matched_by_electrode_whatever_their_order_spelling_or_unit
     expected[2, 20 * 128 : 45 * 128] = np.nan
     np.testing.assert_allclose(everything(study), expected, atol=0.01)
     assert study.warnings == ("C3 is blank in a.edf, where it was not recorded.",)
+    assert run_command("export", study.path, "--format", "edf", "--out", tmp_path / "all.edf") == 0
+    assert "Where C3 was not recorded" in capsys.readouterr().err
     (averaged,) = read_derivations(study, [Deriver(study.channels).derive("Fp1", AVERAGE)], range(60 * 128))
     np.testing.assert_allclose(averaged, expected[0] - np.nanmean(expected, axis=0), atol=0.02)
 
@@ -98,11 +100,17 @@ def without_a_date(number, edf):
         edf.anonymize()
 
 
+def against_the_ears(number, edf):
+    for index, signal in enumerate(edf.signals if number == 1 else ()):
+        signal.label += f"-A{index % 2 + 1}"
+
+
 @pytest.mark.parametrize(
     ("cuts_s", "change", "cause"),
     [
         ([(0, 20), (18, 45)], lambda *_: None, "a.edf: overlaps c.edf by 2.0 s"),
         (THIRDS, another_patient, "a.edf: is another patient's than c.edf"),
+        (THIRDS, against_the_ears, "a.edf: has its electrodes against other references"),
         (THIRDS, without_a_date, "a.edf: the date of its start is unknown"),
     ],
 )
@@ -183,3 +191,16 @@ def test_a_channel_that_is_lost_midway_hides_no_real_absence(tmp_path, lost):
     )
     study = study_of(parts)
     assert "is blank in a.edf" in study.warnings[0] and len(marks_of(study.path)) == 10
+
+
+@pytest.mark.parametrize("true_rate", [255.95, 256.05])
+def test_a_wearables_files_join_although_its_clock_drifts(tmp_path, true_rate):
+    count, rng = 256 * 100, np.random.default_rng(0)
+    for number in range(2):
+        rows = (
+            f"{1.7e9 + n / true_rate:.4f},{rng.normal(0, 20):.2f}\n"
+            for n in range(number * count, (number + 1) * count)
+        )
+        (tmp_path / f"{number}.csv").write_text("timestamps,AF7\n" + "".join(rows))
+    make_study(study := tmp_path / "day.study", sorted(tmp_path.glob("*.csv")), layout=TextLayout(256, "uV"))
+    assert open_recording(study).segments == ((0, 200),)
