@@ -59,6 +59,10 @@ class OpenReview:
     def write_note(self, mark: Mark, note: str) -> None:
         self._apply(edits.write_note(self._review, self._current(mark)[0], note))
 
+    def set_signs(self, mark: Mark, *signs: str) -> None:
+        """What the patient did, in place of what was recorded before."""
+        self._apply(edits.set_signs(self._review, self._current(mark)[0], signs))
+
     def split(self, mark: Mark, at_s: float) -> list[Mark]:
         return self._apply(edits.split(self._review, self._current(mark)[0], at_s))
 

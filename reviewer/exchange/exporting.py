@@ -18,6 +18,7 @@ from reviewer.progress import Progress, no_progress
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.source import Annotation
 from reviewer.recording.study.reader import parts_of
+from reviewer.review.clinical import note_with_signs
 from reviewer.review.notices import cautions
 from reviewer.review.records import State, id_for
 from reviewer.review.review import Review
@@ -126,7 +127,11 @@ def unfinished_notices(review: Review, span: Span | None = None) -> list[str]:
 
 def _annotations(review: Review) -> list[Annotation]:
     return [
-        Annotation(mark.span.start_s, round(mark.span.duration_s, 6), label_of(mark.kind, mark.note))
+        Annotation(
+            mark.span.start_s,
+            round(mark.span.duration_s, 6),
+            label_of(mark.kind, note_with_signs(mark.note, mark.signs)),
+        )
         for mark in review.marks_in_state(State.ACCEPTED)
     ]
 
@@ -138,9 +143,11 @@ def _szcore(export: Export) -> list[str]:
     )
     others = Counter(mark.kind for mark in marks if not is_seizure(mark.kind))
     listing = ", ".join(f"{count} {kind}" for kind, count in others.most_common(5)) + " and more" * (len(others) > 5)
-    return (
-        [f"SzCORE holds only seizures. Accepted marks left out: {listing}. The full table has them."] if others else []
-    )
+    notices = {
+        f"SzCORE holds only seizures. Accepted marks left out: {listing}. The full table has them.": others,
+        "SzCORE has no place for what the patient did. The other formats have it.": any(mark.signs for mark in marks),
+    }
+    return [notice for notice, applies in notices.items() if applies]
 
 
 def _table(export: Export) -> list[str]:

@@ -18,7 +18,14 @@ from reviewer.gui.shell.window import TITLE, Window
 
 FEATURES = (
     *("traces.display", "traces.navigation", "evidence.actions", "queue.deciding", "queue.marking"),
-    *("following.actions", "studies.actions", "queue.undoing", "overview.actions"),
+    *(
+        "following.actions",
+        "studies.actions",
+        "clinical.actions",
+        "reading.actions",
+        "queue.undoing",
+        "overview.actions",
+    ),
     *(
         "detection.actions",
         "exchange.actions",
@@ -28,7 +35,15 @@ FEATURES = (
         "montages.actions",
         "recorder.actions",
     ),
-    *("raters.actions", "report.actions", "learning.actions", "triage.actions", "video.actions", "worklist.actions"),
+    *(
+        "raters.actions",
+        "raters.handover",
+        "report.actions",
+        "learning.actions",
+        "triage.actions",
+        "video.actions",
+        "worklist.actions",
+    ),
 )
 """Their panels are placed in this order. All load before the first page, so they import dialogs only when used."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from enum import StrEnum
 
+from reviewer.errors import ReviewerError
 from reviewer.review.records import CONSENSUS, Edit, State
 from reviewer.review.review import Review
 from reviewer.review.settings import SCREENERS, change_settings, settings_under
@@ -24,6 +25,8 @@ def take_up(review: Review, screeners: Sequence[str]) -> Edit:
     key = SCREENERS + review.rater
     if not screeners:
         return change_settings("Stop confirming", {}, [key])
+    if unknown := [each for each in screeners if each not in possible_screeners(review)]:
+        raise ReviewerError(f"there is no result of '{unknown[0]}' here for {review.rater} to confirm")
     return change_settings(f"Confirm the result of {', '.join(screeners)}", {key: list(screeners)})
 
 

@@ -12,6 +12,7 @@ from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.opening import open_recording
 from reviewer.recording.recording import Recording
+from reviewer.review.handover import Phase, is_screened
 from reviewer.review.patients import patient_of, set_patient
 from reviewer.review.records import Run, State
 from reviewer.review.review import ROUNDING_S, Review
@@ -40,6 +41,8 @@ class WorklistItem:
     reviewed_s: float = 0.0
     other_raters: tuple[str, ...] = ()
     problem: str = ""
+    phase: Phase = Phase.TO_SCREEN
+    """Where the recording stands in the clinic, whoever looks. `stage` is how far this rater has come."""
 
     @property
     def stage(self) -> Stage:
@@ -69,6 +72,7 @@ def item_of(review: Review) -> WorklistItem:
         sum(n for (kind, state), n in review.mark_list.counts.items() if state is State.ACCEPTED and is_seizure(kind)),
         total_s(review.reviewed_spans),
         tuple(rater for rater in review.raters if rater != review.rater),
+        phase=_phase_of(review),
     )
 
 
@@ -77,6 +81,10 @@ def _is_whole(run: Run, recording: Recording) -> bool:
     return run.detector in DETECTOR_NAMES and not (
         run.scanned and total_s(subtracted(recording.segments, run.scanned)) > 1
     )
+
+
+def _phase_of(review: Review) -> Phase:
+    return Phase.TO_CONFIRM if is_screened(review) else Phase.TO_SCREEN
 
 
 def read_item(
@@ -104,7 +112,14 @@ def next_unfinished(items: Sequence[WorklistItem], after: Path | None) -> Workli
     """Going round at the end, but never back to `after`."""
     first = next((number + 1 for number, item in enumerate(items) if item.path == after), 0)
     others = (item for item in (*items[first:], *items[:first]) if item.path != after)
-    return next((item for item in others if item.stage not in (Stage.FINISHED, Stage.UNREADABLE)), None)
+    return next(
+        (
+            item
+            for item in others
+            if item.stage not in (Stage.FINISHED, Stage.UNREADABLE) and item.phase is not Phase.SIGNED
+        ),
+        None,
+    )
 
 
 def summary_of(items: Sequence[WorklistItem]) -> str:

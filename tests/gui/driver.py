@@ -141,6 +141,12 @@ class Driver:
         self.drag(from_s, to_s)
         self.press("I")
 
+    def declare_all(self):
+        """Declares the whole recording reviewed, unseen as it may be."""
+        self.press("Shift+V")
+        if QApplication.activeModalWidget():
+            self.click_button("Declare all of it", self.dialog())
+
     def click(self, widget, point=None, modifier=NONE):
         QTest.mouseClick(widget, LEFT, modifier, point or widget.rect().center())
         QApplication.processEvents()

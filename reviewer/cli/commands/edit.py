@@ -10,6 +10,9 @@ from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.cells import as_text
 from reviewer.kinds import ABSENCE, NOTE
 from reviewer.recording.opening import open_recording
+from reviewer.review import edits
+from reviewer.review.clinical import SIGNS, signs_text
+from reviewer.review.handover import take_up
 from reviewer.review.history import Step, step_text
 from reviewer.review.marks import Mark
 from reviewer.review.notices import cautions
@@ -51,6 +54,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     action("move", "new edges", lambda r, a: r.move(_marks(r, a.mark)[0], a.start, a.stop), "mark", "start", "stop")
     action("retype", "change the type", lambda r, a: r.retype(a.type, *_marks(r, a.marks)), "type", "marks")
     action("note", "write the note", lambda r, a: r.write_note(_marks(r, a.mark)[0], a.text), "mark", "text")
+    signing = action("signs", "what the patient did", lambda r, a: r.set_signs(_marks(r, a.mark)[0], *a.signs), "mark")
+    signing.add_argument("signs", nargs="*", metavar="SIGN", help=signs_text(SIGNS))
+    confirming = action("confirm", "take up these raters' result for confirmation", _confirm)
+    confirming.add_argument("screeners", nargs="*", metavar="RATER", help="none ends the confirming")
+    action(
+        "agree",
+        "decide as the screener did",
+        lambda r, a: a.stored.apply(edits.agree(a.stored, _marks(r, a.marks))),
+        "marks",
+    )
     action("split", "in two, at a time", lambda r, a: r.split(_marks(r, a.mark)[0], a.at), "mark", "at")
     action("merge", "into one", lambda r, a: r.merge(*_marks(r, a.marks)), "marks")
     action("remove", "delete drawn marks, reset proposed ones", lambda r, a: r.remove(*_marks(r, a.marks)), "marks")
@@ -95,6 +108,10 @@ def _marks(review: OpenReview, ids: list[str]) -> list[Mark]:
     if unknown := [mark_id for mark_id in ids if mark_id not in by_id]:
         raise ReviewerError(f"no mark has the id {unknown[0]}; 'list' shows the ids")
     return [by_id[mark_id] for mark_id in ids]
+
+
+def _confirm(_review: OpenReview, arguments: argparse.Namespace) -> None:
+    arguments.stored.apply(take_up(arguments.stored, arguments.screeners))
 
 
 def _declare(review: OpenReview, arguments: argparse.Namespace) -> None:

@@ -13,7 +13,7 @@ from reviewer.progress import part_of
 from reviewer.review.rater_names import checked_name
 from reviewer.review.worklist import WorklistItem, by_patient, correct_patient, read_item, summary_of
 
-_HEADER = ("Patient", "Recording", "Length", "Stage", "Undecided", "Seizures", "Reviewed", "Other raters")
+_HEADER = ("Patient", "Recording", "Length", "Stage", "Undecided", "Seizures", "Reviewed", "Other raters", "Phase")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +52,13 @@ def _as_json(item: WorklistItem) -> dict[str, object]:
 
 
 def _cells(item: WorklistItem) -> tuple[str, ...]:
-    figures = (str(item.undecided), str(item.seizures), f"{item.reviewed_percent}%", ", ".join(item.other_raters))
+    figures = (
+        str(item.undecided),
+        str(item.seizures),
+        f"{item.reviewed_percent}%",
+        ", ".join(item.other_raters),
+        item.phase,
+    )
     if item.problem:
         return ("", str(item.path), "", item.stage, *("" for _ in figures))
     return (item.patient, str(item.path), duration_text(item.recorded_s), item.stage, *figures)

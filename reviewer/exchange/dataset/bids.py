@@ -162,10 +162,17 @@ def events_text(events: Sequence[PlainEvent], duration_s: float) -> str:
 
 def marks_text(review: Review) -> str:
     rows = [
-        [*_times(mark.span), safe_kind(mark.kind), mark.state, origin_of(mark), ",".join(mark.detectors) or UNKNOWN]
+        [
+            *_times(mark.span),
+            safe_kind(mark.kind),
+            mark.state,
+            origin_of(mark),
+            ",".join(mark.detectors) or UNKNOWN,
+            ",".join(mark.signs) or UNKNOWN,
+        ]
         for mark in review.marks
     ]
-    return tsv_text([["onset", "duration", "type", "state", "origin", "detectors"], *rows])
+    return tsv_text([["onset", "duration", "type", "state", "origin", "detectors", "signs"], *rows])
 
 
 def coverage_text(review: Review, duration_s: float) -> str:

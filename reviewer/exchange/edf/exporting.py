@@ -17,6 +17,7 @@ from reviewer.recording.readers.edf.padding import NO_DATA
 from reviewer.recording.readers.edf.reader import SIMULATED_MARK, EdfSource, rejoined
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
+from reviewer.review.clinical import note_with_signs
 from reviewer.review.marks import Mark
 from reviewer.spans import Span, subtracted, total_s
 
@@ -119,7 +120,14 @@ def _annotations(
     recording: Recording, marks: Sequence[Mark], clip: Span, identified: bool
 ) -> tuple[list[Annotation], int]:
     """The marks and the recording's own annotations, counted from the clip's start; and how many lost text."""
-    entries = [(mark.span, label_of(mark.kind, mark.note), safe_kind(mark.kind)) for mark in marks]
+    entries = [
+        (
+            mark.span,
+            label_of(mark.kind, note_with_signs(mark.note, mark.signs)),
+            label_of(safe_kind(mark.kind), note_with_signs("", mark.signs)),
+        )
+        for mark in marks
+    ]
     for onset_s, length_s, text in rejoined(recording.annotations):
         entries.append((Span(onset_s, onset_s + length_s), text, _safe_text(text)))
     annotations, withheld = [], 0

@@ -7,6 +7,7 @@ from reviewer.clock import clock_text
 from reviewer.exchange.cells import csv_text
 from reviewer.exchange.marks.szcore import seconds_text
 from reviewer.files import write_text
+from reviewer.review.clinical import signs_text
 from reviewer.review.records import Decision, Proposal, State
 from reviewer.review.review import Review
 from reviewer.spans import Span
@@ -15,7 +16,7 @@ PROPOSAL, DECISION, REVIEWED = "proposal", "decision", "reviewed"
 COLUMNS = (
     "record", "onset_s", "duration_s", "clock_time", "type", "state", "rater", "note", "made_at", "origin",
     "detector", "detector_version", "score", "frequency_hz", "channels", "proposed_onset_s", "proposed_duration_s",
-    "reason", "parameters", "model", "id", "answers", "recording",
+    "reason", "parameters", "model", "id", "answers", "recording", "signs",
 )  # fmt: skip
 
 
@@ -63,6 +64,7 @@ def _decision_cells(decision: Decision) -> dict[str, str]:
         "rater": decision.rater,
         "note": decision.note,
         "made_at": decision.made_at,
+        "signs": signs_text(decision.signs),
         "origin": decision.origin,
         "answers": " ".join(decision.sources),
     }

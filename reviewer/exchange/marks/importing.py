@@ -13,6 +13,7 @@ from reviewer.exchange.marks.words import is_standard
 from reviewer.kinds import NOTE, is_seizure
 from reviewer.recording.recording import Recording
 from reviewer.review import edits
+from reviewer.review.clinical import signs_in_note
 from reviewer.review.marks import SpanIndex
 from reviewer.review.matching import SAME_TIME_S, same_event
 from reviewer.review.records import Decision, Edit, Record, State, id_for, now
@@ -88,9 +89,8 @@ def _planned(review: Review, listing: Listing, origin: str, complete: bool) -> I
             clipped.append(mark)
         # The id follows from what the file says, so the mark is known again after it has been corrected.
         identity = id_for("import", review.rater, tuple(span), mark.kind, mark.note)
-        listed = Decision(
-            identity, review.rater, mark.state, span, mark.kind, mark.note, origin=origin, made_at=made_at
-        )
+        note, signs = signs_in_note(mark.note)
+        listed = Decision(identity, review.rater, mark.state, span, mark.kind, note, (), origin, made_at, signs=signs)
         alike = (each for each in existing.touching(span.padded(SAME_TIME_S)) if _is_same_mark(each, listed))
         twin = review.contents.decisions.get(identity) or added.get(identity) or next(alike, None)
         if twin:

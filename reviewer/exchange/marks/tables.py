@@ -17,6 +17,7 @@ from reviewer.exchange.marks.times import SAME_STAY, TimeReader, moved_notice
 from reviewer.exchange.marks.words import UNNAMED, is_standard, meaning_of
 from reviewer.kinds import OTHER_SEIZURE
 from reviewer.recording.recording import Recording
+from reviewer.review.clinical import note_with_signs
 from reviewer.review.records import State
 from reviewer.spans import Span, merged
 from reviewer.text.lists import listed
@@ -187,7 +188,8 @@ def _add_own(entries: Sequence[tuple[TextRow, Span]], names: list[str], rater: s
         elif record == REVIEWED:
             listing.reviewed.append(span)
         elif state := _STATES.get(cells["state"].casefold()):
-            listing.marks.append(Listed(span, " ".join(cells["type"].split()) or UNNAMED, cells["note"], state))
+            note = note_with_signs(cells["note"], [sign for sign in cells.get("signs", "").split(", ") if sign])
+            listing.marks.append(Listed(span, " ".join(cells["type"].split()) or UNNAMED, note, state))
         else:
             raise ReviewerError(f"line {row.line}: the state must be one of {', '.join(_STATES)}")
 

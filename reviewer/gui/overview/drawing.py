@@ -16,7 +16,7 @@ from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font, heat_image, pen
 from reviewer.gui.shell.theme import Theme
 from reviewer.gui.traces.drawing import draw_gaps
-from reviewer.kinds import CONTEXT_KINDS
+from reviewer.kinds import CONTEXT_KINDS, REPORTED
 from reviewer.recording.recording import Recording
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
@@ -109,7 +109,11 @@ def draw_mark_strip(
         if span.overlap_s(axis.window):
             painter.fillRect(axis.rect(span, 1, MARKS_HEIGHT - 2), theme.tint(theme.states[State.ACCEPTED], 0.22))
     for mark in marks:
-        if mark.kind in CONTEXT_KINDS:
+        if mark.kind == REPORTED:
+            # A cross, which no mark's bar resembles.
+            painter.fillRect(axis.rect(mark.span, 1, MARKS_HEIGHT - 2, 1), QColor(theme.ink))
+            painter.fillRect(axis.rect(mark.span, 3, 3, 1).adjusted(-2, 0, 2, 0), QColor(theme.states[mark.state]))
+        elif mark.kind in CONTEXT_KINDS:
             painter.fillRect(axis.rect(mark.span, MARKS_HEIGHT - 3, 2, 2), QColor(theme.accent))
     for state, (top, bottom) in _BARS.items():
         spans = [mark.span for mark in marks if mark.state is state and mark.kind not in CONTEXT_KINDS]

@@ -54,6 +54,7 @@ class OverviewPanel(QWidget):
         session.appearance_changed.connect(self._forget_all)
         session.recording_changed.connect(self.start)
         session.begun.connect(self.start)
+        session.seen_changed.connect(lambda: self.update(0, MARKS_HEIGHT - 2, self.width(), 2))
         session.grew.connect(self._follow_growth)
 
     @property
@@ -102,6 +103,8 @@ class OverviewPanel(QWidget):
                 draw_mark_strip(painter, self.axis, session.marks_in(self.shown), session.reviewed_spans, theme)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture)
+            for span in (span for span in session.seen.spans if span.overlap_s(self.shown)):
+                painter.fillRect(self.axis.rect(span, MARKS_HEIGHT - 2, 2), QColor(theme.faint))
             if session.view.window.overlap_s(self.shown):
                 painter.setPen(pen(theme.paper, width=4))
                 painter.drawRect(self._page_box())

@@ -13,9 +13,10 @@ from reviewer.gui.shell.context import Action, Context, panel_switch
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.state.queue import Subset
 from reviewer.gui.traces.panel import TracePanel
+from reviewer.kinds import REPORTED
 from reviewer.review import edits
 from reviewer.review.marks import Mark
-from reviewer.review.records import State
+from reviewer.review.records import Edit, State
 
 
 def show_first_undecided(context: Context) -> None:
@@ -53,18 +54,27 @@ def _decide(state: State, context: Context) -> None:
 
 
 def _give(state: State, context: Context, marks: Sequence[Mark]) -> None:
+    review = context.session.review
+    verb = state.capitalize()
+    if len(marks) == 1 and marks[0].kind == REPORTED:
+        verb = {State.ACCEPTED: "Matched", State.REJECTED: "No EEG change"}.get(state, verb)
+    apply_and_go_on(context, marks, edits.decide(review, marks, state), verb, stay=state is State.UNDECIDED)
+
+
+def apply_and_go_on(context: Context, marks: Sequence[Mark], edit: Edit, verb: str, *, stay: bool = False) -> None:
+    """Saves a decision on `marks`, says so, and shows the next undecided mark."""
     session = context.session
     following = _neighbour(session, 1, only_undecided=True) if len(marks) == 1 else None
-    session.apply(edits.decide(session.review, marks, state))
+    session.apply(edit)
     what = clock_text(session.recording.start, marks[0].span.start_s) if len(marks) == 1 else f"{len(marks)} marks"
-    text = f"{state.capitalize()}: {what}."
-    if state is not State.UNDECIDED:
+    text = f"{verb}: {what}."
+    if not stay:
         if following := following or _neighbour(session, 1, only_undecided=True):
             session.show_mark(following)
         elif waiting := session.marks.count(State.UNDECIDED):
             text += f" {waiting} undecided are outside the queue's filter."
         elif session.review.unreviewed_spans:
-            text += " All are decided. Once you have read the rest, Shift+V declares it reviewed."
+            text += " All are decided. Ctrl+U goes to what is unread, and Shift+V declares it reviewed."
         else:
             text += " The review is complete."
     context.say(text)

@@ -10,7 +10,7 @@ from reviewer.detectors.measures import EventMeasures, measure_event
 from reviewer.gui.queue.note_field import NoteField
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.jobs import LatestOnly
-from reviewer.gui.shell.state.explanation import measures_text, paragraphs_about, span_text
+from reviewer.gui.shell.state.explanation import match_text, measures_text, paragraphs_about, span_text
 from reviewer.gui.shell.theme import STATE_GLYPHS
 from reviewer.gui.shell.widgets import button, column, combo, row
 from reviewer.kinds import CONTEXT_KINDS, EVENT_KINDS, NOTE, REPORTED, is_epileptiform
@@ -106,4 +106,6 @@ class DetailsPanel(QWidget):
         recording = self._session.recording
         measured = self._measured[1] if self._measured and self._measured[0] == (recording.channels, mark.span) else ""
         text = mark.note if mark.kind == NOTE else measured
+        if mark.kind == REPORTED:
+            text = f"Reported: {mark.note}. {match_text(self._session.marks, mark)}"
         return [(span_text(recording, mark.span), text), *paragraphs_about(recording, mark)]

@@ -1,4 +1,4 @@
-"""Correcting marks, adding them, and declaring time reviewed."""
+"""Correcting marks and adding them."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -19,11 +19,10 @@ from reviewer.gui.queue.targets import (
 )
 from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.session import Session
-from reviewer.gui.shell.state.explanation import span_text
+from reviewer.gui.shell.state.explanation import match_text, span_text
 from reviewer.gui.traces.panel import TracePanel
 from reviewer.review import edits
 from reviewer.review.marks import Mark
-from reviewer.review.records import State
 from reviewer.spans import Span
 
 _NUDGE_S = 0.1
@@ -78,6 +77,9 @@ def _merge(context: Context) -> None:
     if len(marks) == 1:
         raise ReviewerError("no later mark is on this page; select the marks to merge with Ctrl and a click")
     session.select(joined := session.apply(edits.merge(session.review, marks)))
+    if joined[0].kind == kinds.REPORTED:
+        context.say(match_text(session.marks, joined[0]))
+        return
     context.say(f"Merged {len(marks)} marks: {span_text(session.recording, joined[0].span)}, {joined[0].state}.")
 
 
@@ -150,20 +152,6 @@ def _quick_mark(kind: str, context: Context) -> None:
     context.say(f"{kind.capitalize()}: {span_text(session.recording, span)}.{hint}")
 
 
-def _declare(whole: bool, context: Context) -> None:
-    session = context.session
-    span = session.recording.span if whole else session.span_on_page or session.view.window
-    session.apply(edits.declare_reviewed(session.review, span))
-    waiting = sum(bool(mark.span.overlap_s(span)) for mark in session.review.marks_in_state(State.UNDECIDED))
-    rest = f" {waiting} undecided in it." if waiting else ""
-    context.say(f"Reviewed: {span_text(session.recording, span.clipped(session.recording.span))}.{rest}")
-
-
-def _withdraw(context: Context) -> None:
-    session = context.session
-    session.apply(edits.withdraw_reviewed(session.review, session.span_on_page or session.view.window))
-
-
 def _context_menu(context: Context, point: QPoint, on_name: bool) -> None:
     session = context.session
     groups = (
@@ -214,7 +202,4 @@ ACTIONS = (
         for kind, key in _QUICK_KEYS.items()
     ),
     Action("type.note", "Write a note, on the mark or at the cursor", _write_note, ("T",)),
-    Action("reviewed.page", "Declare the selection or page reviewed", partial(_declare, False), ("V",)),
-    Action("reviewed.all", "Declare the whole recording reviewed", partial(_declare, True), ("Shift+V",)),
-    Action("reviewed.withdraw", "Declare the selection or page not reviewed", _withdraw),
 )

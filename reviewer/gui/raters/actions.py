@@ -3,14 +3,18 @@
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtWidgets import QMenu
+
 from reviewer.errors import ReviewerError
 from reviewer.gui.files.opener import Opener
 from reviewer.gui.queue.deciding import list_only
 from reviewer.gui.raters.disputes import Disputes
+from reviewer.gui.raters.handover import BANNER, begin_confirming, show_confirming
 from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.state.queue import BY_TIME, Subset
-from reviewer.gui.shell.widgets import pick_file
+from reviewer.gui.shell.widgets import menu_text, pick_file
 from reviewer.gui.worklist.folder import Worklist
+from reviewer.review.handover import possible_screeners
 from reviewer.review.rater_names import checked_name
 from reviewer.review.raters.consensus import carry_over
 from reviewer.review.raters.merging import Merge, plan_merge
@@ -18,7 +22,6 @@ from reviewer.review.records import CONSENSUS, State
 from reviewer.review.store.backups import SUFFIX, backups_of
 from reviewer.review.store.location import restore_backup
 
-_BANNER = "raters"
 _MOST_BUTTONS = 3
 
 
@@ -35,14 +38,16 @@ def _look_as(context: Context, rater: str) -> None:
 def _explain(context: Context) -> None:
     """Marks that others decided show as undecided, which must never look like lost work."""
     review, own_name = context.session.review, context.rater
-    context.banners.dismiss(_BANNER)
+    context.banners.dismiss(BANNER)
     if review.rater != own_name:
         text = f"In this recording you are deciding as {review.rater}."
         if review.rater == CONSENSUS:
             text += " Exports, reports and training use the consensus, so settle every disagreement."
         context.banners.show_message(
-            _BANNER, text, choices={f"Back to {own_name[:30]}": partial(_look_as, context, own_name)}
+            BANNER, text, choices={f"Back to {own_name[:30]}": partial(_look_as, context, own_name)}
         )
+    elif context.session.marks.screeners:
+        show_confirming(context)
     elif review.raters and review.rater not in review.raters:
         text = (
             f"{', '.join(review.raters)} reviewed this recording; you, {review.rater}, have decided nothing in it yet."
@@ -51,15 +56,34 @@ def _explain(context: Context) -> None:
             " Their work is kept, and blind mode hides it." if review.blind else " Their work is kept apart from yours."
         )
         others = [] if review.blind else review.raters[:_MOST_BUTTONS]
-        choices = {f"Continue as {name[:30]}": partial(_look_as, context, name) for name in others}
-        context.banners.show_message(_BANNER, text, choices=choices)
+        screeners = possible_screeners(review)[:2] if CONSENSUS not in review.raters else []
+        choices = {
+            f"Confirm {name[:30]}'s result": partial(context.perform, partial(begin_confirming, name))
+            for name in screeners
+        }
+        choices |= {f"Continue as {name[:30]}": partial(_look_as, context, name) for name in others}
+        context.banners.show_message(BANNER, text, choices=choices)
+
+
+def _fill_confirming(context: Context, menu: QMenu) -> None:
+    for name in possible_screeners(context.session.review):
+        menu.addAction(menu_text(name)).triggered.connect(
+            lambda _=False, name=name: context.perform(partial(begin_confirming, name))
+        )
+    if menu.isEmpty():
+        menu.addAction("Nobody else has reviewed this").setEnabled(False)
 
 
 def _withdraw_explanation(context: Context) -> None:
     """Takes the banner about other raters away once this rater has decided something."""
     review = context.session.review
-    if _BANNER in context.banners.texts and review.rater == context.rater and review.rater in review.raters:
-        context.banners.dismiss(_BANNER)
+    if (
+        BANNER in context.banners.texts
+        and not context.session.marks.screeners
+        and review.rater == context.rater
+        and review.rater in review.raters
+    ):
+        context.banners.dismiss(BANNER)
 
 
 def _ask_name(context: Context) -> None:
@@ -196,6 +220,7 @@ def attach(context: Context) -> None:
 ACTIONS = (
     Action("rater.name", "Rater's name…", _ask_name, needs_recording=False),
     Action("rater.blind", "Blind to other raters", _toggle_blind, needs_recording=False, checked=_is_blind),
+    Action("rater.confirm", "Confirm the result of", fill=_fill_confirming),
     Action("rater.merge", "Merge another review…", _choose_review),
     Action("agreement.show", "Agreement…", _show_agreement),
     Action("agreement.settle", "Settle disagreements", _settle, ("J",)),

@@ -14,7 +14,7 @@ SECTIONS = {
     "&Edit": ("undo", "select", "channels"),
     "&Go": ("page", "queue", "jump", "auto"),
     "&View": ("montage", "gain", "length", "lines", "panels", "screen"),
-    "&Marks": ("decide", "shape", "type", "reviewed"),
+    "&Marks": ("decide", "shape", "type", "signs", "reviewed"),
     "&Detect": ("run", "compare", "train", "triage"),
     "&Raters": ("rater", "agreement"),
     "V&ideo": ("play", "clips"),

@@ -13,6 +13,7 @@ from reviewer.gui.shell.state.detector_choice import DetectorChoice
 from reviewer.gui.shell.state.montage_library import MontageLibrary
 from reviewer.gui.shell.state.place import Place
 from reviewer.gui.shell.state.queue import Queue
+from reviewer.gui.shell.state.seen import Seen
 from reviewer.gui.shell.state.view import View
 from reviewer.gui.shell.theme import LIGHT, THEMES, Theme
 from reviewer.kinds import CONTEXT_KINDS
@@ -25,6 +26,7 @@ from reviewer.review.marks import Mark, SpanIndex
 from reviewer.review.matching import same_event
 from reviewer.review.notices import withdrawn_notice
 from reviewer.review.records import Change, Decision, Edit, Proposal, id_for
+from reviewer.review.reported import BUTTON, button_presses
 from reviewer.review.review import Review
 from reviewer.review.store.database import DamagedStoreError, ForeignStoreError
 from reviewer.spans import Span
@@ -43,6 +45,7 @@ class Session(QObject):
     """The channels were corrected."""
     grew = Signal()
     """The recording has become longer."""
+    seen_changed = Signal()
     annotations_loaded = Signal()
     detectors_changed = Signal()
     appearance_changed = Signal()
@@ -76,6 +79,7 @@ class Session(QObject):
         self.cursor_s: float | None = None
         self.annotations: tuple[Annotation, ...] = ()
         self._annotation_index = SpanIndex[Annotation]((), _span_of)
+        self.seen = Seen(review.location.identity.fingerprint, review.rater)
         self.has_grown = False
         self._trouble = ""
         self._arriving: dict[str, Sequence[Proposal]] = {}
@@ -260,7 +264,12 @@ class Session(QObject):
     def review_changed(self) -> None:
         """Shows the review as it is now. Call it after changing the rater or blind mode."""
         earlier, self.marks = self.marks, self.review.mark_list
-        if earlier.contents.reviewed is not self.marks.contents.reviewed or earlier.rater != self.marks.rater:
+        if self.seen.rater != self.review.rater:
+            self.seen.save()
+            self.seen = Seen(self.review.location.identity.fingerprint, self.review.rater)
+            self.seen_changed.emit()
+        same_reader = (earlier.rater, earlier.screeners) == (self.marks.rater, self.marks.screeners)
+        if earlier.contents.reviewed is not self.marks.contents.reviewed or not same_reader:
             self.reviewed_spans = self.review.reviewed_spans
         if notice := withdrawn_notice(earlier, self.marks):
             self.warned.emit(notice)
@@ -306,10 +315,14 @@ class Session(QObject):
     def _set_annotations(self, annotations: tuple[Annotation, ...]) -> None:
         self.annotations = annotations
         self._annotation_index = SpanIndex(annotations, _span_of)
+        presses = button_presses(annotations, self.recording.duration_s)
+        if presses != list(self._arriving.get(BUTTON, ())):
+            self.show_arriving(BUTTON, presses)
         self.annotations_loaded.emit()
 
     def _save_place(self) -> None:
         self._place_timer.stop()
+        self.seen.save()
         self._place.save(self.view, self.current.id if self.current else "")
 
 

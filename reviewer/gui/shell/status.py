@@ -7,7 +7,7 @@ from reviewer.clock import dated_clock_text, elapsed_text
 from reviewer.gui.shell.jobs import Job, Jobs
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.widgets import button, plain_label
-from reviewer.spans import total_s
+from reviewer.spans import subtracted, total_s
 
 
 class StatusBar(QStatusBar):
@@ -41,6 +41,7 @@ class StatusBar(QStatusBar):
         if session:
             session.view_changed.connect(self._show_position)
             session.marks_changed.connect(self._show_review)
+            session.seen_changed.connect(self._show_review)
             session.grew.connect(self._show_position)
             session.grew.connect(self._show_review)
             self._show_position()
@@ -80,4 +81,6 @@ class StatusBar(QStatusBar):
         if session := self._session:
             percent = int(100 * total_s(session.reviewed_spans) / session.recording.recorded_s + 1e-4)
             blind = " (blind)" if session.review.blind else ""
-            self.review.setText(f"{percent}% reviewed   Rater: {session.review.rater[:30]}{blind} ")
+            seen_s = total_s(subtracted(session.seen.spans, session.recording.gaps))
+            seen = f"{int(100 * seen_s / session.recording.recorded_s + 1e-4)}% seen, " if percent < 100 else ""
+            self.review.setText(f"{seen}{percent}% reviewed   Rater: {session.review.rater[:30]}{blind} ")

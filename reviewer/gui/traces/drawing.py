@@ -23,7 +23,7 @@ from reviewer.gui.drawing.shapes import (
 )
 from reviewer.gui.shell.theme import STATE_GLYPHS, STATE_LINES, Theme
 from reviewer.gui.traces.state import Line, row_centres
-from reviewer.kinds import CONTEXT_KINDS, NOTE
+from reviewer.kinds import CONTEXT_KINDS, NOTE, REPORTED
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 from reviewer.review.marks import Mark
@@ -181,7 +181,14 @@ def _draw_marks(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -
                 painter.fillRect(QRectF(x - 2, page.plot.center().y() - 14, 5, 28), QColor(colour))
         if selected:
             _draw_opinions(painter, page, mark, theme)
-        words = [STATE_GLYPHS[mark.state], mark.kind, f"{mark.span.duration_s:.1f} s", mark.state, mark.note]
+        words = [
+            STATE_GLYPHS[mark.state],
+            mark.kind,
+            f"{mark.span.duration_s:.1f} s",
+            mark.state,
+            *mark.signs,
+            mark.note,
+        ]
         text = f"{words[0]} " + " · ".join(filter(None, words[1:]))
         painter.setFont(font(11, bold=selected))
         if tab.width() >= 60:
@@ -235,7 +242,7 @@ def _draw_notes(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -
 def _flag_text(mark: Mark) -> str:
     if mark.kind == NOTE and mark.note:
         return f"{'✎' if mark.state is State.ACCEPTED else STATE_GLYPHS[mark.state]} {mark.note}"
-    return f"{STATE_GLYPHS[mark.state]} {mark.kind}"
+    return f"{STATE_GLYPHS[mark.state]} {mark.kind}" + f": {mark.note}" * (mark.kind == REPORTED and bool(mark.note))
 
 
 def _draw_clock(painter: QPainter, page: Page, reviewed: Sequence[Span], theme: Theme) -> None:

@@ -68,4 +68,4 @@ class ScoreSlider(QWidget):
 
 
 def _scores_of(marks: Iterable[Mark]) -> list[float]:
-    return sorted({max(proposal.score for proposal in mark.proposals) for mark in marks if mark.proposals})
+    return sorted({max(proposal.score for proposal in mark.proposals) for mark in marks if mark.score is not None})

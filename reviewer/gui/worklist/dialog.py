@@ -64,7 +64,7 @@ class WorklistDialog(QDialog, Lasting):
         self.table.selectionModel().selectionChanged.connect(self._show_work)
         self.addAction(context.entry("open.next"))
         self._refusal = ""
-        self.resize(1080, 520)
+        self.resize(1180, 520)
         self._fill()
         self.table.setFocus()
 
@@ -88,7 +88,8 @@ class WorklistDialog(QDialog, Lasting):
             TableColumn(
                 "Length", lambda item: "" if item.problem else duration_text(item.recorded_s), "00 h 00 min", True
             ),
-            TableColumn("Stage", lambda item: f"{_GLYPHS[item.stage]} {item.stage}", "– not detected  "),
+            TableColumn("Phase", lambda item: "" if item.problem else item.phase, "to confirm "),
+            TableColumn("Your stage", lambda item: f"{_GLYPHS[item.stage]} {item.stage}", "– not detected  "),
             TableColumn("Detected by", lambda item: ", ".join(item.detectors), "spikewave, svm"),
             TableColumn("Undecided", lambda item: str(item.undecided or ""), "0", True),
             TableColumn("Seizures", lambda item: str(item.seizures or ""), "0", True),

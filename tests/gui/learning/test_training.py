@@ -39,7 +39,7 @@ def test_a_technicians_first_day_halves_the_mistakes_of_the_second(user, tmp_pat
         user.session.go_to(span.start_s)
         user.session.select_span(span)
         user.choose("Mark the selection as an event")
-    user.choose("Declare the whole recording reviewed")
+    user.declare_all()
     user.press("Ctrl+T")
     user.click_button("Retrain", user.dialog(RetrainDialog))
     result = user.dialog(RetrainResultDialog)
@@ -60,7 +60,7 @@ def reviewed(user, simulated):
         user.session.go_to(start_s)
         user.session.select_span(Span(start_s, start_s + 5))
         user.choose("Mark the selection as an event")
-    user.choose("Declare the whole recording reviewed")
+    user.declare_all()
 
 
 def test_with_too_few_labels_the_dialog_stays_and_says_how_many_more(user, simulated):

@@ -166,7 +166,7 @@ def test_a_stretch_a_page_or_everything_is_declared_reviewed(user, path):
     user.drag(2, 4, SHIFT)
     user.press("V", "Esc", "End", "V")
     assert [(round(a), round(b)) for a, b in user.session.review.reviewed_spans] == [(2, 4), (110, 120)]
-    user.press("Shift+V")
+    user.declare_all()
     assert "100% reviewed" in user.window.status.review.text() and "4 undecided" in user.messages
 
 

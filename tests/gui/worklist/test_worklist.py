@@ -53,9 +53,11 @@ def test_detection_on_the_folder_outlives_the_open_recording(user, folder, simul
 
 def test_one_key_goes_to_the_next_recording_until_all_are_finished(user, folder):
     user.open(folder / "p1_day1.edf")
-    user.press("Shift+V", "Ctrl+N")
+    user.declare_all()
+    user.press("Ctrl+N")
     user.wait_for(lambda: "p1_day2" in user.window.windowTitle())
-    user.press("Shift+V", "Ctrl+N")
+    user.declare_all()
+    user.press("Ctrl+N")
     assert "No other recording" in user.messages
     assert [item.stage for item in user.window.part(Worklist).items] == [Stage.FINISHED] * 2
 

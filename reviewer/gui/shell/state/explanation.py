@@ -2,9 +2,13 @@
 
 from reviewer.clock import clock_text, duration_text
 from reviewer.detectors.measures import EventMeasures
+from reviewer.kinds import REPORTED
 from reviewer.recording.recording import Recording
+from reviewer.review.clinical import signs_text
+from reviewer.review.mark_list import MarkList
 from reviewer.review.marks import Mark
 from reviewer.review.records import Decision, State
+from reviewer.review.reported import REACH_S, matched_discharge, nearest_discharge
 from reviewer.spans import Span
 
 
@@ -24,10 +28,10 @@ def measures_text(measures: EventMeasures) -> str:
 
 def paragraphs_about(recording: Recording, mark: Mark) -> list[tuple[str, str]]:
     """Each a heading and its text."""
-    paragraphs = []
+    paragraphs = [("The patient:", f"{signs_text(mark.signs)}.")] if mark.signs else []
     for opinion in mark.opinions:
         paragraphs.append((_verdict(opinion), f"{opinion.kind}, {span_text(recording, opinion.span)}. {opinion.note}"))
-    for proposal in mark.proposals:
+    for proposal in () if mark.kind == REPORTED else mark.proposals:
         run = proposal.run
         bounds = "" if proposal.span == mark.span else f"Proposed as {span_text(recording, proposal.span)}."
         text = " ".join(filter(None, (proposal.reason, bounds, *run.notes, run.trained_on)))
@@ -36,6 +40,19 @@ def paragraphs_about(recording: Recording, mark: Mark) -> list[tuple[str, str]]:
         origin = f"Imported from {mark.decision.origin}." if mark.decision.origin else ""
         paragraphs.append((_verdict(mark.decision), origin))
     return list(dict.fromkeys(paragraphs))
+
+
+def match_text(marks: MarkList, reported: Mark) -> str:
+    """What a reported event is matched to, or would be."""
+    matched = matched_discharge(marks, reported)
+    if reported.state is State.REJECTED:
+        return "Judged to have no EEG change."
+    if not (discharge := matched or nearest_discharge(marks, reported)):
+        return f"No discharge is marked within {REACH_S / 60:g} minutes. R says that it had no EEG change."
+    late_s = reported.span.start_s - discharge.span.start_s
+    when = f"{duration_text(abs(late_s))} {'earlier' if late_s >= 0 else 'later'}"
+    which = f"the {discharge.state} {discharge.kind} that began {when}"
+    return f"Matched to {which}." if matched else f"A matches it to {which}. R says that it had no EEG change."
 
 
 def _verdict(decision: Decision) -> str:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from reviewer.kinds import CONTEXT_KINDS
+from reviewer.kinds import CONTEXT_KINDS, REPORTED
+from reviewer.review.clinical import signs_text
 from reviewer.review.mark_list import MarkList, time_order
 from reviewer.review.marks import Mark
 from reviewer.review.rater_names import raters_in
@@ -191,11 +192,19 @@ class Queue:
     def _matches(self, mark: Mark) -> bool:
         if not self.shows(mark) or (self.subset and not self.subset.holds(mark)):
             return False
-        return not self.text or self.text.casefold() in f"{mark.kind} {mark.note} {sources_text(mark)}".casefold()
+        return (
+            not self.text
+            or self.text.casefold()
+            in f"{mark.kind} {mark.note} {signs_text(mark.signs)} {sources_text(mark)}".casefold()
+        )
 
 
 def decided_of_total(marks: MarkList) -> tuple[int, int]:
-    """Context marks count only while they are undecided."""
+    """Sleep, notes and the like count only while they are undecided."""
     counts = marks.counts.items()
-    decided = sum(n for (kind, state), n in counts if state is not State.UNDECIDED and kind not in CONTEXT_KINDS)
+    decided = sum(
+        n
+        for (kind, state), n in counts
+        if state is not State.UNDECIDED and (kind == REPORTED or kind not in CONTEXT_KINDS)
+    )
     return decided, decided + marks.count(State.UNDECIDED)

@@ -1,0 +1,1 @@
+"""What the patient did, and what the family saw."""

@@ -1,0 +1,1 @@
+"""What has been on the screen, and declaring time reviewed."""
