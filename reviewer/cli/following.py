@@ -15,6 +15,7 @@ from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.text.layout import LayoutNeeded, TextLayout
 from reviewer.recording.recording import Recording
 from reviewer.review.following import SILENT_AFTER_S, Follower, is_flat
+from reviewer.review.patients import patient_of
 from reviewer.review.review import Review
 
 _LOOK_EVERY_S = 0.1
@@ -24,7 +25,8 @@ _WAIT_FOR_FILE_S = 10.0
 def follow(path: Path, models: Sequence[Model], layout: TextLayout | None, idle_s: float | None) -> None:
     """Returns when the file has not grown for `idle_s`, or at Ctrl+C."""
     recording = _opened(path, layout, _WAIT_FOR_FILE_S if idle_s is None else idle_s)
-    review, follower, detections = Review(recording), Follower(recording), [LiveDetection(model) for model in models]
+    review, follower = Review(recording), Follower(recording)
+    detections = [LiveDetection(model.for_patient(patient_of(review))) for model in models]
 
     def update(*, is_over: bool = False) -> None:
         for detection in detections:

@@ -43,6 +43,10 @@ class Lesson(NamedTuple):
     accepted: tuple[tuple[Span, str], ...]
     rejected: tuple[Span, ...]
 
+    def teaches_as(self, other: "Lesson | None") -> bool:
+        """Also if the recording has grown since."""
+        return other is not None and self == other._replace(recording=self.recording, fingerprint=self.fingerprint)
+
 
 @dataclass(frozen=True)
 class Findings:

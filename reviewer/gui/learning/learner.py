@@ -55,7 +55,7 @@ class Learner(QObject):
         self._search: Job | None = None
         self._is_asked = False
         self._problem = ""
-        self._owner = self._session.review.rater, self._session.recording
+        self._owner = self._session.review.rater, self._session.recording.channels
         self._checks = LatestOnly(context.jobs)
         self._timer = QTimer(self, singleShot=True, interval=_CHECK_AFTER_MS)
         self._timer.timeout.connect(self._check)
@@ -105,7 +105,7 @@ class Learner(QObject):
             self._timer.start()
 
     def _marks_changed(self) -> None:
-        owner = self._session.review.rater, self._session.recording
+        owner = self._session.review.rater, self._session.recording.channels
         if owner != self._owner:
             self._owner = owner
             self._forget()
@@ -138,7 +138,7 @@ class Learner(QObject):
         self._checks.request(work, partial(self._take_in, review, self._is_asked, self._lesson), self._fail)
 
     def _take_in(self, review: Review, was_asked: bool, lesson: "Lesson | None", check: _Check) -> None:
-        if (review.rater, review.recording) != self._owner or lesson is not self._lesson:
+        if (review.rater, review.recording.channels) != self._owner or lesson is not self._lesson:
             self._timer.start()
             return
         self.offer, self._lookalike_ids = check.offer, check.lookalike_ids
@@ -152,7 +152,7 @@ class Learner(QObject):
         if was_asked and (self._problem or check.whole != self._lesson):
             self._step = check.step
             self._start_search(check.whole, review)
-        elif self.is_on and (check.step != self._step or not check.still_holds):
+        elif self.is_on and (not check.step.teaches_as(self._step) or not check.still_holds):
             self._step = check.step
             self._start_search(check.step, review)
         self._show()
