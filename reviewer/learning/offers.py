@@ -42,6 +42,8 @@ class Lesson(NamedTuple):
     rater: str
     accepted: tuple[tuple[Span, str], ...]
     rejected: tuple[Span, ...]
+    detectors: frozenset[str]
+    """Those that have run. Their marks are searched for look-alikes."""
 
     def teaches_as(self, other: "Lesson | None") -> bool:
         """Also if the recording has grown since."""
@@ -85,6 +87,7 @@ def lesson_of(review: Review, *, in_steps: bool = False) -> Lesson:
         review.rater,
         tuple(evenly(sorted((mark.span, mark.kind) for mark in accepted), MOST_MARKS)),
         tuple(evenly(sorted(mark.span for mark in rejected), MOST_MARKS)),
+        frozenset(run.detector for run in review.contents.current_runs()) - {LEARNED},
     )
 
 

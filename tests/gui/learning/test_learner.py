@@ -105,6 +105,12 @@ def test_the_next_recording_of_that_patient_gets_an_offer_but_not_another_patien
     assert not learner_of(user).offer
     user.open(write_day(tmp_path / "kim_day2.edf", 2))
     assert len(learner_of(user).offer) == len(PLAIN + FAINT)
+    user.press("Ctrl+R")
+    user.settle()
+    assert len(learner_of(user).offer) == len(FAINT)
+    user.press("A")
+    user.settle()
+    assert user.session.queue.sunk_count == len(LOOKALIKES) - 1
     user.session.review.rater = "someone else"
     user.session.review_changed()
     assert not user.window.part(Learner).offer
