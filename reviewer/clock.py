@@ -4,6 +4,12 @@ from datetime import date, datetime, timedelta
 
 NO_DATE = date(1985, 1, 1)
 """What EDF headers hold in place of a date that was removed."""
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def day_text(day: date) -> str:
+    """A date with the month by name, which reads the same in every country and locale."""
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 
 
 def elapsed_text(seconds: float, decimals: int = 0) -> str:

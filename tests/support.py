@@ -43,6 +43,16 @@ def write_noise_edf(path, duration_s=120, labels=TEN_TWENTY, sfreq=128, seed=0, 
     return path
 
 
+CHILD = "Test Child · No. H-0042 · born 20 May 2016 · age 7 y 9 mo · female"
+
+
+def write_child_edf(path, duration_s=30, start=datetime(2024, 3, 1, 9), **options):
+    """Noise whose header names the patient `CHILD`."""
+    patient = edfio.Patient(code="H-0042", name="Test_Child", sex="F", birthdate=datetime(2016, 5, 20).date())
+    dated = edfio.Recording(startdate=start.date())
+    return write_noise_edf(path, duration_s, patient=patient, recording=dated, starttime=start.time(), **options)
+
+
 def proposing(*spans, detector="wavelet", score=0.8, kind="absence"):
     """The edit that a run of `detector` makes when it finds these (start, stop) pairs."""
     events = tuple(Event(Span(*span), kind, score, ("Fp1-T3",), "It looked so.", 3.0) for span in spans)

@@ -1,5 +1,6 @@
 """Where exports go, and what they may not replace."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -15,11 +16,15 @@ from reviewer.recording.readers.text.reader import looks_like_text_recording
 from reviewer.recording.study.document import is_study
 from reviewer.review.store.backups import SUFFIX
 
+_SIGNED = re.compile(r"\.signed-\d{8}-\d{6}(-\d+)?\.pdf$", re.I)
+
 
 def check_target(target: Path, sources: Iterable[Path]) -> None:
     """Refuses to replace one of `sources` under any name, a review, or a recording that is no export of ours."""
     if target.name.casefold().removesuffix("-journal").endswith(SUFFIX):
         raise FileError(target, "that name is kept for reviews; choose another")
+    if _SIGNED.search(target.name):
+        raise FileError(target, "that name is kept for signed reports; choose another")
     if not target.exists():
         return
     if not target.is_file():

@@ -33,6 +33,7 @@ FEATURES = (
         "help.actions",
         "measuring.actions",
         "montages.actions",
+        "patient.actions",
         "recorder.actions",
     ),
     *(

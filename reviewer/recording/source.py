@@ -10,6 +10,7 @@ from typing import NamedTuple
 from reviewer.arrays import Floats
 from reviewer.clock import elapsed_text
 from reviewer.errors import FileError
+from reviewer.recording.patient import PatientDetails
 from reviewer.spans import Span
 
 MAX_CHANNELS = 4096
@@ -32,6 +33,8 @@ class Source(ABC):
     """Every file that belongs to the recording, the one with the samples first."""
     data_offset = 0
     """Where the samples begin in the first file. What comes before is no part of the fingerprint."""
+    patient = PatientDetails()
+    """What a header other than EDF's says of the patient."""
     salt = ""
     """Added to the fingerprint, so that a study is not taken for its first part."""
     portable = False

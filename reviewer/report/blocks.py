@@ -14,6 +14,8 @@ class Title:
 
     text: str
     subtitle: str
+    patient: str
+    """Printed at the top of each further page, up to the next title."""
 
 
 @dataclass(frozen=True)
@@ -82,10 +84,18 @@ class Plate:
 Block = Title | Heading | Paragraph | Notice | KeyNumbers | Facts | Table | Picture | Plate
 
 
+class Letterhead(NamedTuple):
+    text: str = ""
+    logo: bytes = b""
+    """A PNG, or nothing."""
+
+
 @dataclass(frozen=True)
 class Document:
     title: str
     footer: str
-    """Printed on every page, so that a loose sheet still says whose it is and how far to trust it."""
+    """Printed on every page, so that a loose sheet still says how far to trust it."""
     imprint: str
     blocks: Sequence[Block]
+    """The first is a title."""
+    letterhead: Letterhead

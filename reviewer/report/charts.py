@@ -1,11 +1,8 @@
-"""The report's charts of one recording and of a patient's course, and their shared look. Sizes are mm on paper."""
+"""The report's charts of one recording, and their shared look. Sizes are mm on paper."""
 
 import io
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,14 +10,13 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from reviewer import kinds
 from reviewer.clock import clock_text, since_midnight_s
 from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, ALARM, FAINT, INK, RULE, Picture
 from reviewer.report.events import Category
-from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings, Load, pooled
-from reviewer.report.phrases import dated_start, day_at, day_text, has_clock, rate_text
-from reviewer.report.request import PatientFindings
+from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings, Load
+from reviewer.report.periods import COLOURS
+from reviewer.report.phrases import day_at, has_clock
 from reviewer.spans import Span
 
 TEXT_WIDTH_MM = 180.0
@@ -28,12 +24,8 @@ POINTS = 7.0
 UNRECORDED = "#e3e5e9"
 
 _DPI = 220
-_TINTS = {kinds.HYPERVENTILATION: "#f3cf7a", kinds.PHOTIC_STIMULATION: "#e5b8d4", kinds.SLEEP: "#d7e8f5"}
 _FEWEST_HOURS = 6
 _TICK_STEPS_S = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
-NEARLY_A_DAY_S = 20 * HOUR_S
-
-_MOST_LABELS = 7
 
 
 class Sheet:
@@ -64,13 +56,13 @@ class Sheet:
 
 
 def add_legend(axes: Axes) -> None:
-    """Adds a legend of everything labelled, in one line above the axes."""
+    """Adds a legend of everything labelled, above the axes."""
     handles, labels = axes.get_legend_handles_labels()
     if handles:
         axes.legend(
             handles,
             labels,
-            ncols=len(labels),
+            ncols=min(len(labels), 6),
             frameon=False,
             fontsize=POINTS - 0.7,
             loc=(0, 1.02),
@@ -83,8 +75,8 @@ def add_legend(axes: Axes) -> None:
 
 def timeline(findings: Findings) -> Picture:
     recording = findings.recording
-    sheet = Sheet(TEXT_WIDTH_MM, 49)
-    axes = sheet.axes(12, 5, 162, 35, "Duration (s)")
+    sheet = Sheet(TEXT_WIDTH_MM, 52)
+    axes = sheet.axes(12, 8, 162, 35, "Duration (s)")
     spike_wave = findings.of(Category.ABSENCE, Category.SHORT)
     top_s = 1.18 * max([1.5 * findings.seizure_s, *(event.duration_s for event in spike_wave)])
     axes.set(xlim=recording.span, ylim=(0, top_s))
@@ -98,7 +90,7 @@ def timeline(findings: Findings) -> Picture:
         axes.plot(apart, [0.95 * top_s] * len(apart), "v", color=ALARM, ms=4, clip_on=False, label="listed apart")
     axes.axhline(findings.seizure_s, color=FAINT, linewidth=0.5, linestyle=(0, (4, 3)))
     for condition in findings.conditions:
-        _shade(axes, condition.periods, top_s, condition.kind, color=_TINTS[condition.kind], linewidth=0.6)
+        _shade(axes, condition.periods, top_s, condition.kind, color=COLOURS[condition.kind], linewidth=0.6)
     _shade(axes, recording.gaps, top_s, "gap", facecolor=UNRECORDED, edgecolor="#aeb3bb", hatch="/////", linewidth=0)
     unusable = [stretch.span for stretch in findings.usability.unusable]
     _shade(axes, unusable, top_s, "unusable", facecolor="#f6dcd8", edgecolor="#d9a099", hatch="xxxx", linewidth=0)
@@ -167,116 +159,3 @@ def _mark_clock(axes: Axes, recording: Recording) -> None:
         labels.append((clock[:5] if has_clock(recording) and step_s >= 60 else clock) + f"\n{day}" * (day != shown))
         shown = day
     axes.set_xticks(ticks_s, labels)
-
-
-class Point(NamedTuple):
-    label: str
-    position: int
-    """The date's ordinal, or the recording's number when there are no dates to go by."""
-    load: Load
-    is_finished: bool
-
-
-def has_dates(patient: PatientFindings) -> bool:
-    return len(_by_day(patient)) > 1
-
-
-def course_of(patient: PatientFindings) -> list[Point]:
-    """The chart's points: one for each day, or one for each recording if there are fewer than two dates."""
-    if not has_dates(patient):
-        return [Point(f"Recording {n}", n, each.load, each.is_finished) for n, each in enumerate(patient.findings, 1)]
-    return [
-        Point(day_text(day), day.toordinal(), pooled([f.load for f in group]), all(f.is_finished for f in group))
-        for day, group in _by_day(patient).items()
-    ]
-
-
-def course_chart(patient: PatientFindings) -> Picture:
-    points = course_of(patient)
-    sheet = Sheet(TEXT_WIDTH_MM, 80)
-    counts = sheet.axes(14, 7, 160, 30, "Absences per 24 h")
-    burden = sheet.axes(14, 43, 160, 30, "Burden (min per 24 h)")
-    _draw(counts, points, [point.load.per_day for point in points])
-    _draw(burden, points, [point.load.burden * DAY_S / 60 for point in points])
-
-    first, last = points[0].position, points[-1].position
-    notes = enumerate(patient.medication if has_dates(patient) else (), 1)
-    changes = {number: note.day.toordinal() for number, note in notes if note.day}
-    # A drug begun years before must not squeeze the recordings into a corner.
-    reach = max(last - first, 30)
-    near = {number: position for number, position in changes.items() if first - reach <= position <= last + reach}
-    low, high = min([first, *near.values()]), max([last, *near.values()])
-    for position in set(near.values()):
-        for axes in (counts, burden):
-            axes.axvline(position, color=FAINT, linewidth=0.6, linestyle=(0, (4, 3)), zorder=1)
-    _name_changes(counts, near, (high - low) / 14)
-    labelled = _spaced(points, (high - low) / _MOST_LABELS)
-    for axes in (counts, burden):
-        axes.set_xlim(low - 0.06 * (high - low), high + 0.06 * (high - low))
-        axes.set_xticks([point.position for point in labelled], [point.label for point in labelled])
-        axes.set_xticks([point.position for point in points], minor=True)
-    counts.tick_params(labelbottom=False)
-    return Picture(sheet.png(), _caption(patient, points, len(near), len(changes)))
-
-
-def _by_day(patient: PatientFindings) -> dict[date, list[Findings]]:
-    days = defaultdict(list)
-    for findings in patient.findings:
-        if start := dated_start(findings.recording):
-            days[start.date()].append(findings)
-    return days
-
-
-def _name_changes(axes: Axes, positions: dict[int, int], apart: float) -> None:
-    """Labels the medication changes. Those too close for a label each share one."""
-    groups: list[list[int]] = []
-    for number, position in positions.items():
-        if groups and position - positions[groups[-1][0]] < apart:
-            groups[-1].append(number)
-        else:
-            groups.append([number])
-    for first, *rest in groups:
-        label, place = f"M{first}" + (f"–{rest[-1]}" if rest else ""), axes.get_xaxis_transform()
-        axes.text(positions[first], 1.05, label, transform=place, ha="center", fontsize=POINTS, weight="bold")
-
-
-def _draw(axes: Axes, points: Sequence[Point], values: Sequence[float]) -> None:
-    axes.plot([point.position for point in points], values, color=ACCENT, linewidth=1, clip_on=False)
-    labelled = _spaced(points, (points[-1].position - points[0].position) / 20)
-    for point, value in zip(points, values, strict=True):
-        colour, marker = (ACCENT, "o") if point.is_finished else (ALARM, "^")
-        fill = colour if point.load.recorded_s >= NEARLY_A_DAY_S else "white"
-        axes.plot(point.position, value, marker, color=colour, markerfacecolor=fill, markersize=5, clip_on=False)
-        if point in labelled:
-            style = {"ha": "center", "fontsize": POINTS, "color": INK, "bbox": {"fc": "white", "lw": 0, "pad": 0.6}}
-            axes.annotate(rate_text(value), (point.position, value), (0, 6), textcoords="offset points", **style)  # type: ignore[arg-type]
-    axes.set_ylim(0, 1.25 * max(values) or 1)
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-
-
-def _spaced(points: Sequence[Point], apart: float) -> list[Point]:
-    """The points that have room for a label, chosen from the latest back."""
-    chosen = [points[-1]]
-    for point in reversed(points):
-        if chosen[-1].position - point.position >= apart:
-            chosen.append(point)
-    return chosen
-
-
-def _caption(patient: PatientFindings, points: Sequence[Point], shown: int, changes: int) -> str:
-    undated = sum(dated_start(findings.recording) is None for findings in patient.findings) if has_dates(patient) else 0
-    sentences = {
-        "Recordings begun on the same day are one point.": has_dates(patient)
-        and len(points) < len(patient.findings) - undated,
-        "In the order of the table of recordings, since there are not two different dates to go by.": not has_dates(
-            patient
-        ),
-        f"Recordings of unknown date are not drawn ({undated}).": undated,
-        "A hollow point is scaled up from less than 20 h, which may not be typical of a day.": any(
-            point.load.recorded_s < NEARLY_A_DAY_S for point in points
-        ),
-        "A triangle is an unfinished review, and may be too low.": not all(point.is_finished for point in points),
-        "Dashed lines are the medication notes.": shown,
-        "Notes far outside these dates are only listed.": shown < changes,
-    }
-    return " ".join(["Gaps are left out.", *(sentence for sentence, applies in sentences.items() if applies)])

@@ -1,42 +1,39 @@
 """The whole report as blocks in reading order, led by the notices that limit how far its numbers can be believed."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import combinations
 
-from reviewer.clock import duration_text
+from reviewer.clock import day_text, duration_text
 from reviewer.progress import Progress, no_progress, part_of
-from reviewer.report import recording_part
+from reviewer.report import narrative, recording_part
 from reviewer.report.blocks import (
     Block,
     Column,
     Document,
-    Facts,
     Heading,
-    KeyNumber,
-    KeyNumbers,
     Notice,
     Paragraph,
     Table,
     Title,
 )
-from reviewer.report.charts import course_chart, course_of
+from reviewer.report.course import course_blocks
 from reviewer.report.events import Category
-from reviewer.report.examples import chosen_examples, example_plate
-from reviewer.report.findings import DAY_S, Findings, shortfall
+from reviewer.report.examples import example_plate, examples_of
+from reviewer.report.findings import Findings, shortfall
 from reviewer.report.phrases import (
     NOTHING,
     counted,
     dated_start,
-    day_text,
-    length_text,
     percent_text,
     rate_text,
     shortened,
     start_text,
 )
 from reviewer.report.request import PatientFindings, Request, latest_first
-from reviewer.report.settings import comments_for
+from reviewer.review.patient_details import details_of, patient_line
+from reviewer.review.reported import Verdict
+from reviewer.review.signing import NO_LEGAL_SIGNATURE, signature_of, signed_text
 from reviewer.text.lists import listed
 from reviewer.version import __version__
 
@@ -50,33 +47,36 @@ def document_of(patients: Sequence[PatientFindings], request: Request, progress:
     every = [findings for patient in patients for findings in patient.findings]
     is_single = len(every) == 1
     whose = _whose(patients[0]) if len(patients) == 1 else f"{len(patients)} different patients"
-    what = _recording_line(every[0]) if is_single else counted(len(every), "recording")
-    blocks: list[Block] = [Title(TITLE, f"{whose} · {what}\n{_RESEARCH}."), *notices_of(patients)]
+    what = _recordings_line(patients[0]) if len(patients) == 1 else counted(len(every), "recording")
+    blocks: list[Block] = [Title(TITLE, f"{whose}\n{what}\n{_RESEARCH}.", whose)]
+    blocks += [*notices_of(patients), *(() if request.signing else _superseded_notices(every))]
     if len(patients) > 1:
-        blocks += [*_comment_blocks({"": request.text or ""}), *_recordings_table(patients), *_method(every[0])]
+        blocks += [
+            *narrative.requested(request),
+            *_signature(request),
+            *_recordings_table(patients),
+            *_method(every[0]),
+        ]
 
     done = 0
     for patient in patients:
-        name, is_alone = _whose(patient), len(patient.findings) == 1
+        is_alone, lead = len(patient.findings) == 1, narrative.leading(patient, request)
         if len(patients) > 1:
-            what = _recording_line(patient.findings[0]) if is_alone else counted(len(patient.findings), "recording")
-            blocks += [Title(name, what), *review_notices(patient.findings)]
-        # The latest recording's text opens the patient's report, unless the request has its own.
-        latest = latest_first([each.review for each in patient.findings])[0]
-        has_own_text = request.text is not None and len(patients) == 1
-        comments = {"": request.text or ""} if has_own_text else comments_for(latest, request.reader)
-        if is_alone:
-            blocks += [*recording_part.summary(patient.findings[0]), *_comment_blocks(comments), *_medication(patient)]
-        else:
-            blocks += [*_course(patient, comments), *(_method(every[0]) if len(patients) == 1 else ())]
+            blocks += [Title(_whose(patient), _recordings_line(patient), _whose(patient))]
+            blocks += review_notices(patient.findings)
+        blocks += recording_part.summary(*patient.findings) if len(patient.visits) == 1 else course_blocks(patient)
+        blocks += narrative.of_patient(patient, lead, request, is_only=len(patients) == 1)
+        blocks += _signature(request) if len(patients) == 1 else ()
+        if not is_alone:
+            blocks += [*_recordings_table([patient]), *(_method(every[0]) if len(patients) == 1 else ())]
         for number, findings in enumerate(patient.findings, 1):
             step = part_of(progress, done, len(every))
             step(0.0)
             if not is_alone:
-                blocks += [Title(f"Recording {number}", f"{name} · {_recording_line(findings)}")]
+                name = _whose(patient, findings)
+                blocks += [Title(f"Recording {number}", f"{name}\n{_recording_line(findings)}", name)]
                 blocks += [*review_notices([findings]), *recording_part.summary(findings)]
-                kept = comments_for(findings.review, request.reader)
-                blocks += _comment_blocks(kept) if kept != comments else ()
+                blocks += narrative.of_recording(findings, lead, request, is_only=len(patients) == 1)
             blocks += [*recording_part.details(findings), *(_method(findings) if is_single else ())]
             blocks += [*recording_part.event_tables(findings), *_examples(findings, request, is_single, step)]
             done += 1
@@ -85,67 +85,67 @@ def document_of(patients: Sequence[PatientFindings], request: Request, progress:
         "Unfinished review": not all(findings.is_finished for findings in every),
         "Simulated data": any(findings.recording.simulated for findings in every),
     }
-    footer = " · ".join([TITLE, whose, *(caveat for caveat, applies in caveats.items() if applies)])
+    signing = request.signing
+    signed = f"Signed {signed_text(shortened(signing.name, 60), signing.made_at)}" if signing else "Unsigned copy"
+    footer = " · ".join([TITLE, signed, *(caveat for caveat, applies in caveats.items() if applies)])
     now = datetime.now()
     imprint = f"Made {day_text(now)}, {now:%H:%M} with EEG Reviewer {__version__}. {_RESEARCH}."
-    return Document(f"{TITLE} · {whose}", footer, imprint, blocks)
+    return Document(f"{TITLE} · {whose}", footer, imprint, blocks, request.letterhead)
 
 
 def notices_of(patients: Sequence[PatientFindings]) -> list[Notice]:
     return [*patient_notices(patients), *review_notices([each for patient in patients for each in patient.findings])]
 
 
-def _whose(patient: PatientFindings) -> str:
-    """The patient as the report names them. A file that names nobody is known by its file name."""
-    is_unnamed = any(patient.name == findings.recording.path.stem for findings in patient.findings)
-    return f"{'Case' if is_unnamed else 'Patient'} {shortened(patient.name, 60)}"
+def _whose(patient: PatientFindings, findings: Findings | None = None) -> str:
+    """The patient as the report names them, by that recording or else the latest. Failing all, by a file's name."""
+    if patient.findings[0].alias:
+        return f"Patient {patient.name} (details hidden)"
+    reviews = [findings.review] if findings else latest_first([each.review for each in patient.findings])
+    review = next(filter(patient_line, reviews), reviews[0])
+    details, line = details_of(review), patient_line(review)
+    if details.name or details.number:
+        return line if details.name else f"Patient {line}"
+    is_unnamed = any(patient.name == each.recording.path.stem for each in patient.findings)
+    return f"{'Case' if is_unnamed else 'Patient'} {shortened(patient.name, 60)}" + f" · {line}" * bool(line)
 
 
 def _recording_line(findings: Findings) -> str:
-    return f"{start_text(findings.recording)} · {shortened(findings.recording.path.name, 60)}"
+    return f"{start_text(findings.recording)} · {shortened(findings.file_name, 60)}"
 
 
-def _comment_blocks(comments: Mapping[str, str]) -> list[Block]:
-    """Each comment under its author's name. An empty name stands for an unknown author."""
-    blocks: list[Block] = []
-    for author, text in comments.items():
-        if text.strip():
-            title = f"Comment by {shortened(author, 60)}" if author else "Reader's comment"
-            blocks += [Heading(title), Paragraph(text.strip())]
-    return blocks
+def _recordings_line(patient: PatientFindings) -> str:
+    first, *others = patient.findings
+    if not others:
+        return _recording_line(first)
+    recordings = counted(len(patient.findings), "recording")
+    if len(patient.visits) == 1:
+        return f"{start_text(first.recording)} · {recordings}, counted together"
+    return f"{recordings} of {len(patient.visits)} visits"
 
 
-def _medication(patient: PatientFindings) -> list[Block]:
-    """The blocks that list the medication, numbered where a chart refers to them."""
-    rows = [
-        (f"M{number} · " * (len(patient.findings) > 1) + (day_text(day) if day else "no date"), text)
-        for number, (day, text) in enumerate(patient.medication, 1)
-    ]
-    return [Heading("Medication"), Facts(rows)] if rows else []
+def _signature(request: Request) -> Iterator[Block]:
+    if signing := request.signing:
+        replaces = f" It replaces the report signed {signing.replaces.text}." if signing.replaces else ""
+        yield Heading("Signature")
+        yield Paragraph(f"Signed {signed_text(signing.name, signing.made_at)}.{replaces}")
+        yield Paragraph(NO_LEGAL_SIGNATURE, faint=True)
 
 
-def _course(patient: PatientFindings, comments: Mapping[str, str]) -> Iterator[Block]:
-    first, *_, last = course_of(patient)
-    numbers = []
-    for point in (first, last):
-        source = f"from {duration_text(point.load.recorded_s)}" + ", unfinished" * (not point.is_finished)
-        numbers += [
-            KeyNumber(f"{point.label}: absences", rate_text(point.load.per_day), f"per 24 h, {source}"),
-            KeyNumber(f"{point.label}: burden", length_text(point.load.burden * DAY_S), "in absence per 24 h"),
-        ]
-    yield KeyNumbers(numbers)
-    yield Heading(f"Absences of {patient.findings[0].seizure_s:g} s or more, and their burden")
-    yield course_chart(patient)
-    yield from _medication(patient)
-    yield from _comment_blocks(comments)
-    yield from _recordings_table([patient])
+def _superseded_notices(every: Sequence[Findings]) -> Iterator[Notice]:
+    for findings in every:
+        if (signature := signature_of(findings.review)) and signature.is_superseded:
+            text = (
+                f"The review of {shortened(findings.file_name, 60)} has changed since it was signed {signature.text}."
+            )
+            yield Notice("The signed report is superseded", text)
 
 
 def _recordings_table(patients: Sequence[PatientFindings]) -> Iterator[Block]:
     numeric = (
         ("Recorded", 20),
         ("Absences", 17),
-        ("Per 24 h", 17),
+        ("Per hour", 17),
         ("Burden", 15),
         ("Longest", 19),
         ("Other seizures", 16),
@@ -164,10 +164,10 @@ def _recordings_table(patients: Sequence[PatientFindings]) -> Iterator[Block]:
             rows.append(
                 [
                     str(number),
-                    f"{whose}{start_text(findings.recording)}\n{shortened(findings.recording.path.name, 60)}",
+                    f"{whose}{start_text(findings.recording)}\n{shortened(findings.file_name, 60)}",
                     duration_text(load.recorded_s),
                     str(load.count),
-                    rate_text(load.per_day),
+                    rate_text(load.per_hour),
                     percent_text(load.burden),
                     duration_text(max(lengths_s)) if lengths_s else NOTHING,
                     str(len(findings.of(Category.OTHER))),
@@ -181,7 +181,7 @@ def _recordings_table(patients: Sequence[PatientFindings]) -> Iterator[Block]:
 def _method(findings: Findings) -> Iterator[Block]:
     yield Paragraph(
         f"How it is counted. An absence is accepted spike-wave of {findings.seizure_s:g} s or more, whether it was "
-        "marked as an absence, polyspike-wave, slow spike-wave or a short discharge; responsiveness is not judged. "
+        "marked as an absence, polyspike-wave, slow spike-wave or a short discharge; signs do not change that count. "
         "Marks that overlap are one event. "
         "Rate and burden (time in absence over time recorded) leave out gaps, but not unusable EEG. "
         "An event belongs to the hour, and to "
@@ -192,10 +192,10 @@ def _method(findings: Findings) -> Iterator[Block]:
 
 
 def _examples(findings: Findings, request: Request, is_single: bool, progress: Progress) -> Iterator[Block]:
-    chosen = chosen_examples(findings)[: None if is_single else 1]
-    for index, (event, why) in enumerate(sorted(chosen, key=lambda example: example[0].span)):
+    chosen = examples_of(findings, request.reader, None if is_single else 1)
+    for index, example in enumerate(chosen):
         progress((index + 1) / (len(chosen) + 1))
-        if plate := example_plate(findings.recording, event, why, request):
+        if plate := example_plate(findings.recording, example, request):
             yield plate
 
 
@@ -210,14 +210,21 @@ def patient_notices(patients: Sequence[PatientFindings]) -> Iterator[Notice]:
         if len(patient.names) > 1:
             names = _named(patient.names)
             yield Notice("Taken as one patient", f"The files say {names}. The reader says that they are one.")
+        details = [details_of(findings.review) for findings in patient.findings]
+        if any(
+            len(set(filter(None, values))) > 1
+            for values in ([d.name.casefold() for d in details], [str(d.birth_date or "") for d in details])
+        ):
+            text = "The recordings differ in the patient's name or birth date. Check that they are one person's."
+            yield Notice("The patient's details differ", text)
         if twice := [pair for pair in combinations(patient.findings, 2) if _overlap(*pair)]:
-            files = _named(list(dict.fromkeys(each.recording.path.name for pair in twice for each in pair)))
+            files = _named(list(dict.fromkeys(each.file_name for pair in twice for each in pair)))
             yield Notice("Recordings overlap", f"By their clocks, {files} share time. Events in it may count twice.")
 
 
 def review_notices(findings: Sequence[Findings]) -> Iterator[Notice]:
     def name(each: Findings) -> str:
-        return f"{shortened(each.recording.path.name, 60)}: " * (len(findings) > 1)
+        return f"{shortened(each.file_name, 60)}: " * (len(findings) > 1)
 
     if unfinished := [each for each in findings if not each.is_finished]:
         lines = [f"{name(each)}{shortfall(each.review)}" for each in unfinished[:_MOST_NAMED]]
@@ -235,7 +242,10 @@ def review_notices(findings: Sequence[Findings]) -> Iterator[Notice]:
             f"{counted(untimed, 'accepted absence')} with no recorded length: listed apart, and in none of the figures."
         )
         yield Notice("Marks without a length", text)
-    if simulated := [each.recording.path.name for each in findings if each.recording.simulated]:
+    if waiting := sum(event.verdict is Verdict.NOT_JUDGED for each in findings for event in each.reported):
+        text = f"Not yet judged: {counted(waiting, 'reported event')}. More may have been noticed than is counted."
+        yield Notice("Reported events", text)
+    if simulated := [each.file_name for each in findings if each.recording.simulated]:
         which = "This EEG was" if len(simulated) == len(findings) else f"The EEG in {_named(simulated)} was"
         yield Notice("Simulated data", f"{which} made by a computer, not recorded from a patient.")
 

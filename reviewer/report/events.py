@@ -1,61 +1,19 @@
-"""The events that a report counts, and the conditions they began in: hyperventilation, flashing light or sleep."""
+"""The events that a report counts."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from reviewer import kinds
 from reviewer.detectors.measures import EventMeasures, measure_event
-from reviewer.exchange.marks.files import listing_of
-from reviewer.exchange.marks.words import meaning_of
 from reviewer.progress import Progress
+from reviewer.report.periods import Condition
+from reviewer.review.clinical import joined_signs
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
+from reviewer.review.reported import noticed_ids
 from reviewer.review.review import Review
-from reviewer.spans import Span, hull, merged, subtracted, total_s
-
-CONDITIONS = (kinds.HYPERVENTILATION, kinds.PHOTIC_STIMULATION, kinds.SLEEP)
-
-_MARKER_S = 1.0
-# Technicians note each minute of hyperventilation, and stimulators each change of flash rate.
-_MARKERS_APART_S = 90.0
-
-
-@dataclass(frozen=True)
-class Condition:
-    kind: str
-    periods: tuple[Span, ...]
-    recorded_s: float
-    endless_s: tuple[float, ...]
-    """Times at which the condition was noted with no end. No event can be placed in those."""
-
-    def holds(self, time_s: float) -> bool:
-        return any(period.start_s <= time_s < period.stop_s for period in self.periods)
-
-
-def conditions_of(review: Review) -> tuple[Condition, ...]:
-    """When each of `CONDITIONS` held, by marks and the file's annotations. A decided mark overrules an annotation."""
-    recording = review.recording
-    meanings = {text: meaning_of(text) for text in {annotation.text for annotation in recording.annotations}}
-    wanted = {text for text, meaning in meanings.items() if meaning and meaning.kind in CONDITIONS}
-    annotated = listing_of([annotation for annotation in recording.annotations if annotation.text in wanted]).marks
-    conditions = []
-    for kind in CONDITIONS:
-        decided = [mark for mark in review.marks if mark.kind == kind and mark.state is not State.UNDECIDED]
-        spans = [mark.span for mark in decided if mark.state is State.ACCEPTED] + [
-            entry.span.clipped(recording.span)
-            for entry in annotated
-            if (entry.kind, entry.state) == (kind, State.ACCEPTED)
-            and not any(mark.span.padded(0.01).overlap_s(entry.span.padded(0.01)) for mark in decided)
-        ]
-        markers = merged((span for span in spans if span.duration_s <= _MARKER_S), _MARKERS_APART_S)
-        periods = merged(span for span in (*spans, *markers) if span.duration_s > _MARKER_S)
-        endless_s = [
-            marker.start_s for marker in markers if not any(marker.padded(_MARKER_S).overlap_s(p) for p in periods)
-        ]
-        recorded_s = total_s(subtracted(periods, recording.gaps))
-        conditions.append(Condition(kind, tuple(periods), recorded_s, tuple(endless_s)))
-    return tuple(conditions)
+from reviewer.spans import Span, hull
 
 
 class Category(StrEnum):
@@ -79,7 +37,10 @@ class CountedEvent:
     during: tuple[str, ...]
     """The conditions in which it began."""
     note: str
-    mark_count: int
+    mark_ids: tuple[str, ...]
+    signs: tuple[str, ...]
+    is_noticed: bool
+    """A reported event is matched to it."""
 
 
 def counted_events(
@@ -88,6 +49,7 @@ def counted_events(
     """The accepted events in time order. Spike-wave counts as a seizure or a short discharge by its length alone."""
     recording = review.recording
     groups = _overlapping(mark for mark in review.marks_in_state(State.ACCEPTED) if kinds.is_epileptiform(mark.kind))
+    noticed = noticed_ids(review)
     numbers = dict.fromkeys(Category, 0)
     events = []
     for index, marks in enumerate(groups):
@@ -100,10 +62,28 @@ def counted_events(
         measures = measure_event(recording, span)
         during = tuple(condition.kind for condition in conditions if condition.holds(span.start_s))
         note = "\n".join(dict.fromkeys(mark.note for mark in marks if mark.note))
+        ids, signs = tuple(mark.id for mark in marks), joined_signs(mark.signs for mark in marks)
+        number, is_noticed = numbers[category], not noticed.isdisjoint(ids)
         events.append(
-            CountedEvent(numbers[category], category, kind, span, duration_s, measures, during, note, len(marks))
+            CountedEvent(number, category, kind, span, duration_s, measures, during, note, ids, signs, is_noticed)
         )
     return events
+
+
+def joined_event(head: CountedEvent, tail: CountedEvent, seizure_s: float) -> CountedEvent:
+    """The event of which `head` ends one file and `tail` begins the next. Its span stays that of `head`."""
+    kind = max((head, tail), key=lambda part: (kinds.is_seizure(part.kind), part.duration_s)).kind
+    duration_s = head.duration_s + tail.duration_s
+    return replace(
+        head,
+        category=_category(kind, duration_s, seizure_s),
+        kind=kind,
+        duration_s=duration_s,
+        measures=replace(head.measures, end_hz=tail.measures.end_hz),
+        note="\n".join(dict.fromkeys(filter(None, (head.note, tail.note, "Goes on in the next file.")))),
+        signs=joined_signs([head.signs, tail.signs]),
+        is_noticed=head.is_noticed or tail.is_noticed,
+    )
 
 
 def reaches(duration_s: float, limit_s: float) -> bool:

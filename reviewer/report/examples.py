@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps, font_manager
@@ -23,6 +24,7 @@ from reviewer.report.findings import Findings
 from reviewer.report.fonts import drawable, fonts_for
 from reviewer.report.phrases import kind_text, moment_text, shortened
 from reviewer.report.request import Request
+from reviewer.report.settings import Examples, is_chosen, kept_examples
 from reviewer.spans import Span
 
 _PAGES_S = (10, 15, 20, 30)
@@ -34,7 +36,31 @@ _LEFT_MM, _WIDTH_MM, _TRACES_MM = 24.0, 224.0, 118.0
 _SIDES = {"left": "#00508c", "right": "#9c3400", "midline": INK}
 
 
-def chosen_examples(findings: Findings) -> list[tuple[CountedEvent, str]]:
+class Example(NamedTuple):
+    name: str
+    span: Span
+    event: CountedEvent | None = None
+    """None for a page that the reader chose as it is."""
+
+
+def examples_of(findings: Findings, reader: str | None, most: int | None) -> list[Example]:
+    """The reader's choice, else the rater's, in time order. `most` limits only what the report chooses itself."""
+    review = findings.review
+    choices = (kept_examples(review, rater) for rater in (reader, review.rater) if rater)
+    spans, pages = next((each for each in choices if each != Examples()), Examples())
+    if spans is None:
+        events = _typical_events(findings)[:most]
+    else:
+        events = [(event, "") for event in findings.events if any(is_chosen(event.span, span) for span in spans)]
+    examples = [
+        Example(f"{event.category.value.capitalize()} {event.number}" + f", {why}" * bool(why), event.span, event)
+        for event, why in events
+    ]
+    examples += [Example("Chosen page", page) for page in pages if page.overlap_s(findings.recording.span)]
+    return sorted(examples, key=lambda example: example.span)
+
+
+def _typical_events(findings: Findings) -> list[tuple[CountedEvent, str]]:
     """The longest absence, one of median length, the first, and the longest other seizure. Else a short discharge."""
 
     def by_length(category: Category) -> list[CountedEvent]:
@@ -51,17 +77,18 @@ def chosen_examples(findings: Findings) -> list[tuple[CountedEvent, str]]:
     return list(chosen.items())
 
 
-def example_plate(recording: Recording, event: CountedEvent, why: str, request: Request) -> Plate | None:
-    """The example page of one event; None for a recording without EEG channels."""
+def example_plate(recording: Recording, example: Example, request: Request) -> Plate | None:
+    """None for a recording without EEG channels."""
+    name, span, event = example
     montage, all_rows = _rows(recording, request.montage)
     rows = all_rows[:_MOST_ROWS]
     made = [(row, row.derivation) for row in rows if row.derivation]
     if not made:
         return None
-    window = _page_of(recording, event.span)
+    window = _page_of(recording, span) if event else span
     read = read_traces(recording, [(derivation, request.filters) for _, derivation in made], window, _COLUMNS)
     traces = {row: trace for (row, _), trace in zip(made, read, strict=True)}
-    swings_uv = {row: _swing_uv(trace, event.span.clipped(window)) for row, trace in traces.items()}
+    swings_uv = {row: _swing_uv(trace, span.clipped(window)) for row, trace in traces.items()}
     largest, derivation = max(made, key=lambda item: (not item[0].bad, swings_uv[item[0]]))
 
     sheet = Sheet(267, 158)
@@ -69,20 +96,21 @@ def example_plate(recording: Recording, event: CountedEvent, why: str, request: 
     draw_traces(page, rows, traces, swings_uv[largest])
     below = sheet.axes(_LEFT_MM, 122, _WIDTH_MM, 30)
     _draw_scalogram(below, sheet.axes(251, 122, 2.5, 30), recording, derivation, window)
-    _draw_time(page, below, recording, window, event.span)
+    _draw_time(page, below, recording, window, span if event else None)
 
-    name = f"{event.category.value.capitalize()} {event.number}" + (f", {why}" if why else "")
+    bar = "The bar on top is the event" + (", which goes on beyond the page." if span.stop_s > window.stop_s else ".")
     parts = [
-        *([f"Marked as {kind_text(event.kind)}."] if event.kind.startswith("sz_") else []),
+        *([f"Marked as {kind_text(event.kind)}."] if event and event.kind.startswith("sz_") else []),
         f"Montage: {shortened(montage.name, 60)}"
         + (f", the first {len(rows)} of {len(all_rows)} lines." if len(all_rows) > len(rows) else "."),
         _filters_text(request.filters.usable_at(derivation.sfreq)),
-        f"Negative is up. Page of {window.duration_s:g} s, with a line each second.",
-        "The bar on top is the event"
-        + (", which goes on beyond the page." if event.span.stop_s > window.stop_s else "."),
+        f"Negative is up. Page of {window.duration_s:.3g} s, with a line each second.",
+        *([bar] if event else []),
         f"Below: Morlet scalogram of {largest.name}, unfiltered.",
     ]
-    title = f"{name}: {moment_text(recording, event.span.start_s)}, {duration_text(event.duration_s)}"
+    title = f"{name}: {moment_text(recording, span.start_s)}"
+    if event:
+        title += ", ".join(("", duration_text(event.duration_s), *event.signs))
     return Plate(title, Picture(sheet.png(), " ".join(parts)))
 
 
@@ -151,7 +179,7 @@ def _draw_scalogram(axes: Axes, key: Axes, recording: Recording, derivation: Der
     bar.outline.set_visible(False)
 
 
-def _draw_time(page: Axes, below: Axes, recording: Recording, window: Span, event: Span) -> None:
+def _draw_time(page: Axes, below: Axes, recording: Recording, window: Span, event: Span | None) -> None:
     fraction_s = recording.start.microsecond / 1e6 if recording.start else 0.0
     seconds = np.arange(math.ceil(window.start_s + fraction_s) - fraction_s, window.stop_s).tolist()
     labelled = seconds[:: 1 if len(seconds) <= 15 else 2]
@@ -159,8 +187,9 @@ def _draw_time(page: Axes, below: Axes, recording: Recording, window: Span, even
     page.xaxis.set_major_locator(NullLocator())
     for time_s in seconds:
         page.axvline(time_s, color=RULE, linewidth=0.4, zorder=1)
-    page.axvspan(*event, color=ACCENT, alpha=0.05, linewidth=0)
-    page.axvspan(*event, ymin=0.99, color=ACCENT, linewidth=0)
+    if event:
+        page.axvspan(*event, color=ACCENT, alpha=0.05, linewidth=0)
+        page.axvspan(*event, ymin=0.99, color=ACCENT, linewidth=0)
     for gap in recording.gaps:
         if gap.overlap_s(window):
             page.axvspan(*gap, color=UNRECORDED, linewidth=0)

@@ -10,10 +10,12 @@ from reviewer.clock import duration_text, since_midnight_s
 from reviewer.detectors.usable import Usability, usability_of
 from reviewer.progress import Progress, no_progress, part_of
 from reviewer.recording.recording import Recording
-from reviewer.report.events import Category, Condition, CountedEvent, conditions_of, counted_events
+from reviewer.report.events import Category, CountedEvent, counted_events
+from reviewer.report.periods import Condition, conditions_of, noted_in
 from reviewer.report.phrases import counted, has_clock
 from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.records import State
+from reviewer.review.reported import ReportedEvent, reported_events
 from reviewer.review.review import Review
 from reviewer.spans import Span, total_s
 
@@ -52,6 +54,20 @@ class Findings:
     events: tuple[CountedEvent, ...]
     conditions: tuple[Condition, ...]
     usability: Usability
+    alias: str = ""
+    """What the file is called while the patient is hidden."""
+
+    @property
+    def file_name(self) -> str:
+        return self.alias or self.recording.path.name
+
+    @property
+    def has_signs(self) -> bool:
+        return any(event.signs for event in self.events)
+
+    @cached_property
+    def reported(self) -> list[ReportedEvent]:
+        return reported_events(self.review)
 
     @property
     def recording(self) -> Recording:
@@ -104,7 +120,7 @@ class Findings:
 
 
 def findings_of(review: Review, seizure_s: float, progress: Progress = no_progress) -> Findings:
-    conditions = conditions_of(review)
+    conditions = conditions_of(review.recording, review.marks, noted_in(review.recording.annotations))
     events = tuple(counted_events(review, seizure_s, conditions, part_of(progress, 0, 2)))
     return Findings(review, seizure_s, events, conditions, usability_of(review.recording, part_of(progress, 1, 2)))
 

@@ -14,6 +14,7 @@ from reviewer.report.blocks import ACCENT, ALARM, ALARM_PANEL, FAINT, INK, PANEL
 
 _MARGIN_MM, _BOTTOM_MM = 15.0, 19.0
 _LABEL_MM = 42.0
+_LOGO_MM = (50.0, 18.0)
 _BODY_PT, _SMALL_PT = 8.5, 7.0
 _LINE_MM_A_POINT = 0.5
 _PAGE_COUNT = "{nb}"
@@ -35,6 +36,7 @@ class _Pages(FPDF):
         super().__init__(format="A4")
         self.missing: set[str] = set()
         self._document = document
+        self._patient = ""
         self._fallbacks: list[Path] = []
         self.add_font("text", "", fonts.REGULAR)
         self.add_font("text", "B", fonts.BOLD)
@@ -51,6 +53,13 @@ class _Pages(FPDF):
         self.alias_nb_pages(_PAGE_COUNT)
         return bytes(self.output())
 
+    def header(self) -> None:
+        if self._patient:
+            shaping = self.text_shaping
+            self._fitted(self._patient, _MARGIN_MM, 6.5, self.epw, _SMALL_PT + 0.5, INK, bold=True)
+            self.text_shaping = shaping
+            self.set_xy(_MARGIN_MM, _MARGIN_MM)
+
     def footer(self) -> None:
         shaping, alias = self.text_shaping, self.str_alias_nb_pages
         top = self.h - _BOTTOM_MM + 4
@@ -65,7 +74,12 @@ class _Pages(FPDF):
         progress(0.0)
         match block:
             case blocks.Title():
+                self._patient = ""
                 self.add_page(orientation="portrait")
+                self._prepared(block.patient)
+                self._patient = block.patient
+                if self.page == 1:
+                    self._letterhead(self._document.letterhead)
                 self.start_section(fonts.drawable(block.text)[0])
                 self._text(block.text, 17, ACCENT, bold=True)
                 self._text(block.subtitle, 9.5, FAINT)
@@ -96,6 +110,20 @@ class _Pages(FPDF):
                 self._fitted(block.title, _MARGIN_MM, self.y, self.epw, 10.5, ACCENT, bold=True)
                 self.ln(7)
                 self._picture(block.picture)
+
+    def _letterhead(self, letterhead: blocks.Letterhead) -> None:
+        bottom = self.y
+        if letterhead.logo:
+            logo = Image.open(io.BytesIO(letterhead.logo))
+            mm_a_pixel = min(_LOGO_MM[0] / logo.width, _LOGO_MM[1] / logo.height)
+            width, height = logo.width * mm_a_pixel, logo.height * mm_a_pixel
+            self.image(logo, self.w - _MARGIN_MM - width, self.y, width, height)
+            bottom += height
+        for number, line in enumerate(letterhead.text.splitlines()):
+            points, colour = (_BODY_PT, FAINT) if number else (10.5, INK)
+            self._text(line, points, colour, bold=not number, width=self.epw - _LOGO_MM[0] - 5)
+        if any(letterhead):
+            self.set_y(max(self.y, bottom) + 4)
 
     def _notice(self, notice: blocks.Notice) -> None:
         width = self.epw - 7

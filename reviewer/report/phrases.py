@@ -1,13 +1,15 @@
 """Numbers, types, dates and clock times as the report writes them. An anonymised file may have no date or time."""
 
 from collections.abc import Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 from statistics import median
 
-from reviewer.clock import NO_DATE, clock_text, duration_text
+from reviewer.clock import MONTHS, NO_DATE, clock_text, day_text, duration_text
 from reviewer.recording.recording import Recording
+from reviewer.report.events import CountedEvent
 
 NOTHING = "–"
+_MOST_LISTED = 12
 
 _CODE_WORDS = {
     "sz": "",
@@ -26,13 +28,20 @@ _CODE_WORDS = {
     "myoAtonic": "myoclonic-atonic",
     "eyelidMyio": "eyelid myoclonia",
 }
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _BLANK = datetime.combine(NO_DATE, time())
 """What EDF headers hold when both the date and the time were removed."""
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def numbered(events: Sequence[CountedEvent], noun: str = "") -> str:
+    """How many they are, and which."""
+    if not events:
+        return "none"
+    numbers = ", ".join(str(event.number) for event in events[:_MOST_LISTED]) + ", …" * (len(events) > _MOST_LISTED)
+    return f"{counted(len(events), noun) if noun else len(events)} (no. {numbers})"
 
 
 def rate_text(value: float) -> str:
@@ -74,18 +83,13 @@ def dated_start(recording: Recording) -> datetime | None:
     return recording.start if recording.start and recording.start.date() != NO_DATE else None
 
 
-def day_text(day: date) -> str:
-    """A date with the month by name, which reads the same in every country and locale."""
-    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
-
-
 def day_at(recording: Recording, time_s: float) -> str:
     """`4 Mar`; `day 1` when only the clock time is known; nothing without a clock."""
     if recording.start is None:
         return ""
     day = (recording.start + timedelta(seconds=time_s + 1e-4)).date()
     if dated_start(recording):
-        return f"{day.day} {_MONTHS[day.month - 1]}"
+        return f"{day.day} {MONTHS[day.month - 1]}"
     return f"day {(day - recording.start.date()).days + 1}"
 
 

@@ -7,10 +7,11 @@ from statistics import median, multimode
 from reviewer import kinds
 from reviewer.clock import duration_text
 from reviewer.recording.channels import ChannelKind
-from reviewer.report import charts
+from reviewer.report import charts, clinical_part
 from reviewer.report.blocks import Block, Column, Facts, Heading, KeyNumber, KeyNumbers, Paragraph, Table
-from reviewer.report.events import Category, Condition, CountedEvent, reaches
-from reviewer.report.findings import ATYPICAL_HZ, LONG_S, Findings
+from reviewer.report.events import Category, CountedEvent, reaches
+from reviewer.report.findings import ATYPICAL_HZ, LONG_S, Findings, pooled
+from reviewer.report.periods import AFTER_HYPERVENTILATION, Condition
 from reviewer.report.phrases import (
     NOTHING,
     counted,
@@ -18,40 +19,51 @@ from reviewer.report.phrases import (
     kind_text,
     length_text,
     moment_text,
+    numbered,
     percent_text,
     rate_text,
     shortened,
     spread_text,
     start_text,
 )
+from reviewer.review.clinical import Correlate, signs_text
+from reviewer.review.handover import screened_by
 from reviewer.review.records import State
 from reviewer.spans import hull
 
-_ABBREVIATIONS = {kinds.HYPERVENTILATION: "HV", kinds.PHOTIC_STIMULATION: "photic", kinds.SLEEP: "sleep"}
+_ABBREVIATIONS = {
+    kinds.HYPERVENTILATION: "HV",
+    AFTER_HYPERVENTILATION: "after HV",
+    kinds.PHOTIC_STIMULATION: "photic",
+    kinds.SLEEP: "sleep",
+}
+_WITHHELD = "There are warnings. They are left out while the patient is hidden, since they may name files."
 _LONGEST_CELL = 120
-_MOST_LISTED = 12
 _OFTEN = 0.1
 _Fact = tuple[str, str]
 
 
-def summary(findings: Findings) -> list[Block]:
-    load, lengths_s = findings.load, [event.duration_s for event in findings.absences]
+def summary(*group: Findings) -> list[Block]:
+    """The key numbers of one recording, or of a visit's recordings together."""
+    load = pooled([findings.load for findings in group])
+    lengths_s = [event.duration_s for findings in group for event in findings.absences]
     longest = duration_text(max(lengths_s)) if lengths_s else NOTHING
     typical = f"median {duration_text(median(lengths_s))}" if lengths_s[1:] else ""
     numbers = [
-        KeyNumber("Absences", str(load.count), f"of {findings.seizure_s:g} s or more"),
+        KeyNumber("Absences", str(load.count), f"of {group[0].seizure_s:g} s or more"),
         KeyNumber("Per hour", rate_text(load.per_hour), f"in {duration_text(load.recorded_s)} recorded"),
         KeyNumber("Burden", percent_text(load.burden), f"{length_text(load.seizure_s)} in absence"),
         KeyNumber("Longest", longest, typical),
     ]
-    if others := findings.of(Category.OTHER):
+    if others := [event for findings in group for event in findings.of(Category.OTHER)]:
         numbers.append(KeyNumber("Other seizures", str(len(others)), "listed apart"))
-    return [KeyNumbers(numbers)]
+    return [KeyNumbers(numbers), *clinical_part.key_numbers(group)]
 
 
 def details(findings: Findings) -> Iterator[Block]:
     yield Heading("Findings")
     yield Facts([*_of_absences(findings), *_of_other_events(findings), *_of_conditions(findings)])
+    yield from clinical_part.details(findings)
     yield Heading("Timeline")
     yield charts.timeline(findings)
     if len(findings.absences) > 1:
@@ -68,6 +80,7 @@ def event_tables(findings: Findings) -> Iterator[Block]:
     if findings.absences:
         yield Heading("Every absence")
         yield from _absence_table(findings)
+    yield from clinical_part.reported_table(findings)
 
 
 def _of_absences(findings: Findings) -> Iterator[_Fact]:
@@ -79,11 +92,11 @@ def _of_absences(findings: Findings) -> Iterator[_Fact]:
     if any(event.kind in (kinds.POLYSPIKE_WAVE, kinds.SLOW_SPIKE_WAVE) for event in absences):
         for name in dict.fromkeys(map(_type_name, absences)):
             typed = [event for event in absences if _type_name(event) == name]
-            yield (name or "typical spike-wave").capitalize(), _which(typed)
+            yield (name or "typical spike-wave").capitalize(), numbered(typed)
     lengths_s = [event.duration_s for event in absences]
     least, middle, most = map(duration_text, (min(lengths_s), median(lengths_s), max(lengths_s)))
     yield "Duration", f"shortest {least}, median {middle}, longest {most}" if absences[1:] else most
-    yield f"{LONG_S:g} s or more", _which([event for event in absences if reaches(event.duration_s, LONG_S)])
+    yield f"{LONG_S:g} s or more", numbered([event for event in absences if reaches(event.duration_s, LONG_S)])
     first_s = absences[0].span.start_s
     gaps_s = sum(gap.duration_s for gap in recording.gaps if gap.stop_s <= first_s)
     recorded = f" ({duration_text(first_s - gaps_s)} recorded)" if gaps_s else ""
@@ -98,7 +111,7 @@ def _of_absences(findings: Findings) -> Iterator[_Fact]:
     if any(each.onset_hz for each in measures):
         # As printed, so that an event listed at 2.5 Hz is never said to be below it.
         slow = [event for event in absences if round(event.measures.onset_hz or ATYPICAL_HZ, 1) < ATYPICAL_HZ]
-        yield f"Onset below {ATYPICAL_HZ:g} Hz", _which(slow) + ", which suggests atypical absence" * bool(slow)
+        yield f"Onset below {ATYPICAL_HZ:g} Hz", numbered(slow) + ", which suggests atypical absence" * bool(slow)
     channels = ", ".join(multimode(each.channel for each in measures if each.channel)[:3])
     largest = f"; {'most often ' * (len(absences) > 1)}largest in {channels}" if channels else ""
     yield "Amplitude, peak to peak", _measured([each.amplitude_uv for each in measures], "µV", 0) + largest
@@ -120,7 +133,7 @@ def _of_other_events(findings: Findings) -> Iterator[_Fact]:
 
 def _of_conditions(findings: Findings) -> Iterator[_Fact]:
     for condition in findings.conditions:
-        if condition.periods or condition.endless_s or condition.kind != kinds.SLEEP:
+        if condition.periods or condition.endless_s or condition.kind not in (kinds.SLEEP, AFTER_HYPERVENTILATION):
             yield condition.kind.capitalize(), _condition_text(findings, condition)
 
 
@@ -131,7 +144,7 @@ def _condition_text(findings: Findings, condition: Condition) -> str:
         several = f" in {len(periods)} periods" * (len(periods) > 1)
         inside = {kind: [e for e in findings.of(kind) if condition.kind in e.during] for kind in Category}
         found = [
-            _which(inside[Category.ABSENCE], "absence") if inside[Category.ABSENCE] else "no absence",
+            numbered(inside[Category.ABSENCE], "absence") if inside[Category.ABSENCE] else "no absence",
             *(counted(len(inside[kind]), kind) for kind in (Category.SHORT, Category.OTHER) if inside[kind]),
         ]
         lines += [", ".join(found), f"during {duration_text(condition.recorded_s)}{several}, {first} to {last}"]
@@ -145,7 +158,7 @@ def _condition_text(findings: Findings, condition: Condition) -> str:
 
 def _of_recording(findings: Findings) -> Iterator[_Fact]:
     recording = findings.recording
-    yield "File", recording.path.name
+    yield "File", findings.file_name
     yield "Start", start_text(recording) if has_clock(recording) else "unknown; times run from the first sample"
     gaps_s = recording.duration_s - recording.recorded_s
     gaps = f"{counted(len(recording.gaps), 'gap')} of {duration_text(gaps_s)} left out" if recording.gaps else "no gaps"
@@ -159,7 +172,7 @@ def _of_recording(findings: Findings) -> Iterator[_Fact]:
     bad = ", ".join(channel.label for channel in eeg if channel.bad)
     yield "EEG channels", f"{len(eeg)} at {rates} Hz" + f"; marked bad: {bad}" * bool(bad) if eeg else "none"
     if recording.warnings:
-        yield "About the file", "\n".join(recording.warnings)
+        yield "About the file", _WITHHELD if findings.alias else "\n".join(recording.warnings)
 
 
 def usable_text(findings: Findings) -> str:
@@ -178,12 +191,18 @@ def _share(part_s: float, findings: Findings) -> str:
 
 def _of_review(findings: Findings) -> Iterator[_Fact]:
     review, states = findings.review, findings.states
-    others = ", ".join(rater for rater in review.raters if rater != review.rater and not review.blind)
+    screeners = screened_by(review)
+    if screeners:
+        yield "Screened by", ", ".join(screeners)
+    others = ", ".join(each for each in review.raters if each not in (review.rater, *screeners) and not review.blind)
     rater = review.rater if review.rater in review.raters else "nobody yet"
-    yield "Reviewed by", rater + f" (the decisions of {others} are not counted)" * bool(others)
+    yield (
+        "Confirmed by" if screeners else "Reviewed by",
+        rater + f" (the decisions of {others} are not counted)" * bool(others),
+    )
     yield "Declared reviewed", _share(max(0.0, findings.recording.recorded_s - findings.unread_s), findings)
     order = (State.ACCEPTED, State.REJECTED, State.UNSURE, State.UNDECIDED)
-    joined = sum(event.mark_count - 1 for event in findings.events)
+    joined = sum(len(event.mark_ids) - 1 for event in findings.events)
     overlaps = f"\n{counted(joined, 'accepted mark')} overlapped another and did not count again" * bool(joined)
     yield "Marks of all types", ", ".join(f"{states[state]} {state}" for state in order) + overlaps
     yield "Detectors run", ", ".join(sorted({run.detector for run in review.contents.current_runs()})) or "none"
@@ -197,7 +216,8 @@ def _absence_table(findings: Findings) -> Iterator[Block]:
         *(Column(title, width, True) for title, width in numeric),
         Column("Largest in", 22),
         Column("During", 16),
-        Column("Note", 53),
+        *[Column("Signs", 30)] * findings.has_signs,
+        Column("Note", 30 if findings.has_signs else 53),
     ]
     rows = [
         [
@@ -207,6 +227,7 @@ def _absence_table(findings: Findings) -> Iterator[Block]:
             _number(event.measures.amplitude_uv, 0),
             shortened(event.measures.channel or NOTHING, 40),
             _during(event),
+            *[signs_text(event.signs) or Correlate.UNTESTED.value] * findings.has_signs,
             "; ".join(filter(None, (_type_name(event), _note_cell(event)))),
         ]
         for event in findings.absences
@@ -248,13 +269,6 @@ def _note_cell(event: CountedEvent) -> str:
 
 def _during(event: CountedEvent) -> str:
     return ", ".join(_ABBREVIATIONS[kind] for kind in event.during)
-
-
-def _which(events: Sequence[CountedEvent], noun: str = "") -> str:
-    if not events:
-        return "none"
-    numbers = ", ".join(str(event.number) for event in events[:_MOST_LISTED]) + ", …" * (len(events) > _MOST_LISTED)
-    return f"{counted(len(events), noun) if noun else len(events)} (no. {numbers})"
 
 
 def _measured(values: Sequence[float | None], unit: str, decimals: int) -> str:

@@ -1,19 +1,24 @@
 """From the reviews asked for to their findings, patient by patient."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
 
 from reviewer.dsp.filters import DisplayFilters
 from reviewer.dsp.montages import Montage
 from reviewer.errors import FileError, ReviewerError
 from reviewer.progress import Progress, no_progress, part_of
+from reviewer.report.blocks import Letterhead
 from reviewer.report.findings import Findings, findings_of
 from reviewer.report.phrases import dated_start
 from reviewer.report.settings import MedicationNote, ReportSettings, kept_settings, medication_notes
+from reviewer.report.visits import Visit, visits_of, with_cut_events_joined
 from reviewer.review.patients import patient_of
 from reviewer.review.review import Review
+from reviewer.review.signing import Signature
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,18 @@ class Request:
     filters: DisplayFilters = field(default_factory=DisplayFilters)
     reader: str | None = None
     """The rater who asks for the report. Their comment is printed, whoever's decisions it shows."""
+    texts: Mapping[str, str] = field(default_factory=dict)
+    """The indication or any of `SECTIONS`, for this report only."""
+    hides_patient: bool = False
+    """Leaves out the patient's details and the names of the files."""
+    letterhead: Letterhead = field(default_factory=Letterhead)
+    signing: "Signing | None" = None
+
+
+class Signing(NamedTuple):
+    name: str
+    made_at: str
+    replaces: Signature | None
 
 
 @dataclass(frozen=True)
@@ -44,6 +61,10 @@ class PatientFindings:
     def name(self) -> str:
         return " = ".join(self.names)
 
+    @cached_property
+    def visits(self) -> list[Visit]:
+        return visits_of(self.findings)
+
 
 def patients_of(reviews: Sequence[Review], request: Request, progress: Progress = no_progress) -> list[PatientFindings]:
     """One threshold serves them all, or their numbers could not be compared: by default the latest recording's."""
@@ -54,13 +75,18 @@ def patients_of(reviews: Sequence[Review], request: Request, progress: Progress 
         kept[0].seizure_s if request.seizure_s is None else request.seizure_s, medication=request.medication or ""
     )
     names = [patient_of(review) for review in ordered]
+    if request.hides_patient:
+        distinct = list(dict.fromkeys(name.casefold() for name in names))
+        names = [f"#{distinct.index(name.casefold()) + 1}" for name in names]
     keys = ["" if request.same_patient else name.casefold() for name in names]
     if wanted.medication.strip() and len(set(keys)) > 1:
         raise ReviewerError("medication notes are one patient's, but these seem to be several; see --same-patient")
     groups: dict[str, list[tuple[str, Findings]]] = defaultdict(list)
     for index, review in enumerate(ordered):
         findings = findings_of(review, wanted.seizure_s, part_of(progress, index, len(ordered)))
-        groups[keys[index]].append((names[index], findings))
+        group = groups[keys[index]]
+        alias = f"recording {len(group) + 1}" * request.hides_patient
+        group.append((names[index], replace(findings, alias=alias)))
     return [_patient(group, request.medication) for group in groups.values()]
 
 
@@ -71,7 +97,7 @@ def latest_first(reviews: Sequence[Review]) -> list[Review]:
 
 def _patient(group: Sequence[tuple[str, Findings]], medication: str | None) -> PatientFindings:
     names = tuple({name.casefold(): name for name, _ in group}.values())
-    findings = tuple(each for _, each in group)
+    findings = with_cut_events_joined([each for _, each in group])
     notes = medication_notes(medication) if medication is not None else _kept_medication(findings)
     dated = sorted((note for note in notes if note.day), key=lambda note: str(note.day))
     return PatientFindings(names, findings, tuple(dict.fromkeys([*dated, *(note for note in notes if not note.day)])))
@@ -87,7 +113,7 @@ def _kept_medication(findings: Sequence[Findings]) -> list[MedicationNote]:
             if note.day or len(findings) == 1:
                 notes.append(note)
             else:
-                notes.append(MedicationNote(day, f"{note.text} (noted with {each.recording.path.name})"))
+                notes.append(MedicationNote(day, f"{note.text} (noted with {each.file_name})"))
     return notes
 
 

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from reviewer.recording.patient import PLACEHOLDER
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.recording import Recording
 from reviewer.recording.study.document import study_holding
@@ -13,7 +14,6 @@ from reviewer.review.settings import PATIENT, change_settings
 
 _BIDS_SUBJECT = re.compile(r"(sub-[0-9a-zA-Z+]+)(?:_.*)?")
 _EDF_PLUS_CODE = re.compile(r"(\S+) [MFX] (?:X|\d\d-[A-Z]{3}-\d{4})(?: .*)?", re.I)
-_NO_CODE = re.compile(r"[x0?_*-]+|anon\w*|unknown|none|n/?a|no_?name|patient", re.I)
 _OCCASION = r"(?:day|night|visit|session|ses|run|part|rec)[-_ ]?\d+"
 _NAME_PATTERNS = (
     re.compile(rf"(.+?)[-_ .]{_OCCASION}(?:[-_ .].*)?", re.I),
@@ -64,7 +64,7 @@ def patient_facts(recording: Recording) -> dict[str, str]:
     facts = {"subject": subject[1] if subject else "", "description": stated}
     if _EDF_PLUS_CODE.fullmatch(stated):
         facts |= dict(zip(("code", "sex", "birth date", "name"), stated.split(), strict=False), description="")
-    return {name: value for name, value in facts.items() if value and not _NO_CODE.fullmatch(value)}
+    return {name: value for name, value in facts.items() if value and not PLACEHOLDER.fullmatch(value)}
 
 
 def _stem(recording: Recording) -> str:

@@ -11,11 +11,21 @@ CHANNEL = "channel/"
 """Followed by the channel's name, a slash and the corrected field."""
 COMMENT = "comment/"
 """Followed by the rater who wrote this comment for the report. A converted review may not know who did."""
+REPORT = "report/"
 SEIZURE_LENGTH = "report/seizure_s"
 MEDICATION = "report/medication"
+INDICATION = "report/indication"
+SECTION = "report/section/"
+"""Followed by a section of the report, such as the impression, a slash and the rater who wrote it."""
+EXAMPLES = "report/examples/"
+"""Followed by `events/` or `pages/` and a rater. It holds the spans that they chose for the report's example pages."""
 CLIP = "video/"
 """Followed by the file's name. It holds the clip's camera and timing, or None for a file that is not to be used."""
 PATIENT = "patient"
+DETAIL = "detail/"
+"""Followed by the corrected field of the patient's details."""
+SIGNATURE = "signature/"
+"""Followed by the name of a signed report's file. A merge leaves it behind, as it does that file."""
 RECEIPT = "input/"
 """Followed by a detector's name. It tells a batch whether that run is still up to date."""
 MERGE_COUNTS = "merged"
@@ -59,7 +69,11 @@ def describe(key: str) -> str:
         COMMENT: f"the report's comment by {rest}" if rest else "the report's comment",
         SEIZURE_LENGTH: "the shortest seizure",
         MEDICATION: "the medication",
+        INDICATION: "the indication",
+        SECTION: "the report's " + rest.removeprefix("section/").replace("/", " by ", 1),
+        EXAMPLES: "the report's example pages",
         CLIP: f"the video clip {rest}",
         PATIENT: "the patient's name",
+        DETAIL: f"the patient's {rest.replace('_', ' ')}",
     }
     return next((text for prefix, text in words.items() if key.startswith(prefix)), f"the setting '{key[:40]}'")

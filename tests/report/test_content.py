@@ -8,8 +8,9 @@ from reviewer import ReviewerError
 from reviewer.dsp.montages import Row
 from reviewer.dsp.pages import Trace
 from reviewer.report import blocks
-from reviewer.report.charts import Sheet, course_of
+from reviewer.report.charts import Sheet
 from reviewer.report.content import document_of, notices_of
+from reviewer.report.course import course_of
 from reviewer.report.examples import draw_traces
 from reviewer.report.phrases import moment_text, start_text
 from reviewer.report.request import Request, patients_of
@@ -103,7 +104,7 @@ def test_a_negative_wave_is_drawn_upward_and_as_tall_as_the_scale_bar_says():
     assert peak - rest == pytest.approx(np.ptp(ends))
 
 
-def test_the_course_is_by_date_per_recorded_day_with_one_days_files_together(tmp_path):
+def test_the_course_is_by_date_per_recorded_time_with_one_days_files_together(tmp_path):
     reviews = [
         visit(tmp_path, "kid_day3", datetime(2021, 5, 1, 9), 1, segments=[(0, 300), (900, 1200)], finished=False),
         visit(tmp_path, "kid_day1", datetime(2021, 3, 1, 9), 3),
@@ -113,12 +114,12 @@ def test_the_course_is_by_date_per_recorded_day_with_one_days_files_together(tmp
     reviews[0].apply(keep_settings(reviews[0], ReportSettings(3, "Better.", "2021-03-10 drug 250 mg\ndrug 500 mg")))
     reviews[1].apply(keep_settings(reviews[1], ReportSettings(10, "Untreated.", "2021-03-10 drug 250 mg")))
     (patient,) = patients_of(reviews, Request())
-    points = [(p.label, p.load.per_day, p.load.burden, p.is_finished) for p in course_of(patient)]
-    assert points == [("1 Mar 2021", 360, 0.025, True), ("1 May 2021", 144, 0.01, False)]
+    points = [(p.label, p.load.per_hour, p.load.burden, p.is_finished) for p in course_of(patient)]
+    assert points == [("1 Mar 2021", 15, 0.025, True), ("1 May 2021", 6, 0.01, False)]
     assert [note.day for note in patient.medication] == [date(2021, 3, 10), date(2021, 5, 1)]
     report = document(*reviews)
     caption = of_kind(report, blocks.Picture)[0].caption
-    assert all(words in caption for words in ("unknown date are not drawn (1)", "scaled up", "unfinished"))
+    assert all(words in caption for words in ("unknown date are not drawn (1)", "less than 20 h", "unfinished"))
     assert [p.text for p in of_kind(report, blocks.Paragraph) if not p.faint] == ["Better.", "Untreated."]
 
 

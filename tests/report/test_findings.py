@@ -73,6 +73,9 @@ def test_markers_close_together_are_one_period_and_a_lone_one_is_none(tmp_path):
 def test_the_raters_mark_overrules_the_annotation_under_it(tmp_path):
     marks = [(100, 150, "hyperventilation"), (120, 125, "absence"), (200, 205, "absence")]
     review = review_of(tmp_path / "a.edf", marks, annotations=[(100, 180, "Hyperventilation")])
-    assert [bool(event.during) for event in findings_of(review, 3).absences] == [True, False]
+    assert [event.during for event in findings_of(review, 3).absences] == [
+        ("hyperventilation",),
+        ("after hyperventilation",),
+    ]
     review.apply(edits.decide(review, review.marks[:1], State.REJECTED))
     assert not any(event.during for event in findings_of(review, 3).absences)

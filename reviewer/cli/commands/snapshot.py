@@ -13,6 +13,7 @@ from reviewer.gui.shell.state.montage_library import MontageLibrary
 from reviewer.gui.shell.state.view import DEFAULT_SENSITIVITY, PAGE_LENGTHS_S, View
 from reviewer.preferences import Preferences
 from reviewer.recording.opening import open_recording
+from reviewer.review.patient_details import patient_line
 from reviewer.review.review import Review
 
 
@@ -28,6 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             flag, type=_filter, default=default, metavar="HZ", help=f"or off (default {default or 'off'})"
         )
+    parser.add_argument(
+        "--hide-patient", action="store_true", help="leave out the patient's details and the file's name"
+    )
     add_layout_arguments(parser)
 
 
@@ -48,7 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
         start_qt_without_display()
         from reviewer.gui.traces.page_export import export_page
 
-        export_page(view, review.marks, recording.annotations, arguments.out)
+        patient = None if arguments.hide_patient else patient_line(review)
+        export_page(view, review.marks, recording.annotations, arguments.out, patient)
     return 0
 
 

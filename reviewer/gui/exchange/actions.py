@@ -14,6 +14,7 @@ from reviewer.gui.shell.context import Action, Context, Lasting
 from reviewer.gui.shell.state.montage_library import MontageLibrary
 from reviewer.gui.shell.widgets import pick_file, pick_target
 from reviewer.progress import Progress
+from reviewer.review.patient_details import patient_line
 from reviewer.review.review import Review
 
 if TYPE_CHECKING:
@@ -100,14 +101,16 @@ def _save_page(context: Context) -> None:
     from reviewer.gui.traces.page_export import export_page
 
     session = context.session
-    view, marks = copy.copy(session.view), session.marks_in(session.view.window)
-    suggestion = output_folder(context) / f"{session.recording.path.stem}_{view.start_s:.0f}s.png"
+    view, marks = copy.copy(session.view), session.marks_in(session.recording.span)
+    patient = None if session.hides_patient else patient_line(session.review)
+    stem = "page" if session.hides_patient else session.recording.path.stem
+    suggestion = output_folder(context) / f"{stem}_{view.start_s:.0f}s.png"
     target, annotations = pick_target(context.widget, "Save page", suggestion, _PAGE_FORMATS), session.annotations
     if target is None:
         return
 
     def work(_progress: Progress) -> list[str]:
-        export_page(view, marks, annotations, target)
+        export_page(view, marks, annotations, target, patient)
         return []
 
     context.write_file("Saving the page", target, work)

@@ -14,10 +14,11 @@ from reviewer.detectors.usable import Unusable
 from reviewer.dsp.trends import Trends
 from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font, heat_image, pen
-from reviewer.gui.shell.theme import Theme
-from reviewer.gui.traces.drawing import draw_gaps
+from reviewer.gui.shell.theme import LIGHT, Theme
+from reviewer.gui.traces.drawing import draw_gaps, periods_in
 from reviewer.kinds import CONTEXT_KINDS, REPORTED
 from reviewer.recording.recording import Recording
+from reviewer.report.periods import COLOURS, Condition
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
@@ -80,6 +81,15 @@ def draw_unusable(painter: QPainter, axis: TimeAxis, height: float, unusable: Se
             painter.fillRect(axis.rect(shown, MARKS_HEIGHT, 3, 1), QColor(theme.alarm))
             if painter.fontMetrics().horizontalAdvance(cause) + 12 < area.width():
                 draw_text(painter, area, cause, theme.ink, CENTRE, theme.paper)
+
+
+def draw_periods(
+    painter: QPainter, axis: TimeAxis, height: float, conditions: Sequence[Condition], theme: Theme
+) -> None:
+    """Behind the clock, where they cover neither the marks nor the trends."""
+    for kind, span in periods_in(conditions, axis.window):
+        area = axis.rect(span, height - CLOCK_HEIGHT + 1, CLOCK_HEIGHT - 1, 2)
+        painter.fillRect(area, theme.tint(COLOURS[kind], 1.0 if theme is LIGHT else 0.3))
 
 
 def draw_frame(painter: QPainter, recording: Recording, axis: TimeAxis, height: float, theme: Theme) -> None:

@@ -17,11 +17,13 @@ from reviewer.gui.overview.drawing import (
     MARKS_HEIGHT,
     draw_frame,
     draw_mark_strip,
+    draw_periods,
     draw_trends,
     draw_unusable,
 )
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.jobs import Job
+from reviewer.gui.traces.periods import Periods
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 from reviewer.review.mark_list import MarkList
@@ -40,6 +42,8 @@ class OverviewPanel(QWidget):
         self._session = session = context.session
         self._job: Job | None = None
         self._whole = self.shown
+        self._periods = context.part(Periods)
+        self._shaded = self._periods.conditions
         self._trends_of: Recording | None = None
         """The recording whose trends are complete, or being computed."""
         self._backdrop: QPixmap | None = None
@@ -51,6 +55,8 @@ class OverviewPanel(QWidget):
         self.setAccessibleName("Overview of the whole recording")
         session.view_changed.connect(self._follow_page)
         session.marks_changed.connect(self._follow_marks)
+        session.marks_changed.connect(self._follow_periods)
+        session.annotations_loaded.connect(self._follow_periods)
         session.appearance_changed.connect(self._forget_all)
         session.recording_changed.connect(self.start)
         session.begun.connect(self.start)
@@ -133,7 +139,8 @@ class OverviewPanel(QWidget):
             time_s = min(max(self.axis.time_at(event.pos().x()), self.shown.start_s), self.shown.stop_s)
             cause = self.usability.cause_at(time_s)
             place = clock_text(self._session.recording.start, time_s) + f", unusable: {cause}" * bool(cause)
-            text = f"{place}\nClick to go there. The wheel zooms."
+            during = "".join(f", {each.kind}" for each in self._periods.conditions if each.holds(time_s))
+            text = f"{place}{during}\nClick to go there. The wheel zooms."
             QToolTip.showText(event.globalPos(), text, self)
             return True
         return super().event(event)
@@ -146,6 +153,7 @@ class OverviewPanel(QWidget):
         with QPainter(backdrop) as painter:
             draw_trends(painter, self.axis, self.height(), self.trends, theme)
             draw_unusable(painter, self.axis, self.height(), self.usability.unusable, theme)
+            draw_periods(painter, self.axis, self.height(), self._periods.conditions, theme)
             draw_frame(painter, self._session.recording, self.axis, self.height(), theme)
         return backdrop
 
@@ -197,6 +205,11 @@ class OverviewPanel(QWidget):
                 painter.drawPixmap(0, 0, self._backdrop)
                 draw_mark_strip(painter, axis, session.marks_in(near), session.reviewed_spans, session.theme)
             self.update(area)
+
+    def _follow_periods(self) -> None:
+        if self._shaded != self._periods.conditions:
+            self._shaded = self._periods.conditions
+            self._forget_all()
 
     def _what_shows(self) -> tuple[MarkList, list[Span], float]:
         return self._session.marks, self._session.reviewed_spans, self._session.queue.lowest_score

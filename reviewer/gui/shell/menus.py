@@ -10,7 +10,7 @@ from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.widgets import menu_text
 
 SECTIONS = {
-    "&File": ("open", "record", "exchange", "print", "report", "quit"),
+    "&File": ("open", "record", "exchange", "print", "patient", "report", "quit"),
     "&Edit": ("undo", "select", "channels"),
     "&Go": ("page", "queue", "jump", "auto"),
     "&View": ("montage", "gain", "length", "lines", "panels", "screen"),

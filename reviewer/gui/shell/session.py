@@ -32,6 +32,7 @@ from reviewer.review.store.database import DamagedStoreError, ForeignStoreError
 from reviewer.spans import Span
 
 T = TypeVar("T")
+HIDE_PATIENT = "hide_patient"
 _WAIT_FOR_LOCK_S = 2.0
 
 
@@ -99,6 +100,11 @@ class Session(QObject):
     @property
     def theme(self) -> Theme:
         return THEMES.get(self.preferences.get("theme", ""), LIGHT)
+
+    @property
+    def hides_patient(self) -> bool:
+        """The switch for teaching. It also hides the file's name, which often holds the patient's."""
+        return self.preferences.get(HIDE_PATIENT, False)
 
     @property
     def selected(self) -> list[Mark]:

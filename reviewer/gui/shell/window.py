@@ -143,6 +143,12 @@ class Window(QMainWindow):
         is_trouble = isinstance(error, FileError)
         self.banners.show_message("refusal" if is_trouble else "hint", sentence(error), alarm=is_trouble)
 
+    def show_title(self) -> None:
+        recording = self.session.recording
+        # Qt takes [*] in a title for its own placeholder unless it is doubled.
+        name = "Recording" if self.session.hides_patient else recording.path.name.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{name}{' (simulated)' if recording.simulated else ''} – {TITLE}")
+
     def apply_theme(self) -> None:
         theme = THEMES.get(self.preferences.get("theme", ""), LIGHT)
         if QApplication.palette() != (palette := theme.palette()):
@@ -228,8 +234,5 @@ class Window(QMainWindow):
 
     def _first_page_drawn(self) -> None:
         if self._workspace:
-            recording = self.session.recording
-            # Qt takes [*] in a title for its own placeholder unless it is doubled.
-            name = recording.path.name.replace("[*]", "[*][*]")
-            self.setWindowTitle(f"{name}{' (simulated)' if recording.simulated else ''} – {TITLE}")
+            self.show_title()
             self.opened.emit()

@@ -21,11 +21,12 @@ from reviewer.gui.drawing.shapes import (
     pen,
     polylines,
 )
-from reviewer.gui.shell.theme import STATE_GLYPHS, STATE_LINES, Theme
+from reviewer.gui.shell.theme import LIGHT, STATE_GLYPHS, STATE_LINES, Theme
 from reviewer.gui.traces.state import Line, row_centres
 from reviewer.kinds import CONTEXT_KINDS, NOTE, REPORTED
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
+from reviewer.report.periods import COLOURS, Condition
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
@@ -80,6 +81,7 @@ class Overlay:
     selected_ids: Collection[str] = ()
     selected_span: Span | None = None
     chosen_name: str = ""
+    conditions: Sequence[Condition] = ()
 
 
 def draw_page(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
@@ -101,6 +103,7 @@ def draw_page(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> 
     )
     _draw_marks(painter, page, overlay, theme)
     _draw_notes(painter, page, overlay, theme)
+    _name_periods(painter, page, overlay, theme)
     _draw_clock(painter, page, overlay.reviewed, theme)
 
 
@@ -123,7 +126,27 @@ def draw_gaps(painter: QPainter, recording: Recording, axis: TimeAxis, area: QRe
                 draw_text(painter, rect, text, theme.ink, CENTRE, theme.window)
 
 
+def periods_in(conditions: Sequence[Condition], window: Span) -> list[tuple[str, Span]]:
+    """Each with its kind. Sleep comes first, so that an activation within it is drawn on top."""
+    return [(each.kind, span) for each in reversed(conditions) for span in each.periods if span.overlap_s(window)]
+
+
+def _name_periods(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
+    """Along the bottom, with the time since each began."""
+    window, taken_to = page.axis.window, 0.0
+    painter.setFont(font(11))
+    for kind, span in sorted(periods_in(overlay.conditions, window), key=lambda period: period[1]):
+        left = max(page.axis.rect(span, 0, 1).left() + 4, taken_to)
+        since_s = int(window.start_s - span.start_s)
+        text = f"{kind}, {duration_text(since_s).replace('.0', '')} in" if since_s > 0 else kind
+        area = QRectF(left, page.plot.bottom() - _STRIP, max(0.0, page.axis.right - left), _STRIP - 1)
+        taken_to = left + 10 + draw_text(painter, area, text, theme.ink, backing=theme.paper)
+
+
 def _draw_tints(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
+    for kind, span in periods_in(overlay.conditions, page.axis.window):
+        area = page.axis.rect(span, HEADER, page.plot.height())
+        painter.fillRect(area, theme.tint(COLOURS[kind], 0.22 if theme is LIGHT else 0.08))
     for mark in sorted(overlay.marks, key=lambda mark: -mark.span.duration_s):
         if mark.kind not in CONTEXT_KINDS:
             share = (0.17 if mark.id in overlay.selected_ids else 0.1) * (0.6 if mark.state is State.REJECTED else 1)

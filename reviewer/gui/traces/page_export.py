@@ -18,6 +18,7 @@ from reviewer.gui.shell.theme import LIGHT
 from reviewer.gui.traces.drawing import Overlay, Page, draw_page
 from reviewer.gui.traces.state import filters_text, read_lines
 from reviewer.recording.source import Annotation
+from reviewer.report.periods import conditions_of, noted_in
 from reviewer.review.marks import Mark
 from reviewer.spans import Span
 
@@ -27,7 +28,13 @@ _TITLE_HEIGHT = 40
 _PNG_SCALE = 2
 
 
-def export_page(view: View, marks: Sequence[Mark], annotations: Sequence[Annotation], target: Path) -> None:
+def export_page(
+    view: View, marks: Sequence[Mark], annotations: Sequence[Annotation], target: Path, patient: str | None
+) -> None:
+    """`marks` are of the whole recording, since a period may begin before the page.
+
+    `patient` is the line of details. None hides the patient, and with them the file's name.
+    """
     if target.suffix.lower() not in (".png", ".pdf"):
         raise FileError(target, "a page is saved as .png or .pdf")
     check_target(target, view.recording.source.files)
@@ -36,6 +43,7 @@ def export_page(view: View, marks: Sequence[Mark], annotations: Sequence[Annotat
     overlay = Overlay(
         [mark for mark in marks if mark.span.padded(1e-6).overlap_s(near)],
         [note for note in annotations if Span(note.onset, note.onset + note.duration).padded(1e-6).overlap_s(near)],
+        conditions=conditions_of(view.recording, marks, noted_in(annotations)),
     )
     # Drawn into memory, as Qt does not say when a file could not be written.
     buffer = QBuffer()
@@ -46,13 +54,13 @@ def export_page(view: View, marks: Sequence[Mark], annotations: Sequence[Annotat
         writer.setPageMargins(QMarginsF())
         writer.setCreator("EEG Reviewer")
         with QPainter(writer) as painter:
-            _draw(painter, writer.resolution() / 25.4, view, overlay, height_mm)
+            _draw(painter, writer.resolution() / 25.4, view, overlay, height_mm, patient)
     else:
         pixels_a_mm = UNITS_A_MM * _PNG_SCALE
         image = QImage(_WIDTH_MM * pixels_a_mm, height_mm * pixels_a_mm, QImage.Format.Format_RGB32)
         image.fill(QColor(LIGHT.paper))
         with QPainter(image) as painter:
-            _draw(painter, pixels_a_mm, view, overlay, height_mm)
+            _draw(painter, pixels_a_mm, view, overlay, height_mm, patient)
         image.setDotsPerMeterX(pixels_a_mm * 1000)
         image.setDotsPerMeterY(pixels_a_mm * 1000)
         image.save(buffer, "PNG")  # type: ignore[call-overload]
@@ -60,7 +68,9 @@ def export_page(view: View, marks: Sequence[Mark], annotations: Sequence[Annotat
         draft.write_bytes(buffer.data().data())
 
 
-def _draw(painter: QPainter, dots_a_mm: float, view: View, overlay: Overlay, height_mm: float) -> None:
+def _draw(
+    painter: QPainter, dots_a_mm: float, view: View, overlay: Overlay, height_mm: float, patient: str | None
+) -> None:
     recording, window = view.recording, view.window
     width, height = ((size_mm - 2 * _MARGIN_MM) * UNITS_A_MM for size_mm in (_WIDTH_MM, height_mm))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -76,12 +86,20 @@ def _draw(painter: QPainter, dots_a_mm: float, view: View, overlay: Overlay, hei
         "negative up",
     )
     line = QRectF(LEFT_MARGIN, 0, width - LEFT_MARGIN - RIGHT_MARGIN, 18)
+    if patient:
+        painter.setFont(font(13, bold=True))
+        draw_text(painter, line, patient, LIGHT.ink)
+        painter.translate(0, line.height())
+        height -= line.height()
     painter.setFont(font(10))
     used = draw_text(
         painter, line, "EEG Reviewer: research software, not a certified medical device", LIGHT.faint, RIGHT
     )
     painter.setFont(font(13, bold=True))
-    title = f"{moment}+{elapsed_text(window.start_s, 1)} · {'SIMULATED · ' * recording.simulated}{recording.path.name}"
+    name = "" if patient is None else recording.path.name
+    title = " · ".join(
+        filter(None, (f"{moment}+{elapsed_text(window.start_s, 1)}", "SIMULATED" * recording.simulated, name))
+    )
     draw_text(painter, line.adjusted(0, 0, -used - 12, 0), title, LIGHT.ink)
     painter.setFont(font(12))
     draw_text(painter, line.translated(0, 18), " · ".join(settings), LIGHT.ink)

@@ -15,6 +15,7 @@ from reviewer.gui.drawing.timed import CursorLine, WheelPager
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.widgets import sentence, tooltip_text
 from reviewer.gui.traces.drawing import FOOTER, HEADER, Overlay, Page, draw_page
+from reviewer.gui.traces.periods import Periods
 from reviewer.gui.traces.ruler import Ruler, draw_ruler
 from reviewer.gui.traces.state import read_lines, row_centres
 from reviewer.kinds import CONTEXT_KINDS, NOTE
@@ -62,6 +63,7 @@ class TracePanel(QWidget):
         super().__init__()
         self.measuring = False
         self.ruler: Ruler | None = None
+        self._periods = context.part(Periods)
         self._session = session = context.session
         self._page: Page | None = None
         self._failure = ""
@@ -265,7 +267,13 @@ class TracePanel(QWidget):
         chosen = session.view.chosen_row
         annotations = session.annotations_in(window)
         return Overlay(
-            marks, annotations, session.reviewed_spans, session.selected_ids, span, chosen.name if chosen else ""
+            marks,
+            annotations,
+            session.reviewed_spans,
+            session.selected_ids,
+            span,
+            chosen.name if chosen else "",
+            self._periods.conditions,
         )
 
     def _measure_screen(self) -> None:

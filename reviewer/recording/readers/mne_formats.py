@@ -15,6 +15,7 @@ import numpy as np
 from reviewer.arrays import Floats
 from reviewer.errors import FileError
 from reviewer.recording.channels import MICROVOLT, Channel, identify_channels, with_stated_type
+from reviewer.recording.patient import details_from
 from reviewer.recording.readers.edf.header import field_text
 from reviewer.recording.readers.format import RecordingFormat, Sections, beside, missing
 from reviewer.recording.readers.sample_file import Blocks, SampleBlock
@@ -216,6 +217,10 @@ def _recording(
     check_size(path, len(channels), sfreq, count)
     files = [path if path.samefile(name) else path.parent / Path(name).name for name in raw.filenames]
     source = MneSource(raw, [*files, path], blocks, factors, annotations_of(raw))
+    subject = raw.info["subject_info"] or {}
+    full_name = " ".join(subject.get(f"{part}_name") or "" for part in ("first", "middle", "last"))
+    sex = {1: "male", 2: "female"}.get(subject.get("sex", 0), "")
+    source.patient = details_from(full_name, subject.get("his_id") or "", str(subject.get("birthday") or ""), sex)
     # A file that was cut short is refused now rather than in the middle of a review.
     source.read([0], count - 1, 1)
     segments = tuple(Span(first / sfreq, float(first + length) / sfreq) for first, length in blocks)

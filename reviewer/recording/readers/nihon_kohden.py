@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from reviewer.errors import FileError
 from reviewer.recording.channels import MICROVOLT, identify_channels
+from reviewer.recording.patient import details_from
 from reviewer.recording.readers.edf.header import field_text
 from reviewer.recording.readers.format import RecordingFormat, Sections, beside, first_bytes
 from reviewer.recording.readers.sample_file import InterleavedSource, SampleBlock, SampleFile
@@ -19,6 +20,8 @@ from reviewer.recording.source import Annotation, check_size, segments_from
 from reviewer.text.decoding import MAX_TEXT_BYTES
 
 _STANDARD_INPUTS = "FP1 FP2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 FZ CZ PZ E PG1 PG2 A1 A2 T1 T2"
+_PATIENT_FIELDS = ((0x62E, 20), (0x604, 10), (0x660, 10), (0x64A, 6))
+"""Where the name, number, birth date and sex are in the .PNT file, and their lengths."""
 _DC_INPUTS = {*range(42, 74), 76, 77}
 _EEG_STEP_UV = 3200 / 32768
 _DC_STEP_MV = 12002.9 / 32768
@@ -70,6 +73,10 @@ def read_nihon_kohden(path: Path) -> Recording:
     gains = [_DC_STEP_MV if code in _DC_INPUTS else _EEG_STEP_UV for code in first.inputs]
     source = InterleavedSource(file, [each.block for each in waveforms], "<u2", [*gains, 0.0], notes, zero=0x8000)
     source.files, source.data_offset = (path, *filter(None, companions.values())), first.block.position
+    if companions[".PNT"]:
+        with companions[".PNT"].open("rb") as patient_file:
+            head = patient_file.read(0x680)
+        source.patient = details_from(*(field_text(head[place:][:size]) for place, size in _PATIENT_FIELDS))
     units = ["mV" if code in _DC_INPUTS else MICROVOLT for code in first.inputs]
     channels = identify_channels(_labels(companions[".21E"], first.inputs), [first.sfreq] * len(units), units)
     return Recording(path, tuple(channels), segments, first.start, source, tuple(warnings))

@@ -2,10 +2,12 @@
 
 import re
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.recording.channels import MICROVOLT, identify_channels
+from reviewer.recording.patient import details_from
 from reviewer.recording.readers.format import RecordingFormat, Sections, missing, named_companion
 from reviewer.recording.readers.sample_file import InterleavedSource, SampleBlock, SampleFile
 from reviewer.recording.recording import Recording
@@ -52,6 +54,9 @@ def read_persyst(path: Path) -> Recording:
     comments = on_clock(_comments(layout, warnings), segments, warnings)
     source = InterleavedSource(SampleFile(samples), [SampleBlock(offset, total)], f"<i{width}", gains, comments)
     source.files, source.data_offset = (samples, path), offset
+    patient = partial(layout.text, "Patient")
+    full_name = patient("FullName").replace("_", " ") or f"{patient('First')} {patient('Last')}"
+    source.patient = details_from(full_name, patient("ID"), patient("BirthDate"), patient("Sex"))
     channels = identify_channels(_labels(layout, count), [sfreq] * count, [MICROVOLT] * count)
     return Recording(path, tuple(channels), segments, _start(layout, stamps, warnings), source, tuple(warnings))
 

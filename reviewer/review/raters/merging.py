@@ -30,12 +30,12 @@ from reviewer.review.records import (
     timestamp_of,
 )
 from reviewer.review.review import Review
-from reviewer.review.settings import MEMBER, MERGE_COUNTS, PART, RECEIPT, RETURNED, SCREENERS, describe
+from reviewer.review.settings import MEMBER, MERGE_COUNTS, PART, RECEIPT, RETURNED, SCREENERS, SIGNATURE, describe
 from reviewer.review.store.database import DamagedStoreError
 from reviewer.review.store.location import MERGE_LABEL, existing_store, is_review_of
 from reviewer.review.store.schema import version_of
 
-_NOT_COPIED = (RUN, RECEIPT, MERGE_COUNTS)
+_NOT_COPIED = (RUN, RECEIPT, MERGE_COUNTS, SIGNATURE)
 Work = Decision | ReviewedSpan
 
 

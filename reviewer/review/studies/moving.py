@@ -25,10 +25,10 @@ from reviewer.review.records import (
     id_for,
 )
 from reviewer.review.review import Review
-from reviewer.review.settings import CLIP, MEMBER, MERGE_COUNTS, RECEIPT, RETURNED
+from reviewer.review.settings import CLIP, EXAMPLES, MEMBER, MERGE_COUNTS, RECEIPT, RETURNED
 from reviewer.spans import Span
 
-_NOT_MOVED = (RUN, RECEIPT, MERGE_COUNTS, RETURNED)
+_NOT_MOVED = (EXAMPLES, RUN, RECEIPT, MERGE_COUNTS, RETURNED)
 T = TypeVar("T", Proposal, Decision, ReviewedSpan)
 
 

@@ -1,0 +1,1 @@
+"""Whose recording this is."""
