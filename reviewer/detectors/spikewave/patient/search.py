@@ -143,8 +143,8 @@ class CycleSearch(Scan):
 
 def _is_unlike(sighting: Sighting) -> bool:
     """Something else repeats in it, or it stands out by something else. Without EEG around it, nobody can tell."""
-    stands_out_otherwise = sighting.rise > 1.3 and sighting.explained < 0.35
-    return sighting.height_around > 0 and (0 < sighting.shape < 0.5 or stands_out_otherwise)
+    stands_out_otherwise = sighting.rise > 1.3 and sighting.explained < 0.45
+    return sighting.height_around > 0 and (0 < sighting.shape < 0.55 or stands_out_otherwise)
 
 
 def _held(train: Floats, cycle: Cycle) -> Floats:
