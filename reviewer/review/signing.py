@@ -44,6 +44,10 @@ class Signature:
     def text(self) -> str:
         return signed_text(self.name, self.made_at)
 
+    @property
+    def status(self) -> str:
+        return f"Superseded: the report signed {self.text}" if self.is_superseded else f"Signed {self.text}"
+
 
 def signed_text(name: str, made_at: str) -> str:
     moment = datetime.fromisoformat(made_at)

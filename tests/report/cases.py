@@ -4,17 +4,23 @@ from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
+from pypdf import PdfReader
 
 from reviewer.recording.memory import ArraySource, recording_from_array
 from reviewer.recording.source import Annotation
 from reviewer.review import edits
-from reviewer.review.records import State
+from reviewer.review.records import Edit, State
+from reviewer.review.reported import add_to_diary
 from reviewer.review.review import Review
 from reviewer.spans import Span
 from tests.support import proposing
 
 SFREQ = 32
 EVENING = datetime(2021, 3, 4, 22, 30)
+
+
+def pdf_pages(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
 
 
 def review_of(path, marks=(), *, segments=((0, 600),), start=EVENING, annotations=(), hz=3.0, finished=True):
@@ -56,4 +62,15 @@ def night(folder):
     for state in (State.REJECTED, State.UNSURE):
         review.apply(edits.decide(review, review.marks_in_state(State.UNDECIDED)[:1], state))
     review.apply(edits.declare_reviewed(review, Span(0, 9900)))
+    return review
+
+
+def observed(folder):
+    """Four absences with different signs, and three diary entries: one matched, one rejected and one not judged."""
+    review = review_of(folder / "observed.edf", [(start_s, start_s + 6, "absence") for start_s in (10, 100, 200, 300)])
+    for mark, signs in zip(review.marks, (("unresponsive", "staring"), ("responsive",), (), ("jerks",)), strict=True):
+        review.apply(Edit("Signs", (replace(mark.decision, signs=signs),)))
+    review.apply(add_to_diary([(20, "stared"), (450, "dropped a cup"), (550, "blinked")]))
+    for state in (State.ACCEPTED, State.REJECTED):
+        review.apply(edits.decide(review, review.marks_in_state(State.UNDECIDED)[:1], state))
     return review

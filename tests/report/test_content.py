@@ -1,5 +1,8 @@
+import csv
+import io
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from itertools import takewhile
 
 import numpy as np
 import pytest
@@ -10,14 +13,19 @@ from reviewer.dsp.pages import Trace
 from reviewer.report import blocks
 from reviewer.report.charts import Sheet
 from reviewer.report.content import document_of, notices_of
-from reviewer.report.course import course_of
+from reviewer.report.course import course_blocks, course_of
 from reviewer.report.examples import draw_traces
 from reviewer.report.phrases import moment_text, start_text
 from reviewer.report.request import Request, patients_of
-from reviewer.report.settings import ReportSettings, keep_settings, medication_notes
+from reviewer.report.settings import ReportSettings, keep_settings, kept_settings, medication_notes
+from reviewer.report.writing import csv_of
+from reviewer.review import edits
+from reviewer.review.handover import take_up
+from reviewer.review.records import State
 from reviewer.review.review import Review
-from reviewer.review.settings import SEIZURE_LENGTH, change_settings
-from tests.report.cases import night, review_of
+from reviewer.review.settings import DETAIL, SEIZURE_LENGTH, change_settings
+from reviewer.spans import Span
+from tests.report.cases import EVENING, night, observed, review_of
 
 pytestmark = pytest.mark.usefixtures("unpainted")
 
@@ -183,3 +191,100 @@ def test_no_absences_is_never_said_of_dead_electrodes_without_a_warning(tmp_path
     assert facts(report)["Absences"].endswith("Usable EEG: 2 min of 10 min (20 %).")
     assert facts(report)["Leads often unusable"] == "F3 for 8 min, F4 for 8 min"
     assert [notice.title for notice in of_kind(report, blocks.Notice)] == ["Unusable EEG"]
+
+
+def key_numbers(document):
+    """Those before the second title."""
+    opening = takewhile(lambda block: not isinstance(block, blocks.Title), document.blocks[1:])
+    return {n.label: (n.value, n.detail) for b in opening if isinstance(b, blocks.KeyNumbers) for n in b.numbers}
+
+
+@pytest.mark.parametrize("start", [datetime(2021, 3, 1, 9), datetime(2021, 3, 1, 23, 55), datetime(1985, 1, 1, 9)])
+def test_consecutive_files_are_one_count_and_no_course(tmp_path, start):
+    reviews = [visit(tmp_path, f"kid_part{n}", start + timedelta(minutes=10 * n), 10) for n in (0, 1)]
+    report = document(*reviews)
+    numbers = key_numbers(report)
+    assert (numbers["Absences"][0], numbers["Per hour"]) == ("20", ("60.0", "in 20 min recorded"))
+    assert "24 h" not in str(report.blocks) and len(of_kind(report, blocks.Picture)) == 4
+
+
+def test_an_event_cut_by_the_end_of_a_file_counts_once_with_its_whole_length(tmp_path):
+    marks = [(0, 2, "short discharge"), (50, 55, "absence")]
+    second = review_of(tmp_path / "kid_part2.edf", marks, start=EVENING + timedelta(minutes=10))
+    first = review_of(tmp_path / "kid_part1.edf", [(598, 600, "short discharge")])
+    (patient,) = patients_of([second, first], Request())
+    counted = [[(e.category, e.number, e.duration_s) for e in each.events] for each in patient.findings]
+    assert counted == [[("absence", 1, 4)], [("absence", 1, 5)]]
+
+
+@pytest.mark.parametrize(
+    ("hours", "unit", "rates"), [(19, "per hour", ("0.29", "0.11")), (20, "per 24 h", ("6.9", "2.4"))]
+)
+def test_visits_are_compared_by_the_day_only_if_each_lasted_about_one(tmp_path, hours, unit, rates):
+    reviews = [visit(tmp_path, f"kid_day{n}", datetime(2021, n, 1, 9), count) for n, count in ((1, 6), (2, 2))]
+    (patient,) = patients_of(reviews, Request())
+    longer = [
+        replace(each, review=Review(replace(each.recording, segments=(Span(0, 3600 * length),))))
+        for each, length in zip(patient.findings, (21, hours), strict=True)
+    ]
+    numbers = next(course_blocks(replace(patient, findings=tuple(longer)))).numbers
+    assert [(n.label, n.value) for n in numbers[1::2]] == [
+        (f"1 Jan 2021: {unit}", rates[0]),
+        (f"1 Feb 2021: {unit}", rates[1]),
+    ]
+    assert [(n.value, n.detail.split(",")[0]) for n in numbers[::2]] == [("6", "in 21 h"), ("2", f"in {hours} h")]
+
+
+def test_signs_and_what_was_noticed_are_counted(tmp_path):
+    review = observed(tmp_path)
+    report = document(review)
+    numbers = {label: value for label, (value, _) in key_numbers(report).items()}
+    expected = {"Absences": "4", "Clinical absences": "2", "Discharges without signs": "1", "Untested discharges": "1"}
+    assert numbers.items() >= (expected | {"Noticed": "1 of 4", "No EEG change": "1 of 3"}).items()
+    assert facts(report)["Clinical absences"] == "2 (no. 1, 4)"
+    assert facts(report)["Reported events"] == "3: 1 matched to a discharge, 1 with no EEG change, 1 not judged"
+    judged = [row[-1] for row in of_kind(report, blocks.Table)[-1].rows]
+    assert judged == ["absence 1 at 22:30:10, 6.0 s", "no EEG change", "not judged"]
+    rows = list(csv.DictReader(io.StringIO(csv_of(patients_of([review], Request())))))
+    assert [(row["correlate"], row["signs"], row["noticed"]) for row in rows] == [
+        ("clinical", "unresponsive, staring", "yes"),
+        ("without signs", "responsive", "no"),
+        ("untested", "", "no"),
+        ("clinical", "jerks", "no"),
+    ]
+
+
+def test_without_signs_reported_events_or_words_there_are_no_empty_sections(tmp_path):
+    report = document(visit(tmp_path, "a", EVENING, 1))
+    headings = [heading.text for heading in of_kind(report, blocks.Heading)]
+    assert headings == ["Findings", "Timeline", "Recording and review", "Every absence"]
+    assert len(of_kind(report, blocks.KeyNumbers)) == 1
+
+
+def test_an_event_after_hyperventilation_is_labelled_but_not_during_it(tmp_path):
+    review = review_of(tmp_path / "a.edf", [(10, 100, "hyperventilation"), (150, 155, "absence")])
+    assert facts(document(review))["After hyperventilation"].startswith("1 absence (no. 1)\nduring 2 min")
+    (row,) = csv.DictReader(io.StringIO(csv_of(patients_of([review], Request()))))
+    assert (row["during"], row["after_hyperventilation"]) == ("", "yes")
+
+
+def test_the_screener_is_named_and_each_raters_words_stay_their_own(tmp_path):
+    first = visit(tmp_path, "a", EVENING, 1)
+    first.apply(keep_settings(first, ReportSettings(indication="Staring", impression="Mine")))
+    blind = Review(first.recording, "second", blind=True)
+    assert kept_settings(blind) == ReportSettings(indication="Staring") and "Mine" not in str(document(blind).blocks)
+    second = Review(first.recording, "second")
+    second.apply(take_up(second, ["first"]))
+    second.apply(edits.decide(second, second.marks, State.ACCEPTED))
+    report = document(second)
+    assert (facts(report)["Screened by"], facts(report)["Confirmed by"]) == ("first", "second")
+    assert "Mine" not in str(report.blocks)
+
+
+def test_recordings_pooled_by_their_names_but_of_different_people_are_pointed_out(tmp_path):
+    reviews = [visit(tmp_path, f"kid_day{n}", datetime(2021, n, 1), 0) for n in (1, 2)]
+    for review, name in zip(reviews, ("One Child", "Other Child"), strict=True):
+        review.apply(change_settings("Correct", {DETAIL + "name": name}))
+    report = document(*reviews)
+    assert report.blocks[1].title == "The patient's details differ"
+    assert [title.patient for title in of_kind(report, blocks.Title)[1:]] == ["One Child", "Other Child"]

@@ -3,20 +3,15 @@ import html
 import re
 
 import pytest
-from pypdf import PdfReader
 
 from reviewer import ReviewerError
 from reviewer.progress import Cancelled
 from reviewer.report import fonts
 from reviewer.report.request import Request
 from reviewer.report.writing import write_report
-from tests.report.cases import night, review_of
+from tests.report.cases import night, pdf_pages, review_of
 
 MARKUP = "<script>x</script> {{ 7 }} {nb} **bold** Ελληνικά Частые"
-
-
-def pdf_pages(path):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
 
 
 def html_pieces(path):

@@ -21,7 +21,9 @@ class PatientBar(QWidget):
         self.label = plain_label()
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.label.setToolTip("The age is that at the recording. Ctrl+Shift+P corrects these details.")
-        self.setLayout(layout := row(self.label))
+        self.signature = plain_label()
+        self.setLayout(layout := row(self.label, self.signature))
+        layout.setStretch(0, 1)
         layout.setContentsMargins(8, 2, 8, 0)
         context.workspace.setMenuWidget(self)
         context.session.marks_changed.connect(self.follow)
@@ -33,7 +35,11 @@ class PatientBar(QWidget):
             self._shown = state
             self.label.setText(_HIDDEN if session.hides_patient else patient_line(session.review))
             self.label.setStyleSheet("" if session.hides_patient else "font-weight: bold")
-            self.setVisible(bool(self.label.text()))
+            self.show_signature(self.signature.text())
+
+    def show_signature(self, text: str) -> None:
+        self.signature.setText(text)
+        self.setVisible(bool(self.label.text() or text))
 
 
 def attach(context: Context) -> None:

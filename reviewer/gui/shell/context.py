@@ -67,7 +67,13 @@ class Context(Protocol):
     def when_free(self, call: Callable[[], object]) -> None:
         """Calls it now, or else as soon as the user has finished typing."""
 
-    def write_file(self, label: str, target: Path, work: Callable[[Progress], Sequence[str]]) -> None:
+    def write_file(
+        self,
+        label: str,
+        target: Path,
+        work: Callable[[Progress], Sequence[str]],
+        saved: Callable[[], object] | None = None,
+    ) -> None:
         """Runs `work`, which returns notices, and says how it ended even if the recording is closed meanwhile."""
 
     def entry(self, action_id: str) -> QAction: ...

@@ -96,11 +96,19 @@ class Window(QMainWindow):
         else:
             call()
 
-    def write_file(self, label: str, target: Path, work: Callable[[Progress], Sequence[str]]) -> None:
+    def write_file(
+        self,
+        label: str,
+        target: Path,
+        work: Callable[[Progress], Sequence[str]],
+        saved: Callable[[], object] | None = None,
+    ) -> None:
         def done(notices: Sequence[str]) -> None:
             choices = {"Open": lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(target))}
             text = " ".join((f"Saved as {target}.", *notices))
             self.banners.show_message(SAVED, text, choices=choices if target.suffix.lower() in _VIEWABLE else None)
+            if saved:
+                saved()
 
         def failed(error: ReviewerError) -> None:
             self._write_failed = True

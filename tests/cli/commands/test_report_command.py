@@ -1,12 +1,15 @@
 import pytest
+from pypdf import PdfReader
 
 from reviewer import open_recording
 from reviewer.cli.main import main
 from reviewer.report.settings import ReportSettings, keep_settings, kept_settings
 from reviewer.review import edits
 from reviewer.review.review import Review
+from reviewer.review.signing import signatures_of
 from reviewer.spans import Span
-from tests.support import write_noise_edf
+from tests.report.cases import pdf_pages
+from tests.support import CHILD, write_child_edf, write_noise_edf
 
 
 @pytest.fixture
@@ -57,3 +60,33 @@ def test_a_refusal_is_one_line_and_writes_nothing(review, capsys, name, flags, c
     status, out = report(review, name, *flags)
     (line,) = capsys.readouterr().err.splitlines()
     assert status == 1 and cause in line and not out.exists()
+
+
+@pytest.fixture
+def child(tmp_path):
+    with open_recording(write_child_edf(tmp_path / "surname.edf")) as recording:
+        review = Review(recording, "first")
+        review.apply(edits.add(review, Span(10, 15), "absence"))
+        yield review
+
+
+def test_every_page_names_the_patient_unless_they_are_hidden(child):
+    pages = pdf_pages(report(child, "r.pdf", "--impression", "Words. " * 900)[1])
+    assert len(pages) > 2 and all(CHILD in page and "Unsigned copy" in page for page in pages)
+    hidden = report(child, "h.pdf", "--hide-patient")[1]
+    texts = [*pdf_pages(hidden), str(PdfReader(hidden).metadata)]
+    texts += [report(child, name, "--hide-patient")[1].read_text(encoding="utf-8") for name in ("h.html", "h.csv")]
+    assert not [word for word in ("Test Child", "H-0042", "May 2016", "surname") for text in texts if word in text]
+
+
+def test_signing_keeps_the_pdf_which_no_later_report_replaces(child, capsys):
+    for name, *flags in (("r.html",), ("r.pdf", "--hide-patient")):
+        assert report(child, name, "--sign", "second", *flags)[0] == 1
+    _, out = report(child, "r.pdf", "--sign", "second")
+    child.refresh()
+    (first,) = signatures_of(child)
+    assert (first.name, first.is_superseded, first.path.read_bytes()) == ("second", False, out.read_bytes())
+    assert report(child, first.path.name)[0] == 1 and "kept for signed reports" in capsys.readouterr().err
+    child.apply(edits.add(child, Span(20, 25), "absence"))
+    assert "The signed report is superseded" in pdf_pages(report(child, "r.pdf")[1])[0]
+    assert f"replaces the report signed {first.text}" in pdf_pages(report(child, "r.pdf", "--sign", "second")[1])[0]
