@@ -9,7 +9,7 @@ from pypdf import PdfReader
 from reviewer.recording.memory import ArraySource, recording_from_array
 from reviewer.recording.source import Annotation
 from reviewer.review import edits
-from reviewer.review.records import Edit, State
+from reviewer.review.records import State
 from reviewer.review.reported import add_to_diary
 from reviewer.review.review import Review
 from reviewer.spans import Span
@@ -69,7 +69,7 @@ def observed(folder):
     """Four absences with different signs, and three diary entries: one matched, one rejected and one not judged."""
     review = review_of(folder / "observed.edf", [(start_s, start_s + 6, "absence") for start_s in (10, 100, 200, 300)])
     for mark, signs in zip(review.marks, (("unresponsive", "staring"), ("responsive",), (), ("jerks",)), strict=True):
-        review.apply(Edit("Signs", (replace(mark.decision, signs=signs),)))
+        review.apply(edits.set_signs(review, mark, signs))
     review.apply(add_to_diary([(20, "stared"), (450, "dropped a cup"), (550, "blinked")]))
     for state in (State.ACCEPTED, State.REJECTED):
         review.apply(edits.decide(review, review.marks_in_state(State.UNDECIDED)[:1], state))
