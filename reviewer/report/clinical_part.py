@@ -92,6 +92,6 @@ def _cells(findings: Findings, reported: ReportedEvent) -> list[str]:
     if event := next((each for each in findings.events if discharge and discharge.id in each.mark_ids), None):
         onset = moment_text(findings.recording, event.span.start_s)
         judged = f"{event.category.value} {event.number} at {onset}, {duration_text(event.duration_s)}"
-    words = "; ".join(filter(None, (*(proposal.reason for proposal in mark.proposals[:1]), mark.note)))
+    words = "; ".join(dict.fromkeys(filter(None, (*(proposal.reason for proposal in mark.proposals[:1]), mark.note))))
     source = ", ".join(mark.detectors) or NOTHING
     return [moment_text(findings.recording, mark.span.start_s), source, shortened(words, _LONGEST_WORDS), judged]

@@ -15,7 +15,7 @@ from reviewer.report.periods import Condition, conditions_of, noted_in
 from reviewer.report.phrases import counted, has_clock
 from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.records import State
-from reviewer.review.reported import ReportedEvent, reported_events
+from reviewer.review.reported import ReportedEvent, reported_events, with_presses
 from reviewer.review.review import Review
 from reviewer.spans import Span, total_s
 
@@ -120,6 +120,7 @@ class Findings:
 
 
 def findings_of(review: Review, seizure_s: float, progress: Progress = no_progress) -> Findings:
+    review = with_presses(review)
     conditions = conditions_of(review.recording, review.marks, noted_in(review.recording.annotations))
     events = tuple(counted_events(review, seizure_s, conditions, part_of(progress, 0, 2)))
     return Findings(review, seizure_s, events, conditions, usability_of(review.recording, part_of(progress, 1, 2)))

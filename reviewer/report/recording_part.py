@@ -29,6 +29,7 @@ from reviewer.report.phrases import (
 from reviewer.review.clinical import Correlate, signs_text
 from reviewer.review.handover import screened_by
 from reviewer.review.records import State
+from reviewer.review.reported import BUTTON, DIARY
 from reviewer.spans import hull
 
 _ABBREVIATIONS = {
@@ -205,7 +206,10 @@ def _of_review(findings: Findings) -> Iterator[_Fact]:
     joined = sum(len(event.mark_ids) - 1 for event in findings.events)
     overlaps = f"\n{counted(joined, 'accepted mark')} overlapped another and did not count again" * bool(joined)
     yield "Marks of all types", ", ".join(f"{states[state]} {state}" for state in order) + overlaps
-    yield "Detectors run", ", ".join(sorted({run.detector for run in review.contents.current_runs()})) or "none"
+    yield (
+        "Detectors run",
+        ", ".join(sorted({run.detector for run in review.contents.current_runs()} - {BUTTON, DIARY})) or "none",
+    )
 
 
 def _absence_table(findings: Findings) -> Iterator[Block]:

@@ -78,11 +78,17 @@ def matched_discharge(marks: MarkList, reported: Mark) -> Mark | None:
     return None
 
 
-def reported_events(review: Review) -> list[ReportedEvent]:
-    """In time order, with the file's presses that nobody has judged. A match counts once its discharge is accepted."""
+def with_presses(review: Review) -> Review:
+    """A view in which the file's presses are marks, as they are in the window."""
     view = review.seen_by()
     others = (each for each in review.arriving if each.run.detector != BUTTON)
     view.arriving = (*others, *button_presses(review.recording.annotations, review.recording.duration_s))
+    return view
+
+
+def reported_events(review: Review) -> list[ReportedEvent]:
+    """In time order, with the file's presses that nobody has judged. A match counts once its discharge is accepted."""
+    view = with_presses(review)
     events = []
     for mark in (mark for mark in view.marks if mark.kind == REPORTED):
         discharge = matched_discharge(view.mark_list, mark)

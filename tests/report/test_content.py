@@ -245,6 +245,8 @@ def test_signs_and_what_was_noticed_are_counted(tmp_path):
     assert facts(report)["Reported events"] == "3: 1 matched to a discharge, 1 with no EEG change, 1 not judged"
     judged = [row[-1] for row in of_kind(report, blocks.Table)[-1].rows]
     assert judged == ["absence 1 at 22:30:10, 6.0 s", "no EEG change", "not judged"]
+    assert [row[2] for row in of_kind(report, blocks.Table)[-1].rows] == ["stared", "dropped a cup", "blinked"]
+    assert facts(report)["Detectors run"] == "none"
     rows = list(csv.DictReader(io.StringIO(csv_of(patients_of([review], Request())))))
     assert [(row["correlate"], row["signs"], row["noticed"]) for row in rows] == [
         ("clinical", "unresponsive, staring", "yes"),
@@ -252,6 +254,11 @@ def test_signs_and_what_was_noticed_are_counted(tmp_path):
         ("untested", "", "no"),
         ("clinical", "jerks", "no"),
     ]
+
+
+def test_a_button_press_that_nobody_judged_leaves_the_review_unfinished(tmp_path):
+    report = document(review_of(tmp_path / "a.edf", annotations=[(50, 0, "Patient button")]))
+    assert [notice.title for notice in of_kind(report, blocks.Notice)] == ["Unfinished review", "Reported events"]
 
 
 def test_without_signs_reported_events_or_words_there_are_no_empty_sections(tmp_path):

@@ -35,6 +35,7 @@ class _SignatureLabel:
         self._context = context
         self._signature = signature_of(context.session.review)
         context.session.marks_changed.connect(self._follow)
+        context.session.grew.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:

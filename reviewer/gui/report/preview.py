@@ -59,7 +59,8 @@ class PreviewDialog(Dialog):
         for widget in (self.note, self.progress, self.area):
             self.body.addWidget(widget)
         job = context.jobs.start("Making the preview", make, self._show, self._refuse)
-        self.finished.connect(lambda: job.cancel())
+        for closed in (self.finished, self.destroyed):
+            closed.connect(lambda: job.cancel())
         self._timer = QTimer(self, interval=150)
         self._timer.timeout.connect(lambda: self.progress.setValue(round(100 * job.share)))
         self._timer.start()

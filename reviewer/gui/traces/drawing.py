@@ -33,6 +33,7 @@ from reviewer.spans import Span
 
 HEADER, FOOTER = 18, 19
 _STRIP = 15
+_LABEL_WIDTH = 240
 
 
 @dataclass(frozen=True)
@@ -132,15 +133,24 @@ def periods_in(conditions: Sequence[Condition], window: Span) -> list[tuple[str,
 
 
 def _name_periods(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
-    """Along the bottom, with the time since each began."""
-    window, taken_to = page.axis.window, 0.0
+    """With the time since each began. The names stand above the traces, wherever no mark's label does."""
+    axis, taken_to = page.axis, 0.0
+    periods = sorted(periods_in(overlay.conditions, axis.window), key=lambda period: period[1])
+    spans = sorted(mark.span for mark in overlay.marks if mark.kind not in CONTEXT_KINDS) if periods else []
+    tabs = [axis.rect(span, 0, 1) for span in spans]
     painter.setFont(font(11))
-    for kind, span in sorted(periods_in(overlay.conditions, window), key=lambda period: period[1]):
-        left = max(page.axis.rect(span, 0, 1).left() + 4, taken_to)
-        since_s = int(window.start_s - span.start_s)
-        text = f"{kind}, {duration_text(since_s).replace('.0', '')} in" if since_s > 0 else kind
-        area = QRectF(left, page.plot.bottom() - _STRIP, max(0.0, page.axis.right - left), _STRIP - 1)
-        taken_to = left + 10 + draw_text(painter, area, text, theme.ink, backing=theme.paper)
+    for kind, span in periods:
+        since_s = int(axis.window.start_s - span.start_s)
+        text = f"{kind} for {duration_text(since_s).replace('.0', '')}" if since_s > 0 else kind
+        room = axis.rect(span, 1, HEADER - 1)
+        left, width = max(room.left() + 4, taken_to), painter.fontMetrics().horizontalAdvance(text) + 6
+        for tab in tabs:
+            # A narrow mark has its label beside it.
+            right = tab.right() + (_LABEL_WIDTH if tab.width() < 60 else 4)
+            left = right if tab.left() < left + width and left < right else left
+        if left < room.right():
+            room.setLeft(left)
+            taken_to = left + 10 + draw_text(painter, room, text, theme.faint)
 
 
 def _draw_tints(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
