@@ -27,6 +27,8 @@ def user(qtbot, monkeypatch):
     """Someone at a fresh 1366 x 768 window."""
     # As in the application: garbage is collected on the GUI thread only.
     gc.disable()
+    # No test may reach a real printer.
+    monkeypatch.setattr("reviewer.gui.report.preview.choose_printer", lambda *_arguments: None)
     driver = Driver(qtbot, monkeypatch)
     yield driver
     driver.quit()

@@ -6,7 +6,8 @@ import pytest
 from PySide6.QtGui import QImage
 
 from reviewer.cli.main import main
-from tests.support import write_noise_edf
+from tests.report.cases import pdf_pages
+from tests.support import CHILD, write_child_edf, write_noise_edf
 
 
 @pytest.fixture
@@ -62,3 +63,11 @@ def test_nothing_slow_is_imported_on_the_way_to_the_first_page():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     slow = {"scipy", "mne", "sklearn", "pandas", "matplotlib", "pyqtgraph", "av", "PySide6.QtMultimedia"}
     assert "reviewer.gui.shell.window" in loaded and not slow & set(loaded)
+
+
+def test_the_page_names_the_patient_unless_they_are_hidden(tmp_path):
+    path, out = write_child_edf(tmp_path / "surname.edf"), tmp_path / "page.pdf"
+    for flags in ([], ["--hide-patient"]):
+        assert main(["snapshot", str(path), "--at", "0", "--out", str(out), *flags]) == 0
+        (page,) = pdf_pages(out)
+        assert [CHILD in page, "surname" in page] == [not flags] * 2
