@@ -41,6 +41,7 @@ _ABBREVIATIONS = {
 _WITHHELD = "There are warnings. They are left out while the patient is hidden, since they may name files."
 _LONGEST_CELL = 120
 _OFTEN = 0.1
+"""A lead is named if it fails for this share of the recording beyond the time in which most leads do."""
 _Fact = tuple[str, str]
 
 
@@ -112,6 +113,8 @@ def _of_absences(findings: Findings) -> Iterator[_Fact]:
     if any(each.onset_hz for each in measures):
         # As printed, so that an event listed at 2.5 Hz is never said to be below it.
         slow = [event for event in absences if round(event.measures.onset_hz or ATYPICAL_HZ, 1) < ATYPICAL_HZ]
+        # Several spikes lengthen a cycle, which says nothing of an atypical absence.
+        slow = [event for event in slow if event.kind != kinds.POLYSPIKE_WAVE]
         yield f"Onset below {ATYPICAL_HZ:g} Hz", numbered(slow) + ", which suggests atypical absence" * bool(slow)
     channels = ", ".join(multimode(each.channel for each in measures if each.channel)[:3])
     largest = f"; {'most often ' * (len(absences) > 1)}largest in {channels}" if channels else ""
@@ -165,7 +168,8 @@ def _of_recording(findings: Findings) -> Iterator[_Fact]:
     gaps = f"{counted(len(recording.gaps), 'gap')} of {duration_text(gaps_s)} left out" if recording.gaps else "no gaps"
     yield "Recorded", f"{duration_text(recording.recorded_s)}; {gaps}"
     yield "Usable", usable_text(findings)
-    faulty = [(name, time_s) for name, time_s in findings.usability.faulty_s if time_s >= _OFTEN * recording.recorded_s]
+    often_s = findings.usability.unusable_s + _OFTEN * recording.recorded_s
+    faulty = [(name, time_s) for name, time_s in findings.usability.faulty_s if time_s >= often_s]
     if faulty:
         yield "Leads often unusable", ", ".join(f"{name} for {duration_text(time_s)}" for name, time_s in faulty)
     eeg = [channel for channel in recording.channels if channel.kind is ChannelKind.EEG]

@@ -189,7 +189,7 @@ def test_no_absences_is_never_said_of_dead_electrodes_without_a_warning(tmp_path
     report = document(dead)
     assert facts(report)["Usable"] == "2 min of 10 min (20 %); 8 min flat"
     assert facts(report)["Absences"].endswith("Usable EEG: 2 min of 10 min (20 %).")
-    assert facts(report)["Leads often unusable"] == "F3 for 8 min, F4 for 8 min"
+    assert "Leads often unusable" not in facts(report)
     assert [notice.title for notice in of_kind(report, blocks.Notice)] == ["Unusable EEG"]
 
 
@@ -295,3 +295,10 @@ def test_recordings_pooled_by_their_names_but_of_different_people_are_pointed_ou
     report = document(*reviews)
     assert report.blocks[1].title == "The patient's details differ"
     assert [title.patient for title in of_kind(report, blocks.Title)[1:]] == ["One Child", "Other Child"]
+
+
+def test_one_dead_lead_is_named(tmp_path, monkeypatch):
+    review = review_of(tmp_path / "a.edf")
+    read = review.recording.source.read
+    monkeypatch.setattr(review.recording.source, "read", lambda rows, *place: read(rows, *place) * np.c_[rows])
+    assert facts(document(review))["Leads often unusable"] == "F3 for 10 min"
