@@ -127,7 +127,7 @@ def day() -> str:
     every = score_events([event.span for event in truth], marks, simulation.recording.recorded_s)
     found = [
         score_events([event.span for event in truth if event.kind == kind], marks, every.recorded_s)
-        for kind in (ABSENCE, OTHER_SEIZURE, SHORT_DISCHARGE)
+        for kind in (ABSENCE, SHORT_DISCHARGE)
     ]
     asleep = sum(any(span.overlap_s(stage.span) for stage in simulation.sleep) for span in every.false)
     row = [
