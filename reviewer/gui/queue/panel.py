@@ -11,7 +11,7 @@ from reviewer.gui.shell.state.queue import BY_TIME, COLUMN_ORDERS, decided_of_to
 from reviewer.gui.shell.tables import ItemTable, TableColumn
 from reviewer.gui.shell.theme import STATE_GLYPHS
 from reviewer.gui.shell.widgets import TextField, button, column, combo, plain_label, row
-from reviewer.kinds import BRIEF, NOTE
+from reviewer.kinds import BRIEF, NOTE, REPORTED
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 
@@ -150,7 +150,7 @@ class QueuePanel(QWidget):
 def _brief_kind(mark: Mark) -> str:
     if mark.kind == NOTE and mark.note:
         return f"✎ {mark.note}"
-    return ("✎ " if mark.note else "") + BRIEF.get(mark.kind, mark.kind)
+    return ("✎ " if mark.note and mark.kind != REPORTED else "") + BRIEF.get(mark.kind, mark.kind)
 
 
 def _brief_sources(mark: Mark) -> str:
