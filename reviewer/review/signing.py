@@ -100,7 +100,7 @@ def _digest(review: Review) -> str:
     """Of all that a report is made from, so that undoing a change makes the signature current again."""
     contents = review.contents
     decisions = [
-        (each.id, each.rater, each.state.value, *map(float, each.span), each.kind, each.note, each.signs)
+        (each.id, each.rater, each.state.value, *map(float, each.span), each.kind, each.note, each.signs, each.sources)
         for each in contents.decisions.values()
     ]
     reviewed = [(each.rater, *map(float, each.span)) for each in contents.reviewed.values()]

@@ -16,6 +16,7 @@ from reviewer.review.handover import Phase, is_screened
 from reviewer.review.patients import patient_of, set_patient
 from reviewer.review.records import Run, State
 from reviewer.review.review import ROUNDING_S, Review
+from reviewer.review.signing import signature_of
 from reviewer.spans import subtracted, total_s
 
 
@@ -84,6 +85,8 @@ def _is_whole(run: Run, recording: Recording) -> bool:
 
 
 def _phase_of(review: Review) -> Phase:
+    if (signature := signature_of(review)) and not signature.is_superseded:
+        return Phase.SIGNED
     return Phase.TO_CONFIRM if is_screened(review) else Phase.TO_SCREEN
 
 

@@ -17,6 +17,7 @@ from reviewer.gui.shell.widgets import pick_target
 from reviewer.progress import Progress
 from reviewer.recording.opening import open_recording
 from reviewer.recording.recording import Recording
+from reviewer.review.rater_names import with_the_last_word
 from reviewer.review.records import CONSENSUS
 from reviewer.review.review import Review
 from reviewer.review.signing import signature_of
@@ -174,6 +175,7 @@ def _review_like(this: Review, recording: Recording) -> Review:
     raters = review.raters
     if this.blind or this.rater in raters or not raters:
         return review
+    raters = with_the_last_word(review.contents)
     if CONSENSUS not in raters and len(raters) > 1:
         raise FileError(recording.path, f"reviewed by {' and '.join(raters)}; settle a consensus there first")
     return review.seen_by(CONSENSUS if CONSENSUS in raters else raters[0])
