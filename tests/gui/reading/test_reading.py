@@ -39,5 +39,6 @@ def test_a_key_goes_through_what_is_unread_also_after_a_restart_and_then_all_is_
     read(user, "Home", "Ctrl+U")
     assert user.view.window == (30, 40)
     read(user, "Ctrl+U")
+    user.settle()
     user.click_button("Declare it reviewed")
     assert user.session.review.unreviewed_spans == []
