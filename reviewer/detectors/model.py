@@ -54,6 +54,10 @@ class Model:
         """What one patient's marks taught may add proposals for another, but never takes any away."""
         return replace(self, keeps_shipped=True) if self.belongs_to_another(patient) else self
 
+    def only_adding(self) -> "Model":
+        """A patient's own discharge as the window uses it: the general rules' proposals all reach the queue."""
+        return replace(self, keeps_shipped=True) if self.patient and self.detector.patient_refit else self
+
     def with_values(self, values: Mapping[str, object]) -> "Model":
         return replace(self, parameters=with_values(self.parameters, values))
 

@@ -42,12 +42,18 @@ class Retraining:
 
 
 def retrain(
-    material: Material, old: Model, *, seed: int = 0, classifier: str | None = None, progress: Progress = no_progress
+    material: Material,
+    old: Model,
+    *,
+    seed: int = 0,
+    classifier: str | None = None,
+    only_adding: bool = False,
+    progress: Progress = no_progress,
 ) -> Retraining:
     """`old` is the model in use. The same labels, settings and seed give the same model.
 
     Labels of one patient make that patient's model, and those of several a general one. With too few, the
-    refusal says how many more are needed.
+    refusal says how many more are needed. With `only_adding`, the model is made and tried as `Model.only_adding`.
     """
     if not 0 <= seed <= MOST_SEED:
         raise ReviewerError(f"the seed must be from 0 to {MOST_SEED}, not {seed}")
@@ -69,6 +75,12 @@ def retrain(
     if left := sum(source.labels.left_out for source in sources):
         remarks.append(f"Not used: {counted(left, 'mark')} that nobody has accepted or rejected as an event.")
 
+    patient = next(iter(patients)) if len(patients) == 1 else ""
+
+    def as_used(fitted: Model) -> Model:
+        owned = replace(fitted, patient=patient)
+        return owned.only_adding() if only_adding else owned
+
     split_by, folds = split(blocks, fresh, refit.needs, np.random.default_rng(seed))
     chosen = thinned(blocks, seed)
     trainings = [thinned(fold.training, seed) for fold in folds]
@@ -80,9 +92,9 @@ def retrain(
         steps = [part_of(trying, 3 * number + step, 3 * len(folds)) for step in range(3)]
         held_out_model = refit.fit({block: measured[block] for block in training}, steps[0]).model
         old_trial += run_trial(old, fold.test, steps[1])
-        new_trial += run_trial(held_out_model, fold.test, steps[2])
+        new_trial += run_trial(as_used(held_out_model), fold.test, steps[2])
     fit = refit.fit({block: measured[block] for block in chosen}, fitting)
-    lost = {*new_trial.lost_from(old_trial), *_lost_by(fit.model, in_use, chosen, checking)}
+    lost = {*new_trial.lost_from(old_trial), *_lost_by(as_used(fit.model), in_use, chosen, checking)}
     if len(patients) > 1:
         remarks.append(f"The labels are of {len(patients)} patients, so this is a general model.")
 
@@ -96,8 +108,7 @@ def retrain(
         "scores": {"split_by": split_by, "old": old_trial.measures(), "new": new_trial.measures()},
     }
     trained_on = f"Retrained on {labels_text(entries)} in {counted(len(sources), simulated + 'recording')}."
-    patient = patients.pop() if len(patients) == 1 else ""
-    model = replace(fit.model, trained_on=trained_on, provenance=provenance, patient=patient)
+    model = replace(as_used(fit.model), trained_on=trained_on, provenance=provenance)
     return Retraining(model, split_by, old_trial, new_trial, tuple(remarks), tuple(sorted(lost)), fit.roc)
 
 

@@ -34,6 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--same-patient", action="store_true", help="the recordings are of the model's patient, whatever their names"
     )
     parser.add_argument(
+        "--keep-shipped", action="store_true", help="with --model: also propose all that the shipped detector does"
+    )
+    parser.add_argument(
         "--set",
         action="append",
         default=[],
@@ -108,6 +111,8 @@ def _models(arguments: argparse.Namespace) -> list[Model]:
     trained = read_model(arguments.model)
     if arguments.same_patient:
         trained = replace(trained, patient="")
+    if arguments.keep_shipped:
+        trained = replace(trained, keeps_shipped=True)
     if names and trained.detector.name not in names:
         raise FileError(arguments.model, f"is a model for {trained.detector.name}, not for {', '.join(names)}")
     if arguments.preset and len(names) < 2:

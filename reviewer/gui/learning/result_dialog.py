@@ -68,7 +68,9 @@ class RetrainResultDialog(Dialog):
         self.body.addWidget(self.verdict)
         self.body.addWidget(tabs, 1)
         whom = "this patient only" if result.model.patient else "every patient"
-        self.body.addWidget(plain_label(f"It would be used for {whom}. Detect > Models takes you back at any time."))
+        adds = " It adds proposals, and takes none away." * result.model.keeps_shipped
+        use = f"It would be used for {whom}.{adds} Detect > Models takes you back at any time."
+        self.body.addWidget(plain_label(use, wrap=True))
         self.resize(660, min(620, workspace.height()))
 
     def confirm(self) -> None:

@@ -71,16 +71,16 @@ class RetrainDialog(Dialog):
         self._set_job(self._session.jobs.start(f"Retraining {name}", work, self._show_result, self._show_refusal))
 
     def _work(self, review: Review, old: Model, classifier: str | None) -> Callable[[Progress], Retraining]:
-        here = self._here
+        here, learn = self._here, partial(retrain, old=old, classifier=classifier, only_adding=True)
         if self.one_recording.isChecked():
-            return lambda progress: retrain(Material((here,)), old, classifier=classifier, progress=progress)
+            return lambda progress: learn(Material((here,)), progress=progress)
         patient = here.patient if self.one_patient.isChecked() else None
         paths: list[Path] = [here.recording.path, patient_folder(here.recording.path)] if patient else [self._folder]
 
         def work(progress: Progress) -> Retraining:
             review_of, opening = partial(review_beside, review), part_of(progress, 0, 10)
             with opened_material(paths, review_of=review_of, patient=patient, progress=opening) as material:
-                return retrain(material, old, classifier=classifier, progress=lambda share: progress(0.1 + 0.9 * share))
+                return learn(material, progress=lambda share: progress(0.1 + 0.9 * share))
 
         return work
 

@@ -66,7 +66,10 @@ def test_a_trained_model_leaves_out_lookalikes_for_its_own_patient_only(day1, tm
         return len(on(events, LOOKALIKES))
 
     assert lookalikes_in("kim_day2") == lookalikes_in("tuesday", "--same-patient") == 0
-    assert "another patient's" not in capsys.readouterr().err
+    told = capsys.readouterr().err
+    assert ("another patient's" in told, "--keep-shipped" in told) == (False, True)
+    assert lookalikes_in("kim_day3", "--keep-shipped") == len(LOOKALIKES)
+    assert "--keep-shipped" not in capsys.readouterr().err
     assert lookalikes_in("lee_day2") == len(LOOKALIKES)
     assert "another patient's" in capsys.readouterr().err
 

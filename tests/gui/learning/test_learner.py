@@ -122,7 +122,7 @@ def test_a_retrained_model_runs_for_its_patient_only_and_not_for_a_blind_rater(u
     user.press("Ctrl+T")
     user.click_button("Retrain", user.dialog(RetrainDialog))
     user.click_button("Use the new model", user.dialog(RetrainResultDialog))
-    for name, seed, expected in (("lee_day2", 3, (0, 4)), ("kim_day2", 2, (3, 0))):
+    for name, seed, expected in (("lee_day2", 3, (0, 4)), ("kim_day2", 2, (3, 4))):
         user.open(write_day(tmp_path / f"{name}.edf", seed))
         user.press("Ctrl+R")
         user.settle()
@@ -131,6 +131,21 @@ def test_a_retrained_model_runs_for_its_patient_only_and_not_for_a_blind_rater(u
     other = user.session.review.seen_by("someone else")
     other.blind = True
     assert DetectorChoice(user.window.preferences, other).model("spikewave") == stock_model("spikewave")
+
+
+def test_in_the_window_a_patients_model_takes_no_undecided_mark_away_and_is_not_credited_with_that(user):
+    decide(user, 6)
+    waiting = [mark.span for mark in user.session.queue.undecided]
+    user.press("Ctrl+T")
+    user.click_button("Retrain", user.dialog(RetrainDialog))
+    result = user.dialog(RetrainResultDialog).retraining
+    assert result.new.repeated_count == result.old.repeated_count > 0
+    user.click_button("Use the new model", user.dialog(RetrainResultDialog))
+    user.session.detectors.use_model_file("spikewave", keep(replace(result.model, keeps_shipped=False)))
+    user.press("Ctrl+R")
+    user.settle()
+    assert sum(places(user.session.queue.undecided, waiting)) == len(waiting) > 0
+    assert sum(places(user.marks, FAINT)) == len(FAINT)
 
 
 def test_another_patients_model_is_used_only_here_and_keeps_the_shipped_detectors_marks(user):

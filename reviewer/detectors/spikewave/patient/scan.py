@@ -13,6 +13,10 @@ from reviewer.spans import Span
 
 _DOUBTFUL_SCORE, _LONGEST_DOUBTFUL_S = 0.7, 10.0
 _CONTEXT_S = 30.0
+_MAY_DROP = (
+    "This model leaves out doubtful proposals unlike the accepted marks, so it can miss a second form of discharge. "
+    "Run in the window, or detect --keep-shipped, proposes them all."
+)
 
 
 class PatientScan(Scan):
@@ -25,15 +29,16 @@ class PatientScan(Scan):
         self._search = CycleSearch(recording, parameters, cycles_in(fitted))
         self._may_drop = True
         self.settle_s = max(self._general.settle_s, self._search.settle_s) + parameters.bridge_s
-        self.notes = (*self._general.notes, *self._search.notes)
+        self._gather_notes()
 
     def keep_shipped(self) -> bool:
         self._may_drop = False
+        self._gather_notes()
         return True
 
     def candidates(self, segment: Span, window: Span) -> list[Event]:
         general, learned = self._general.candidates(segment, window), self._search.candidates(segment, window)
-        self.notes = (*self._general.notes, *self._search.notes)
+        self._gather_notes()
         if self._may_drop:
             matched = [event.span for event in learned if not event.dropped_by]
             general = [
@@ -52,6 +57,9 @@ class PatientScan(Scan):
         ]
         scores = [replace(lane, title="Rules' score") for lane in general if lane.title == "Score"]
         return Evidence((*learned, *scores) if learned else general, tuple(dropped))
+
+    def _gather_notes(self) -> None:
+        self.notes = (*self._general.notes, *self._search.notes, *[_MAY_DROP] * self._may_drop)
 
     def _checked(self, segment: Span, event: Event) -> Event:
         kinship = self._search.kinship(segment, event.span)

@@ -67,7 +67,7 @@ class DetectorChoice:
         path = self.model_file(name)
         if path is None or preset != DEFAULT_PRESET:
             return stock_model(name, preset)
-        model, review = read_model(path), self._review
+        model, review = read_model(path).only_adding(), self._review
         if review and review.blind and model.taught_by not in ("", review.rater):
             return stock_model(name)
         return model.for_patient(patient_of(review)) if review else model
