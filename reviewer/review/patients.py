@@ -20,7 +20,8 @@ _NAME_PATTERNS = (
     re.compile(r"(.+)_s\d{3}_t\d{3}"),  # Temple University Hospital
     re.compile(r"([a-z]+\d+)[a-z]?[-_]\d+(?:[-_.+]\d*)*", re.I),  # chb01_03, PN00-1
 )
-_SAYS_NOTHING = re.compile(r"eeg|data|raw|export|recording|\d+", re.I)
+_NAMES_NOBODY = re.compile(r"eeg|data|raw|export|recording", re.I)
+_SAYS_NOTHING = re.compile(rf"{_NAMES_NOBODY.pattern}|\d+", re.I)
 
 
 def patient_of(review: Review) -> str:
@@ -37,11 +38,11 @@ def set_patient(name: str) -> Edit:
 def stated_patient(recording: Recording) -> str:
     """The BIDS subject, the EDF+ patient code, the shared part of a name such as chb01_03, else the name itself."""
     stem = _stem(recording)
+    folder = recording.path.absolute().parent.name
     if evident := evident_patient(recording):
-        return evident
+        return f"{folder}/{evident}" if _NAMES_NOBODY.fullmatch(evident) else evident
     if not parts_of(recording) and (study := study_holding(recording.path)):
         stem = study.stem
-    folder = recording.path.absolute().parent.name
     if re.fullmatch(_OCCASION, stem, re.I):
         return folder
     # Files called eeg.edf in two folders are not one patient's.

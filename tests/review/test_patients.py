@@ -24,6 +24,8 @@ def review_of(path, code="X"):
         ("mgh_10s_day2", "X", "mgh_10s"),
         ("child_07", "X", "child_07"),
         ("eeg", "X", "ward/eeg"),
+        ("EEG_day2", "X", "ward/EEG"),
+        ("1042_day2", "X", "1042"),
     ],
 )
 def test_the_patient_comes_from_bids_then_the_header_then_the_name(tmp_path, name, code, patient):
