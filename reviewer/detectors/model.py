@@ -34,6 +34,8 @@ class Model:
     """The `patient_key` of the one patient that it learned from. Empty for a general model."""
     keeps_shipped: bool = False
     """Whether it also proposes whatever the shipped detector does."""
+    is_for_any_name: bool = False
+    """The user says that the recordings are of its patient, whatever they are called. This is not stored."""
 
     @cached_property
     def fitted_id(self) -> str:
@@ -48,7 +50,7 @@ class Model:
         return ", ".join(sorted(raters)).encode(errors="replace").decode()
 
     def belongs_to_another(self, patient: str) -> bool:
-        return self.patient not in ("", patient_key(patient))
+        return not self.is_for_any_name and self.patient not in ("", patient_key(patient))
 
     def for_patient(self, patient: str) -> "Model":
         """What one patient's marks taught may add proposals for another, but never takes any away."""

@@ -109,8 +109,12 @@ def patient_folder(path: Path) -> Path:
 
 
 def review_beside(open_review: Review, recording: Recording) -> Review:
-    """For someone at work on `open_review`: the consensus where there is one, else their own decisions."""
-    review = Review(recording, open_review.rater)
+    """For someone at work on `open_review`: the consensus where there is one, else their own decisions.
+
+    A blind rater gets only their own.
+    """
+    review = Review(recording, open_review.rater, blind=open_review.blind)
     if review.path == open_review.path:
         return open_review.seen_by(open_review.output_raters[0])
-    return review if review.rater in review.raters and CONSENSUS not in review.raters else finished_review(recording)
+    is_own = review.blind or (review.rater in review.raters and CONSENSUS not in review.raters)
+    return review if is_own else finished_review(recording)

@@ -87,7 +87,7 @@ def lesson_of(review: Review, *, in_steps: bool = False) -> Lesson:
         review.rater,
         tuple(evenly(sorted((mark.span, mark.kind) for mark in accepted), MOST_MARKS)),
         tuple(evenly(sorted(mark.span for mark in rejected), MOST_MARKS)),
-        frozenset(run.detector for run in review.contents.current_runs()) - {LEARNED},
+        frozenset(run.detector for run in review.runs) - {LEARNED},
     )
 
 

@@ -26,12 +26,8 @@ class Proposals:
         self.by_id = {**contents.proposals, **{proposal.id: proposal for proposal in arriving}}
         unfinished = {proposal.run.id: proposal.run for proposal in arriving}
         self._ages = {run_id: age for age, run_id in enumerate({**contents.runs, **unfinished})}
-        # A run that was learned from one rater's decisions would give them away to a blind rater.
-        runs = [
-            run
-            for run in (*contents.current_runs(), *unfinished.values())
-            if not blind or run.parameters.get("rater", rater) == rater
-        ]
+        runs = contents.runs_for(rater, blind=blind)
+        runs += (run for run in unfinished.values() if not (blind and run.is_private_from(rater)))
         order = {name: rank for rank, name in enumerate(DETECTOR_NAMES)}
         runs.sort(key=lambda run: (order.get(run.detector, len(order)), run.detector))
         self.ranks = {run.id: rank for rank, run in enumerate(runs)}

@@ -13,6 +13,8 @@ CONSENSUS = "consensus"
 """The rater under whose name disagreements are settled."""
 RUN = "run/"
 """Followed by a detector's name, this is the id of the setting that names its latest run."""
+_SHARED = "/shared"
+"""After such an id, it names the run that blind raters keep while the latest one is private to another rater."""
 
 
 class State(StrEnum):
@@ -41,6 +43,10 @@ class Run:
     def slot(self) -> str:
         """A later run with the same slot replaces this one. One that only adds has a slot of its own."""
         return f"{self.detector}/{self.id}" if self.parameters.get("adds") else self.detector
+
+    def is_private_from(self, rater: str) -> bool:
+        """A run that was learned from one rater's decisions would give them away to another who is blind."""
+        return bool(self.parameters.get("rater", rater) != rater)
 
 
 @dataclass(frozen=True)
@@ -153,6 +159,27 @@ class Contents:
     def current_runs(self) -> list[Run]:
         """Each detector's latest run. Earlier runs stay stored, but their undecided proposals leave the queue."""
         return [run for run in self.runs.values() if self.setting(run_key(run.slot)) == run.id]
+
+    def runs_for(self, rater: str, *, blind: bool) -> list[Run]:
+        """The current runs. In place of one that is private from them, a blind rater has the shared one before it."""
+        runs = (
+            self.runs.get(self.setting(run_key(run.slot) + _SHARED)) if blind and run.is_private_from(rater) else run
+            for run in self.current_runs()
+        )
+        return list(filter(None, runs))
+
+    def shared_runs_kept(self, edit: Edit) -> list[Setting]:
+        """The settings by which `runs_for` still finds the shared runs that this edit's private ones replace."""
+        kept = []
+        for run in edit.runs:
+            if "rater" in run.parameters and current(run) in edit.put:
+                key = run_key(run.slot)
+                before = self.runs.get(self.setting(key))
+                if before and "rater" not in before.parameters:
+                    kept.append(Setting(key + _SHARED, before.id))
+                elif not before and self.setting(key + _SHARED):
+                    kept.append(Setting(key + _SHARED, ""))
+        return kept
 
     def after(self, changes: Sequence[Change], additions: Sequence[Run | Proposal] = ()) -> "Contents":
         """The contents once these are made. A table that they leave alone is the same object as before."""

@@ -125,6 +125,11 @@ class Review:
         return rest if total_s(rest) > ROUNDING_S else []
 
     @property
+    def runs(self) -> list[Run]:
+        """Those whose proposals are in this rater's queue."""
+        return self.contents.runs_for(self.rater, blind=self.blind)
+
+    @property
     def raters(self) -> list[str]:
         return raters_in(self.contents)
 
@@ -185,7 +190,8 @@ class Review:
 
     def apply(self, edit: Edit, *, undoable: bool = True) -> list[Change]:
         """Returns what changed. An edit that changes nothing writes nothing."""
-        changes = [Change(self.contents.stored(record), self._signed(record, undoable)) for record in edit.put]
+        put = (*edit.put, *self.contents.shared_runs_kept(edit))
+        changes = [Change(self.contents.stored(record), self._signed(record, undoable)) for record in put]
         changes += [Change(self.contents.stored(record), None) for record in edit.remove]
         changes = [change for change in changes if change.before != change.after]
         additions = self._additions_for(edit)

@@ -68,7 +68,7 @@ def item_of(review: Review) -> WorklistItem:
         patient_of(review),
         recording.start,
         recording.recorded_s,
-        tuple(sorted(run.detector for run in review.contents.current_runs() if _is_whole(run, recording))),
+        tuple(sorted(run.detector for run in review.runs if _is_whole(run, recording))),
         review.mark_list.count(State.UNDECIDED),
         sum(n for (kind, state), n in review.mark_list.counts.items() if state is State.ACCEPTED and is_seizure(kind)),
         total_s(review.reviewed_spans),

@@ -110,7 +110,7 @@ def _models(arguments: argparse.Namespace) -> list[Model]:
         return [stock_model(name, preset) for name in names or [DEFAULT_DETECTOR]]
     trained = read_model(arguments.model)
     if arguments.same_patient:
-        trained = replace(trained, patient="")
+        trained = replace(trained, is_for_any_name=True)
     if arguments.keep_shipped:
         trained = replace(trained, keeps_shipped=True)
     if names and trained.detector.name not in names:

@@ -66,7 +66,7 @@ class ComparisonDialog(Dialog):
         """A detector that has not been run is run for the comparison only, and adds nothing to the queue."""
         session, name = self._session, self.detector.currentData()
         contents, recording = session.review.contents, session.recording
-        run = next((run for run in contents.current_runs() if run.detector == name), None)
+        run = next((run for run in session.review.runs if run.detector == name), None)
 
         def work(progress: Progress) -> list[Span]:
             if run:

@@ -70,8 +70,8 @@ class EvidencePanel(QWidget):
         mark, review = self._session.current, self._session.review
         of_mark = [proposal.run for proposal in mark.proposals] if mark else []
         runs: dict[str, Run] = {}
-        for run in (*of_mark, *reversed(review.contents.current_runs())):
-            is_private = review.blind and run.parameters.get("rater", review.rater) != review.rater
+        for run in (*of_mark, *reversed(review.runs)):
+            is_private = review.blind and run.is_private_from(review.rater)
             if run.detector in (*DETECTOR_NAMES, LEARNED) and not is_private:
                 runs.setdefault(run.detector, run)
         return list(runs.values())

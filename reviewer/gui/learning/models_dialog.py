@@ -81,10 +81,12 @@ class ModelsDialog(Dialog):
     def _list(self, chosen: Path | None = None) -> None:
         name = self.detector.currentData()
         used, (kept, unreadable) = self._session.detectors.model_file(name), kept_models()
+        withheld = [path for path, model, _ in kept if self._session.detectors.is_withheld(model)]
+        used = None if used in withheld else used
         entries = [
             ModelRow(path, model, f"{added:%Y-%m-%d %H:%M}", path == used)
             for path, model, added in kept
-            if model.detector.name == name
+            if model.detector.name == name and path not in withheld
         ]
         entries.append(ModelRow(None, stock_model(name), "", used is None))
         self.table.set_items(entries)

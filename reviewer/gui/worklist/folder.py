@@ -17,6 +17,8 @@ from reviewer.review.worklist import WorklistItem, item_of, read_item
 
 if TYPE_CHECKING:
     from reviewer.batch.running import Outcome
+    from reviewer.detectors.model import Model
+    from reviewer.review.review import Review
 
 
 class Worklist(QObject, Lasting):
@@ -88,7 +90,12 @@ class Worklist(QObject, Lasting):
         preferences = self._context.preferences
         names = DetectorChoice(preferences).names
         paths = [item.path for item in self.items if not item.problem]
-        self.failures = {}
+        self.failures, viewer = {}, self._present_viewer()
+
+        def models_of(review: "Review") -> list["Model"]:
+            seen = review.seen_by(viewer.rater)
+            seen.blind = viewer.is_blind
+            return list(map(DetectorChoice(preferences, seen).model, names))
 
         def work(progress: Progress) -> Sequence["Outcome"]:
             return detect_all(
@@ -96,7 +103,7 @@ class Worklist(QObject, Lasting):
                 (),
                 progress=progress,
                 on_outcome=lambda each: self.reread(each.path),
-                models_of=lambda review: list(map(DetectorChoice(preferences, review).model, names)),
+                models_of=models_of,
             )
 
         def finish(outcomes: Sequence["Outcome"]) -> None:

@@ -5,6 +5,7 @@ from reviewer.detectors.model import read_model
 from reviewer.exchange.marks.szcore import read_szcore
 from reviewer.recording.opening import open_recording
 from reviewer.review.review import Review
+from reviewer.review.worklist import Stage, read_item
 from tests.learning.drawn_patient import FAINT, LOOKALIKES, PLAIN, write_day
 
 
@@ -74,11 +75,23 @@ def test_a_trained_model_leaves_out_lookalikes_for_its_own_patient_only(day1, tm
     assert "another patient's" in capsys.readouterr().err
 
 
-def test_the_marks_of_one_raters_model_do_not_reach_a_blind_rater(day1, tmp_path):
+@pytest.mark.parametrize("flags", [(), ("--same-patient",)])
+def test_one_raters_model_leaves_a_blind_raters_queue_as_it_was(day1, tmp_path, flags):
+    run_command("detect", day1, "--set", "threshold=0.99")
+    run_command("detect", day1)
+    before = marks_of(day1, "bob", blind=True)
     run_command("train", day1, "--out", tmp_path / "model.json")
-    run_command("detect", day1, "--model", tmp_path / "model.json")
-    assert on(marks_of(day1, "ann", blind=True), FAINT)
-    assert not on(marks_of(day1, "bob", blind=True), FAINT)
+    for more in ((), ("--keep-shipped",)):
+        run_command("detect", day1, "--model", tmp_path / "model.json", *flags, *more)
+        assert on(marks_of(day1, "ann", blind=True), FAINT)
+        assert marks_of(day1, "bob", blind=True) == before != ()
+
+
+def test_a_day_that_only_anothers_model_has_run_on_is_not_detected_for_a_blind_rater(day1, tmp_path):
+    run_command("train", day1, "--out", tmp_path / "model.json")
+    run_command("detect", day2 := write_day(tmp_path / "kim_day2.edf", 2), "--model", tmp_path / "model.json")
+    stages = [read_item(day2, rater, blind=True).stage for rater in ("ann", "bob")]
+    assert stages == [Stage.UNDECIDED, Stage.NOT_DETECTED]
 
 
 def test_one_accepted_mark_is_enough_to_train_and_the_verdict_says_that_it_is_untested(tmp_path, capsys):

@@ -2,18 +2,23 @@ from dataclasses import replace
 
 import pytest
 
+from reviewer import open_review
 from reviewer.detectors.model import patient_key, stock_model
 from reviewer.gui.learning import retrain_dialog
 from reviewer.gui.learning.learner import Learner
+from reviewer.gui.learning.models_dialog import ModelsDialog
 from reviewer.gui.learning.result_dialog import RetrainResultDialog
 from reviewer.gui.learning.retrain_dialog import RetrainDialog
 from reviewer.gui.shell.state.detector_choice import DetectorChoice
+from reviewer.gui.worklist.dialog import WorklistDialog
+from reviewer.gui.worklist.folder import Worklist
 from reviewer.learning import offers
 from reviewer.learning.library import keep
 from reviewer.learning.retraining import Retraining
 from reviewer.learning.trial import Tested as Seizure
 from reviewer.learning.trial import Trial
 from reviewer.review.records import State
+from reviewer.review.worklist import read_item
 from tests.learning.drawn_patient import FAINT, LOOKALIKES, PLAIN, write_day
 
 
@@ -175,3 +180,38 @@ def test_a_lost_seizure_is_one_click_away_and_enter_discards_the_model(user, tmp
     user.press("Return")
     assert user.session.detectors.model_file("spikewave") is None
     assert not user.window.findChildren(RetrainResultDialog) or not dialog.isVisible()
+
+
+def become_blind(user, rater):
+    user.window.preferences.set(rater=rater, blind=True)
+    user.session.review.rater, user.session.review.blind = rater, True
+    user.session.review_changed()
+
+
+def test_a_blind_rater_neither_sees_anothers_model_nor_detects_a_folder_with_it(user, tmp_path):
+    day2 = write_day(tmp_path / "kim_day2.edf", 2)
+    decide(user, 4)
+    user.press("Ctrl+T")
+    user.click_button("Retrain", user.dialog(RetrainDialog))
+    user.click_button("Use the new model", user.dialog(RetrainResultDialog))
+    become_blind(user, "bob")
+    user.will_pick(tmp_path)
+    user.press("Ctrl+Shift+O")
+    dialog, worklist = user.dialog(WorklistDialog), user.window.part(Worklist)
+    user.wait_for(lambda: not worklist.jobs.running and dialog.table.items == worklist.items)
+    user.click_button("Detect on all", dialog)
+    user.wait_for(lambda: not worklist.jobs.running)
+    assert read_item(day2, "bob", blind=True).undecided == len(PLAIN + LOOKALIKES)
+    dialog.reject()
+    user.choose("Models…")
+    assert [(row.path, row.in_use) for row in user.dialog(ModelsDialog).table.items] == [(None, True)]
+
+
+def test_a_blind_rater_retrains_on_their_own_decisions_only(user, tmp_path):
+    with open_review(write_day(tmp_path / "kim_day2.edf", 2), rater="ann") as review:
+        review.add(*PLAIN[0])
+    become_blind(user, "bob")
+    decide(user, 4)
+    user.press("Ctrl+T")
+    user.click_button("Retrain", user.dialog(RetrainDialog))
+    assert user.dialog(RetrainResultDialog).retraining.model.taught_by == "bob"

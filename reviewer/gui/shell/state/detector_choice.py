@@ -68,9 +68,13 @@ class DetectorChoice:
         if path is None or preset != DEFAULT_PRESET:
             return stock_model(name, preset)
         model, review = read_model(path).only_adding(), self._review
-        if review and review.blind and model.taught_by not in ("", review.rater):
+        if self.is_withheld(model):
             return stock_model(name)
         return model.for_patient(patient_of(review)) if review else model
+
+    def is_withheld(self, model: Model) -> bool:
+        """A blind rater neither uses nor sees what another rater taught about one patient."""
+        return bool(self._review and self._review.blind and model.taught_by not in ("", self._review.rater))
 
     def model(self, name: str) -> Model:
         return self.base_model(name, self.preset(name)).with_values(self._setup(name).get("values", {}))
