@@ -21,6 +21,7 @@ from reviewer.progress import Progress, no_progress, part_of
 from reviewer.review.marks import SpanIndex
 
 MOST_SEED = 2**32 - 1
+_IF_ONE_PATIENT = "If they are one's, set the patient in the worklist, or give train --same-patient."
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,8 @@ def retrain(
     refit = refit_for(old, seed, classifier, one_patient=len(patients) <= 1)
     blocks = blocks_of(sources)
     if missing := missing_labels(blocks, refit.needs):
+        if len(patients) > 1:
+            remarks.insert(0, f"The labels are taken to be of {len(patients)} patients. {_IF_ONE_PATIENT}")
         raise ReviewerError(" ".join([f"too few labels to retrain {old.detector.name}: {missing}.", *remarks[:3]]))
     fresh, in_use = _not_learned_by(old, blocks), old
     if not any(block.labels.positives for block in fresh):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QSizePolicy
 
+from reviewer.detectors.registry import DETECTOR_NAMES
 from reviewer.errors import ReviewerError
 from reviewer.gui.queue.deciding import show_first_undecided
 from reviewer.gui.queue.panel import QueuePanel
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 PREFERENCE = "learn_while_reviewing"
 _CHECK_AFTER_MS = 600
 _SHOW_EVERY_S = 0.5
+_NOT_DETECTED = "No detector has run on this recording, so discharges of another form were not sought. Press Ctrl+R."
 _TIP = (
     "The marks that you accept teach the detector this patient's discharge, and it looks for fainter and briefer ones. "
     "Nothing enters the queue until you press Y."
@@ -99,6 +101,8 @@ class Learner(QObject):
         if was_done:
             show_first_undecided(self._context)
         self._context.say(f"Added to the queue: {offers.offer_text(len(events))}. Ctrl+Z takes them out.")
+        if not any(run.detector in DETECTOR_NAMES for run in session.review.runs):
+            self._context.banners.show_message("detection", _NOT_DETECTED)
 
     def _begin(self) -> None:
         if self.is_on and self._session.review.unreviewed_spans:

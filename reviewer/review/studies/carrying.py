@@ -116,6 +116,10 @@ def _with_runs_of(study: Contents, part: Part, own: Contents) -> Edit:
         whole = replace(
             earlier or run, id=id_for(earlier and earlier.id, run.id), notes=notes, made_at=now(), scanned=scanned
         )
+        if "rater" in run.parameters and (teacher := run.parameters["rater"]) != whole.parameters.get("rater"):
+            # What one rater's model found stays private from blind raters.
+            teachers = ", ".join(filter(None, (whole.parameters.get("rater"), teacher)))
+            whole = replace(whole, parameters={**whole.parameters, "rater": teachers})
         decided = SpanIndex[Decision]((*study.decisions.values(), *own.decisions.values()), span_of)
         joined = _joined_proposals(sorted([*kept, *new], key=span_of), part.span, decided)
         runs.append(whole)

@@ -102,3 +102,11 @@ def test_one_accepted_mark_is_enough_to_train_and_the_verdict_says_that_it_is_un
     assert "could not be tested" in capsys.readouterr().out
     run_command("detect", path, "--model", tmp_path / "model.json")
     assert len(on(marks_of(path), FAINT)) == 3
+
+
+def test_a_refusal_says_when_the_recordings_were_taken_for_several_patients(day1, tmp_path, capsys):
+    with open_review(other := write_day(tmp_path / "tuesday.edf", 2), rater="ann") as review:
+        review.add(*PLAIN[0])
+    assert run_command("train", day1, other, "--out", tmp_path / "model.json") == 1
+    assert "2 patients" in (told := capsys.readouterr().err) and "--same-patient" in told
+    assert run_command("train", day1, other, "--out", tmp_path / "model.json", "--same-patient") == 0

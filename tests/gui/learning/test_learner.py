@@ -215,3 +215,14 @@ def test_a_blind_rater_retrains_on_their_own_decisions_only(user, tmp_path):
     user.press("Ctrl+T")
     user.click_button("Retrain", user.dialog(RetrainDialog))
     assert user.dialog(RetrainResultDialog).retraining.model.taught_by == "bob"
+
+
+def test_taking_an_offer_before_any_detector_has_run_says_that_other_forms_were_not_sought(user, tmp_path):
+    decide(user, 4)
+    learner_of(user)
+    user.press("Y")
+    assert "No detector has run" not in user.messages
+    user.open(write_day(tmp_path / "kim_day2.edf", 2))
+    learner_of(user)
+    user.press("Y")
+    assert "No detector has run" in user.messages

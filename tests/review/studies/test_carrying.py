@@ -1,5 +1,6 @@
 """Decisions go from a study's parts into the study, and back out in each part's own time."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
@@ -8,6 +9,7 @@ from reviewer import open_recording, open_review, run_command
 from reviewer.exchange.marks.szcore import read_szcore
 from reviewer.review.notices import cautions
 from reviewer.review.patients import patient_of, set_patient
+from reviewer.review.records import current
 from reviewer.review.review import Review
 from reviewer.review.studies.carrying import parts_notice
 from reviewer.review.studies.making import OtherPatientError, make_study
@@ -167,3 +169,14 @@ def test_a_file_that_the_user_gave_to_another_patient_is_not_added(parts, study)
 def test_a_part_without_a_patient_of_its_own_has_its_studys(parts, study):
     make_study(study, parts)
     assert {patient_of(Review(open_recording(each))) for each in (study, *parts)} == {"stay"}
+
+
+def test_what_one_raters_model_proposed_in_a_part_does_not_reach_a_blind_rater_in_the_study(parts, study):
+    reviewed(parts[0], [(10, 15)], [])
+    edit = proposing((30, 35))
+    run = replace(edit.runs[0], parameters={**edit.runs[0].parameters, "rater": "ann"})
+    edit = replace(edit, put=(current(run),), runs=(run,), proposals=(replace(edit.proposals[0], run=run),))
+    Review(open_recording(parts[1])).apply(edit, undoable=False)
+    make_study(study, parts)
+    seen = [Review(open_recording(study), rater, blind=True).marks for rater in ("ann", "bob")]
+    assert [[mark.span.start_s for mark in marks] for marks in seen] == [[10, 230], [10]]
