@@ -13,9 +13,10 @@ from reviewer.recording.recording import Recording
 from reviewer.report.events import Category, CountedEvent, counted_events
 from reviewer.report.periods import Condition, conditions_of, noted_in
 from reviewer.report.phrases import counted, has_clock
+from reviewer.review.handover import changed_since
 from reviewer.review.raters.consensus import overtaken_count
 from reviewer.review.records import State
-from reviewer.review.reported import ReportedEvent, reported_events, with_presses
+from reviewer.review.reported import BUTTON, ReportedEvent, reported_events, with_presses
 from reviewer.review.review import Review
 from reviewer.spans import Span, total_s
 
@@ -128,10 +129,14 @@ def findings_of(review: Review, seizure_s: float, progress: Progress = no_progre
 
 def shortfall(review: Review) -> str:
     """Why a review is unfinished; empty when it is finished."""
-    counts = {state: len(review.marks_in_state(state)) for state in (State.UNDECIDED, State.UNSURE)}
+    # A press in the file that nobody has judged gets a notice of its own, and leaves a finished review finished.
+    states = Counter(mark.state for mark in review.marks if mark.decision or mark.detectors != (BUTTON,))
+    counts = {state: states[state] for state in (State.UNDECIDED, State.UNSURE)}
     parts = [f"{counted(count, 'mark')} {state}" for state, count in counts.items() if count]
     if overtaken := overtaken_count(review):
         parts.append(f"{overtaken} changed by the raters since the consensus")
+    if changed := changed_since(review):
+        parts.append(f"{len(changed)} changed by the screener since they were confirmed")
     if unread_s := total_s(review.unreviewed_spans):
         share = f"{duration_text(unread_s)} of" if review.reviewed_spans else "all"
         parts.append(f"{share} {duration_text(review.recording.recorded_s)} not declared reviewed")

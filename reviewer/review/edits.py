@@ -17,6 +17,7 @@ from reviewer.review.clinical import checked_signs, joined_signs
 from reviewer.review.corrections import correction
 from reviewer.review.grouping import screened_opinions
 from reviewer.review.marks import Mark
+from reviewer.review.rater_names import screeners_of
 from reviewer.review.reading import CARRIED, read_by
 from reviewer.review.records import (
     CONSENSUS,
@@ -71,20 +72,22 @@ def match(review: Review, reported: Mark, discharge: Mark) -> Edit:
 
 
 def agree(review: Review, marks: Sequence[Mark]) -> Edit:
-    """Decides as the screener did, with their edges, type, signs and note. Their own decisions stay as they are."""
-    decisions = []
+    """Decides as the screener did. Corrections that this rater has made to an undecided mark stay."""
+    decisions: list[Decision] = []
     for mark in marks:
-        screened = screened_opinions(mark, review.mark_list.screeners)
         own = _decision_on(review, mark)
-        for number, opinion in enumerate(screened):
-            taken = replace(
-                own, state=opinion.state, span=opinion.span, kind=opinion.kind, note=own.note or opinion.note
-            )
-            signs = own.signs if mark.decision and own.signs else opinion.signs
-            decisions.append(replace(taken, id=new_id() if number else own.id, signs=signs))
+        if mark.decision and mark.state is State.UNDECIDED:
+            decisions += (replace(own, state=opinion.state) for opinion in mark.screened[:1])
+            continue
+        for number, opinion in enumerate(mark.screened):
+            taken = replace(own, state=opinion.state, span=opinion.span, kind=opinion.kind, signs=opinion.signs)
+            decisions.append(replace(taken, id=new_id() if number else own.id, note=own.note or opinion.note))
     if not decisions:
         raise ReviewerError("the screener has not decided this; accept or reject it yourself")
-    return Edit("Agree" if len(marks) == 1 else f"Agree ({len(marks)} marks)", tuple(decisions))
+    return Edit(
+        "Agree" if len(marks) == 1 else f"Agree ({len(marks)} marks)",
+        tuple(_with_basis(review, each) for each in decisions),
+    )
 
 
 def set_signs(review: Review, mark: Mark, signs: Collection[str]) -> Edit:
@@ -139,7 +142,8 @@ def split(review: Review, mark: Mark, at_s: float) -> Edit:
     whole = _decision_on(review, mark)
     first = replace(whole, span=Span(mark.span.start_s, at_s))
     second = replace(whole, id=new_id(), span=Span(at_s, mark.span.stop_s))
-    return Edit("Split", (_with_basis(review, first), _with_basis(review, second)))
+    matches = _rematched(review, [mark], second.id) if second.span.duration_s > first.span.duration_s else ()
+    return Edit("Split", (_with_basis(review, first), _with_basis(review, second), *matches))
 
 
 def merge(review: Review, marks: Sequence[Mark]) -> Edit:
@@ -175,7 +179,11 @@ def merge(review: Review, marks: Sequence[Mark]) -> Edit:
         channels=tuple(dict.fromkeys(channel for part in parts for channel in part.channels)),
         signs=joined_signs(part.signs for part in parts),
     )
-    return Edit("Merge", (_with_basis(review, whole),), tuple(mark.decision for mark in ordered[1:] if mark.decision))
+    return Edit(
+        "Merge",
+        (_with_basis(review, whole), *_rematched(review, ordered[1:], whole.id)),
+        tuple(mark.decision for mark in ordered[1:] if mark.decision),
+    )
 
 
 def declare_reviewed(review: Review, span: Span) -> Edit:
@@ -254,17 +262,33 @@ def _decision_on(review: Review, mark: Mark) -> Decision:
     """
     if mark.decision:
         return replace(mark.decision, made_at=now())
+    signs = joined_signs(each.signs for each in mark.opinions) if review.rater == CONSENSUS else mark.signs
     shown = (*(proposal.id for proposal in mark.proposals), *(opinion.id for opinion in mark.opinions))
     return Decision(
-        mark.id, review.rater, mark.state, mark.span, mark.kind, mark.note, shown, made_at=now(), signs=mark.signs
+        mark.id, review.rater, mark.state, mark.span, mark.kind, mark.note, shown, made_at=now(), signs=signs
     )
 
 
 def _with_basis(review: Review, decision: Decision) -> Decision:
-    """A ruling of the consensus records what the raters said at the time. A reopened one keeps what it had."""
-    if review.rater != CONSENSUS or decision.state is State.UNDECIDED:
+    """A ruling or a confirmation records what the others said at the time. A reopened one keeps what it had."""
+    marks = review.mark_list if review.rater == CONSENSUS or screeners_of(review.contents, review.rater) else None
+    if marks is None or decision.state is State.UNDECIDED:
         return decision
-    return replace(decision, basis=basis_of(review.mark_list.opinions_on(decision)))
+    opinions = marks.opinions_on(decision)
+    return replace(
+        decision, basis=basis_of(screened_opinions(opinions, marks.screeners) if marks.screeners else opinions)
+    )
+
+
+def _rematched(review: Review, old: Sequence[Mark], successor: str) -> list[Decision]:
+    """The reported events that are matched to any of `old`, matched to the mark that takes their place."""
+    ids, near = {mark.id for mark in old}, hull(mark.span for mark in old).padded(FURTHEST_MATCH_S)
+    reported = (mark.decision for mark in review.mark_list.index.touching(near) if mark.kind == REPORTED)
+    return [
+        replace(each, sources=tuple(successor if source in ids else source for source in each.sources), made_at=now())
+        for each in reported
+        if each and not ids.isdisjoint(each.sources)
+    ]
 
 
 def _declared(review: Review) -> list[ReviewedSpan]:

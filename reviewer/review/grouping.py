@@ -75,29 +75,31 @@ def group_marks(
             unanswered.append(source)
     marks = {decision.id: _decided_mark(decision, held[decision.id], proposals) for decision in own}
 
-    for members in _open_events(unanswered, proposals):
+    for members in _open_events(unanswered, proposals, screeners):
         leader, event = members[0], _event_name(members, proposals)
         candidates = (id_for(rater, event, number) if number else id_for(rater, event) for number in count())
         mark_id = next(each for each in candidates if each not in marks and not is_taken(each))
         mark = Mark(mark_id, leader.span, State.UNDECIDED, leader.kind, None, *_by_type(members))
-        marks[mark_id] = replace(mark, state=_state_taken_over(mark, screeners)) if mark.opinions else mark
-    return list(marks.values())
+        marks[mark_id] = mark
+    return [_as_screened(mark, screeners) if mark.opinions else mark for mark in marks.values()]
 
 
-def screened_opinions(mark: Mark, screeners: Collection[str]) -> list[Decision]:
-    """The decisions on this mark of the first screener who made any. There are several if they split it."""
-    for screener in screeners:
-        if opinions := [opinion for opinion in mark.opinions if opinion.rater == screener]:
-            return opinions
-    return []
+def screened_opinions(opinions: Sequence[Decision], screeners: Collection[str]) -> list[Decision]:
+    """Those of the first screener who has any among them."""
+    return next(filter(None, ([each for each in opinions if each.rater == screener] for screener in screeners)), [])
 
 
-def _state_taken_over(mark: Mark, screeners: Collection[str]) -> State:
+def _as_screened(mark: Mark, screeners: Collection[str]) -> Mark:
+    mark = replace(mark, screened=tuple(screened_opinions(mark.opinions, screeners)))
+    return mark if mark.decision else replace(mark, state=_state_taken_over(mark))
+
+
+def _state_taken_over(mark: Mark) -> State:
     """Another rater's note needs no decision. Nor does what a screener rejected, or marked as sleep and the like."""
     if mark.kind == NOTE:
         return State.ACCEPTED
     states = {opinion.state for opinion in mark.opinions}
-    if len(states) > 1 or mark.kind == REPORTED or not screened_opinions(mark, screeners):
+    if len(states) > 1 or mark.kind == REPORTED or not mark.screened:
         return State.UNDECIDED
     is_context = mark.kind in CONTEXT_KINDS and states == {State.ACCEPTED}
     return states.pop() if is_context or states == {State.REJECTED} else State.UNDECIDED
@@ -116,7 +118,7 @@ def _decided_mark(decision: Decision, held: _Members, proposals: Proposals) -> M
     return Mark(decision.id, decision.span, decision.state, decision.kind, decision, *_by_type(members.values()))
 
 
-def _open_events(sources: Sequence[Source], proposals: Proposals) -> list[_Members]:
+def _open_events(sources: Sequence[Source], proposals: Proposals, screeners: Collection[str]) -> list[_Members]:
     """`sources` come in the order of their rank. Two from one rater or one run are never the same event."""
     has_opinions = any(isinstance(source, Decision) for source in sources)
     offered = SpanIndex[Proposal]((each for each in sources if has_opinions and isinstance(each, Proposal)), span_of)
@@ -134,6 +136,9 @@ def _open_events(sources: Sequence[Source], proposals: Proposals) -> list[_Membe
     for source in sources:
         if isinstance(source, Proposal):
             turns[1].append(source)
+        elif source.rater in screeners and source.state is not State.REJECTED:
+            # What is to be confirmed shows as the screener left it.
+            turns[-1].append(source)
         else:
             turns[3 if source.state is State.REJECTED else 2 if has_cut_a_proposal(source) else 0].append(source)
 

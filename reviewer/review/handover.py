@@ -1,10 +1,12 @@
 """Handing a screened recording over for confirmation. Each rater's decisions stay under their own name."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from enum import StrEnum
 
 from reviewer.errors import ReviewerError
-from reviewer.review.records import CONSENSUS, Edit, State
+from reviewer.review.marks import Mark
+from reviewer.review.records import CONSENSUS, Edit, State, basis_of
 from reviewer.review.review import Review
 from reviewer.review.settings import SCREENERS, change_settings, settings_under
 
@@ -43,3 +45,15 @@ def is_screened(review: Review) -> bool:
         return True
     views = [review, *(review.seen_by(rater) for rater in possible_screeners(review))]
     return any(not view.unreviewed_spans and not view.mark_list.count(State.UNDECIDED) for view in views)
+
+
+def is_changed_since(mark: Mark) -> bool:
+    """Whether the screener has changed a mark after this rater decided it, to something else than this rater has."""
+    own = mark.decision
+    if own is None or own.state is State.UNDECIDED or not own.basis or own.basis == basis_of(mark.screened):
+        return False
+    return basis_of(replace(each, rater=own.rater) for each in mark.screened) != basis_of([own])
+
+
+def changed_since(review: Review) -> list[Mark]:
+    return list(filter(is_changed_since, review.marks)) if review.mark_list.screeners else []

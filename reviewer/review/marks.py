@@ -30,19 +30,23 @@ class Mark:
     """What detectors proposed for this event. The first one gives the score."""
     opinions: tuple[Decision, ...] = ()
     """Other raters' decisions on this event."""
+    screened: tuple[Decision, ...] = ()
+    """Those among them that this rater is confirming. There are several if the screener has split the event."""
 
     @property
     def note(self) -> str:
         if self.decision:
             return self.decision.note
+        if self.screened:
+            return self.screened[0].note
         if self.kind == REPORTED and self.proposals:
             return "; ".join(dict.fromkeys(proposal.reason for proposal in self.proposals))
         return self.opinions[0].note if self.kind == NOTE and self.opinions else ""
 
     @property
     def signs(self) -> tuple[str, ...]:
-        """What the patient did. Until this rater edits the mark, it is what the others saw."""
-        return self.decision.signs if self.decision else joined_signs(opinion.signs for opinion in self.opinions)
+        """What the patient did. Until this rater edits the mark, it is what the screener saw."""
+        return self.decision.signs if self.decision else joined_signs(opinion.signs for opinion in self.screened)
 
     @property
     def detectors(self) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """What anyone who uses a review must be told: it may lack decisions, or hold ones that are out of date."""
 
 from reviewer.clock import duration_text
+from reviewer.review.handover import changed_since
 from reviewer.review.mark_list import MarkList
 from reviewer.review.matching import overlap
 from reviewer.review.raters.consensus import overtaken_count
@@ -12,18 +13,8 @@ from reviewer.spans import subtracted, total_s
 def cautions(review: Review) -> list[str]:
     """Whole sentences, for exports, reports, training and commands."""
     elsewhere = review.location.note if review.location.other_review else ""
-    return list(
-        filter(
-            None,
-            (
-                elsewhere,
-                returned_notice(review),
-                parts_notice(review),
-                unscanned_notice(review),
-                _overtaken_notice(review),
-            ),
-        )
-    )
+    notices = (returned_notice, parts_notice, unscanned_notice, _overtaken_notice, changed_notice)
+    return list(filter(None, (elsewhere, *(notice(review) for notice in notices))))
 
 
 def returned_notice(review: Review) -> str:
@@ -50,6 +41,11 @@ def withdrawn_notice(before: MarkList, after: MarkList) -> str:
     count = sum(not any(overlap(mark, each) for each in after.index.touching(mark.span)) for mark in waiting)
     text = f"Undecided proposals that the latest run does not make have left the queue: {count}."
     return f"{text} Running the detector as before brings them back." * bool(count)
+
+
+def changed_notice(review: Review) -> str:
+    count = len(changed_since(review))
+    return f"The screener has changed {count} of the confirmed marks since; decide them again." * bool(count)
 
 
 def _overtaken_notice(review: Review) -> str:

@@ -7,7 +7,7 @@ from reviewer.errors import ReviewerError
 from reviewer.kinds import NOTE
 from reviewer.preferences import Preferences
 from reviewer.review.records import CONSENSUS, Contents, State
-from reviewer.review.settings import SCREENERS
+from reviewer.review.settings import SCREENERS, settings_under
 
 
 def login_name() -> str:
@@ -30,11 +30,12 @@ def checked_name(name: str) -> str:
 
 
 def raters_in(contents: Contents) -> list[str]:
-    """Those who have decided or declared anything. Writing a note makes nobody a rater."""
+    """Those who have decided or declared anything, or are confirming. Writing a note makes nobody a rater."""
     deciding = {
         each.rater for each in contents.decisions.values() if each.state is not State.UNDECIDED and each.kind != NOTE
     }
-    return sorted(deciding | {span.rater for span in contents.reviewed.values()})
+    confirming = {rater for rater, screeners in settings_under(contents, SCREENERS).items() if screeners}
+    return sorted(deciding | confirming | {span.rater for span in contents.reviewed.values()})
 
 
 def screeners_of(contents: Contents, rater: str) -> tuple[str, ...]:

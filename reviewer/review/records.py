@@ -83,7 +83,7 @@ class Decision:
     signs: tuple[str, ...] = ()
     """The clinical signs that went with it, where the rater names any."""
     basis: str = ""
-    """For the consensus: a digest of the raters' decisions that it settled, which shows when they change."""
+    """A digest of the raters' decisions that this one settles or confirms, which shows when they change."""
 
 
 @dataclass(frozen=True)
@@ -251,5 +251,5 @@ def timestamp_of(made_at: str) -> float:
 
 def basis_of(opinions: Iterable[Decision]) -> str:
     """A digest of what raters have decided about one event. Their notes are no part of it."""
-    said = {(each.rater, each.state.value, *map(float, each.span), each.kind) for each in opinions}
+    said = {(each.rater, each.state.value, *map(float, each.span), each.kind, *each.signs) for each in opinions}
     return id_for(*sorted(said))

@@ -100,8 +100,10 @@ class Review:
         return self.mark_list.marks
 
     def marks_in_state(self, state: State) -> list[Mark]:
-        """Without other raters' notes, which are there to be read but are no part of this rater's result."""
-        return [mark for mark in self.marks if mark.state is state and (mark.decision or mark.kind != NOTE)]
+        """Without the notes of other raters but screeners. They can be read, but are no part of this result."""
+        return [
+            mark for mark in self.marks if mark.state is state and (mark.decision or mark.screened or mark.kind != NOTE)
+        ]
 
     @property
     def returned_marks(self) -> list[Mark]:
@@ -135,10 +137,16 @@ class Review:
 
     @property
     def output_raters(self) -> list[str]:
-        """Whose decisions this rater can export or report, the default first: the consensus, else their own."""
+        """Whose decisions this rater can export or report, the default first.
+
+        That is the consensus, else those of whoever confirms, else their own.
+        """
         if self.blind:
             return [self.rater]
-        return sorted(self.raters or [self.rater], key=lambda name: (name != CONSENSUS, name != self.rater))
+        final = with_the_last_word(self.contents)
+        return sorted(
+            self.raters or [self.rater], key=lambda name: (name != CONSENSUS, name not in final, name != self.rater)
+        )
 
     def setting(self, key: str, default: Any = None) -> Any:
         return self.contents.setting(key, default)

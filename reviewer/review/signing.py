@@ -2,7 +2,7 @@
 
 import json
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import datetime
 from itertools import chain, count
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 from reviewer.clock import day_text
 from reviewer.errors import ReviewerError
 from reviewer.files import atomic_path
+from reviewer.review.patient_details import details_of
 from reviewer.review.records import RUN, id_for, timestamp_of
 from reviewer.review.review import Review
 from reviewer.review.settings import (
@@ -106,4 +107,5 @@ def _digest(review: Review) -> str:
     reviewed = [(each.rater, *map(float, each.span)) for each in contents.reviewed.values()]
     settings = {key: each.value for key, each in contents.settings.items() if key.startswith(_PRINTED_SETTINGS)}
     length_ms = round(1000 * review.recording.duration_s)
-    return id_for(json.dumps([sorted(decisions), sorted(reviewed), settings, length_ms], sort_keys=True))
+    header = [str(each) for each in (review.recording.start, *astuple(details_of(review)))]
+    return id_for(json.dumps([sorted(decisions), sorted(reviewed), settings, length_ms, header], sort_keys=True))

@@ -12,7 +12,7 @@ from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.opening import open_recording
 from reviewer.recording.recording import Recording
-from reviewer.review.handover import Phase, is_screened
+from reviewer.review.handover import Phase, changed_since, is_screened
 from reviewer.review.patients import patient_of, set_patient
 from reviewer.review.records import Run, State
 from reviewer.review.review import ROUNDING_S, Review
@@ -69,7 +69,7 @@ def item_of(review: Review) -> WorklistItem:
         recording.start,
         recording.recorded_s,
         tuple(sorted(run.detector for run in review.runs if _is_whole(run, recording))),
-        review.mark_list.count(State.UNDECIDED),
+        review.mark_list.count(State.UNDECIDED) + len(changed_since(review)),
         sum(n for (kind, state), n in review.mark_list.counts.items() if state is State.ACCEPTED and is_seizure(kind)),
         total_s(review.reviewed_spans),
         tuple(rater for rater in review.raters if rater != review.rater),

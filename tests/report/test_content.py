@@ -256,9 +256,9 @@ def test_signs_and_what_was_noticed_are_counted(tmp_path):
     ]
 
 
-def test_a_button_press_that_nobody_judged_leaves_the_review_unfinished(tmp_path):
+def test_a_button_press_that_nobody_judged_is_pointed_out_and_leaves_a_finished_review_finished(tmp_path):
     report = document(review_of(tmp_path / "a.edf", annotations=[(50, 0, "Patient button")]))
-    assert [notice.title for notice in of_kind(report, blocks.Notice)] == ["Unfinished review", "Reported events"]
+    assert [notice.title for notice in of_kind(report, blocks.Notice)] == ["Reported events"]
 
 
 def test_without_signs_reported_events_or_words_there_are_no_empty_sections(tmp_path):

@@ -12,6 +12,7 @@ from reviewer.review import edits
 from reviewer.review.clinical import correlate_of
 from reviewer.review.records import State
 from reviewer.review.reported import add_to_diary, button_presses, noticed_ids, reported_events
+from reviewer.spans import Span
 from tests.support import proposing, write_noise_edf
 
 
@@ -94,22 +95,52 @@ def test_a_diary_is_shared_entered_once_and_its_entries_can_be_removed(review):
     assert [mark.note for mark in review.marks] == ["dreamy"]
 
 
-@pytest.mark.parametrize(
-    ("line", "cause"),
-    [("9:30 stared", "several days"), ("at lunch", "begin with a time"), ("01.03.2024 9:30", "write a clock time")],
-)
-def test_a_diarys_time_is_never_guessed(tmp_path, line, cause):
+@pytest.fixture
+def long_day(tmp_path):
+    """30 hours from 08:00."""
     start = datetime(2024, 3, 1, 8)
-    path = write_noise_edf(
-        tmp_path / "long.edf",
-        30 * 3600,
-        ["Cz"],
-        1,
-        starttime=start.time(),
-        recording=edfio.Recording(startdate=start.date()),
+    dated = edfio.Recording(startdate=start.date())
+    return open_recording(
+        write_noise_edf(tmp_path / "long.edf", 30 * 3600, ["Cz"], 1, starttime=start.time(), recording=dated)
     )
-    with pytest.raises(ReviewerError, match=f"line 2.*{cause}"):
-        plan_diary(f"9:30 day 2 fine\n{line}", open_recording(path))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "9:30 stared",
+        "at lunch",
+        "1.3.24 14:30 stared",
+        "01.03 14:30",
+        "2:30-2:35 pm",
+        "2:30 to 2:35 pm",
+        "1.50 min of staring",
+        "13:30 am",
+    ],
+)
+def test_a_diarys_time_is_never_guessed(long_day, line):
+    with pytest.raises(ReviewerError, match="line 2"):
+        plan_diary(f"9:30 day 2 fine\n{line}", long_day)
+
+
+def test_the_usual_ways_to_write_a_time_are_read_and_two_entries_of_a_minute_are_two(long_day):
+    edit = plan_diary("2:30 p.m. stared\n14.30 dropped a cup\n15h05: blank\n3:10pm - 2 blinks", long_day)
+    assert [(each.span.start_s - 6 * 3600, each.reason) for each in edit.proposals] == [
+        (1800, "stared"),
+        (1801, "dropped a cup"),
+        (3900, "blank"),
+        (4200, "2 blinks"),
+    ]
+
+
+def test_a_match_follows_its_discharge_through_a_merge_and_a_split(review):
+    review.apply(edits.add(review, Span(40, 48), "absence"))
+    review.apply(add_to_diary([(55, "stared")]))
+    review.apply(edits.decide(review, reported(review), State.ACCEPTED))
+    review.apply(edits.add(review, Span(38, 40), "absence"))
+    review.apply(edits.merge(review, review.marks[:2]))
+    review.apply(edits.split(review, review.marks[0], 39))
+    assert reported_events(review)[0].discharge.span == (39, 48)
 
 
 def test_a_table_is_imported_as_a_diary_and_holds_no_seizure(path, tmp_path):

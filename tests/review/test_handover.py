@@ -2,8 +2,10 @@
 
 import pytest
 
+from reviewer.report.findings import shortfall
 from reviewer.review import edits
 from reviewer.review.handover import take_up
+from reviewer.review.notices import cautions
 from reviewer.review.records import State
 from reviewer.review.review import Review, finished_review
 from reviewer.review.worklist import read_item
@@ -66,3 +68,39 @@ def test_the_worklist_tells_what_is_to_screen_and_what_to_confirm(review, path):
     assert read_item(path, "doctor").phase == "to screen"
     review.apply(edits.decide(review, review.marks, State.ACCEPTED))
     assert [read_item(path, "doctor", blind=blind).phase for blind in (False, True)] == ["to confirm", "to screen"]
+
+
+def test_what_is_to_be_confirmed_shows_as_the_screener_left_it_and_own_corrections_stay(doctor):
+    student = Review(doctor.recording, "a student", blind=True)
+    student.apply(edits.set_signs(student, student.marks[0], ["jerks"]))
+    student.apply(edits.decide(student, student.marks[:1], State.ACCEPTED))
+    doctor.refresh()
+    assert (doctor.marks[0].span, doctor.marks[0].signs) == ((10, 14), ("staring",))
+    doctor.apply(edits.move(doctor, doctor.marks[0], Span(10, 15)))
+    doctor.apply(edits.set_signs(doctor, doctor.marks[0], []))
+    doctor.apply(edits.agree(doctor, doctor.marks[:1]))
+    assert (doctor.marks[0].state, doctor.marks[0].span, doctor.marks[0].signs) == ("accepted", (10, 15), ())
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda review: edits.move(review, review.marks[0], Span(10, 39)),
+        lambda review: edits.decide(review, review.marks[:1], State.REJECTED),
+        lambda review: edits.set_signs(review, review.marks[0], ["unresponsive"]),
+    ],
+)
+def test_a_screeners_change_after_the_confirmation_is_flagged_until_it_is_decided_again(doctor, review, change):
+    doctor.apply(edits.agree(doctor, doctor.marks_in_state(State.UNDECIDED)))
+    assert cautions(doctor) == []
+    review.refresh()
+    review.apply(change(review))
+    doctor.refresh()
+    assert "has changed 1 of the confirmed" in cautions(doctor)[0] and "changed by the screener" in shortfall(doctor)
+    doctor.apply(edits.decide(doctor, doctor.marks[:1], State.ACCEPTED))
+    assert cautions(doctor) == []
+
+
+def test_whoever_confirms_has_the_last_word_even_with_nothing_to_decide(doctor, review):
+    review.refresh()
+    assert finished_review(review.recording).rater == doctor.output_raters[0] == review.output_raters[0] == "doctor"

@@ -1,6 +1,7 @@
 import pytest
 
 from reviewer import ReviewerError
+from reviewer.recording.opening import open_recording
 from reviewer.review import edits
 from reviewer.review.review import Review
 from reviewer.review.settings import CLIP, DETAIL, MEDICATION, SIGNATURE, change_settings
@@ -74,3 +75,12 @@ def test_no_pdf_stays_if_the_review_cannot_record_it(review, monkeypatch):
     with pytest.raises(ReviewerError):
         sign(review)
     assert not list(review.path.parent.glob("*.pdf"))
+
+
+@pytest.mark.parametrize(("position", "text"), [(8, b"P-7 F X Other_Name"), (176, b"07.07.07")])
+def test_another_patient_or_start_in_the_header_supersedes_it(review, position, text):
+    sign(review)
+    with review.recording.path.open("r+b") as file:
+        file.seek(position)
+        file.write(text)
+    assert signature_of(Review(open_recording(review.recording.path))).is_superseded

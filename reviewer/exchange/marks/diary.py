@@ -13,8 +13,12 @@ from reviewer.review.reported import add_to_diary
 from reviewer.text.decoding import read_lines
 
 _ENTRY = re.compile(
-    r"(\+?\d+[:.h]\d+(?:[:.m]\d+(?:\.\d+)?)?(?:\s*[ap]m\b)?(?:\s*day\s*\d+)?)(?![\d./])[\s,;:-]*(.*)", re.I
+    r"(?P<time>\+\d+:\d\d(?::\d\d(?:\.\d+)?)?|(?P<hour>\d\d?)[:.h]\d\d(?::\d\d)?)(?:\s*(?P<half>[ap])\.?m\b\.?)?"
+    r"(?P<day>\s+day\s*\d+)?(?:(?:\s*[,;:]\s*|\s+(?:-\s+)?)(?P<text>.*))?",
+    re.IGNORECASE,
 )
+_MORE_TIME = re.compile(r"(?:[-–]|to |until )?\s*\d+[:./h]\d|(?:min|s|sec|h|[ap]\.?m)\b", re.IGNORECASE)
+"""How the text begins when the line's start was a date, a length, or half of a range."""
 _MOST_ENTRIES = 1000
 
 
@@ -28,7 +32,11 @@ def plan_diary(text: str, recording: Recording) -> Edit:
             raise ReviewerError(f"line {number}, '{line[:30]}': {error}") from error
     if not 0 < len(entries) <= _MOST_ENTRIES:
         raise ReviewerError(f"a diary has 1 to {_MOST_ENTRIES} entries, such as: 14:30 stared at lunch")
-    return add_to_diary(entries)
+    # Two entries of one minute are set a second apart, or they would be one mark.
+    unique = list(dict.fromkeys(entries))
+    return add_to_diary(
+        [(at_s + [s for s, _ in unique[:n]].count(at_s), text) for n, (at_s, text) in enumerate(unique)]
+    )
 
 
 def diary_text(path: Path, recording: Recording, rater: str) -> str:
@@ -49,11 +57,12 @@ def diary_text(path: Path, recording: Recording, rater: str) -> str:
 
 
 def _entry(line: str, recording: Recording) -> tuple[float, str]:
-    if not (match := _ENTRY.fullmatch(line)):
-        raise ReviewerError("begin with a time, such as 14:30 or 14:30 day 2")
-    earliest_s, latest_s = (parse_time(match[1], recording, near_s) for near_s in recording.span)
+    match = _ENTRY.fullmatch(line)
+    if not match or _MORE_TIME.match(match["text"] or "") or (match["half"] and not 1 <= int(match["hour"] or 0) <= 12):
+        raise ReviewerError("begin with one time, such as 14:30, 2:30 pm or 14:30 day 2")
+    clock = re.sub(r"[.hH]", ":", match["time"]) if match["hour"] else match["time"]
+    typed = f"{clock}{f' {half}m' if (half := match['half']) else ''}{match['day'] or ''}"
+    earliest_s, latest_s = (parse_time(typed, recording, near_s) for near_s in recording.span)
     if earliest_s != latest_s:
-        raise ReviewerError(
-            f"that time comes on several days of the recording; write '{match[1]} day 1' or another day"
-        )
-    return earliest_s, match[2] or "diary"
+        raise ReviewerError(f"that time comes on several days of the recording; write '{typed} day 1' or another day")
+    return earliest_s, match["text"] or "diary"

@@ -142,7 +142,7 @@ def _asked_for(context: Context, choice: "ReportChoice") -> tuple[Review, "Reque
     from reviewer.report.settings import ReportSettings, kept_settings
 
     session = context.session
-    review = session.review.seen_by(choice.rater)
+    review = session.review.seen_by(choice.rater or session.review.output_raters[0])
     return review, Request(
         (kept_settings(review) or ReportSettings()).seizure_s,
         same_patient=choice.same_patient,

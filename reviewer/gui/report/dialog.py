@@ -175,7 +175,9 @@ class ReportDialog(Dialog):
 
     def _keep(self) -> None:
         choice, session = self._choice, self._session
-        choice.ending, choice.rater = self.format.currentData(), self.rater.currentData()
+        choice.ending = self.format.currentData()
+        # The default may be another rater's by the next time, so only a choice is remembered.
+        choice.rater = self.rater.currentData() if self.rater.currentIndex() else ""
         choice.others, choice.same_patient = self._paths, self.same_patient.isChecked()
         texts = {name: getattr(self, name).toPlainText() for name in ("text", "indication", *SECTIONS)}
         settings = replace(self._shown, seizure_s=self.threshold.value(), **texts)

@@ -11,6 +11,7 @@ from reviewer.errors import ReviewerError
 from reviewer.gui.files.opener import Opener
 from reviewer.gui.shell.context import Context, Lasting
 from reviewer.gui.shell.prompt import Prompt
+from reviewer.gui.shell.session import HIDE_PATIENT
 from reviewer.gui.shell.state.detector_choice import DetectorChoice
 from reviewer.gui.shell.tables import ItemTable, TableColumn
 from reviewer.gui.shell.widgets import button, column, plain_label, row, sentence
@@ -80,7 +81,9 @@ class WorklistDialog(QDialog, Lasting):
 
     def _columns(self) -> list[TableColumn[WorklistItem]]:
         return [
-            TableColumn("Patient", lambda item: item.patient, "A long patient code"),
+            TableColumn(
+                "Patient", lambda item: "hidden" if self._hides_patients else item.patient, "A long patient code"
+            ),
             TableColumn(
                 "Recording", lambda i: ("▶ " if i.path == self._worklist.open_path else "") + self._name(i.path)
             ),
@@ -96,6 +99,10 @@ class WorklistDialog(QDialog, Lasting):
             TableColumn("Reviewed", lambda item: "" if item.problem else f"{item.reviewed_percent}%", "0", True),
             TableColumn("Other raters", lambda item: ", ".join(item.other_raters), "Two long names"),
         ]
+
+    @property
+    def _hides_patients(self) -> bool:
+        return self._context.preferences.get(HIDE_PATIENT, False)
 
     def _name(self, path: Path) -> str:
         folder = self._worklist.folder

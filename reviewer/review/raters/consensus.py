@@ -6,7 +6,7 @@ from statistics import median
 
 from reviewer.errors import ReviewerError
 from reviewer.kinds import CONTEXT_KINDS
-from reviewer.review.clinical import contradict, signs_text
+from reviewer.review.clinical import contradict, joined_signs, signs_text
 from reviewer.review.grouping import span_of
 from reviewer.review.mark_list import MarkList
 from reviewer.review.marks import Mark, SpanIndex
@@ -159,6 +159,6 @@ def _agreed(mark: Mark) -> Decision:
         note,
         sources,
         made_at=now(),
-        signs=mark.signs,
+        signs=joined_signs(opinion.signs for opinion in opinions),
         basis=basis_of(opinions),
     )
