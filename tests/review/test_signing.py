@@ -78,8 +78,8 @@ def test_no_pdf_stays_if_the_review_cannot_record_it(review, monkeypatch):
 
 
 @pytest.mark.parametrize(("position", "text"), [(8, b"P-7 F X Other_Name"), (176, b"07.07.07")])
-def test_another_patient_or_start_in_the_header_supersedes_it(review, position, text):
-    sign(review)
+def test_another_patient_or_start_in_the_header_supersedes_it(path, position, text):
+    sign(review := Review(open_recording(path)))
     with review.recording.path.open("r+b") as file:
         file.seek(position)
         file.write(text)
