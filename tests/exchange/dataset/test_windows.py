@@ -103,14 +103,14 @@ def test_a_recording_that_fails_halfway_leaves_no_window_behind(archive, monkeyp
         archive.add(name, seizures=[(10, 20)])
     archive.export("windows")
     without = archive.contents()
-    failing, read = archive.add("b_day1.edf", duration_s=300), EdfSource.read
+    failing, read = archive.add("b_day1.edf", duration_s=300), EdfSource.read_digital
 
     def read_until_the_disk_fails(source, indices, first, count):
         if source.files[0] == failing and first > 200 * 128 and count > 5000:
             raise FileError(failing, "input/output error")
         return read(source, indices, first, count)
 
-    monkeypatch.setattr(EdfSource, "read", read_until_the_disk_fails)
+    monkeypatch.setattr(EdfSource, "read_digital", read_until_the_disk_fails)
     assert [error.path for error in archive.export("windows").left_out] == [failing]
     assert archive.contents() == without
 
