@@ -1,13 +1,15 @@
 """Files as released versions wrote them. Never regenerate one: add a folder for the new version beside it."""
 
+import json
 import shutil
 import struct
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from reviewer.detectors.model import read_model
+from reviewer.detectors.model import read_model, stock_model
 from reviewer.detectors.runner import detect
 from reviewer.dsp.montages import read_montage
 from reviewer.gui.shell.state.detector_choice import DetectorChoice
@@ -26,6 +28,7 @@ from reviewer.review.review import Review
 from reviewer.simulation import simulate_recording
 from reviewer.spans import Span
 from reviewer.video.clips import clips_of
+from tests.detectors.drawn_eeg import Drawing
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "format-1"
 
@@ -168,6 +171,17 @@ def test_a_model_of_format_1_is_everyones_and_one_of_format_2_knows_its_patient_
     simulation = simulate_recording(hours=0.1, seed=1, sfreq=128)
     match = second.scan(simulation.recording).evidence(simulation.events[0].span).lanes[1]
     assert (match.title, len(match.active)) == ("Match", 1)
+
+
+def test_a_wilson_model_or_run_from_before_the_rhythm_check_still_marks_what_has_no_rhythm():
+    drawing, model = Drawing(200), read_model(VERSION_1 / "model-wilson.json")
+    drawing.samples[:, 100 * 128 : 120 * 128] += drawing.rng.normal(0, 100, (19, 20 * 128))
+    recording = drawing.recording()
+    assert not detect(recording, stock_model("wilson")).events
+    stored = json.loads((VERSION_1 / "model-wilson.json").read_text())["model"]["parameters"]
+    run = SimpleNamespace(detector="wilson", model_id="", parameters=stored)
+    for each in (model, DetectorChoice(Preferences()).model_of_run(run)):
+        assert [event.span for event in detect(recording, each).events] == [(100, 120)]
 
 
 def test_a_montage_opens():

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from reviewer.detectors.contract import DEFAULT_PRESET, Detector, Fitted, Scan
-from reviewer.detectors.parameters import values_of, with_values
+from reviewer.detectors.parameters import values_of, with_stored_values, with_values
 from reviewer.detectors.registry import detector_named
 from reviewer.detectors.union import UnionScan
 from reviewer.documents import read_document, write_document
@@ -110,7 +110,7 @@ def read_model(path: Path) -> Model:
         detector = detector_named(content["detector"])
         if content["detector_version"] > detector.version:
             raise ReviewerError(f"made by a newer version of the {detector.name} detector; update EEG Reviewer")
-        parameters = with_values(detector.presets[DEFAULT_PRESET], content["parameters"])
+        parameters = with_stored_values(detector.presets[DEFAULT_PRESET], content["parameters"])
         fitted = None if content["fitted"] is None else dict(content["fitted"])
         # JSON can hold half a character, which a review could not store with the model's proposals.
         trained_on = str(content["trained_on"]).encode(errors="replace").decode()

@@ -20,6 +20,8 @@ class Description:
     unit: str = ""
     limits: tuple[float, float] = (0.0, math.inf)
     choices: tuple[str, ...] = ()
+    if_not_stored: Value | None = None
+    """For a parameter added after a release: the value that detects as the detector did without it."""
 
 
 def parameter(
@@ -30,9 +32,11 @@ def parameter(
     unit: str = "",
     limits: tuple[float, float] = (0.0, math.inf),
     choices: tuple[str, ...] = (),
+    if_not_stored: V | None = None,
 ) -> V:
     """A field of a parameter dataclass. Its type is that of `default`, so write 2.0 for a float."""
-    return dataclasses.field(default=default, metadata={Description: Description(label, help, unit, limits, choices)})
+    description = Description(label, help, unit, limits, choices, if_not_stored)
+    return dataclasses.field(default=default, metadata={Description: description})
 
 
 def descriptions(parameters: Any) -> dict[str, Description]:
@@ -53,6 +57,12 @@ def with_values(parameters: P, values: Mapping[str, object]) -> P:
             raise ReviewerError(f"there is no parameter '{name}'; there are {', '.join(known)}")
         changes[name] = _checked(known[name], type(defaults[name]), value)
     return dataclasses.replace(parameters, **changes)  # type: ignore[type-var]
+
+
+def with_stored_values(parameters: P, values: Mapping[str, object]) -> P:
+    """As `with_values`, for all the values of a model file or a run, which may be older than some parameters."""
+    added = {name: each.if_not_stored for name, each in descriptions(parameters).items()}
+    return with_values(parameters, {name: value for name, value in added.items() if value is not None} | {**values})
 
 
 def _checked(description: Description, kind: type, value: object) -> Value:

@@ -39,7 +39,11 @@ class WilsonParameters:
     bridge_s: int = parameter(1, "Join within", "Events at most this far apart become one.", unit="s", limits=(0, 30))
     shortest_s: float = parameter(4.0, "Shortest event", "Shorter events are dropped.", unit="s", limits=(0, 120))
     least_rhythm: float = parameter(
-        0.45, "Least rhythm", "How alike an event's cycles must be. 0 keeps movement and muscle too.", limits=(0, 1)
+        0.45,
+        "Least rhythm",
+        "How alike an event's cycles must be. 0 keeps movement and muscle too.",
+        limits=(0, 1),
+        if_not_stored=0.0,
     )
 
 

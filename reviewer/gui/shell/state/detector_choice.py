@@ -8,7 +8,7 @@ from typing import Any
 
 from reviewer.detectors.contract import DEFAULT_PRESET
 from reviewer.detectors.model import Model, patient_key, read_model, stock_model
-from reviewer.detectors.parameters import values_of
+from reviewer.detectors.parameters import values_of, with_stored_values
 from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES, detector_named
 from reviewer.errors import FileError, ReviewerError
 from reviewer.files import user_data_path
@@ -94,7 +94,8 @@ class DetectorChoice:
         for known in self._known_models(run.detector) if run.detector in DETECTOR_NAMES else ():
             for model in (known, replace(known, keeps_shipped=True)):
                 if model.fitted_id == run.model_id:
-                    return model.with_values({key: value for key, value in run.parameters.items() if key != "rater"})
+                    values = {key: value for key, value in run.parameters.items() if key != "rater"}
+                    return replace(model, parameters=with_stored_values(model.parameters, values))
         raise ReviewerError(f"the {run.detector} model that made these proposals is not on this computer")
 
     def _known_models(self, name: str) -> Iterator[Model]:
