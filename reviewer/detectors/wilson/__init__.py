@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from reviewer.arrays import Floats
+from reviewer.arrays import Booleans, Floats
 from reviewer.clock import duration_text
 from reviewer.detectors.channel_choice import usable_channels
 from reviewer.detectors.contract import (
@@ -21,7 +21,7 @@ from reviewer.detectors.contract import (
     Scan,
 )
 from reviewer.detectors.intervals import runs_of
-from reviewer.detectors.wilson.rhythm import MARGIN_S, leading, rhythm_by_epoch, rhythm_of
+from reviewer.detectors.wilson.rhythm import MARGIN_S, failed_check, leading, rhythm_by_epoch, rhythm_of
 from reviewer.detectors.wilson.stages import (
     OPENING_S,
     WilsonParameters,
@@ -76,6 +76,10 @@ class WilsonScan(Scan):
 
     def ratios(self, segment: Span, epochs: range) -> Floats:
         return self._ratios.read_recorded(segment, epochs, self._rows, 1)
+
+    def rhythms(self, segment: Span, epochs: range) -> Floats:
+        """As `rhythm_by_epoch`."""
+        return self._rhythms.read(segment, epochs)
 
     def candidates(self, segment: Span, window: Span) -> list[Event]:
         epochs = epochs_in(window)
@@ -142,7 +146,7 @@ class WilsonScan(Scan):
         return range(first, stop)
 
     def _leading(self, segment: Span, event: Event) -> tuple[Floats, Floats]:
-        return leading(self._rhythms.read(segment, epochs_in(event.span)), np.isin(self.names, event.channels))
+        return leading(self.rhythms(segment, epochs_in(event.span)), np.isin(self.names, event.channels))
 
     def _with_rhythm(self, segment: Span, event: Event) -> Event:
         least = self._parameters.least_rhythm
@@ -151,8 +155,7 @@ class WilsonScan(Scan):
         rhythm = rhythm_of(*self._leading(segment, event))
         rates = "-".join(dict.fromkeys(f"{hz:.0f}" for hz in (rhythm.slowest_hz, rhythm.fastest_hz)))
         finding = f"Its cycles, at {rates} Hz, are up to {rhythm.likeness:.2f} alike ({least:g} needed)."
-        check = "no lasting rhythm" if rhythm.likeness < least else "alpha that does not evolve" * rhythm.steady_alpha
-        return replace(event, reason=f"{event.reason} {finding}", dropped_by=check)
+        return replace(event, reason=f"{event.reason} {finding}", dropped_by=failed_check(rhythm, least))
 
     def _compute_rhythms(self, segment: Span, epochs: range) -> Floats:
         sfreq = self._signal.sfreq
@@ -188,10 +191,8 @@ def events_from(ratios: Floats, first_epoch: int, names: tuple[str, ...], parame
     seizure = seizure_epochs(ratios, parameters)
     for first, stop in runs_of(seizure, parameters.bridge_s):
         inside = ratios[:, first:stop][:, seizure[first:stop]]
-        needed = min(parameters.channels, int(np.isfinite(inside).sum(axis=0).min()))
+        needed, involved = taking_part(inside, parameters.channels, parameters.ratio)
         ratio = float(np.median(deciding_ratios(inside, parameters.channels)))
-        shares = (inside >= parameters.ratio).mean(axis=1)
-        involved = shares >= min(0.5, np.sort(shares)[-needed])
         length_s = stop - first
         reason = (
             f"For {duration_text(length_s)}, the EEG in at least {_channels(needed)} rose and fell about {ratio:.1f} "
@@ -208,6 +209,13 @@ def events_from(ratios: Floats, first_epoch: int, names: tuple[str, ...], parame
             )
         )
     return events
+
+
+def taking_part(ratios: Floats, channels: int, ratio: float) -> tuple[int, Booleans]:
+    """From the ratios of an event's seizure seconds: how many channels had to reach `ratio`, and which took part."""
+    needed = min(channels, int(np.isfinite(ratios).sum(axis=0).min()))
+    shares = (ratios >= ratio).mean(axis=1)
+    return needed, shares >= min(0.5, np.sort(shares)[-needed])
 
 
 def _channels(count: int) -> str:

@@ -68,3 +68,10 @@ def rhythm_of(likeness: Floats, rates_hz: Floats) -> Rhythm:
     is_alpha = alpha_hz.size >= _ALPHA_SHARE * clear_hz.size
     steady = is_alpha and np.percentile(alpha_hz, 90) < _LEAST_EVOLUTION * np.percentile(alpha_hz, 10)
     return Rhythm(max(lasting, best_over(_BRIEF_S) - _BRIEF_HANDICAP), slowest_hz, fastest_hz, bool(steady))
+
+
+def failed_check(rhythm: Rhythm, least_likeness: float) -> str:
+    """Empty for the rhythm of a seizure."""
+    if rhythm.likeness < least_likeness:
+        return "no lasting rhythm"
+    return "alpha that does not evolve" if rhythm.steady_alpha else ""

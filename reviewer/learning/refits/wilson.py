@@ -1,12 +1,16 @@
 """Fatma et al., section 3: a ROC over the ratio and the number of channels."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Mapping
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from reviewer.arrays import Floats
 from reviewer.detectors.intervals import runs_of
-from reviewer.detectors.wilson import WilsonScan
+from reviewer.detectors.wilson import WilsonScan, taking_part
+from reviewer.detectors.wilson.rhythm import failed_check, leading, rhythm_of
 from reviewer.detectors.wilson.stages import deciding_ratios
 from reviewer.learning.blocks import Block
 from reviewer.learning.refits.contract import Fit, Refit, Roc, RocPoint, SearchTable
@@ -21,7 +25,16 @@ _MISS_COST = 50
 _CHANNELS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16)
 
 
-class WilsonRefit(Refit[Floats]):
+class Measured(NamedTuple):
+    """Of one block, by second."""
+
+    deciding: Floats
+    """A row for each number of channels that is tried."""
+    ratios: Floats
+    rhythms: Floats
+
+
+class WilsonRefit(Refit[Measured]):
     learned = ("ratio", "channels")
     needs = Needs(shortest_s=2.0)
 
@@ -29,25 +42,46 @@ class WilsonRefit(Refit[Floats]):
     def _channels(self) -> list[float]:
         return axis_with(_CHANNELS, self.start.parameters.channels)
 
-    def measurer(self, recording: Recording) -> Callable[[Block], Floats]:
+    def measurer(self, recording: Recording) -> Callable[[Block], Measured]:
         scan = WilsonScan(recording, self.start.parameters)
 
-        def measure(block: Block) -> Floats:
-            ratios = scan.ratios(block.segment, points_in(block.span, 1))
-            return np.array([deciding_ratios(ratios, int(count)) for count in self._channels])
+        def measure(block: Block) -> Measured:
+            epochs = points_in(block.span, 1)
+            ratios = scan.ratios(block.segment, epochs)
+            deciding = np.array([deciding_ratios(ratios, int(count)) for count in self._channels])
+            is_checked = self.start.parameters.least_rhythm and epochs
+            return Measured(deciding, ratios, scan.rhythms(block.segment, epochs) if is_checked else np.empty(0))
 
         return measure
 
-    def fit(self, measured: Mapping[Block, Floats], progress: Progress) -> Fit:
+    def fit(self, measured: Mapping[Block, Measured], progress: Progress) -> Fit:
         """The paper takes the ROC's corner. Normal seconds far outnumber the others, so wrong events count first."""
         own = self.start.parameters
         axes = (self._channels, axis_with(_RATIOS, own.ratio))
         strip = Strip(list(measured), 1)
         sensitivity, specificity, mistakes = np.zeros((3, *map(len, axes)))
-        for row, deciding in enumerate(strip.laid(measured.values())):
+        blocks = list(measured.values())
+
+        @cache
+        def is_rhythmic(number: int, first: int, stop: int, involved: tuple[bool, ...]) -> bool:
+            rhythm = rhythm_of(*leading(blocks[number].rhythms[..., first:stop], np.array(involved)))
+            return not failed_check(rhythm, own.least_rhythm)
+
+        def is_proposed(run: tuple[int, int], row: int, ratio: float) -> bool:
+            if run[1] - run[0] < own.shortest_s:
+                return False
+            if not own.least_rhythm:
+                return True
+            number = bisect_right(strip.firsts, run[0]) - 1
+            block, (first, stop) = blocks[number], (point - strip.firsts[number] for point in run)
+            inside = block.ratios[:, first:stop][:, block.deciding[row, first:stop] >= ratio]
+            _, involved = taking_part(inside, int(axes[0][row]), ratio)
+            return is_rhythmic(number, first, stop, tuple(involved.tolist()))
+
+        for row, deciding in enumerate(strip.laid(block.deciding for block in blocks)):
             for column, ratio in enumerate(axes[1]):
                 raised = deciding >= ratio
-                tally = strip.tally(run for run in runs_of(raised, own.bridge_s) if run[1] - run[0] >= own.shortest_s)
+                tally = strip.tally(run for run in runs_of(raised, own.bridge_s) if is_proposed(run, row, ratio))
                 sensitivity[row, column] = raised[strip.in_event].mean()
                 specificity[row, column] = 1 - raised[strip.in_normal].mean()
                 mistakes[row, column] = _MISS_COST * tally.missed + tally.false

@@ -11,10 +11,14 @@ from reviewer.detectors.wilson.rhythm import rhythm_by_epoch
 from reviewer.detectors.wilson.stages import WilsonParameters, amplitudes_of, ratios_of
 from reviewer.errors import ReviewerError
 from reviewer.kinds import OTHER_SEIZURE
+from reviewer.learning.blocks import blocks_of
+from reviewer.learning.refits.registry import refit_for
+from reviewer.progress import no_progress
 from reviewer.recording.electrodes import TEN_TWENTY
 from reviewer.recording.memory import recording_from_array
 from reviewer.recording.opening import open_recording
 from reviewer.spans import Span
+from tests.learning.labelled import labelled
 from tests.support import sample
 
 MODEL = stock_model("wilson")
@@ -196,3 +200,13 @@ def test_a_page_takes_the_verdict_from_rhythm_that_lies_off_it():
 def test_the_rate_and_likeness_of_a_sine_are_known(hz):
     likeness, rates_hz = rhythm_by_epoch(np.sin(2 * np.pi * hz * np.arange(10 * 128) / 128)[None], 128)[:, 0]
     assert (likeness, rates_hz) == (pytest.approx([1] * 6, abs=0.02), pytest.approx([hz] * 6))
+
+
+def test_retraining_gives_up_no_seizure_to_avoid_movement_that_the_rhythm_check_drops_anyway():
+    samples = eeg(2400, (100, 120), involved=6)
+    for start_s in range(200, 2390, 30):
+        samples[:, start_s * 128 : (start_s + 6) * 128] *= 7
+    recording, refit = recording_from_array(samples, TEN_TWENTY[:6], 128), refit_for(MODEL, 0)
+    measure, blocks = refit.measurer(recording), blocks_of([labelled(recording, [(100, 120)])])
+    model = refit.fit({block: measure(block) for block in blocks}, no_progress).model
+    assert [event.span for event in detect(recording, model).events] == [(100, 120)]
