@@ -31,20 +31,23 @@ class LiveDetection:
         self.ended: list[Event] = []
         self.running: list[Event] = []
         """Begun, but so near the end that their edges may still move."""
-        self._notes: tuple[str, ...] = ()
+        self._opening_notes: tuple[str, ...] = ()
+        self._later_notes: list[str] = []
+        """Those made while scanning. They are kept, since the next scan does not read that part again."""
         self._seen_s = 0.0
 
     @property
     def detection(self) -> Detection:
         """The events that have ended."""
-        return Detection(self.model, tuple(self.ended), self._notes, (Span(0.0, self._seen_s),))
+        notes = tuple(dict.fromkeys([*self._opening_notes, *self._later_notes]))
+        return Detection(self.model, tuple(self.ended), notes, (Span(0.0, self._seen_s),))
 
     def update(
         self, recording: Recording, *, is_over: bool = False, progress: Progress = no_progress
     ) -> list[Announcement]:
         """Looks at what is new in `recording`. If it `is_over`, running events end with it."""
         scan, news = self.model.scan(recording), []
-        self._notes = scan.notes
+        self._opening_notes = scan.notes
         for segment in recording.segments_in(Span(self._seen_s - 1e-6, recording.duration_s)):
             is_open = segment == recording.segments[-1] and not is_over
             while True:
@@ -54,6 +57,7 @@ class LiveDetection:
                 is_at_end = self._seen_s == segment.stop_s
                 final_s = self._seen_s - (0 if is_at_end and not is_open else scan.settle_s)
                 news += self._take(self._events(scan, segment, seen_s), final_s, may_announce=is_at_end)
+                self._later_notes += [note for note in scan.notes if note not in self.detection.notes]
                 if is_at_end:
                     break
         return news

@@ -10,11 +10,13 @@ import pytest
 from benchmarks.live import judged, replay
 from reviewer import open_recording, open_review
 from reviewer.detectors.contract import Event, Scan
-from reviewer.detectors.live import BEGUN, ENDED
+from reviewer.detectors.live import BEGUN, ENDED, LiveDetection
 from reviewer.detectors.model import stock_model
 from reviewer.detectors.runner import detect
+from reviewer.recording.memory import recording_from_array
 from reviewer.simulation import simulate_recording
 from reviewer.spans import Span
+from tests.detectors.drawn_eeg import Drawing
 from tests.support import GrowingCopy, sample, write_noise_edf
 
 
@@ -84,3 +86,14 @@ def test_the_command_announces_an_absence_while_it_runs_and_stores_what_detect_w
     assert (last["onset"], last["onset"] + last["duration"]) == pytest.approx(offline.span, abs=0.002)
     assert "the signal has stopped" in told
     assert [mark.span for mark in open_review(growing.path).marks] == [pytest.approx(offline.span)]
+
+
+def test_a_note_made_during_the_scan_is_given_and_kept():
+    drawing, model = Drawing(900, ["Fp1"]), stock_model("spikewave")
+    drawing.samples[:, 20 * 128 : 40 * 128] = 0
+    live = LiveDetection(model)
+    for stop_s in (600, 900):
+        recording = recording_from_array(drawing.samples[:, : stop_s * 128], ["Fp1"], 128)
+        live.update(recording)
+        assert live.detection.notes == detect(recording, model).notes
+        assert "flat or missing" in live.detection.notes[-1]
