@@ -10,14 +10,12 @@ from reviewer.arrays import Complexes, Floats
 from reviewer.detectors.spikewave.averaging import Shared, shared_by_cycles
 from reviewer.detectors.spikewave.beat import capped
 from reviewer.detectors.spikewave.frames import SFREQ, wave_gain
-from reviewer.detectors.spikewave.leads import FOREHEAD, FRONTAL
+from reviewer.detectors.spikewave.leads import FEWEST_A_SIDE, FOREHEAD, FRONTAL
 from reviewer.detectors.spikewave.stretch import Stretch, medians, middle, spike_pull, typical
 from reviewer.dsp.conditioning import butterworth_gain
 from reviewer.dsp.cycles import likeness_by_lag
 from reviewer.dsp.spectral import fast_length
 
-FEWEST_A_SIDE = 2
-"""With one lead a side, a loose electrode cannot be told from a focal seizure."""
 FREQUENCY_HZ, LEAST_SPIKE_SIZE = (2.2, 5.5), 0.06
 
 _JUST_BEFORE_S = 4.0

@@ -11,6 +11,8 @@ from reviewer.recording.channels import Channel
 from reviewer.recording.electrodes import POSITIONS, side_of
 
 LOWEST_SFREQ = 64.0
+FEWEST_A_SIDE = 2
+"""With one lead a side, a loose electrode cannot be told from a focal seizure."""
 FOREHEAD, FRONTAL = "forehead", "frontal"
 
 _ROWS = dict.fromkeys(("Fp1", "Fp2", "Fpz"), FOREHEAD) | dict.fromkeys(("F3", "F4", "Fz"), FRONTAL)

@@ -11,14 +11,14 @@ from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.spikewave.frames import FRAME, FRAME_RATE, FrameReader, frames_in
 from reviewer.detectors.spikewave.stretch import AROUND, LEAST_BACKGROUND, RHYTHMIC, Stretch, medians
 from reviewer.dsp.cycles import frame_sums, running_sum
-from reviewer.spans import Span, hull
+from reviewer.spans import Span, hull, subtracted
 
 LEAST_RHYTHM = 0.3
 SHORTEST_S = 1.0
 HIGH_WAVES_UV = 45.0
 """As a root mean square: about 130 µV from trough to crest."""
 
-_HIGH_SPIKES_UV = 7.0
+_HIGH_SPIKES_UV, _SHORTEST_HIGH_S = 7.0, 3.5
 _SURGE_WAVES, _SURGE_SPIKES = 2.5, 1.6
 _SMOOTHING = 5
 _STEP = 5 * FRAME_RATE
@@ -50,8 +50,13 @@ def large_spans(reader: FrameReader, segment: Span, window: Span) -> list[Span]:
     def is_high(wanted: range) -> Booleans:
         return np.asarray((log_sizes(wanted) > np.log([[HIGH_WAVES_UV], [_HIGH_SPIKES_UV]])).all(axis=0))
 
-    high = _spans(is_high, window, 6, 3.5)
-    return _spans(surges, window, 4, 1.5) + [span for span in high if surges(frames_in(span)).mean() < 0.7]
+    def surging(within: Span) -> list[Span]:
+        return _spans(surges, within, 4, 1.5)
+
+    # Each part is judged alone, or a high background would pass on the spikes of the discharges that surge out of it.
+    high = [span for span in _spans(is_high, window, 6, _SHORTEST_HIGH_S) if surges(frames_in(span)).mean() < 0.7]
+    parts = (part for span in high for part in subtracted([span], surging(span)))
+    return surging(window) + [part for part in parts if part.duration_s >= _SHORTEST_HIGH_S and part.overlap_s(window)]
 
 
 def _spans(holds: Callable[[range], Booleans], window: Span, falter: int, shortest_s: float) -> list[Span]:

@@ -11,9 +11,10 @@ from reviewer.arrays import Floats
 from reviewer.detectors.contract import Curve, Event, Evidence, Fitted, Lane, Scan
 from reviewer.detectors.spikewave.complexes import Complexes
 from reviewer.detectors.spikewave.edges import REACH_S, discharge_spans
-from reviewer.detectors.spikewave.features import FEWEST_A_SIDE, Features, features_of
+from reviewer.detectors.spikewave.features import Features, features_of
 from reviewer.detectors.spikewave.frames import FRAME_RATE, FrameReader, Frames, frames_in
 from reviewer.detectors.spikewave.joining import Part, joined
+from reviewer.detectors.spikewave.leads import FEWEST_A_SIDE
 from reviewer.detectors.spikewave.naming import kind_of, kind_of_rhythm
 from reviewer.detectors.spikewave.proposals import (
     LEAST_RHYTHM,
@@ -132,7 +133,7 @@ class SpikeWaveScan(Scan):
         # What retraining has taught the score to drop must not come back as a train.
         known = [
             candidate.span
-            for candidate in self.examined(segment, large)
+            for candidate in self.examined(segment, large.padded(1).clipped(segment))
             if not ruled_out(candidate.features)
             and max(self._weights.score(candidate.features), STOCK_WEIGHTS.score(candidate.features))
             >= self._parameters.threshold
@@ -144,7 +145,9 @@ class SpikeWaveScan(Scan):
         if not is_new(large):
             return []
         spans = (span.clipped(segment) for span in Complexes(Stretch(self._reader, segment, large)).trains())
-        return [self._train(Stretch(self._reader, segment, span, by_size=True)) for span in spans if is_new(span)]
+        # A train must not run on into the discharge next to it and pass on that one's spikes.
+        own = subtracted(spans, [span for span in known if not large.start_s < span.middle_s < large.stop_s])
+        return [self._train(Stretch(self._reader, segment, span, by_size=True)) for span in own if is_new(span)]
 
     def _train(self, stretch: Stretch) -> Part:
         features = train_features(stretch)

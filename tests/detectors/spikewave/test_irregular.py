@@ -14,6 +14,7 @@ from reviewer.detectors.spikewave.features import power_shares, smoothness
 from reviewer.detectors.spikewave.joining import Part, joined
 from reviewer.kinds import ABSENCE, OTHER_SEIZURE, POLYSPIKE_WAVE, SLOW_SPIKE_WAVE, is_absence
 from reviewer.recording.electrodes import TEN_TWENTY, side_of
+from reviewer.recording.memory import recording_from_array
 from reviewer.recording.opening import open_recording
 from reviewer.simulation import Patient, simulate_recording
 from reviewer.spans import Span
@@ -152,3 +153,13 @@ def test_real_seizures_of_other_kinds_are_not_called_absences(name):
 def test_no_mark_runs_on_into_normal_eeg():
     truth = reference_of(sample("eeg/spliced/mgh_50s_day1.edf"))
     assert edges_of(found_in_file("spliced/mgh_50s_day1")) == pytest.approx(np.ravel(truth), abs=0.6)
+
+
+@pytest.mark.parametrize(("name", "gain"), [("mgh_50s_day1", 3), ("l2d_6s_day1", 6)])
+def test_a_background_of_high_voltage_does_not_join_the_absences_in_it(name, gain):
+    path = sample(f"eeg/spliced/{name}.edf")
+    with open_recording(path) as recording:
+        samples_uv = gain * recording.read_many(range(len(recording.channels)), *recording.span)
+        events = found_in(recording_from_array(samples_uv, [channel.label for channel in recording.channels], 128))
+    assert [event.kind for event in events] == [ABSENCE] * 10
+    assert edges_of(events) == pytest.approx(np.ravel(reference_of(path)), abs=1.5)
