@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from reviewer.arrays import Booleans, Floats, Integers
 from reviewer.detectors.channel_choice import usable_channels
 from reviewer.detectors.intervals import runs_of
-from reviewer.detectors.spikewave.leads import choose_leads
+from reviewer.detectors.spikewave.leads import FEWEST_A_SIDE, choose_leads
 from reviewer.documents import read_document, write_document
 from reviewer.dsp.derivations import Derivation, combined
 from reviewer.errors import FileError
@@ -26,7 +27,7 @@ FLAT, SATURATED, DISCONNECTED, ARTEFACT = "flat", "saturated", "disconnected", "
 NO_CHANNEL = "without a good EEG channel"
 CAUSES = (FLAT, SATURATED, DISCONNECTED, ARTEFACT)
 
-_FORMAT, _VERSION = "usable time", 1
+_FORMAT, _VERSION = "usable time", 2
 _CHUNK_S = 120
 _SHORTEST_S, _BRIDGE_S = 3, 1
 _FLAT_UV, _RAIL_UV, _CLIPPED_SWING_UV, _CLIPPED_SHARE = 0.5, 1000.0, 200.0, 0.3
@@ -44,7 +45,7 @@ class Unusable(NamedTuple):
 @dataclass(frozen=True)
 class Usability:
     unusable: tuple[Unusable, ...]
-    """In time order: where more than half of the default detector's leads have a fault."""
+    """In time order: where more than half of the default detector's leads have a fault, or all over one hemisphere."""
     faulty_s: tuple[tuple[str, float], ...]
     """Each lead, and how long it has a fault of its own."""
     until_s: float = 0.0
@@ -84,7 +85,8 @@ def measure_usability(
         return Usability(
             tuple(Unusable(segment, NO_CHANNEL) for segment in recording.segments), (), recording.duration_s
         )
-    leads = [lead.derivation for lead in choose_leads(recording.channels, lowest_sfreq=0)]
+    chosen = choose_leads(recording.channels, lowest_sfreq=0)
+    leads, sides = [lead.derivation for lead in chosen], np.array([lead.side for lead in chosen])
     earlier = earlier or Usability((), ())
     unusable = list(earlier.unusable)
     faulty_s = np.array([dict(earlier.faulty_s).get(lead.name, 0.0) for lead in leads])
@@ -101,7 +103,7 @@ def measure_usability(
                     recording, [leads[row] for row in rows], segment, seconds
                 )
         faulty_s += (faults[:, max(0, round(earlier.until_s - segment.start_s)) :] > 0).sum(axis=1)
-        for stretch in _stretches(faults, segment):
+        for stretch in _stretches(faults, sides, segment):
             if unusable and stretch.span.start_s <= unusable[-1].span.stop_s:
                 unusable[-1] = unusable[-1]._replace(span=hull([unusable[-1].span, stretch.span]))
             else:
@@ -110,9 +112,14 @@ def measure_usability(
     return Usability(tuple(unusable), by_lead, recording.duration_s)
 
 
-def _stretches(faults: Integers, segment: Span) -> list[Unusable]:
+def _stretches(faults: Integers, sides: NDArray[np.str_], segment: Span) -> list[Unusable]:
+    is_lost = 2 * (faults > 0).sum(axis=0) > len(faults)
+    hemispheres = [faults[sides == side] for side in ("left", "right")]
+    # The detector then asks for a discharge on both sides.
+    if min(map(len, hemispheres)) >= FEWEST_A_SIDE:
+        is_lost |= hemispheres[0].all(axis=0) | hemispheres[1].all(axis=0)
     found = []
-    for first, stop in runs_of(2 * (faults > 0).sum(axis=0) > len(faults), _BRIDGE_S):
+    for first, stop in runs_of(is_lost, _BRIDGE_S):
         if stop - first >= min(_SHORTEST_S, faults.shape[1]):
             stop_s = segment.stop_s if stop == faults.shape[1] else segment.start_s + stop
             commonest = np.bincount(faults[:, first:stop].ravel())[1:].argmax()

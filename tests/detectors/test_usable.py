@@ -88,3 +88,10 @@ def test_the_default_detector_says_that_it_saw_nothing():
     drawing.samples[:, 100 * 128 : 220 * 128] = np.nan
     (note,) = detect(drawing.recording(), stock_model("spikewave")).notes
     assert note.startswith("It could not look where the EEG is flat")
+
+
+def test_noise_over_one_whole_hemisphere_is_unusable_since_it_hides_a_seizure_from_the_detector():
+    drawing = Drawing(120).add(50, 60)
+    for label in ("Fp1", "F3", "F7", "T7"):
+        drawing.row(label)[40 * 128 : 80 * 128] = drawing.rng.normal(0, 300, 40 * 128)
+    assert measure_usability(drawing.recording()).unusable == ((Span(40, 80), usable.ARTEFACT),)
