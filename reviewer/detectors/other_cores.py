@@ -21,6 +21,8 @@ from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 
 SERVE_FLAG = "--scan-sections"
+OWN_BUNDLE = "is_eeg_reviewer"
+"""Set on `sys` by our frozen application. Anybody else's knows no `SERVE_FLAG`, and would start over."""
 
 _MOST_PROCESSES = 4
 """Each takes about 60 MB."""
@@ -48,7 +50,8 @@ class OtherCores:
         self._reached_s = 0.0
         self._lock = threading.Lock()
         self._running: list[tuple[subprocess.Popen[bytes], threading.Thread]] = []
-        worth_it = recording.source.portable and recording.recorded_s >= _SHORTEST_RECORDING_S
+        can_start = not getattr(sys, "frozen", False) or hasattr(sys, OWN_BUNDLE)
+        worth_it = can_start and recording.source.portable and recording.recorded_s >= _SHORTEST_RECORDING_S
         self._count = min(cores - 1, _MOST_PROCESSES) if worth_it else 0
         # A detector that cannot be sent, or a system that starts no process, leaves the work to one core.
         with suppress(pickle.PicklingError, AttributeError, TypeError, ValueError, OSError):

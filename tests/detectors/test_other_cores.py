@@ -1,5 +1,6 @@
 import os
 import pickle
+import sys
 import time
 
 import edfio
@@ -75,6 +76,21 @@ def test_the_work_of_a_process_that_dies_is_done_all_the_same(recording, started
     shared = detect(recording, model, cores=2, progress=lambda _: wait_until(lambda: have_ended(started[0])))
     assert [section.by_segment for section in started[0]._sections] == [{}]
     assert shared == detect(recording, model, cores=1)
+
+
+@pytest.mark.parametrize("is_ours", [True, False])
+def test_of_frozen_programs_only_our_own_is_started_again(recording, monkeypatch, is_ours):
+    commands = []
+
+    def refuse(command, **_options):
+        commands.append(command)
+        raise OSError
+
+    monkeypatch.setattr(other_cores.subprocess, "Popen", refuse)
+    for name in ["frozen", *[other_cores.OWN_BUNDLE] * is_ours]:
+        monkeypatch.setattr(sys, name, True, raising=False)
+    with other_cores.OtherCores(recording, stock_model("wilson"), 600, 2):
+        assert commands == [[sys.executable, other_cores.SERVE_FLAG]] * is_ours
 
 
 def test_cancelling_ends_the_processes(recording, started):
