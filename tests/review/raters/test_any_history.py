@@ -14,6 +14,7 @@ from reviewer.kinds import CONTEXT_KINDS
 from reviewer.recording.opening import open_recording
 from reviewer.report.settings import ReportSettings, keep_settings
 from reviewer.review import edits
+from reviewer.review.handover import possible_screeners, take_up
 from reviewer.review.notices import cautions
 from reviewer.review.raters.consensus import carry_over
 from reviewer.review.raters.merging import plan_merge
@@ -97,6 +98,7 @@ class Raters:
             lambda review: review.apply(edits.declare_reviewed(review, span.padded(10))),
             lambda review: review.apply(edits.withdraw_reviewed(review, span)),
             lambda review: review.apply(keep_settings(review, ReportSettings(text=f"text {pick}"))),
+            lambda review: review.apply(take_up(review, rng.choice([[], possible_screeners(review)[:1]]))),
             *[Review.undo] * 3,
         ]
         rng.choice(
@@ -154,6 +156,8 @@ class Raters:
             return True
         if not mark.span.overlap_s(proposal.span) or proposal not in mark.proposals:
             return False
+        if mark.screened and proposal.id in mark.screened[0].sources:
+            return True
         if mark.decision is None:
             return mark.span.overlap_s(proposal.span) > proposal.span.duration_s / 2
         return any(alike(span, proposal.span) for span in self.edited[name].get(mark.id, ()))
