@@ -65,7 +65,8 @@ def costs_ms(path: Path) -> dict[str, float]:
     def settled(step: Callable[[], object]) -> Callable[[], object]:
         """Lets background work end before the step is timed, and times its repaint with it."""
         while window.jobs.running or not window.workspace.is_ready:
-            QTest.qWait(10)
+            app.processEvents()
+            time.sleep(0.005)
         return lambda: (step(), app.processEvents())
 
     settled(lambda: QTest.keyClick(window, Qt.Key.Key_N))()
