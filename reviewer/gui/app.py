@@ -10,6 +10,7 @@ from types import ModuleType
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
+from threadpoolctl import threadpool_limits
 
 from reviewer.files import resource_path
 from reviewer.gui.files.opener import Opener
@@ -82,6 +83,8 @@ def run(path: Path | None, *, action: str = "") -> int:
     gc.disable()
     # The default 5 ms lets a busy detector hold up a page turn at every NumPy call.
     sys.setswitchinterval(0.0005)
+    # The linear algebra library's threads gain nothing on one page's arrays, and spin on the other cores.
+    threadpool_limits(1)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     app = application()
     window = Window(features())

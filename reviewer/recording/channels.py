@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import lru_cache
 
 from reviewer.errors import ReviewerError
 from reviewer.recording.electrodes import electrode_named
@@ -95,6 +96,7 @@ _STATED_KINDS = {
 _COMMON_REFERENCES = {"", "REF", "REFERENCE", "G2", "ORG"}
 
 
+@lru_cache(maxsize=4096)
 def read_label(label: str) -> tuple[ChannelKind, str | None, str]:
     """The kind, electrode and reference that a label names."""
     for kind, pattern in _KINDS:
