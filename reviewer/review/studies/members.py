@@ -7,6 +7,7 @@ from reviewer.errors import FileError
 from reviewer.recording.study.reader import parts_of
 from reviewer.review import edits
 from reviewer.review.records import Edit, Record, Setting, current
+from reviewer.review.reported import DIARY
 from reviewer.review.review import Review
 from reviewer.review.settings import MEMBER, PART, settings_under
 from reviewer.review.store import backups
@@ -35,12 +36,14 @@ def list_members(review: Review) -> list[str]:
     if former:
         with suppress(FileError):
             backups.keep_for_good(review.location.store)
-        remove += (
-            each
-            for each in contents.decisions.values()
-            if any(s.start_s <= each.span.middle_s < s.stop_s for s in spans)
-        )
-        remove += map(current, contents.current_runs())
+        remove += (each for each in contents.decisions.values() if _lies_in(each.span, spans))
+        # Detectors can be run again, but a diary entry cannot be made again, so it leaves only with its part.
+        staying = {
+            each.run.id
+            for each in contents.proposals.values()
+            if each.run.detector == DIARY and not _lies_in(each.span, spans)
+        }
+        remove += (current(run) for run in contents.current_runs() if run.id not in staying)
         for declared in (each for each in contents.reviewed.values() if any(map(each.span.overlap_s, spans))):
             remove.append(declared)
             put += (
@@ -50,3 +53,7 @@ def list_members(review: Review) -> list[str]:
     review.apply(Edit("List the study's parts", tuple(put), tuple(remove)), undoable=False)
     text = "is no longer part of the study, so its marks were taken out (a backup keeps them). Run the detectors again."
     return [f"{listed([name for name, _ in former.values()])} {text}"] if former else []
+
+
+def _lies_in(span: Span, parts: list[Span]) -> bool:
+    return any(part.start_s <= span.middle_s < part.stop_s for part in parts)

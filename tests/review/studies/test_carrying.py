@@ -10,6 +10,7 @@ from reviewer.exchange.marks.szcore import read_szcore
 from reviewer.review.notices import cautions
 from reviewer.review.patients import patient_of, set_patient
 from reviewer.review.records import current
+from reviewer.review.reported import add_to_diary
 from reviewer.review.review import Review
 from reviewer.review.studies.carrying import parts_notice
 from reviewer.review.studies.making import OtherPatientError, make_study
@@ -128,6 +129,14 @@ def test_a_study_made_again_from_other_files_does_not_inherit_their_marks(parts,
     )
     assert summary(again) == [(10, 15, "accepted", "")]
     assert open_review(again, rater="first").reviewed == [(0, 200), (450, 600)]
+
+
+def test_the_diary_entries_of_the_parts_that_stay_outlast_a_part_that_leaves(parts, study):
+    make_study(study, parts)
+    Review(open_recording(study), "first").apply(add_to_diary([(20, "stared"), (220, "blinked"), (500, "fell")]))
+    study.unlink()
+    make_study(again := study.with_name("b.study"), parts[::2])
+    assert [mark.span.start_s for mark in Review(open_recording(again), "first").marks] == [20, 500]
 
 
 def test_an_event_decided_whole_in_the_study_is_not_doubled_by_its_half_in_a_part(parts, study):
