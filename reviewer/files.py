@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from itertools import count
 from pathlib import Path
 
 import platformdirs
@@ -55,6 +56,12 @@ def is_writable(path: Path) -> bool:
             return False
         return True
     return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
+
+
+def unused_path(folder: Path, stem: str, suffix: str = "") -> Path:
+    """The first of `stem`, `stem-2`, `stem-3` and so on that is free in `folder`."""
+    paths = (folder / f"{stem}{f'-{number}' if number > 1 else ''}{suffix}" for number in count(1))
+    return next(path for path in paths if not path.exists())
 
 
 def draft_path(target: Path) -> Path:

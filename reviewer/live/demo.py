@@ -3,13 +3,12 @@
 import time
 from contextlib import suppress
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 import numpy as np
 
 from reviewer.errors import FileError
-from reviewer.files import user_data_path
+from reviewer.files import unused_path, user_data_path
 from reviewer.kinds import ABSENCE
 from reviewer.live.stream import Delivery, Description, StreamChannel
 from reviewer.simulation import simulate_recording
@@ -33,9 +32,7 @@ def new_demo_path() -> Path:
             if all(time.time() - file.stat().st_mtime > _KEPT_S for file in files):
                 for file in files:
                     file.unlink()
-    stem = f"live-demo-{datetime.now():%Y%m%d-%H%M%S}"
-    paths = (folder / f"{stem}{f'-{number}' if number > 1 else ''}.edf" for number in count(1))
-    return next(path for path in paths if not path.exists())
+    return unused_path(folder, f"live-demo-{datetime.now():%Y%m%d-%H%M%S}", ".edf")
 
 
 class DemoStream:

@@ -4,12 +4,11 @@ import json
 from contextlib import suppress
 from dataclasses import astuple, dataclass
 from datetime import datetime
-from itertools import chain, count
 from pathlib import Path
 
 from reviewer.clock import day_text
 from reviewer.errors import ReviewerError
-from reviewer.files import atomic_path
+from reviewer.files import atomic_path, unused_path
 from reviewer.review.patient_details import details_of
 from reviewer.review.records import RUN, id_for, timestamp_of
 from reviewer.review.review import Review
@@ -79,8 +78,7 @@ def signatures_of(review: Review) -> list[Signature]:
 def signed_path(review: Review, made_at: str) -> Path:
     """An unused name beside the review."""
     stem = f"{review.path.name.removesuffix(SUFFIX)}.signed-{datetime.fromisoformat(made_at):%Y%m%d-%H%M%S}"
-    paths = (review.path.with_name(f"{stem}{end}.pdf") for end in chain([""], (f"-{n}" for n in count(2))))
-    return next(path for path in paths if not path.exists())
+    return unused_path(review.path.parent, stem, ".pdf")
 
 
 def keep_signed(review: Review, pdf: bytes, path: Path, name: str, made_at: str) -> None:

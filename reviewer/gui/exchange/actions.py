@@ -3,13 +3,12 @@
 import copy
 from collections.abc import Callable
 from functools import partial
-from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from reviewer.files import is_writable
+from reviewer.files import is_writable, unused_path
 from reviewer.gui.shell.context import Action, Context, Lasting
 from reviewer.gui.shell.state.montage_library import MontageLibrary
 from reviewer.gui.shell.widgets import pick_file, pick_target
@@ -78,7 +77,8 @@ def _write(context: Context, review: Review, format: "ExportFormat", clip: "Clip
         if name := QFileDialog.getExistingDirectory(
             context.widget, "Folder for the parts' marks", str(output_folder(context))
         ):
-            folder = _unused_folder(Path(name) / f"{review.recording.path.stem}_marks")
+            # Many files are written at once, and none may replace another unasked.
+            folder = unused_path(Path(name), f"{review.recording.path.stem}_marks")
             context.write_file(
                 "Exporting", folder, lambda progress: export_parts(review, format, folder, progress=progress)
             )
@@ -89,12 +89,6 @@ def _write(context: Context, review: Review, format: "ExportFormat", clip: "Clip
         context.write_file(
             "Exporting", target, lambda progress: export_review(review, format, target, clip, progress=progress)
         )
-
-
-def _unused_folder(wanted: Path) -> Path:
-    """Many files are written at once, and none may replace another unasked."""
-    numbered = (wanted.with_name(f"{wanted.name}-{number}") for number in count(2))
-    return next(folder for folder in chain([wanted], numbered) if not folder.exists())
 
 
 def _save_page(context: Context) -> None:

@@ -1,6 +1,5 @@
 """Chooses a dataset, exports it, and tells what came of it."""
 
-import itertools
 import threading
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -33,6 +32,7 @@ from reviewer.exchange.dataset.options import (
     WINDOWS,
     WindowOptions,
 )
+from reviewer.files import unused_path
 from reviewer.gui.shell.jobs import Jobs
 from reviewer.gui.shell.widgets import Dialog, button, combo, plain_label, row, sentence
 from reviewer.progress import Cancelled, Progress
@@ -226,8 +226,7 @@ def _typed_folder(field: QLineEdit, what: str) -> Path:
 
 
 def _free_name(parent: Path, format: str) -> Path:
-    names = (f"eeg-{format}" + (f"-{number}" if number > 1 else "") for number in itertools.count(1))
-    return next(parent / name for name in names if not (parent / name).exists())
+    return unused_path(parent, f"eeg-{format}")
 
 
 def _place_in(folder: Path, format: str) -> Path:

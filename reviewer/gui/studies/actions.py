@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import count, takewhile
+from itertools import takewhile
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
 from reviewer.errors import ReviewerError
-from reviewer.files import is_writable, user_data_path
+from reviewer.files import is_writable, unused_path, user_data_path
 from reviewer.gui.files.opener import Opener
 from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.widgets import ask, sentence
@@ -95,8 +95,7 @@ def _new_name(files: Sequence[Path]) -> Path:
     shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*(file.stem for file in files), strict=False))
     stem = "".join(letters[0] for letters in shared).rstrip("0123456789").rstrip("-_ .") or files[0].stem
     folder = folder if is_writable(folder) else user_data_path("studies")
-    names = (folder / f"{stem}{f'-{number}' if number > 1 else ''}{STUDY_SUFFIX}" for number in count(1))
-    return next(name for name in names if not name.exists())
+    return unused_path(folder, stem, STUDY_SUFFIX)
 
 
 def attach(context: Context) -> None:

@@ -55,14 +55,15 @@ def make_study(
             known.append(Part(found, recording))
         given.pop(found.path, None)
     parts = placed([*known, *given.values()])
-    if known:
-        named[known[0].path] = Review(study_of(target, placed(known))).setting(PATIENT)
+    before = placed(known) if known else []
+    earlier = Review(study_of(target, before)) if before else None
+    if earlier:
+        named[known[0].path] = earlier.setting(PATIENT)
     check_references(parts)
     notices = [] if same_patient else _check_patient(parts, set(given), named)
 
-    start = placed(known)[0] if known else parts[0]
-    earlier = Review(study_of(target, placed(known))) if start.path != parts[0].path else None
-    history = earlier and history_of(earlier)
+    start = (before or parts)[0]
+    history = history_of(earlier) if earlier and start.path != parts[0].path else None
     write_entries(target, [part.entry for part in parts])
     with open_recording(target) as study:
         if history and history.trail:
