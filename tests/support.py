@@ -26,6 +26,10 @@ def sample(relative):
     return path
 
 
+def pyedflib_or_skip():
+    return pytest.importorskip("pyedflib", reason="pyEDFlib has no wheel for this Python")
+
+
 def write_noise_edf(path, duration_s=120, labels=TEN_TWENTY, sfreq=128, seed=0, **edf_options):
     """An EDF file of white noise with a deviation of 20 µV."""
     rng = np.random.default_rng(seed)

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reviewer.clock import duration_text
-from reviewer.exchange.edf.exporting import write_edf
-from reviewer.exchange.edf.format import write_annotations_file
+from reviewer.exchange.edf.exporting import write_annotations_file, write_edf
 from reviewer.exchange.marks import szcore
 from reviewer.exchange.marks.full_table import write_table
 from reviewer.exchange.marks.mne_annotations import start_in_mne, write_mne_csv, write_mne_txt

@@ -8,8 +8,9 @@ from itertools import takewhile
 from pathlib import Path
 
 from reviewer.errors import FileError
-from reviewer.exchange.edf.format import EQUIPMENT
+from reviewer.recording.edf_bytes import EQUIPMENT
 from reviewer.recording.readers.edf.header import read_header
+from reviewer.recording.readers.edf.padding import STREAMED_MARK
 from reviewer.recording.readers.edf.reader import read_edf
 from reviewer.recording.readers.table import choose_reader
 from reviewer.recording.readers.text.reader import looks_like_text_recording
@@ -72,5 +73,6 @@ def _is_foreign_recording(path: Path) -> bool:
             return reader is not None or looks_like_text_recording(path)
         with path.open("rb") as file:
             header = read_header(path, file)
-        return EQUIPMENT not in header.recording and not all(signal.holds_annotations for signal in header.signals)
+        is_export = EQUIPMENT in header.recording and STREAMED_MARK not in header.recording.split()
+        return not is_export and not all(signal.holds_annotations for signal in header.signals)
     return False

@@ -14,8 +14,8 @@ import numpy as np
 from reviewer.arrays import Integers
 from reviewer.clock import duration_text
 from reviewer.errors import FileError
-from reviewer.exchange.edf.format import FileHeader, cut_text, encoded_text, number_field, timed_list
 from reviewer.files import is_writable
+from reviewer.recording.edf_bytes import FileHeader, cut_text, encoded_text, number_field, timed_list
 from reviewer.recording.readers.edf.padding import NO_DATA
 
 BYTES_PER_SAMPLE = {".edf": 2, ".bdf": 3}

@@ -11,12 +11,12 @@ import numpy as np
 from reviewer.arrays import Booleans, Floats, Integers
 from reviewer.clock import duration_text, elapsed_text
 from reviewer.errors import FileError
-from reviewer.exchange.edf.format import FileHeader
 from reviewer.live.growing_file import BYTES_PER_SAMPLE, GrowingFile, check_target, record_shape
 from reviewer.live.scales import Scales
 from reviewer.live.stream import Connect, Delivery, Notice, Stream
 from reviewer.live.timeline import Placed, Timeline
 from reviewer.progress import Cancelled
+from reviewer.recording.edf_bytes import FileHeader
 from reviewer.recording.readers.edf.padding import STREAMED_MARK
 from reviewer.recording.readers.edf.reader import SIMULATED_MARK
 from reviewer.text.lists import listed

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from reviewer.arrays import Booleans, Floats, Integers
-from reviewer.exchange.edf.format import SignalHeader, ascii_text, digital_limits, number_field
 from reviewer.live.stream import Notice, StreamChannel
 from reviewer.recording.channels import VOLTAGE_UNITS, ChannelKind, identify_channels, microvolts_per
+from reviewer.recording.edf_bytes import SignalHeader, ascii_text, digital_limits, number_field
 from reviewer.text.lists import listed
 
 _BDF_STEP_UV = 1 / 32

@@ -1,6 +1,5 @@
 """A simulated recording, computed block by block when it is read, and written as EDF+."""
 
-import errno
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -17,7 +16,8 @@ from reviewer.errors import ReviewerError
 from reviewer.files import atomic_path
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.channels import MICROVOLT, identify_channels
-from reviewer.recording.readers.edf.reader import SIMULATED_MARK, read_edf
+from reviewer.recording.edf_bytes import AnnotationSignal, FileHeader, SignalHeader
+from reviewer.recording.readers.edf.reader import SIMULATED_MARK
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation, Source
 from reviewer.simulation.background import BLOCK_S, FADE_S, Background
@@ -33,7 +33,6 @@ _MOST_HOURS = 14 * 24
 _SFREQ_LIMITS = (64, 2048)
 _PLAN, _FRAME, _TRANSIENT = range(3)
 _FULL_SCALE = 32767
-_WRITE_FAILED = "the disk is full or no longer there"
 
 
 @dataclass(frozen=True)
@@ -142,37 +141,26 @@ class _SimulatedSource(Source):
 
 def write_simulation(simulation: Simulation, path: Path, progress: Progress = no_progress) -> None:
     """Writes the recording as EDF+ in steps of 0.1 µV, a block at a time. The events are not in the file."""
-    import pyedflib
-
     recording = simulation.recording
     indices = range(len(recording.channels))
     sfreq = round(recording.channels[0].sfreq)
-    scale = {
-        "dimension": "uV",
-        "sample_frequency": sfreq,
-        "physical_min": -FULL_SCALE_UV,
-        "physical_max": FULL_SCALE_UV,
-        "digital_min": -_FULL_SCALE,
-        "digital_max": _FULL_SCALE,
-    }
-    with atomic_path(path) as draft:
-        # The system says why a file cannot be made; the library does not.
-        draft.touch()
-        with pyedflib.EdfWriter(str(draft), len(indices), pyedflib.FILETYPE_EDFPLUS) as writer:
-            writer.setSignalHeaders([{"label": channel.label, **scale} for channel in recording.channels])
-            writer.setStartdatetime(recording.start)
-            writer.setPatientCode(f"SIM{simulation.patient.anatomy_seed}"[:20])
-            writer.setRecordingAdditional(SIMULATED_MARK)
-            for onset_s, duration_s, text in recording.annotations:
-                writer.writeAnnotation(onset_s, duration_s or -1, text)
-            for start_s in range(0, round(recording.duration_s), BLOCK_S):
-                samples_uv = recording.read_many(indices, start_s, start_s + BLOCK_S)
-                digital = np.rint(samples_uv * (_FULL_SCALE / FULL_SCALE_UV)).astype(np.int16)
-                for record in digital.reshape(len(indices), -1, sfreq).swapaxes(0, 1):
-                    if writer.blockWriteDigitalShortSamples(record.ravel()) < 0:
-                        raise OSError(errno.EIO, _WRITE_FAILED)
-                progress(min(1.0, (start_s + BLOCK_S) / recording.duration_s))
-        # The library does not report a failure of its last writes.
-        with read_edf(draft) as written:
-            if written.duration_s < recording.duration_s:
-                raise OSError(errno.EIO, _WRITE_FAILED)
+    ranges = (-FULL_SCALE_UV, FULL_SCALE_UV), (-_FULL_SCALE, _FULL_SCALE)
+    header = FileHeader(
+        recording.start,
+        tuple(SignalHeader(channel.label, "uV", *ranges, "", sfreq) for channel in recording.channels),
+        record_s=1.0,
+        record_count=round(recording.duration_s),
+        patient=f"SIM{simulation.patient.anatomy_seed} X X X",
+        # Not an export's mark, so that no export may replace this recording.
+        equipment="Simulator",
+        remarks=SIMULATED_MARK,
+    )
+    notes = AnnotationSignal(recording.annotations, header, recording.duration_s)
+    with atomic_path(path) as draft, draft.open("wb") as file:
+        file.write(header.to_bytes(notes.size))
+        for start_s in range(0, header.record_count, BLOCK_S):
+            samples_uv = recording.read_many(indices, start_s, start_s + BLOCK_S)
+            digital = np.rint(samples_uv * (_FULL_SCALE / FULL_SCALE_UV)).astype("<i2")
+            for second, record in enumerate(digital.reshape(len(indices), -1, sfreq).swapaxes(0, 1), start_s):
+                file.write(record.tobytes() + notes.record(second, second))
+            progress(min(1.0, (start_s + BLOCK_S) / recording.duration_s))

@@ -4,7 +4,6 @@ from datetime import datetime
 from urllib.parse import unquote
 
 import mne
-import pyedflib
 import pytest
 
 from reviewer.detectors.contract import Event
@@ -17,6 +16,7 @@ from reviewer.review import edits
 from reviewer.review.records import Decision, Edit, State
 from reviewer.review.review import Review
 from reviewer.spans import Span
+from tests.support import pyedflib_or_skip
 
 START = datetime(2021, 3, 4, 23, 50, 0, 394000)
 NOTE = 'Blick starr, „Lidflattern“; 100% "sicher" #1 — 眼瞼ミオクロニー ' * 4 + "µV"
@@ -44,7 +44,7 @@ def assert_intact(onsets_s, durations_s, texts):
 
 @pytest.mark.parametrize("name", ["edf-annotations", "edf"])
 def test_pyedflib_reads_700_marks_with_long_notes(busy, tmp_path, name):
-    with pyedflib.EdfReader(str(exported(busy, name, tmp_path)[0])) as reader:
+    with pyedflib_or_skip().EdfReader(str(exported(busy, name, tmp_path)[0])) as reader:
         assert_intact(*reader.readAnnotations())
 
 
@@ -63,7 +63,7 @@ def test_a_note_beyond_pyedflibs_limit_loses_no_letter(review_of, tmp_path, name
     review = review_of()
     review.apply(edits.add(review, Span(1, 2), "absence", note="眼" * 500))
     target, notices = exported(review, name, tmp_path)
-    with pyedflib.EdfReader(str(target)) as reader:
+    with pyedflib_or_skip().EdfReader(str(target)) as reader:
         assert "".join(reader.readAnnotations()[2]).replace("(continued) ", "") == "absence | " + "眼" * 500
     assert "(continued)" in notices[-1]
 

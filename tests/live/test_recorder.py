@@ -6,7 +6,6 @@ import sys
 import edfio
 import mne
 import numpy as np
-import pyedflib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -18,6 +17,7 @@ from reviewer.live.recorder import Recorder
 from reviewer.live.stream import Delivery, StreamChannel
 from reviewer.recording.readers.edf.reader import rejoined
 from tests.live.streams import MUSE, START, Scripted, deliveries, noise, record, stored
+from tests.support import pyedflib_or_skip
 
 HALF_STEP_UV = {".edf": 0.0501, ".bdf": 0.0157}
 SUFFIXES = pytest.mark.parametrize("suffix", list(HALF_STEP_UV))
@@ -31,7 +31,7 @@ def steadily(samples, sfreq=256, **options):
 def test_other_libraries_read_a_muse_as_it_was_sent(tmp_path, suffix):
     path, sent = tmp_path / f"a{suffix}", noise(12 * 100) + 800
     assert record(path, steadily(sent, markers=[(1002.5, "eyes closed µ")])) == []
-    with pyedflib.EdfReader(str(path)) as file:
+    with pyedflib_or_skip().EdfReader(str(path)) as file:
         assert file.getSignalLabels() == [channel.label for channel in MUSE]
         assert (file.getPhysicalDimension(0), file.getSampleFrequency(0)) == ("uV", 256)
         assert np.abs(file.readSignal(3) - sent[:, 3]).max() < HALF_STEP_UV[suffix]
@@ -138,7 +138,7 @@ def test_the_signal_survives_any_unit_stated_or_not(tmp_path, suffix, unit, per_
     path, sent = tmp_path / f"a{suffix}", noise(1200, 1) * per_uv
     sent[600] = 1000 * per_uv if unit != "counts" else 0
     record(path, steadily(sent), channels=(StreamChannel("Cz", unit, "EEG"),))
-    with pyedflib.EdfReader(str(path)) as file:
+    with pyedflib_or_skip().EdfReader(str(path)) as file:
         assert file.getPhysicalDimension(0) == written
         assert np.abs(file.readSignal(0) - sent[:, 0]).max() < 0.051 * per_uv
 

@@ -3,7 +3,6 @@ from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
-import pyedflib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -18,6 +17,7 @@ from reviewer.recording.opening import open_recording
 from reviewer.simulation import Patient, simulate_recording, write_simulation
 from reviewer.simulation.signals import LABELS
 from reviewer.spans import Span, total_s
+from tests.support import pyedflib_or_skip
 
 DEMO = simulate_recording(hours=1 / 3, seed=1, patient=Patient())
 DAY = simulate_recording(hours=24, seed=2, patient=Patient())
@@ -158,8 +158,8 @@ def test_sleep_follows_the_clock():
 def test_the_file_reads_back_in_pyedflib_with_the_examination_but_not_the_answers(tmp_path):
     simulation, path = simulate_recording(hours=385 / 3600, seed=1), tmp_path / "Žofie día 1.edf"
     write_simulation(simulation, path)
-    with pyedflib.EdfReader(str(path)) as reader:
-        assert reader.filetype == pyedflib.FILETYPE_EDFPLUS
+    with pyedflib_or_skip().EdfReader(str(path)) as reader:
+        assert reader.filetype == pyedflib_or_skip().FILETYPE_EDFPLUS
         assert reader.getSignalLabels() == list(LABELS)
         assert reader.getStartdatetime() == simulation.recording.start
         assert set(reader.readAnnotations()[2]) == {"Eyes closed", "Eyes open", "Hyperventilation"}

@@ -19,7 +19,6 @@ from reviewer.exchange.edf.exporting import (
     stream_records,
     without_identity,
 )
-from reviewer.exchange.edf.format import SignalHeader
 from reviewer.exchange.edf.samples import UNCALIBRATED, Samples, keeps_integers, lay_out
 from reviewer.exchange.marks import szcore
 from reviewer.exchange.marks.szcore import PlainEvent, seconds_text
@@ -29,6 +28,7 @@ from reviewer.kinds import is_seizure
 from reviewer.learning.labels import Labels
 from reviewer.progress import Progress, part_of
 from reviewer.recording.channels import MICROVOLT, Channel, ChannelKind, microvolts_per
+from reviewer.recording.edf_bytes import SignalHeader
 from reviewer.recording.electrodes import ELECTRODES
 from reviewer.recording.readers.edf.padding import NO_DATA
 from reviewer.recording.readers.edf.reader import EdfSource

@@ -7,12 +7,12 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from reviewer.clock import NO_DATE, duration_text
-from reviewer.exchange.edf.format import AnnotationSignal, FileHeader, ascii_text, text_notices
+from reviewer.exchange.edf.checking import checked_path
 from reviewer.exchange.edf.samples import Layout, Samples, keeps_integers, lay_out
 from reviewer.exchange.marks.words import UNNAMED, code_of, is_standard, label_of, meaning_of
-from reviewer.files import atomic_path
 from reviewer.kinds import EVENT_KINDS, is_seizure
 from reviewer.progress import Progress, no_progress, part_of
+from reviewer.recording.edf_bytes import AnnotationSignal, FileHeader, ascii_text, text_notices
 from reviewer.recording.readers.edf.padding import NO_DATA
 from reviewer.recording.readers.edf.reader import SIMULATED_MARK, EdfSource, rejoined
 from reviewer.recording.recording import Recording
@@ -68,6 +68,14 @@ def write_edf(
     return notices
 
 
+def write_annotations_file(target: Path, annotations: Sequence[Annotation], start: datetime | None) -> list[str]:
+    header = FileHeader(start)
+    signal = AnnotationSignal(annotations, header, 0.0)
+    with checked_path(target, header) as draft:
+        draft.write_bytes(header.to_bytes(signal.size) + signal.record(0, 0.0))
+    return text_notices(annotations)
+
+
 def filled_spans(recording: Recording, layout: Layout) -> list[Span]:
     """Where the file has samples and the recording has none."""
     empty = subtracted((stretch.span for stretch in layout.stretches), recording.segments)
@@ -84,7 +92,7 @@ def stream_records(
 ) -> None:
     notes = AnnotationSignal(annotations, header, layout.span.duration_s)
     written = 0
-    with atomic_path(target) as draft, draft.open("wb") as file:
+    with checked_path(target, header) as draft, draft.open("wb") as file:
         file.write(header.to_bytes(notes.size))
         for stretch, records in samples.blocks():
             offset_s = stretch.span.start_s - layout.span.start_s

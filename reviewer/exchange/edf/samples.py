@@ -10,9 +10,9 @@ import numpy as np
 
 from reviewer.arrays import Floats, Integers
 from reviewer.errors import ReviewerError
-from reviewer.exchange.edf.format import SignalHeader, digital_limits, number_field
 from reviewer.progress import Progress
 from reviewer.recording.channels import MICROVOLT, VOLTAGE_UNITS, Channel, microvolts_per
+from reviewer.recording.edf_bytes import SignalHeader, digital_limits, number_field
 from reviewer.recording.readers.edf.header import EdfSignal
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.recording import Recording

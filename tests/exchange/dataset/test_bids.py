@@ -69,6 +69,7 @@ def test_mne_bids_reads_the_samples_seizures_types_and_bad_channels(archive):
 
 
 def test_epilepsy2bids_reads_the_samples_and_only_seizures_are_events(archive):
+    pytest.importorskip("epilepsy2bids")
     from epilepsy2bids.annotations import Annotations
     from epilepsy2bids.eeg import Eeg
 

@@ -9,9 +9,9 @@ import pytest
 from reviewer.errors import FileError
 from reviewer.exchange.dataset.exporting import export_dataset
 from reviewer.exchange.dataset.members import key_folder
-from reviewer.exchange.edf.format import FileHeader
 from reviewer.exchange.marks.importing import plan_import
 from reviewer.progress import Cancelled
+from reviewer.recording.edf_bytes import FileHeader
 from reviewer.review import edits
 from reviewer.review.patients import set_patient
 from reviewer.review.records import CONSENSUS, State

@@ -2,7 +2,6 @@ from datetime import date, datetime, timedelta
 
 import edfio
 import numpy as np
-import pyedflib
 import pytest
 
 from reviewer import open_recording
@@ -15,7 +14,7 @@ from reviewer.review import edits
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
-from tests.support import sample
+from tests.support import pyedflib_or_skip, sample
 
 
 def mark(start_s, stop_s):
@@ -42,7 +41,7 @@ def test_a_clip_keeps_the_digital_samples_the_scale_and_the_clock(tmp_path, rela
     assert span.start_s - 1.25 < offset_s <= span.start_s and offset_s + clip.duration_s >= span.stop_s
     assert [channel.scale for channel in clip.channels] == [channel.scale for channel in recording.channels]
     original = (edfio.read_bdf if source.suffix == ".bdf" else edfio.read_edf)(source)
-    with pyedflib.EdfReader(str(target)) as reader:
+    with pyedflib_or_skip().EdfReader(str(target)) as reader:
         for index, signal in enumerate(original.signals):
             assert reader.getSampleFrequency(index) == pytest.approx(signal.sampling_frequency)
             first, digital = round(offset_s * signal.sampling_frequency), reader.readSignal(index, digital=True)
@@ -61,7 +60,7 @@ def paused():
 
 def test_gaps_are_filled_so_that_every_program_has_the_true_times(paused, tmp_path):
     write_edf(paused, [mark(72, 75)], tmp_path / "a.edf")
-    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as reader:
+    with pyedflib_or_skip().EdfReader(str(tmp_path / "a.edf")) as reader:
         np.testing.assert_allclose(reader.readSignal(1), np.nan_to_num(paused.read(1, 0, 80)), atol=0.005)
         assert list(zip(*reader.readAnnotations(), strict=True)) == [(10.5, 59.75, "BAD_ACQ_SKIP"), (72, 3, "absence")]
 
@@ -81,7 +80,7 @@ def test_a_rate_that_no_header_holds_exactly_does_not_drift(tmp_path):
     sfreq = 600.614990234375
     recording = recording_from_array(np.zeros((1, 600_000)), ["Cz"], sfreq)
     write_edf(recording, [], tmp_path / "a.edf")
-    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as reader:
+    with pyedflib_or_skip().EdfReader(str(tmp_path / "a.edf")) as reader:
         assert 600_000 / reader.getSampleFrequency(0) == pytest.approx(recording.duration_s, abs=2e-4)
 
 
@@ -109,7 +108,7 @@ def test_nothing_that_could_name_the_patient_is_written_unless_asked(review_of, 
     for telling in (b"secret", b"2012", b"2021", b"04.03.21"):
         assert telling not in target.read_bytes().lower()
     assert "secret" not in target.name.lower()
-    with pyedflib.EdfReader(str(target)) as reader:
+    with pyedflib_or_skip().EdfReader(str(target)) as reader:
         assert list(reader.readAnnotations()[2]) == ["hyperventilation start", "absence", "event", "sz_foc"]
     write_edf(review.recording, review.marks, target, identified=True)
     named = edfio.read_edf(target)

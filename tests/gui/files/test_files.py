@@ -1,7 +1,6 @@
 """Opening, refusals, recovery, channel corrections, and marks in and out."""
 
 import numpy as np
-import pyedflib
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
@@ -14,7 +13,7 @@ from reviewer.review import edits
 from reviewer.review.records import CONSENSUS, State
 from reviewer.spans import Span
 from tests.gui.driver import LEFT, NONE, SHIFT
-from tests.support import sample, write_noise_edf
+from tests.support import pyedflib_or_skip, sample, write_noise_edf
 
 
 @pytest.fixture
@@ -152,7 +151,7 @@ def test_the_selection_is_exported_as_a_clip_with_its_marks(user, path):
     user.press("Ctrl+E")
     user.click_button("Export", user.dialog())
     user.settle()
-    with pyedflib.EdfReader(str(path.with_name("clip.edf"))) as clip:
+    with pyedflib_or_skip().EdfReader(str(path.with_name("clip.edf"))) as clip:
         onsets, durations, _ = clip.readAnnotations()
         assert (onsets[0], durations[0], clip.getFileDuration()) == pytest.approx((2, 2, 7), abs=0.05)
 

@@ -6,7 +6,6 @@ from datetime import datetime
 import edfio
 import mne
 import numpy as np
-import pyedflib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -16,7 +15,7 @@ from reviewer.recording.fingerprint import fingerprint
 from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.sample_file import SampleFile
 from tests.recording.readers.edf_bytes import NOTES, header, notes, signal, write_ramps
-from tests.support import sample
+from tests.support import pyedflib_or_skip, sample
 
 
 def whole(recording, index=0):
@@ -29,7 +28,7 @@ def whole(recording, index=0):
 def test_every_sample_agrees_with_pyedflib_and_edfio(name):
     path = sample(f"formats/{name}")
     recording = open_recording(path)
-    with pyedflib.EdfReader(str(path)) as reader:
+    with pyedflib_or_skip().EdfReader(str(path)) as reader:
         for index, other in enumerate(edfio.read_edf(path).signals):
             np.testing.assert_allclose(whole(recording, index), other.data, atol=1e-6)
             np.testing.assert_allclose(whole(recording, index), reader.readSignal(index), atol=1e-6)

@@ -5,19 +5,17 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from pathlib import Path
 
 import numpy as np
 
 from reviewer.clock import NO_DATE
 from reviewer.errors import ReviewerError
-from reviewer.files import atomic_path
 from reviewer.recording.readers.edf.header import MONTHS
 from reviewer.recording.readers.edf.reader import CONTINUED
 from reviewer.recording.source import Annotation
 
 EQUIPMENT = "EEG-Reviewer"
-"""In the header of every file that is written here."""
+"""In the header of every export."""
 
 _EDFLIB_TEXT_BYTES = 512
 
@@ -41,6 +39,7 @@ class FileHeader:
     bytes_per_sample: int = 2
     discontinuous: bool = False
     patient: str = "X X X X"
+    equipment: str = EQUIPMENT
     remarks: str = ""
 
     @property
@@ -60,7 +59,7 @@ class FileHeader:
         signals = (*self.signals, notes)
         fields = [
             (self.patient, 80),
-            (f"Startdate {day} X X {EQUIPMENT} {self.remarks}", 80),
+            (f"Startdate {day} X X {self.equipment} {self.remarks}", 80),
             (f"{start if dated else NO_DATE:%d.%m.%y}{start:%H.%M.%S}", 16),
             (str(256 * (len(signals) + 1)), 8),
             (f"{family}+{'D' if self.discontinuous else 'C'}", 44),
@@ -104,14 +103,6 @@ def timed_list(onset_s: float, duration_s: float = 0.0, text: bytes = b"") -> by
     """One annotation as EDF+ stores it. Without a text, it is the time stamp that begins a record."""
     length = f"\x15{_seconds(duration_s)}" if duration_s else ""
     return f"+{_seconds(onset_s)}{length}\x14".encode() + text + b"\x14\0"
-
-
-def write_annotations_file(target: Path, annotations: Sequence[Annotation], start: datetime | None) -> list[str]:
-    header = FileHeader(start)
-    signal = AnnotationSignal(annotations, header, 0.0)
-    with atomic_path(target) as draft:
-        draft.write_bytes(header.to_bytes(signal.size) + signal.record(0, 0.0))
-    return text_notices(annotations)
 
 
 def text_notices(annotations: Sequence[Annotation]) -> list[str]:
