@@ -14,6 +14,7 @@ from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 
 CENTRE_FREQUENCY = 1.0
+"""The paper gives none. With this one, and the scale in seconds, its thresholds work."""
 LOWEST_HZ, HIGHEST_HZ = 1.0, 30.0
 _ROWS = 48
 _POINTS_A_SECOND = 48

@@ -47,7 +47,9 @@ DETECTOR = Detector(
     summary="Breaks each 2 s of one frontal channel into 50 Gabor atoms, and classifies them. It can be trained.",
     version=1,
     presets={
+        # Its model is trained with many hard negatives, which makes it cautious. Three windows span 3 s.
         DEFAULT_PRESET: PursuitParameters(threshold=-0.3, windows_in_row=3),
+        # The paper names no channel but shows Fp2, and stops at windows.
         PUBLISHED_PRESET: PursuitParameters(
             derivation="Fp2",
             wavelet_ica=True,

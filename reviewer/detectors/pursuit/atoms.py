@@ -74,7 +74,10 @@ class Pursuit:
 
 
 def scaled_grid(spreads: tuple[float, ...] = SPREADS, spacing: float = _SPACING) -> Floats:
-    """Steps of `spacing` times an atom's own length and bandwidth, but never finer than the paper's."""
+    """Steps of `spacing` times an atom's own length and bandwidth, but never finer than the paper's.
+
+    The paper's own grid would hold about 1.9 million atoms, though it counts 15,360.
+    """
     atoms = []
     for spread in spreads:
         shifts = round(LENGTH / max(_FINEST_SHIFT, spacing * spread))

@@ -23,6 +23,7 @@ UNSELECTED = "d4"
 """The paper computed this too, but did not select it. One patient's selection may."""
 _FIR_ORDER = 467
 _TRANSITION_HZ = 0.75
+"""The paper does not give its filters' transition bands."""
 
 
 class SvmFeatures(WindowFeatures):

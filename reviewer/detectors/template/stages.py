@@ -22,6 +22,7 @@ class TemplateParameters:
     derivation: str = parameter(
         "Fz-Pz", "Channel", "Fz-Pz does not depend on the recording's reference.", choices=("Fz-Pz", "Fz")
     )
+    # Absences often begin faster than the paper's 4 Hz.
     delta_top_hz: float = parameter(
         5.0, "Top of delta", "The templates are matched in the band from 0.5 Hz to here.", unit="Hz", limits=(3, 7)
     )

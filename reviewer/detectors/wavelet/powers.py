@@ -110,7 +110,11 @@ class PowerReader:
         return np.where(squares > FLAT_UV**2, squares, np.nan)
 
     def _compute_variances(self, segment: Span, steps: range) -> Floats:
-        """For each 10 s step, from the seconds centred on it."""
+        """For each 10 s step, from the seconds centred on it.
+
+        The background is twice their lower quartile in size, which seizures do not raise. The buffer is the paper's
+        variant for streams.
+        """
         if self._variance_from == RECORD:
             return np.repeat(self._record_variance[:, None], len(steps), axis=1)
         width = _BUFFER_S if self._variance_from == BUFFER else _BACKGROUND_S
@@ -136,7 +140,7 @@ class PowerReader:
 
 
 def _response(bins_hz: Floats) -> Floats:
-    """The paper's band, with a notch at both mains frequencies."""
+    """The paper's band, with a notch at both mains frequencies. It has no delay, so that edges stay in place."""
     notches = (1 - np.exp(-((bins_hz - 50) ** 2))) * (1 - np.exp(-((bins_hz - 60) ** 2)))
     gain: Floats = butterworth_gain(bins_hz, 6, low_hz=0.5, high_hz=25) * notches
     return gain

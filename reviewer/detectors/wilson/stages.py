@@ -10,6 +10,7 @@ from reviewer.detectors.parameters import parameter
 OPENING_S = 90
 """Where a recording begins, the background is looked for in this much of it."""
 _FLAT_UV_PER_S = 5.0
+"""A flat or saturated second is left out, or it would make the normal EEG after it look like a seizure."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class WilsonParameters:
         unit="s",
         limits=(0, 3600),
     )
+    # Differences magnify muscle noise. At 25 Hz the result also no longer depends on the sampling rate.
     low_pass_hz: float = parameter(
         25.0, "Low-pass", "Faster activity, which is mostly muscle, is left out.", unit="Hz", limits=(5, 100)
     )

@@ -36,6 +36,7 @@ class WindowParameters:
     fit_edges: bool = parameter(
         True, "Fit edges", "Moves an event's ends from its windows' edges to where the signal grows and fades."
     )
+    # 3 s, less the error of the edges.
     seizure_s: float = parameter(
         2.5, "Shortest seizure", "A shorter event is typed as a short discharge.", unit="s", limits=(0.0, 60.0)
     )
