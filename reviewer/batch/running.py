@@ -25,7 +25,7 @@ from reviewer.detectors.runner import Detection
 from reviewer.documents import read_document, write_document
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.marks.szcore import SUFFIX, PlainEvent, read_szcore, write_szcore
-from reviewer.exchange.targets import check_target, distinct_stems
+from reviewer.exchange.targets import bids_stem, check_target, distinct_stems
 from reviewer.files import user_cache_path
 from reviewer.kinds import is_seizure
 from reviewer.progress import Cancelled, Progress, no_progress
@@ -130,6 +130,7 @@ def detect_all(
     models: Sequence[Model],
     *,
     out: Path | None = None,
+    bids: bool = False,
     layout: TextLayout | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
@@ -139,11 +140,13 @@ def detect_all(
     """Into each recording's review, or with `out` into a SzCORE file each. Outcomes come in the order of `paths`.
 
     Each is also passed to `on_outcome` as soon as it is on disk. Cancelling loses only the files under way.
+    With `bids`, the files in `out` have the folders and names of the dataset's own events files.
     Without `out`, `models_of` may choose each review's own models in place of `models`.
     """
     paths = list({path.resolve(): path for path in reversed(paths)}.values())[::-1]
     stems = distinct_stems(paths)
     outcomes: dict[Path, Outcome] = {}
+    targets: dict[Path, Path] = {}
     pending: dict[Path, tuple[Path, IntoReview | IntoEventsFile]] = {}
 
     def finish(outcome: Outcome) -> None:
@@ -156,7 +159,9 @@ def detect_all(
     def jobs() -> Iterator[BatchJob]:
         for path in paths:
             try:
-                target = out and out / f"{stems[path]}{SUFFIX}"
+                target = out and out / f"{bids_stem(path) if bids else stems[path]}{SUFFIX}"
+                if target and targets.setdefault(target, path) != path:
+                    raise FileError(path, f"has the same place in its dataset as {targets[target]}")
                 results = _prepared(path, models, models_of, target, layout, lambda _: watch(0))
             except Cancelled:
                 raise

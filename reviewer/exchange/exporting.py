@@ -8,12 +8,14 @@ from pathlib import Path
 from reviewer.clock import duration_text
 from reviewer.exchange.edf.exporting import write_annotations_file, write_edf
 from reviewer.exchange.marks import szcore
+from reviewer.exchange.marks.channels import labels_of, linked, unnamed_notices
 from reviewer.exchange.marks.full_table import write_table
-from reviewer.exchange.marks.mne_annotations import start_in_mne, write_mne_csv, write_mne_txt
+from reviewer.exchange.marks.mne_annotations import MneAnnotation, start_in_mne, write_mne_csv, write_mne_txt
 from reviewer.exchange.marks.words import label_of
 from reviewer.exchange.targets import check_target, distinct_stems
 from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
+from reviewer.recording.readers.edf.padding import NO_DATA
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.source import Annotation
 from reviewer.recording.study.reader import parts_of
@@ -124,21 +126,34 @@ def unfinished_notices(review: Review, span: Span | None = None) -> list[str]:
     return notices
 
 
-def _annotations(review: Review) -> list[Annotation]:
+def _annotations(review: Review) -> list[MneAnnotation]:
     return [
-        Annotation(
+        MneAnnotation(
             mark.span.start_s,
             round(mark.span.duration_s, 6),
             label_of(mark.kind, note_with_signs(mark.note, mark.signs)),
+            labels_of(mark.channels, review.recording),
         )
         for mark in review.marks_in_state(State.ACCEPTED)
     ]
 
 
+def _with_gaps(review: Review) -> list[MneAnnotation]:
+    """The gaps show, to a reader and to our import, that these times include them."""
+    gaps = [MneAnnotation(gap.start_s, gap.duration_s, NO_DATA) for gap in review.recording.gaps]
+    return sorted([*_annotations(review), *gaps], key=lambda annotation: annotation.onset_s)
+
+
+def _channel_notices(review: Review) -> list[str]:
+    return unnamed_notices(review.marks_in_state(State.ACCEPTED), review.recording)
+
+
 def _szcore(export: Export) -> list[str]:
     marks = export.review.marks_in_state(State.ACCEPTED)
     szcore.write_szcore(
-        export.target, (szcore.PlainEvent(mark.span, mark.kind) for mark in marks), export.review.recording
+        export.target,
+        (szcore.PlainEvent(mark.span, mark.kind, None, mark.channels) for mark in marks),
+        export.review.recording,
     )
     others = Counter(mark.kind for mark in marks if not is_seizure(mark.kind))
     listing = ", ".join(f"{count} {kind}" for kind, count in others.most_common(5)) + " and more" * (len(others) > 5)
@@ -158,26 +173,32 @@ def _mne(export: Export) -> list[str]:
     # MNE knows its two formats by their suffix.
     if export.target.suffix.lower() == ".txt":
         return _mne_txt(export)
-    notices = write_mne_csv(export.target, _annotations(export.review), start_in_mne(export.review.recording))
-    return notices + _gap_notices(export.review)
+    notices = write_mne_csv(export.target, _with_gaps(export.review), start_in_mne(export.review.recording))
+    return notices + _mne_notices(export.review)
 
 
 def _mne_txt(export: Export) -> list[str]:
-    return write_mne_txt(export.target, _annotations(export.review)) + _gap_notices(export.review)
+    return write_mne_txt(export.target, _with_gaps(export.review)) + _mne_notices(export.review)
 
 
-def _gap_notices(review: Review) -> list[str]:
+def _mne_notices(review: Review) -> list[str]:
     notice = "These times include the recording's gaps, which MNE closes; use them with the recording exported as EDF+."
-    return [notice] if review.recording.gaps else []
+    return [notice] * bool(review.recording.gaps) + _channel_notices(review)
 
 
 def _edf_annotations(export: Export) -> list[str]:
-    return write_annotations_file(export.target, _annotations(export.review), export.review.recording.start)
+    review = export.review
+    annotations = [
+        Annotation(onset_s, length_s, each)
+        for onset_s, length_s, text, labels in _annotations(review)
+        for each in linked(text, labels)
+    ]
+    return write_annotations_file(export.target, annotations, review.recording.start) + _channel_notices(review)
 
 
 def _edf(export: Export) -> list[str]:
     review, clip = export.review, export.clip
-    return write_edf(
+    return _channel_notices(review) + write_edf(
         review.recording,
         review.marks_in_state(State.ACCEPTED),
         export.target,

@@ -56,6 +56,18 @@ def distinct_stems(paths: Sequence[Path]) -> dict[Path, Path]:
     return {path: unused(stems[path], taken) for path in paths}
 
 
+def bids_stem(path: Path) -> Path:
+    """Where a BIDS recording's events lie in its dataset, without `_events.tsv`: from the subject's folder down."""
+    folders = path.absolute().parent.parts
+    subject = path.name.partition("_")[0]
+    if not subject.startswith("sub-") or subject not in folders:
+        raise FileError(
+            path, "is not in a BIDS dataset; make one with export --format szcore-bids, or leave --bids out"
+        )
+    first = len(folders) - 1 - folders[::-1].index(subject)
+    return Path(*folders[first:], re.sub(r"_i?eeg$", "", path.stem))
+
+
 def unused(stem: Path, taken: set[str]) -> Path:
     """`stem`, numbered if it is in `taken`, to which it is then added. Some disks do not tell letter case apart."""
     candidate, number = stem, 1

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from reviewer import kinds
-from reviewer.exchange.marks.files import listing_of
+from reviewer.exchange.marks.listing import listing_of
 from reviewer.exchange.marks.words import meaning_of
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation

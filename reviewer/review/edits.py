@@ -16,7 +16,7 @@ from reviewer.recording.study.document import is_study
 from reviewer.review.clinical import checked_signs, joined_signs
 from reviewer.review.corrections import correction
 from reviewer.review.grouping import screened_opinions
-from reviewer.review.marks import Mark
+from reviewer.review.marks import Mark, joined_channels
 from reviewer.review.rater_names import screeners_of
 from reviewer.review.reading import CARRIED, read_by
 from reviewer.review.records import (
@@ -176,7 +176,7 @@ def merge(review: Review, marks: Sequence[Mark]) -> Edit:
         kind=max(parts, key=lambda part: part.span.duration_s).kind,
         note="\n".join(dict.fromkeys(part.note for part in parts if part.note)),
         sources=tuple(dict.fromkeys(source for part in parts for source in part.sources)),
-        channels=tuple(dict.fromkeys(channel for part in parts for channel in part.channels)),
+        channels=joined_channels(parts),
         signs=joined_signs(part.signs for part in parts),
     )
     return Edit(
@@ -263,9 +263,10 @@ def _decision_on(review: Review, mark: Mark) -> Decision:
     if mark.decision:
         return replace(mark.decision, made_at=now())
     signs = joined_signs(each.signs for each in mark.opinions) if review.rater == CONSENSUS else mark.signs
+    channels = joined_channels(mark.opinions) if review.rater == CONSENSUS else mark.channels
     shown = (*(proposal.id for proposal in mark.proposals), *(opinion.id for opinion in mark.opinions))
     return Decision(
-        mark.id, review.rater, mark.state, mark.span, mark.kind, mark.note, shown, made_at=now(), signs=signs
+        mark.id, review.rater, mark.state, mark.span, mark.kind, mark.note, shown, "", now(), channels, signs
     )
 
 

@@ -49,6 +49,11 @@ class Mark:
         return self.decision.signs if self.decision else joined_signs(opinion.signs for opinion in self.screened)
 
     @property
+    def channels(self) -> tuple[str, ...]:
+        """The channels that a person has named for it. Those of a detector are in its proposal."""
+        return self.decision.channels if self.decision else joined_channels(self.screened)
+
+    @property
     def detectors(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(proposal.run.detector for proposal in self.proposals))
 
@@ -59,6 +64,10 @@ class Mark:
     @property
     def frequency_hz(self) -> float | None:
         return next((proposal.frequency_hz for proposal in self.proposals if proposal.frequency_hz), None)
+
+
+def joined_channels(decisions: Iterable[Decision]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(channel for decision in decisions for channel in decision.channels))
 
 
 class SpanIndex(Generic[T]):

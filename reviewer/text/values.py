@@ -1,4 +1,4 @@
-"""Numbers, dates and clock times in their common spellings. Times are local: a stated zone is dropped, not applied."""
+"""Numbers, dates and clock times in their common spellings. Times are as written; `split_offset` gives their zone."""
 
 import math
 import re
@@ -28,7 +28,12 @@ _MONTHS = "january february march april may june july august september october n
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?"
     r"(?:(\d{4})(\d\d)(\d\d)|(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/.\s年]+(\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?"
-    r"[-/.,\s月]+(\d{1,4}))[.日]?(?:(?:T|_|,?\s+(?:at\s)?)(?P<clock>\d.*?)\s*(?:Z|UTC|GMT)?(?:[-+]\d\d(?::?\d\d)?)?)?",
+    r"[-/.,\s月]+(\d{1,4}))[.日]?(?:(?:T|_|,?\s+(?:at\s)?)(?P<clock>\d.*?)\s*(?:Z|UTC|GMT)?(?:[-+]\d\d?(?::?\d\d)?)?)?",
+    re.I,
+)
+_ZONED = re.compile(
+    r"(?P<time>.*?\d:\d\d(?:[.,]\d+)?(?:\s*[ap]\.?m\.?)?)\s*(?P<utc>Z|UTC|GMT)?"
+    r"(?:(?P<sign>[-+])(?P<hours>0?\d|1[0-4])(?::?(?P<minutes>00|15|30|45))?)?",
     re.I,
 )
 
@@ -119,6 +124,16 @@ def possible_moments(text: str) -> dict[str, datetime]:
         with suppress(ValueError, OverflowError):
             moments[order] = datetime(_year(year), _month(month), int(day)) + timedelta(seconds=seconds)
     return moments
+
+
+def split_offset(text: str) -> tuple[str, timedelta | None]:
+    """A time without its `Z` or `+01:00`, and that offset from UTC; None if it states none."""
+    match = _ZONED.fullmatch(text.strip()) if len(text) < 80 else None
+    # `9:00-9:30` is a range.
+    if match is None or not (match["utc"] or match["sign"]) or re.fullmatch(r"\d\d?:\d\d-\d\d?:\d\d", match[0]):
+        return text, None
+    offset = timedelta(hours=int(match["hours"] or 0), minutes=int(match["minutes"] or 0))
+    return match["time"], -offset if match["sign"] == "-" else offset
 
 
 def date_order(texts: Iterable[str], near: datetime | None = None) -> str | None:

@@ -45,6 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--list-parameters", action="store_true", help="show the detector's parameters, and stop")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write DIR/<stem>_events.tsv and leave reviews alone")
+    parser.add_argument(
+        "--bids", action="store_true", help="with --out: in the dataset's folders and names, for SzCORE's scorer"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster that sees the same paths")
     parser.add_argument(
         "--follow", action="store_true", help="go on as the file grows; print a JSON line for each event"
@@ -66,6 +69,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise ReviewerError("name a recording or a folder to run the detector on")
     if arguments.out and arguments.out.exists() and not arguments.out.is_dir():
         raise FileError(arguments.out, "is a file, but --out names a folder")
+    if arguments.bids and not arguments.out:
+        raise ReviewerError("--bids goes with --out")
     if arguments.idle is not None and not (arguments.follow and 0 <= arguments.idle < 1e9):
         raise ReviewerError("--idle takes a number of seconds, and goes with --follow")
     if arguments.follow:
@@ -89,6 +94,7 @@ def _detect(arguments: argparse.Namespace, models: Sequence[Model]) -> int:
             paths,
             models,
             out=arguments.out,
+            bids=arguments.bids,
             layout=layout_from(arguments),
             scheduler=arguments.scheduler,
             progress=progress,

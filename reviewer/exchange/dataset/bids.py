@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from reviewer.errors import ReviewerError
 from reviewer.exchange.cells import tsv_text
 from reviewer.exchange.dataset.card import Exported, write_card
-from reviewer.exchange.dataset.channel_names import standard_names
-from reviewer.exchange.dataset.members import Member, Provenance, origin_of
+from reviewer.exchange.dataset.channel_names import standard_mark_channels, standard_names
+from reviewer.exchange.dataset.members import Member, NothingToAdd, Provenance, origin_of
+from reviewer.exchange.dataset.options import BIDS, SZCORE_BIDS
 from reviewer.exchange.edf.exporting import (
     LONGEST_FILL_S,
     filled_spans,
@@ -49,7 +50,7 @@ _TASKS = {
 _EVENT_COLUMNS = {
     "eventType": {"Description": "A seizure type of SzCORE (sz...), or bckg for reviewed time without a seizure."},
     "confidence": {"Description": "Not given: every seizure was accepted by a rater."},
-    "channels": {"Description": "Not given: an event applies to all channels."},
+    "channels": {"Description": "The electrodes or derivations that the rater named, if any."},
     "dateTime": {"Description": "Withheld."},
     "recordingDuration": {"Description": "The length of the recording, gaps included.", "Units": "s"},
     "trial_type": {"Description": "The same as eventType."},
@@ -68,18 +69,28 @@ class WrittenSamples(NamedTuple):
 
 
 class BidsWriter:
-    def __init__(self, root: Path) -> None:
-        self._root = root
+    """SzCORE's scorer takes every table below a subject for events, and all unmarked time for background.
+
+    So a dataset `for_scorer` has its tables of channels elsewhere, and no unfinished review.
+    """
+
+    def __init__(self, root: Path, *, for_scorer: bool = False) -> None:
+        self._root, self._for_scorer = root, for_scorer
         self._reviews = root / "derivatives" / "review"
 
     def add(self, member: Member, review: Review, labels: Labels, facts: Provenance, progress: Progress) -> list[str]:
+        if self._for_scorer and not facts.is_finished:
+            raise NothingToAdd(
+                member.path, "its review is unfinished, and the scorer takes unmarked time for background"
+            )
         # The samples come first and apart, so that a recording that fails leaves no folder behind.
         samples = write_samples(review.recording, annotations_of(review), self._root / "samples", progress)
         task = _FINISHED if facts.is_finished else _UNFINISHED
         stem = Path(member.subject, member.session, "eeg", f"{member.subject}_{member.session}_task-{task}_run-01")
         _write_json(self._root / f"{stem}_eeg.json", _sidecar(task, samples, bool(review.recording.gaps)))
         samples.path.rename(self._root / f"{stem}_eeg{samples.path.suffix}")
-        write_text(self._root / f"{stem}_channels.tsv", channels_text(samples.channels))
+        tables = self._reviews if self._for_scorer else self._root
+        write_text(tables / f"{stem}_channels.tsv", channels_text(samples.channels))
 
         events = seizures_of(review)
         if not facts.is_finished:
@@ -104,7 +115,7 @@ class BidsWriter:
         _write_json(self._root / "dataset_description.json", description)
         subjects = sorted({member.subject for member in exported})
         write_text(self._root / "participants.tsv", tsv_text([cell] for cell in ["participant_id", *subjects]))
-        write_card(self._root, self._reviews, exported, "bids", {})
+        write_card(self._root, self._reviews, exported, BIDS, {"layout": SZCORE_BIDS} if self._for_scorer else {})
         return []
 
 
@@ -137,7 +148,8 @@ def _write_json(path: Path, content: Mapping[str, Any]) -> None:
 
 
 def seizures_of(review: Review) -> list[PlainEvent]:
-    return [PlainEvent(mark.span, mark.kind) for mark in review.marks_in_state(State.ACCEPTED) if is_seizure(mark.kind)]
+    seizures = (mark for mark in review.marks_in_state(State.ACCEPTED) if is_seizure(mark.kind))
+    return [PlainEvent(mark.span, mark.kind, None, standard_mark_channels(mark.channels)) for mark in seizures]
 
 
 def settled_background(review: Review, labels: Labels) -> list[PlainEvent]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from reviewer.dsp.derivations import AVERAGE
-from reviewer.recording.channels import Channel, ChannelKind
+from reviewer.recording.channels import Channel, ChannelKind, read_label
 from reviewer.recording.electrodes import ELECTRODES
 
 _REFERENCES = {"AVG": AVERAGE, "AV": AVERAGE, "AVE": AVERAGE, "CAR": AVERAGE, "LE": "LE"}
@@ -32,6 +32,13 @@ def standard_names(channels: Sequence[Channel]) -> dict[int, str]:
             counts[channel.kind] += 1
             names[index] = f"{channel.kind}{counts[channel.kind]}"
     return {index: names[index] for index in sorted(names, key=lambda index: _rank(channels[index]))}
+
+
+def standard_mark_channels(names: Sequence[str]) -> tuple[str, ...]:
+    """The electrodes and pairs of electrodes among a mark's channels, by their modern names."""
+    read = (read_label(name)[1:] for name in names)
+    known = (f"{first}-{second}" if second in ELECTRODES else first for first, second in read if first in ELECTRODES)
+    return tuple(dict.fromkeys(filter(None, known)))
 
 
 def _rank(channel: Channel) -> tuple[bool, int, int]:

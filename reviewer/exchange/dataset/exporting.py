@@ -23,7 +23,7 @@ from reviewer.exchange.dataset.members import (
     provenance_of,
     write_key,
 )
-from reviewer.exchange.dataset.options import BIDS, DATASET_FORMATS, WindowOptions
+from reviewer.exchange.dataset.options import DATASET_FORMATS, SZCORE_BIDS, WINDOWS, WindowOptions
 from reviewer.exchange.dataset.windows import WindowsWriter
 from reviewer.files import draft_path
 from reviewer.learning.labels import labels_of
@@ -110,7 +110,9 @@ def export_dataset(
     members = _without_copies(found, outcome)
 
     with suppress(_NothingExported), atomic_folder(target) as draft:
-        writer = BidsWriter(draft) if format == BIDS else WindowsWriter(draft, members, windows or WindowOptions())
+        writer: BidsWriter | WindowsWriter = BidsWriter(draft, for_scorer=format == SZCORE_BIDS)
+        if format == WINDOWS:
+            writer = WindowsWriter(draft, members, windows or WindowOptions())
         for member, step in zip(members, _steps(members, progress), strict=True):
             step(0.0)
             with _carrying_on(member.path, outcome, draft), reviewing(member.path, no_progress) as review:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from reviewer.dsp.montages import Pair
 from reviewer.errors import ReviewerError
 
-BIDS, WINDOWS = "bids", "windows"
+BIDS, SZCORE_BIDS, WINDOWS = "bids", "szcore-bids", "windows"
 DATASET_FORMATS = {
     BIDS: "Whole recordings as a BIDS dataset with SzCORE events",
+    SZCORE_BIDS: "Finished reviews as a BIDS dataset for SzCORE's scorer",
     WINDOWS: "Labelled windows as an array, split by patient",
 }
 LENGTH_LIMITS_S = (0.25, 60.0)

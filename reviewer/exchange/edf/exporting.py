@@ -9,6 +9,7 @@ from pathlib import Path
 from reviewer.clock import NO_DATE, duration_text
 from reviewer.exchange.edf.checking import checked_path
 from reviewer.exchange.edf.samples import Layout, Samples, keeps_integers, lay_out
+from reviewer.exchange.marks.channels import labels_of, linked
 from reviewer.exchange.marks.words import UNNAMED, code_of, is_standard, label_of, meaning_of
 from reviewer.kinds import EVENT_KINDS, is_seizure
 from reviewer.progress import Progress, no_progress, part_of
@@ -129,12 +130,15 @@ def _annotations(
 ) -> tuple[list[Annotation], int]:
     """The marks and the recording's own annotations, counted from the clip's start; and how many lost text."""
     entries = [
-        (
-            mark.span,
-            label_of(mark.kind, note_with_signs(mark.note, mark.signs)),
-            label_of(safe_kind(mark.kind), note_with_signs("", mark.signs)),
-        )
+        (mark.span, text, safe)
         for mark in marks
+        for text, safe in zip(
+            linked(label_of(mark.kind, note_with_signs(mark.note, mark.signs)), labels_of(mark.channels, recording)),
+            linked(
+                label_of(safe_kind(mark.kind), note_with_signs("", mark.signs)), labels_of(mark.channels, recording)
+            ),
+            strict=True,
+        )
     ]
     for onset_s, length_s, text in rejoined(recording.annotations):
         entries.append((Span(onset_s, onset_s + length_s), text, _safe_text(text)))

@@ -1,139 +1,250 @@
-"""Which column of a table of marks holds what, and what the words in a column of states or verdicts mean."""
+"""Which column of a table of marks holds what: by its name, else by what is in it."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import pairwise
 
-from reviewer.review.records import State
-from reviewer.text.table import name_key
-
-CLOCK, ELAPSED, MINUTES_SECONDS = "clock", "elapsed", "minutes and seconds"
-
-_UNITS_S = {"ms|msec|milliseconds?": 0.001, "s|secs?|seconds?|sek": 1.0, "mins?|minutes?": 60.0, "h|hours?": 3600.0}
-_READINGS = {
-    "clock|ofday|local|uhrzeit": CLOCK,
-    "elapsed|relative|fromstart|sincestart": ELAPSED,
-    "(?<!h)mmss": MINUTES_SECONDS,
-}
-_BEFORE = "(?:seizure|sz|absence|event|mark|eeg|clock|elapsed|relative|local|timeof|time)*"
-_AFTER = (
-    "(?:time|date|stamp|at|zeit|clock|elapsed|ofday|local|fromstart|sincestart|h{0,2}mmss|hhmm|hms)*"
-    f"(?:in)?(?P<unit>{'|'.join(_UNITS_S)}|samples?|idx|index)?(?:fromstart|sincestart)?"
+from reviewer.clock import NO_DATE, since_midnight_s
+from reviewer.errors import ReviewerError
+from reviewer.exchange.marks.choices import COLUMN, Answers, Choices, Topic
+from reviewer.exchange.marks.headers import (
+    DATE,
+    DAY,
+    DURATION,
+    END,
+    IGNORE,
+    NOTE,
+    ONSET,
+    RECORDING,
+    ROLES,
+    TYPE,
+    ZONE,
+    is_harmless,
+    names_occasion,
+    onset_columns,
+    roles_named,
+    time_name,
 )
-_ONSETS = ("onset|start|begin|beginn|beginning|debut|inicio|from|von", "time|clock|elapsed|uhrzeit|zeit|seconds")
-_ENDS = ("end|stop|offset|finish|ende|fin|to|until|bis",)
-_DURATIONS = ("duration|length|dur|dauer|duree|duracion",)
-_KINDS = (
-    "(event|trial|seizure|sz)?(types?|typ|tipo)|kind",
-    "(event|seizure)?(labels?|class|classification|category)",
-    "annotations?|events?|eventname|marker|mark",
-    "description|text",
-    "name",
-    "value",
-)
-_WORDS = {
-    State.ACCEPTED: "accept(ed)?|confirm(ed)?|approved|ok|truepositive|tp|true|yes|y|ja|oui|s[ií]",
-    State.REJECTED: "reject(ed)?|declined|deleted|false(positive|alarm)?|fp|no|n|nein|non",
-    State.UNSURE: "unsure|uncertain|unclear|doubtful|maybe|possible|probable",
-    State.UNDECIDED: "undecided|pending|unreviewed",
-}
-_DIGIT = re.compile(r"([01])(?:[.,]0+)?")
+from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, MarkTable, filled_down, is_clock, is_time, text_in
+from reviewer.exchange.marks.owners import Owner
+from reviewer.exchange.marks.words import is_understood
+from reviewer.recording.channels import read_label
+from reviewer.recording.opening import RECORDING_SUFFIXES
+from reviewer.text.table import TextRow
+from reviewer.text.values import clock_seconds, is_number, possible_moments
 
-
-class TimeColumn(NamedTuple):
-    place: int
-    unit_s: float | None = 1.0
-    """The seconds in one unit of the column; None if it counts samples."""
-    reading: str = ""
-    """What the header says that `1:02:03` means."""
+_SAMPLED_ROWS = 200
+_PLACING = (RECORDING, DATE, DAY, ZONE)
+"""The roles that say where a row belongs. What was remembered from another file never takes one away."""
+_REPEATABLE = (TYPE, NOTE, RECORDING, IGNORE)
+_CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d_])[\w./\\-]+")
 
 
 @dataclass(frozen=True)
-class MarkColumns:
-    onset: TimeColumn
-    end: TimeColumn | None = None
-    duration: TimeColumn | None = None
-    kinds: tuple[int, ...] = ()
-    """The columns that may hold the mark's type, the likeliest first."""
-    notes: tuple[int, ...] = ()
-    date: int | None = None
-    state: int | None = None
-    verdict: int | None = None
-    """The column that says whether the row is a seizure."""
-    file: int | None = None
-    channel: int | None = None
-    recording_duration: int | None = None
+class Columns:
+    roles: dict[int, str]
+    """By place. Of several columns of types, the likeliest comes first."""
+    is_checked_by_clock: bool = False
+    """A second column gives each onset as a time of day, and agrees with the recording's clock."""
+
+    def places(self, role: str) -> list[int]:
+        return [place for place, own in self.roles.items() if own == role]
+
+    def place(self, role: str) -> int | None:
+        return next(iter(self.places(role)), None)
+
+    @property
+    def onset(self) -> int:
+        return self.places(ONSET)[0]
 
 
-def columns_in(header: Sequence[str]) -> MarkColumns | None:
-    """The columns that `header` names; None if this row is no header of marks."""
-    keys = [name_key(unicodedata.normalize("NFKD", name[:80].replace("µ", "u"))) for name in header[:200]]
+def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
+    named = roles_named(table.keys)
+    if table.format == OWN:
+        return Columns({place: role for place, role in named.items() if role in (ONSET, END, DURATION)})
+    roles, questions = (named, {}) if named else _times_by_content(table)
+    answered = {
+        place: role.casefold()
+        for place, name in enumerate(table.names)
+        if (role := choices.answer(COLUMN, name, str(place + 1))) and role.casefold() in ROLES
+    }
+    recalled = {
+        place: role
+        for place, name in enumerate(table.names)
+        if (role := choices.recalled(Topic(COLUMN, name))) in ROLES and roles.get(place) not in _PLACING
+    }
+    for given in (recalled, answered):
+        # A column that is given a role takes it from the one that had it.
+        taken = set(given.values()) - {NOTE, RECORDING, IGNORE}
+        questions = {place: text for place, text in questions.items() if roles.get(place) not in taken}
+        kept = {place: role for place, role in roles.items() if role not in taken and place not in given}
+        roles = kept | {place: role for place, role in given.items() if role != IGNORE or place in answered}
+    if {END, DURATION} & set(answered.values()) and not named:
+        roles = {place: role for place, role in roles.items() if place in answered or role not in (END, DURATION)}
+    onset = next((place for place, role in roles.items() if role == ONSET), None)
+    agrees, otherwise = None, ""
+    if onset is not None:
+        roles = _with_others_by_content(table, roles, onset, owner, set(answered), set(recalled))
+        clock, agrees = _second_clock(table, roles, onset, owner)
+        if agrees is False and not {clock, onset} & set(answered):
+            questions[onset] = (
+                f"its times of day in '{table.names[clock]}' and its seconds in '{table.names[onset]}' disagree on "
+                "this recording's clock, so it may be another's"
+            )
+            otherwise = f"--column {clock + 1}=onset"
+    for place, name in enumerate(table.names):
+        example = next(filter(None, (text_in(row, place) for row in table.rows[:_SAMPLED_ROWS])), "")
+        roles[place] = choices.settle(
+            Topic(COLUMN, name),
+            f"Column {name}" + (f" ({' '.join(example[:24].split())})" if example else ""),
+            ROLES,
+            roles.get(place, IGNORE),
+            questions.get(place, "") if place in roles else "",
+            alias=str(place + 1),
+            lasting=not (agrees is False and place == onset),
+            otherwise=otherwise,
+            recalls=recalled.get(place) == roles.get(place, IGNORE),
+        )
+    columns = Columns(roles, bool(agrees))
+    if not columns.places(ONSET):
+        raise ReviewerError("no column is the onset; give --column NAME=onset")
+    if twice := next((role for role in ROLES if role not in _REPEATABLE and len(columns.places(role)) > 1), None):
+        raise ReviewerError(f"only one column can be the {twice}")
+    return columns
 
-    def named(*patterns: str) -> tuple[int, ...]:
-        return tuple(place for pattern in patterns for place, key in enumerate(keys) if re.fullmatch(pattern, key))
 
-    def first(pattern: str) -> int | None:
-        return next(iter(named(pattern)), None)
+def with_answer(answers: Answers, topic: Topic, value: str) -> Answers:
+    """The answers with one more. A column takes a role that only one can have from the column that was given it."""
+    is_single = topic.flag == COLUMN and value not in _REPEATABLE
+    return {each: old for each, old in answers.items() if not (is_single and (each.flag, old) == (COLUMN, value))} | {
+        topic: value
+    }
 
-    onset, duration = _time_column(keys, _ONSETS), _time_column(keys, _DURATIONS)
-    end = _time_column(keys, _ENDS, onset.unit_s if onset else 1.0)
-    kinds, notes = named(*_KINDS), named("notes?|comments?|remarks?|kommentar|bemerkung|notiz", "description")
-    if onset is None or not (end or duration or kinds or notes):
-        return None
-    return MarkColumns(
-        onset,
-        end,
-        duration,
-        kinds,
-        tuple(place for place in notes if place not in kinds[:1]),
-        date=first("(start|onset|event|seizure)?(date|datum|fecha)"),
-        state=first("state|status|decision"),
-        verdict=first("(is)?(seizure|sz|absence|ictal)"),
-        file=first("(edf|eeg)?file(name)?|recording(name)?|edf"),
-        channel=first("channel"),
-        recording_duration=first("recordingduration"),
+
+def _cells(table: MarkTable, place: int) -> list[str]:
+    return [text for row in table.rows[:_SAMPLED_ROWS] if (text := text_in(row, place))]
+
+
+def _rough_s(text: str) -> float | None:
+    """Enough of a time's value to compare it with its neighbours."""
+    text = DAY_PREFIX.sub("", text, 1)
+    return float(text.replace(",", ".")) if re.fullmatch(r"\d{1,15}([.,]\d+)?", text) else clock_seconds(text)
+
+
+def _times_by_content(table: MarkTable) -> tuple[dict[int, str], dict[int, str]]:
+    """The roles of the times in a table whose header says nothing, and the questions that they leave."""
+    columns = {place: cells for place in range(len(table.names)) if (cells := _cells(table, place))}
+    timed = [place for place, cells in columns.items() if 2 * sum(map(is_time, cells)) > len(cells)]
+    if not timed:
+        return {}, {}
+    is_numbering = columns[timed[0]] == [str(number) for number in range(1, len(columns[timed[0]]) + 1)]
+    onset, *others = timed[1:] if is_numbering and len(timed) > (1 if table.rows[1:] else 2) else timed
+    roles = {onset: ONSET}
+    questions = {onset: f"no header says which column is the onset; column {table.names[onset]} may be"}
+    if others:
+        pairs = ((_rough_s(text_in(row, onset)), _rough_s(text_in(row, others[0]))) for row in table.rows)
+        alike = is_number(columns[onset][0]) == is_number(columns[others[0]][0])
+        is_later = [first <= second for first, second in pairs if first is not None and second is not None]
+        roles[others[0]] = END if alike and 2 * sum(is_later) >= len(is_later) else DURATION
+        questions[others[0]] = f"no header says whether column {table.names[others[0]]} is the end or the duration"
+    if len(timed) == 1 and not is_number(columns[onset][0]):
+        questions.clear()
+    return roles, questions
+
+
+def _with_others_by_content(
+    table: MarkTable, roles: dict[int, str], onset: int, owner: Owner, answered: set[int], recalled: set[int]
+) -> dict[int, str]:
+    """Adds the columns that hold types, dates or owners under names that do not say so."""
+    roles, given = dict(roles), answered | recalled
+    types = [place for place, role in roles.items() if role == TYPE]
+
+    def understood(place: int) -> int:
+        return sum(map(is_understood, _cells(table, place)))
+
+    if not (types and (understood(types[0]) or types[0] in given)):
+        free = [place for place in range(len(table.names)) if roles.get(place, TYPE) == TYPE and place not in given]
+        best = max(free, key=understood, default=None)
+        if best is not None and 2 * understood(best) > len(table.rows[:_SAMPLED_ROWS]):
+            roles = {best: TYPE} | {place: role for place, role in roles.items() if role != TYPE}
+    for place, key in enumerate(table.keys):
+        is_free = place not in roles or (roles[place] == NOTE and place in recalled - answered)
+        if not is_free or not (cells := _cells(table, place)):
+            continue
+        if not is_harmless(key) and all(not is_time(cell) and possible_moments(cell) for cell in cells):
+            roles[place] = RECORDING if DATE in roles.values() else DATE
+        elif _may_name_owner(table, place, onset, owner):
+            roles[place] = RECORDING
+        elif TYPE not in roles.values() and not is_harmless(key) and place not in given and _are_words(cells):
+            # Without a type every row would be a seizure, whatever these words say.
+            roles[place] = NOTE
+    return roles
+
+
+def _are_words(cells: Sequence[str]) -> bool:
+    return any(re.search(r"[^\W\d_]{2}", cell) and not read_label(cell)[1] for cell in cells)
+
+
+def _is_channel(text: str) -> bool:
+    """P1 and A2 are electrodes, but more often patients."""
+    return bool(read_label(text)[1]) and not re.fullmatch(r"[AP]\d+", text, re.I)
+
+
+def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner) -> bool:
+    key, cells = table.keys[place], filled_down(table.rows, place)
+    values = [value for value in dict.fromkeys(cells) if value]
+    if is_harmless(key) or any(map(is_understood, values[:_SAMPLED_ROWS])):
+        return False
+    if any(value.casefold().endswith(tuple(RECORDING_SUFFIXES)) for value in values):
+        return True
+    if len(values) < 2:
+        return False
+    if names_occasion(key) or any(not is_number(value) and owner.is_named(value) for value in values):
+        return True
+    if all(value.isdigit() and len(value) < 16 for value in values):
+        is_numbering = len(values) == len(cells) and all(int(b) - int(a) == 1 for a, b in pairwise(values))
+        if key.endswith("id") and not is_numbering:
+            return True
+    elif all(map(is_time, values)):
+        return False
+    elif key.endswith("id") or (all(map(_CODE.fullmatch, values)) and not all(map(_is_channel, values))):
+        return True
+    return _restarts(table.rows, cells, onset)
+
+
+def _restarts(rows: Sequence[TextRow], cells: Sequence[str], onset: int) -> bool:
+    """Whether the rows come in runs of one value, and the time goes back where a run begins and nowhere else."""
+    times = [(cell, time_s) for row, cell in zip(rows, cells, strict=True) if (time_s := _rough_s(text_in(row, onset)))]
+    steps = [(first != second, later_s < time_s) for (first, time_s), (second, later_s) in pairwise(times)]
+    is_in_runs = sum(changes for changes, _ in steps) < len({cell for cell, _ in times})
+    passes_midnight = sum(back for _, back in steps) == 1 and any(
+        is_clock(text_in(rows[0], onset)) and first_s - second_s > 18 * 3600
+        for (_, first_s), (_, second_s) in pairwise(times)
     )
+    return is_in_runs and (True, True) in steps and (False, True) not in steps and not passes_midnight
 
 
-def _time_column(keys: Sequence[str], names: Sequence[str], unstated_s: float | None = 1.0) -> TimeColumn | None:
-    """The column with one of `names`. Where several give the same time, the one that states seconds."""
-    for name in names:
-        found = []
-        for place, key in enumerate(keys):
-            match = re.fullmatch(f"{_BEFORE}(?:{name}){_AFTER}", key)
-            if match:
-                unit = match["unit"] or ""
-                unit_s = next((each for unit_names, each in _UNITS_S.items() if re.fullmatch(unit_names, unit)), None)
-                reading = next((each for words, each in _READINGS.items() if re.search(words, key)), "")
-                column = TimeColumn(place, unit_s if unit else unstated_s, reading)
-                found.append(((key.endswith("date"), unit_s != 1.0, bool(unit)), column))
-        if found:
-            return min(found)[1]
-    return None
-
-
-def state_named(text: str) -> State | None:
-    """The state that the words stand for, such as `confirmed`; None if they are no judgement."""
-    if text.endswith("?"):
-        return State.UNSURE
-    return next((state for state, words in _WORDS.items() if re.fullmatch(words, name_key(text))), None)
-
-
-def verdicts_in(cells: Sequence[str]) -> list[State | None]:
-    """For each cell of a `seizure` column, the state if it denies or doubts its row; None for a yes, number or type."""
-    is_numbering = any(cell[:1].isdigit() and not _DIGIT.fullmatch(cell) for cell in cells)
-
-    def verdict(cell: str) -> State | None:
-        if not is_numbering and (digit := _DIGIT.fullmatch(cell)):
-            return State.ACCEPTED if digit[1] == "1" else State.REJECTED
-        return state_named(cell)
-
-    verdicts = [verdict(cell) for cell in cells]
-    of_empty = State.UNSURE if State.REJECTED in verdicts else None
-    # A yes leaves it to the row's type, which may still doubt.
-    return [
-        of_empty if not cell else None if each is State.ACCEPTED else each
-        for cell, each in zip(cells, verdicts, strict=True)
-    ]
+def _second_clock(table: MarkTable, roles: dict[int, str], onset: int, owner: Owner) -> tuple[int, bool | None]:
+    """A column of times of day beside onsets in seconds, and whether they agree. None if there is no such check."""
+    start = owner.recording.start
+    if start is None or not since_midnight_s(start) or time_name(table.keys[onset]).unit not in ("", "seconds"):
+        return onset, None
+    date = next((place for place, role in roles.items() if role == DATE), None)
+    for place in (place for place in onset_columns(table.keys) if roles.get(place, IGNORE) == IGNORE):
+        agreeing = []
+        for row in table.rows:
+            onset_s, clock_s = _rough_s(text_in(row, onset).removeprefix("+")), clock_seconds(text_in(row, place))
+            if onset_s is None or clock_s is None or not is_number(text_in(row, onset)):
+                continue
+            off_s = (since_midnight_s(start) + onset_s - clock_s + 43200) % 86400 - 43200
+            days = (since_midnight_s(start) + onset_s - off_s + 0.5) // 86400
+            dates = possible_moments(text_in(row, date)).values() if start.date() != NO_DATE else ()
+            is_the_day = not dates or any((each.date() - start.date()).days in (0, days) for each in dates)
+            # The second column may show the same seconds as h:mm:ss, or only the minute.
+            precision_s = 60 if text_in(row, place).count(":") == 1 else 1.5
+            is_elapsed = abs(onset_s - clock_s) < 1.5 or abs(onset_s - clock_s / 60) < 1.5
+            agreeing.append(is_elapsed or (abs(off_s) < precision_s and is_the_day))
+        if agreeing:
+            return place, all(agreeing)
+    return onset, None

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from reviewer.clock import elapsed_text
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.marks.files import read_marks
+from reviewer.exchange.marks.choices import LENGTHS, OTHER_WORDS, Answers, Topic
+from reviewer.exchange.marks.files import propose_reading
+from reviewer.exchange.marks.meanings import SEIZURE
 from reviewer.recording.recording import Recording
 from reviewer.recording.typed_times import parse_time
 from reviewer.review.records import Edit
@@ -39,7 +41,7 @@ def plan_diary(text: str, recording: Recording) -> Edit:
     )
 
 
-def diary_text(path: Path, recording: Recording, rater: str) -> str:
+def diary_text(path: Path, recording: Recording, rater: str, answers: Answers | None = None) -> str:
     """A file as lines for `plan_diary`. It is such lines already, or a table of marks."""
     try:
         lines = [line.strip() for line in read_lines(path).lines if line.strip()]
@@ -47,7 +49,9 @@ def diary_text(path: Path, recording: Recording, rater: str) -> str:
         raise FileError(path, error) from error
     if lines and _ENTRY.fullmatch(lines[0]):
         return "\n".join(lines)
-    marks = sorted(read_marks(path, recording, rater).marks, key=lambda mark: mark.span)
+    # Every row is an entry, whatever its words and its length.
+    answers = {Topic(OTHER_WORDS): SEIZURE, Topic(LENGTHS): "keep", **(answers or {})}
+    marks = sorted(propose_reading(path, recording, rater, answers).settled().marks, key=lambda mark: mark.span)
     inside = [mark for mark in marks if 0 <= mark.span.start_s <= recording.duration_s]
     if not inside:
         raise FileError(path, "has no entry that lies in this recording")

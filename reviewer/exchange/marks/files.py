@@ -1,88 +1,190 @@
-"""Chooses the reader for a file of marks, by its content."""
+"""Proposes a reading of a file of marks, choosing the reader by the file's content."""
 
-import re
-from collections import Counter
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
 from datetime import datetime, time
 from pathlib import Path
 
 from reviewer.clock import NO_DATE, since_midnight_s
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.marks.listing import Listing, Worded, check_count
+from reviewer.exchange.marks.choices import SHEET, TIMES, Answers, Choice, Choices, Topic, Unanswered
+from reviewer.exchange.marks.headers import CLOCK, ELAPSED, is_header
+from reviewer.exchange.marks.layouts import MarkTable, mark_table, text_table
+from reviewer.exchange.marks.listing import Listing, worded_annotations
+from reviewer.exchange.marks.meanings import add_with_meanings
+from reviewer.exchange.marks.owners import Owner
 from reviewer.exchange.marks.summaries import is_summary, read_summary
 from reviewer.exchange.marks.tables import read_mark_table
 from reviewer.exchange.marks.times import SAME_STAY, moved_notice, until_s
+from reviewer.exchange.marks.workbooks import read_sheets
+from reviewer.exchange.marks.xml_lists import xml_table
 from reviewer.recording.readers.edf.header import looks_like_edf
-from reviewer.recording.readers.edf.reader import EdfSource, rejoined
+from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_DURATION_S, Annotation
-from reviewer.spans import Span
 from reviewer.text.decoding import read_lines
-from reviewer.text.table import find_separator, split_cells, table_from
 
-MARK_SUFFIXES = (".tsv", ".csv", ".csv_bi", ".tse", ".tse_bi", ".txt", ".edf", ".bdf")
+MARK_SUFFIXES = (
+    ".tsv",
+    ".csv",
+    ".csv_bi",
+    ".tse",
+    ".tse_bi",
+    ".txt",
+    ".xlsx",
+    ".xml",
+    ".annot",
+    ".lay",
+    ".edf",
+    ".bdf",
+)
 """The suffixes that a file dialog offers. A file is read whatever its suffix."""
+_AS_TABLE = "save its table as .xlsx or CSV"
+_OWN_ANNOTATIONS = "open its recording, and import that file's own annotations"
+_UNREAD_BEGINNINGS = {
+    b"\xd0\xcf\x11\xe0": ("an old Excel or Word file, or one with a password", _AS_TABLE),
+    b"%PDF-": ("a PDF document", _AS_TABLE),
+    b"{\\rtf": ("a Rich Text document", _AS_TABLE),
+    b"MATLAB ": ("a MATLAB or EEGLAB file", "export its events as text"),
+    b"\x00\x00\x00\x64\x00\x00\x00\x1f": ("MNE's FIF", "save the annotations as .txt or .csv"),
+    b"SQLite format 3": ("a review or another database", "bring a review in with merge"),
+    b"Brain Vision Data Exchange": ("a BrainVision file", _OWN_ANNOTATIONS),
+    b"BrainVision Data Exchange": ("a BrainVision file", _OWN_ANNOTATIONS),
+}
+_UNREAD_SUFFIXES = {
+    ".ent": ("Natus's own file of notes", "export the notes as text"),
+    ".seizures": ("a PhysioNet annotation file", "import the patient's summary.txt"),
+    ".json": ("JSON", _AS_TABLE),
+    ".evt": ("an event file of BESA or another system", "export the events as text or EDF+"),
+}
 
 
-def read_marks(path: Path, recording: Recording, rater: str) -> Listing:
-    """The marks in a file, on the clock of `recording`. The recording's own file gives its annotations."""
+@dataclass(frozen=True)
+class Reading:
+    """How a file would be read. Nothing of it may be stored while it has a `problem` or `questions`."""
+
+    path: Path
+    format: str
+    listing: Listing
+    """The marks on the recording's clock, with each open question answered as proposed."""
+    choices: tuple[Choice, ...] = ()
+    problem: FileError | None = None
+    """Why it cannot be read so. Another answer to one of the `choices` may mend that."""
+    layout: str = ""
+    unused: tuple[Topic, ...] = ()
+    """Answers that fit nothing in this file."""
+
+    @property
+    def questions(self) -> list[Choice]:
+        return [choice for choice in self.choices if choice.question]
+
+    def settled(self) -> Listing:
+        """The listing, unless something is left open. Then the refusal names the flags."""
+        if self.questions:
+            raise FileError(self.path, "; also ".join(choice.request for choice in self.questions))
+        if self.problem:
+            raise self.problem
+        return self.listing
+
+
+def propose_reading(
+    path: Path,
+    recording: Recording,
+    rater: str,
+    answers: Answers | None = None,
+    remembered: Mapping[str, Mapping[str, str]] | None = None,
+) -> Reading:
+    """The recording's own file gives its annotations. A file that no answer could make readable is refused."""
+    choices, problem = Choices(answers or {}, remembered or {}), None
     try:
-        if recording.path.exists() and path.samefile(recording.path):
-            return listing_of(recording.annotations)
-        with path.open("rb") as file:
-            head = file.read(8)
-        if looks_like_edf(head):
-            return _read_edf(path, recording)
-        lines, warnings = read_lines(path)
-        if is_summary(lines):
-            return read_summary(lines, recording)
-        return read_mark_table(table_from(path, _numbered_plainly(lines), warnings), recording, rater)
-    except OSError as error:
-        raise FileError(path, error) from error
-    except FileError:
+        listing = _read(path, recording, rater, choices)
+    except (OSError, ReviewerError) as error:
+        cause = error if isinstance(error, OSError) else str(error)
+        listing, problem = Listing(), error if isinstance(error, FileError) else FileError(path, cause)
+        if not choices.made:
+            raise problem from error
+    unused = tuple(topic for topic in choices.answers if topic not in choices.used)
+    return Reading(path, choices.format, listing, tuple(choices.made), problem, choices.layout, unused)
+
+
+def _read(path: Path, recording: Recording, rater: str, choices: Choices) -> Listing:
+    if recording.path.exists() and path.samefile(recording.path):
+        choices.format = choices.layout = "the recording's own annotations"
+        return _annotations_listing(recording.annotations, 0.0, choices)
+    with path.open("rb") as file:
+        head = file.read(32)
+    if looks_like_edf(head[:8]):
+        choices.format = choices.layout = "EDF+ annotations"
+        return _read_edf(path, recording, choices)
+    unread = next((each for start, each in _UNREAD_BEGINNINGS.items() if head.startswith(start)), None)
+    if unread:
+        raise _not_read(*unread)
+    try:
+        if head.startswith(b"PK\x03\x04"):
+            table = _sheet(path, recording, choices)
+        else:
+            lines, warnings = read_lines(path)
+            if is_summary(lines):
+                choices.format = "a CHB-MIT or Siena list"
+                return read_summary(lines, recording, choices)
+            opening = next(filter(None, map(str.strip, lines)), "")
+            table = (xml_table if opening.startswith("<") else text_table)(path, lines, warnings)
+        if path.suffix.lower() in _UNREAD_SUFFIXES and not is_header(table.header):
+            raise ReviewerError("is no table of marks")
+    except Unanswered:
         raise
     except ReviewerError as error:
-        raise FileError(path, str(error)) from error
+        if path.suffix.lower() in _UNREAD_SUFFIXES:
+            raise _not_read(*_UNREAD_SUFFIXES[path.suffix.lower()]) from error
+        raise
+    choices.format, choices.layout = table.format, table.layout
+    return read_mark_table(table, recording, rater, choices)
 
 
-def listing_of(annotations: Sequence[Annotation], shift_s: float = 0.0) -> Listing:
-    check_count(len(annotations))
+def _not_read(what: str, advice: str) -> ReviewerError:
+    return ReviewerError(f"is {what}, which is not read as a list of marks; {advice}")
+
+
+def _sheet(path: Path, recording: Recording, choices: Choices) -> MarkTable:
+    """The workbook's only sheet of marks, or else the one that is named after the recording."""
+    tables = {}
+    sheets = read_sheets(path)
+    for name, sheet in sheets.items():
+        with suppress(ReviewerError):
+            tables[name] = mark_table(sheet)
+    if not tables and sheets:
+        return mark_table(next(iter(sheets.values())))
+    if not tables:
+        raise ReviewerError("is an empty workbook")
+    headed = [name for name, table in tables.items() if is_header(table.header) and table.rows] or list(tables)
+    own = [name for name in tables if Owner(recording).offset_s(name) == 0] or headed
+    question = f"has marks on {len(own)} sheets" if len(own) > 1 else ""
+    options = {name: f"{name} ({len(table.rows)} rows)" for name, table in tables.items()}
+    return tables[choices.settle(Topic(SHEET), "Sheet", options, None if question else own[0], question)]
+
+
+def _annotations_listing(annotations: Sequence[Annotation], shift_s: float, choices: Choices) -> Listing:
     listing = Listing()
-    listing.add_worded(
-        Worded(Span(onset_s + shift_s, onset_s + shift_s + max(0.0, length_s)), text)
-        for onset_s, length_s, text in rejoined(annotations)
-    )
+    add_with_meanings(listing, worded_annotations(annotations, shift_s), choices)
     return listing
 
 
-def _numbered_plainly(lines: list[str]) -> list[str]:
-    """The lines with `No.` for the `#` by which spreadsheets number rows, which would make them pass for comments."""
-    separator = find_separator(lines)
-    numbering = re.compile(rf'(\s*"?)#(?=\s?\d*"? *{re.escape(separator)})')
-    plain = [numbering.sub(r"\1No.", line, 1) if numbering.match(line) else line for line in lines]
-    widths = Counter(len(split_cells(line, separator)) for line in plain[:1000] if re.search(r"\d", line))
-    widest = max(widths, key=lambda width: (widths[width], width), default=0)
-    # A header that is one cell wider than its rows is a comment after all.
-    return [
-        old if old != new and not re.search(r"\d", old) and len(split_cells(new, separator)) > widest else new
-        for old, new in zip(lines, plain, strict=True)
-    ]
-
-
-def _read_edf(path: Path, recording: Recording) -> Listing:
+def _read_edf(path: Path, recording: Recording, choices: Choices) -> Listing:
     with closing(EdfSource(path)) as source:
         annotations, start = source.annotations(), source.start
         # Without signals, the times count from the header's whole second rather than from the first record.
         fraction_s = 0.0 if source.signals else min(max(source.onset_of(0) or 0.0, 0.0), MAX_DURATION_S)
         warnings = [warning for warning in source.header.warnings if "records" in warning]
-    shift_s, notice = _shift_s(start, recording, annotations)
-    listing = listing_of(annotations, -fraction_s if shift_s is None else shift_s)
+    shift_s, notice = _shift_s(start, recording, annotations, choices)
+    listing = _annotations_listing(annotations, -fraction_s if shift_s is None else shift_s, choices)
     listing.notices += [*warnings, *filter(None, [notice])]
     return listing
 
 
-def _shift_s(start: datetime | None, recording: Recording, marks: Sequence[Annotation]) -> tuple[float | None, str]:
+def _shift_s(
+    start: datetime | None, recording: Recording, marks: Sequence[Annotation], choices: Choices
+) -> tuple[float | None, str]:
     """How long after the recording the file of marks starts. None when their clocks cannot be compared."""
     own = recording.start
     if start is None or own is None or start == datetime.combine(NO_DATE, time()):
@@ -90,8 +192,15 @@ def _shift_s(start: datetime | None, recording: Recording, marks: Sequence[Annot
     if abs(start - own) < SAME_STAY and NO_DATE not in (start.date(), own.date()):
         shift_s = (start - own).total_seconds()
         return shift_s, moved_notice(shift_s)
+    later_s = until_s(since_midnight_s(own), since_midnight_s(start))
     if NO_DATE in (start.date(), own.date()) and own.time() != time():
-        for shift_s in (until_s(since_midnight_s(own), since_midnight_s(start)) + day_s for day_s in (0.0, -86400.0)):
+        for shift_s in (later_s, later_s - 86400.0):
             if any(0 <= mark.onset + shift_s <= recording.duration_s for mark in marks):
                 return shift_s, moved_notice(shift_s)
-    return None, f"This file starts at {start:%Y-%m-%d %H:%M:%S}, unlike the recording; both starts were taken as one."
+    unlike = f"starts at {start:%Y-%m-%d %H:%M:%S}, unlike the recording"
+    # A date that was moved to hide it leaves the time of day, or puts midnight in its place.
+    question = f"{unlike}, so it may be another's" * (abs(later_s) >= 1 and time() not in (own.time(), start.time()))
+    options = {ELAPSED: "From the recording's start", CLOCK: "By the time of day"}
+    if choices.settle(Topic(TIMES), "Its times", options, ELAPSED, question) == CLOCK:
+        return later_s, moved_notice(later_s)
+    return None, f"This file {unlike}; both starts were taken as one."

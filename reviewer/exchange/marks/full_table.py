@@ -16,7 +16,7 @@ PROPOSAL, DECISION, REVIEWED = "proposal", "decision", "reviewed"
 COLUMNS = (
     "record", "onset_s", "duration_s", "clock_time", "type", "state", "rater", "note", "made_at", "origin",
     "detector", "detector_version", "score", "frequency_hz", "channels", "proposed_onset_s", "proposed_duration_s",
-    "reason", "parameters", "model", "id", "answers", "recording", "signs",
+    "reason", "parameters", "model", "id", "answers", "recording", "signs", "marked_channels",
 )  # fmt: skip
 
 
@@ -65,6 +65,7 @@ def _decision_cells(decision: Decision) -> dict[str, str]:
         "note": decision.note,
         "made_at": decision.made_at,
         "signs": signs_text(decision.signs),
+        "marked_channels": ", ".join(decision.channels),
         "origin": decision.origin,
         "answers": " ".join(decision.sources),
     }

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from reviewer.clock import elapsed_text
 from reviewer.errors import FileError
-from reviewer.exchange.marks.files import listing_of, read_marks
-from reviewer.exchange.marks.listing import Listed, Listing
+from reviewer.exchange.marks.choices import Answers
+from reviewer.exchange.marks.files import Reading, propose_reading
+from reviewer.exchange.marks.listing import Listed, Listing, listing_of
 from reviewer.exchange.marks.words import is_standard
 from reviewer.kinds import NOTE, is_seizure
 from reviewer.recording.recording import Recording
@@ -35,6 +36,8 @@ class Imported:
     """Entries that are no marks, counted by what they are."""
     notices: tuple[str, ...]
     """Sentences for the user, which also name the marks that did not fit."""
+    rows: tuple[tuple[Listed, str], ...]
+    """Every mark of the file in time order, with what becomes of it."""
 
     @property
     def summary(self) -> str:
@@ -48,19 +51,27 @@ class Imported:
         return ", ".join(parts)
 
 
-def import_marks(review: Review, path: Path, *, complete: bool = False) -> Imported:
-    """`complete` also declares the whole recording reviewed."""
+def import_marks(review: Review, path: Path, *, complete: bool = False, answers: Answers | None = None) -> Imported:
+    """Refuses a file whose reading leaves a question. `complete` also declares the whole recording reviewed."""
     review.refresh()
-    imported = plan_import(review, path, complete=complete)
+    imported = plan_import(review, path, complete=complete, answers=answers)
     review.apply(imported.edit)
     return imported
 
 
-def plan_import(review: Review, path: Path, *, complete: bool = False) -> Imported:
+def plan_import(review: Review, path: Path, *, complete: bool = False, answers: Answers | None = None) -> Imported:
     """As `import_marks`, but leaves it to the caller to apply the `edit`. The recording's own path is allowed."""
-    imported = _planned(review, read_marks(path, review.recording, review.rater), path.name, complete)
+    reading = propose_reading(path, review.recording, review.rater, answers)
+    reading.settled()
+    return plan_reading(review, reading, complete=complete)
+
+
+def plan_reading(review: Review, reading: Reading, *, complete: bool = False) -> Imported:
+    """What storing the reading would do, with any open question answered as proposed."""
+    imported = _planned(review, reading.listing, reading.path.name, complete)
     if complete and imported.outside and not (imported.added or imported.already_there):
-        raise FileError(path, "all its marks lie outside the recording, so it cannot be the recording's complete list")
+        cause = "all its marks lie outside the recording, so it cannot be the recording's complete list"
+        raise FileError(reading.path, cause)
     return imported
 
 
@@ -76,23 +87,29 @@ def _planned(review: Review, listing: Listing, origin: str, complete: bool) -> I
     existing, gaps = SpanIndex(own, lambda decision: decision.span), SpanIndex(recording.gaps, lambda gap: gap)
     added: dict[str, Decision] = {}
     outside, in_gaps, clipped = [], [], []
+    rows = []
     already_there = overruled = moved = 0
     for mark in sorted(listing.marks, key=lambda mark: mark.span):
         span = Span(*(round(time_s, 6) + 0.0 for time_s in mark.span.clipped(recording.span)))
         if _is_outside(mark.span, recording):
             outside.append(mark)
+            rows.append((mark, "outside"))
             continue
         if any(_lies_in(span, gap) for gap in gaps.touching(span)):
             in_gaps.append(mark)
+            rows.append((mark, "in a gap"))
             continue
         if mark.span.duration_s - span.duration_s > SAME_TIME_S:
             clipped.append(mark)
         # The id follows from what the file says, so the mark is known again after it has been corrected.
         identity = id_for("import", review.rater, tuple(span), mark.kind, mark.note)
         note, signs = signs_in_note(mark.note)
-        listed = Decision(identity, review.rater, mark.state, span, mark.kind, note, (), origin, made_at, signs=signs)
+        listed = Decision(
+            identity, review.rater, mark.state, span, mark.kind, note, (), origin, made_at, mark.channels, signs
+        )
         alike = (each for each in existing.touching(span.padded(SAME_TIME_S)) if _is_same_mark(each, listed))
         twin = review.contents.decisions.get(identity) or added.get(identity) or next(alike, None)
+        rows.append((mark, "already there" if twin else mark.state.value))
         if twin:
             already_there += 1
             overruled += twin.state is not mark.state
@@ -121,6 +138,7 @@ def _planned(review: Review, listing: Listing, origin: str, complete: bool) -> I
         tuple(clipped),
         +listing.ignored,
         tuple(notices),
+        tuple(rows),
     )
 
 

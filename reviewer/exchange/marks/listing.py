@@ -1,20 +1,26 @@
 """What a file of marks says, before it meets a review."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import PureWindowsPath
+from functools import reduce
+from typing import Self
 
 from reviewer.errors import ReviewerError
 from reviewer.exchange.marks.words import Meaning, label_of, meaning_of
 from reviewer.kinds import OTHER_SEIZURE, is_seizure
-from reviewer.recording.opening import RECORDING_SUFFIXES
-from reviewer.recording.recording import Recording
+from reviewer.recording.readers.edf.reader import rejoined
+from reviewer.recording.source import Annotation
 from reviewer.review.records import State
-from reviewer.spans import Span
+from reviewer.spans import Span, hull
 
+LINK = "@@"
+"""In an EDF+ annotation, what follows this is the channel that it is about."""
 MAX_MARKS = 100_000
 BACKGROUND = "background"
+_SAME_SEIZURE_S = 120.0
+"""A clinical onset and one in the EEG that lie further apart are of two seizures."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,10 @@ class Listed:
     kind: str
     note: str = ""
     state: State = State.ACCEPTED
+    channels: tuple[str, ...] = ()
+
+    def with_channels(self, more: Iterable[str]) -> Self:
+        return replace(self, channels=tuple(dict.fromkeys((*self.channels, *more))))
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,7 @@ class Worded:
     words: str
     note: str = ""
     state: State | None = None
+    channels: tuple[str, ...] = ()
 
 
 @dataclass
@@ -43,29 +54,74 @@ class Listing:
     """Entries that are no marks, counted by what they are."""
     notices: list[str] = field(default_factory=list)
 
-    def add_worded(self, entries: Iterable[Worded]) -> None:
-        """Adds the entries with their types, joining an instant that says `start` to the next that says `end`."""
-        waiting: dict[str, list[Listed]] = defaultdict(list)
-        for entry in sorted(entries, key=lambda entry: entry.span):
-            meaning = meaning_of(entry.words)
-            if meaning is None:
+    def add_worded(self, entries: Iterable[Worded], meaning: Callable[[str], Meaning | None] = meaning_of) -> None:
+        """Adds the entries with their types, joining the instants that say `start` to those that say `end`."""
+        begun: dict[str, _Edges] = {}
+        for entry in _once_each(entries):
+            if (meant := meaning(entry.words)) is None:
                 self.ignored[BACKGROUND] += 1
                 continue
-            mark = _listed(entry, meaning)
-            starts = waiting["seizure" if is_seizure(mark.kind) else mark.kind]
+            mark = _listed(entry, meant)
+            family = "seizure" if is_seizure(mark.kind) else mark.kind
+            edges, aspect = begun.get(family), _aspect(entry.words)
             # Some programs give every marker the length of a sample or of a second.
-            is_marker = entry.span.duration_s <= 1
-            if meaning.edge == "start" and is_marker:
-                starts.append(mark)
-            elif meaning.edge == "end" and starts:
-                self.marks.append(_joined(starts.pop(), mark))
-                self.marks += starts
-                starts.clear()
-            elif meaning.edge == "end":
+            if meant.edge == "start" and entry.span.duration_s <= 1:
+                if edges is None or not edges.takes_start(aspect, mark):
+                    self.marks += [edges.joined()] if edges else []
+                    edges = begun[family] = _Edges()
+                edges.starts[aspect] = mark
+            elif meant.edge == "end" and edges and edges.takes_end(aspect, mark):
+                edges.ends[aspect] = mark
+            elif meant.edge == "end":
                 self.ignored["ends without a start"] += 1
             else:
                 self.marks.append(mark)
-        self.marks += [mark for starts in waiting.values() for mark in starts]
+        self.marks += [edges.joined() for edges in begun.values()]
+
+
+@dataclass
+class _Edges:
+    """The markers of one event, in time order. A seizure may begin and end once in the EEG and once clinically."""
+
+    starts: dict[str, Listed] = field(default_factory=dict)
+    ends: dict[str, Listed] = field(default_factory=dict)
+
+    def takes_start(self, aspect: str, mark: Listed) -> bool:
+        return not self.ends and aspect not in self.starts and _is_near(mark, self.starts.values())
+
+    def takes_end(self, aspect: str, mark: Listed) -> bool:
+        return not self.ends or (
+            aspect not in self.ends and (aspect in self.starts or _is_near(mark, self.ends.values()))
+        )
+
+    def joined(self) -> Listed:
+        """One mark from the first start to the last end. Without an end, it is at the first start."""
+        markers = [*self.starts.values(), *self.ends.values()]
+        first = markers[0]
+        whole = replace(
+            first,
+            span=hull(Span(each.span.start_s, each.span.start_s) for each in markers) if self.ends else first.span,
+            kind=next((each.kind for each in markers if each.kind != OTHER_SEIZURE), first.kind),
+            note=reduce(_together, dict.fromkeys(each.note for each in markers)),
+        )
+        return whole.with_channels(channel for each in markers for channel in each.channels)
+
+
+def worded_annotations(annotations: Sequence[Annotation], shift_s: float = 0.0) -> list[Worded]:
+    check_count(len(annotations))
+    entries = []
+    for onset_s, length_s, text in rejoined(annotations):
+        span = Span(onset_s + shift_s, onset_s + shift_s + max(0.0, length_s))
+        words, _, channel = text.rpartition(LINK)
+        is_linked = words.strip() and channel.strip() and len(channel) <= 40
+        entries.append(Worded(span, words, channels=(channel.strip(),)) if is_linked else Worded(span, text))
+    return entries
+
+
+def listing_of(annotations: Sequence[Annotation]) -> Listing:
+    listing = Listing()
+    listing.add_worded(worded_annotations(annotations))
+    return listing
 
 
 def check_count(count: int) -> None:
@@ -73,31 +129,26 @@ def check_count(count: int) -> None:
         raise ReviewerError(f"has {count} entries; at most {MAX_MARKS} can be imported")
 
 
-def names_recording(name: str, recording: Recording) -> bool:
-    """Whether `name` means this recording, ignoring folder, suffix, case, and Siena's letter O for a zero."""
+def _once_each(entries: Iterable[Worded]) -> list[Worded]:
+    """In time order, and with the repeats of one entry for several channels as one."""
+    channels: dict[tuple[Worded, int], dict[str, None]] = {}
+    for number, entry in enumerate(sorted(entries, key=lambda entry: entry.span)):
+        key = (replace(entry, channels=()), 0) if entry.channels else (entry, number + 1)
+        channels.setdefault(key, {}).update(dict.fromkeys(entry.channels))
+    return [replace(entry, channels=tuple(names)) for (entry, _), names in channels.items()]
 
-    def key(text: str) -> str:
-        path = PureWindowsPath(text.strip().casefold())
-        return (path.stem if path.suffix in RECORDING_SUFFIXES else path.name).replace("pno", "pn0")
 
-    return key(name) == key(recording.path.name)
+def _aspect(words: str) -> str:
+    return "clinical" if re.search(r"(?<!sub)clinical", words, re.I) else "EEG"
 
 
-def not_named(names: Iterable[str], recording: Recording) -> ReviewerError:
-    first, *others = names
-    covered = f"{first} and {len(others)} more" if others else first
-    return ReviewerError(f"does not name {recording.path.name}; it covers {covered}")
+def _is_near(mark: Listed, others: Iterable[Listed]) -> bool:
+    return all(mark.span.start_s - other.span.start_s <= _SAME_SEIZURE_S for other in others)
 
 
 def _listed(entry: Worded, meaning: Meaning) -> Listed:
     state = entry.state or (State.UNSURE if meaning.doubted else State.ACCEPTED)
-    return Listed(entry.span, meaning.kind, _together(meaning.note, entry.note), state)
-
-
-def _joined(start: Listed, end: Listed) -> Listed:
-    kind = end.kind if start.kind == OTHER_SEIZURE else start.kind
-    note = _together(start.note, end.note)
-    return replace(start, span=Span(start.span.start_s, end.span.start_s), kind=kind, note=note)
+    return Listed(entry.span, meaning.kind, _together(meaning.note, entry.note), state, entry.channels)
 
 
 def _together(first: str, second: str) -> str:

@@ -4,15 +4,20 @@ import string
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote
 
+from reviewer.clock import since_midnight_s
 from reviewer.exchange.cells import as_text, csv_text
 from reviewer.exchange.marks.szcore import seconds_text
 from reviewer.exchange.marks.words import FIRST_SAMPLE
 from reviewer.files import write_text
 from reviewer.recording.readers.edf.reader import EdfSource
+from reviewer.recording.readers.format import Sections
 from reviewer.recording.recording import Recording
-from reviewer.recording.source import Annotation
+from reviewer.recording.study.reader import parts_of
+from reviewer.text.lists import listed
+from reviewer.text.values import clock_seconds
 
 EPOCH = datetime(1970, 1, 1)
 """From here MNE counts the clock times of a recording that has no date."""
@@ -21,34 +26,72 @@ _PLAIN = "".join(sorted(set(string.punctuation + " ") - set(',#%"')))
 
 
 def start_in_mne(recording: Recording) -> datetime | None:
-    """The recording's start as MNE sees it: for an EDF file, without the fraction of a second."""
-    if recording.start and isinstance(recording.source, EdfSource):
-        return recording.start.replace(microsecond=0)
-    return recording.start
+    """The recording's start as MNE sees it: for EDF, Nicolet and Persyst files, without the fraction of a second."""
+    if parts := parts_of(recording):
+        return start_in_mne(parts[0].described)
+    start, headers = recording.start, {file.suffix.lower(): file for file in recording.source.files}
+    if start and ".lay" in headers:
+        # The first sample's own time may lie just before the second that the header states.
+        stated_s = clock_seconds(Sections(headers[".lay"]).text("Patient", "TestTime"))
+        return start if stated_s is None else start + timedelta(seconds=stated_s - since_midnight_s(start))
+    if start and (isinstance(recording.source, EdfSource) or ".head" in headers):
+        return start.replace(microsecond=0)
+    return start
 
 
-def write_mne_csv(target: Path, annotations: Sequence[Annotation], start: datetime | None) -> list[str]:
+class MneAnnotation(NamedTuple):
+    onset_s: float
+    duration_s: float
+    text: str
+    labels: Sequence[str] = ()
+    """The channels that it is about. MNE refuses a label that the recording does not have."""
+
+
+def write_mne_csv(target: Path, annotations: Sequence[MneAnnotation], start: datetime | None) -> list[str]:
     notices = []
     if start is None or not annotations:
         # MNE counts from the first row, and fails on a file that has none.
-        annotations = [Annotation(0.0, 0.0, FIRST_SAMPLE), *annotations]
+        annotations = [MneAnnotation(0.0, 0.0, FIRST_SAMPLE), *annotations]
         notices.append(f"A row '{FIRST_SAMPLE}' was added, from which MNE counts the times.")
+    header = _header(annotations)
     rows = [
-        (((start or EPOCH) + timedelta(seconds=onset_s)).isoformat(" ", "microseconds"), seconds_text(length_s), text)
-        for onset_s, length_s, text in annotations
+        (
+            ((start or EPOCH) + timedelta(seconds=onset_s)).isoformat(" ", "microseconds"),
+            seconds_text(length_s),
+            text,
+            _joined(labels),
+        )[: len(header)]
+        for onset_s, length_s, text, labels in annotations
     ]
-    write_text(target, csv_text([("onset", "duration", "description"), *rows]))
+    write_text(target, csv_text([header, *rows]))
     return notices
 
 
-def write_mne_txt(target: Path, annotations: Sequence[Annotation]) -> list[str]:
+def write_mne_txt(target: Path, annotations: Sequence[MneAnnotation]) -> list[str]:
     """Writes MNE's text format and returns notices. Commas and non-ASCII letters, which MNE fails on, are escaped."""
-    escaping = any(quote(text, _PLAIN + "%") != text for _, _, text in annotations)
-    lines = ["# MNE-Annotations", *([f"# {ESCAPED}"] if escaping else []), "# onset, duration, description"]
-    lines += [
-        f"{seconds_text(onset_s)},{seconds_text(length_s)},{as_text(quote(text, _PLAIN) if escaping else text)}"
-        for onset_s, length_s, text in annotations
-    ]
+    escaping = any(quote(each.text, _PLAIN + "%") != each.text for each in annotations)
+    # An escaped label would be none of the recording's.
+    unwritable = {label for each in annotations for label in each.labels if quote(label, _PLAIN) != label}
+    header = _header(annotations)
+    lines = ["# MNE-Annotations", *([f"# {ESCAPED}"] if escaping else []), f"# {', '.join(header)}"]
+    for onset_s, length_s, text, labels in annotations:
+        cells = [
+            quote(text, _PLAIN) if escaping else text,
+            _joined([each for each in labels if each not in unwritable]),
+        ]
+        lines.append(",".join([seconds_text(onset_s), seconds_text(length_s), *map(as_text, cells)][: len(header)]))
     write_text(target, "\n".join(lines) + "\n")
-    advice = "so they are percent-encoded; its .csv format holds them as they are."
-    return [f"MNE's .txt format cannot hold commas, line breaks or accented letters, {advice}"] if escaping else []
+    cannot, advice = "MNE's .txt format cannot hold", "its .csv format holds them as they are."
+    notices = {
+        f"{cannot} commas, line breaks or accented letters, so they are percent-encoded; {advice}": escaping,
+        f"{cannot} the channel names {listed(sorted(unwritable))}; {advice}": unwritable,
+    }
+    return [notice for notice, applies in notices.items() if applies]
+
+
+def _header(annotations: Sequence[MneAnnotation]) -> list[str]:
+    return ["onset", "duration", "description", *["ch_names"] * any(each.labels for each in annotations)]
+
+
+def _joined(labels: Sequence[str]) -> str:
+    return ":".join(label.replace(":", "{COLON}") for label in labels)

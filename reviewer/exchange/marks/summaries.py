@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 
 from reviewer.clock import since_midnight_s
 from reviewer.errors import ReviewerError
-from reviewer.exchange.marks.listing import Listed, Listing, check_count, names_recording, not_named
+from reviewer.exchange.marks.choices import ROWS, Choices, Topic
+from reviewer.exchange.marks.listing import Listed, Listing, check_count
+from reviewer.exchange.marks.owners import OTHERS, Owner, not_named
 from reviewer.exchange.marks.times import DAY_S, after_start_s, until_s
 from reviewer.kinds import OTHER_SEIZURE
 from reviewer.recording.recording import Recording
@@ -31,14 +33,17 @@ def is_summary(lines: Sequence[str]) -> bool:
     return "filename" in keys and bool(keys & {"numberofseizuresinfile", "seizurestarttime", "registrationstarttime"})
 
 
-def read_summary(lines: Sequence[str], recording: Recording) -> Listing:
-    files = _files(lines)
-    name = next((name for name in files if names_recording(name, recording)), None)
-    if name is None and len(files) == 1:
+def read_summary(lines: Sequence[str], recording: Recording, choices: Choices) -> Listing:
+    files, owner = _files(lines), Owner(recording)
+    own = next((name for name in files if owner.offset_s(name) == 0), None)
+    if own is None and len(files) == 1:
         # Siena's list says PN01.edf and PN11-.edf for PN01-1.edf and PN11-1.edf.
-        name = next((name for name in files if names_recording(re.sub(r"-?\.edf$", "-1", name), recording)), None)
-    if name is None:
-        raise not_named(files, recording)
+        own = next((name for name in files if owner.offset_s(re.sub(r"-?\.edf$", "-1", name)) == 0), None)
+    options = {name: f"{name} ({len(file.starts)} seizures)" for name, file in files.items()}
+    if not options:
+        raise ReviewerError("names no file")
+    question = not_named("file", list(files), recording) if own is None else ""
+    name = choices.settle(Topic(ROWS, "file"), "Seizures to take, by file", options, own, question)
     file = files[name]
     check_count(len(file.starts))
     if len(file.starts) != len(file.ends) or file.stated_count not in (None, len(file.starts)):
@@ -46,9 +51,9 @@ def read_summary(lines: Sequence[str], recording: Recording) -> Listing:
         raise ReviewerError(f"gives {stated}{len(file.starts)} start and {len(file.ends)} end times for {name}")
 
     listing = Listing()
-    listing.ignored["of other recordings"] = sum(len(other.starts) for other in files.values() if other is not file)
+    listing.ignored[OTHERS] = sum(len(other.starts) for other in files.values() if other is not file)
     in_seconds = all(_SECONDS.fullmatch(cell.text) for cell in (*file.starts, *file.ends))
-    spans = _by_seconds(file) if in_seconds else _by_clock(file, recording, listing.notices)
+    spans = _by_seconds(file) if in_seconds else _by_clock(file, recording, listing.notices, choices)
     for span, cell in zip(spans, file.ends, strict=True):
         if span.duration_s < 0:
             raise ReviewerError(f"line {cell.line}: this seizure ends before it starts")
@@ -87,7 +92,7 @@ def _by_seconds(file: _File) -> list[Span]:
     return [Span(seconds(start), seconds(end)) for start, end in zip(file.starts, file.ends, strict=True)]
 
 
-def _by_clock(file: _File, recording: Recording, notices: list[str]) -> list[Span]:
+def _by_clock(file: _File, recording: Recording, notices: list[str], choices: Choices) -> list[Span]:
     """The seizures' spans: by the recording's clock where they fit it, else by the start that the list gives."""
     starts_s, ends_s = ([_clock_s(cell, notices) for cell in cells] for cells in (file.starts, file.ends))
     listed_s = _clock_s(file.began, notices) if file.began else None
@@ -100,9 +105,7 @@ def _by_clock(file: _File, recording: Recording, notices: list[str]) -> list[Spa
         notices.append(f"The list and the recording start at different times; the {trusted} start was used.")
     if origin_s is None:
         raise ReviewerError("gives times of day, but neither it nor the recording says when the recording began")
-    onsets_s = after_start_s(starts_s, origin_s, recording.duration_s)
-    if onsets_s is None:
-        raise ReviewerError("gives times of day that occur more than once in this recording")
+    onsets_s = after_start_s(starts_s, origin_s, recording.duration_s, choices)
     return [
         Span(onset_s, onset_s + until_s(start_s, end_s))
         for onset_s, start_s, end_s in zip(onsets_s, starts_s, ends_s, strict=True)

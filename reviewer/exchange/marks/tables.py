@@ -1,103 +1,76 @@
-"""Marks in a table: SzCORE and BIDS events, MNE's files, TUH's, a spreadsheet's, and our own."""
+"""Reads a table of marks: its columns, then this recording's rows, their times, their words and their lengths."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
 from urllib.parse import unquote
 
 from reviewer.clock import duration_text
-from reviewer.errors import FileError, ReviewerError
+from reviewer.errors import ReviewerError
 from reviewer.exchange.cells import from_text
-from reviewer.exchange.marks.columns import MarkColumns, TimeColumn, columns_in, state_named, verdicts_in
+from reviewer.exchange.marks.belonging import rows_of
+from reviewer.exchange.marks.choices import LENGTHS, PAUSES, Choices, Topic
+from reviewer.exchange.marks.columns import Columns, columns_of
 from reviewer.exchange.marks.full_table import DECISION, REVIEWED
-from reviewer.exchange.marks.listing import BACKGROUND, Listed, Listing, Worded, check_count, names_recording, not_named
+from reviewer.exchange.marks.headers import CHANNELS, NOTE, STATE, TYPE, VERDICT
+from reviewer.exchange.marks.layouts import BIDS, MNE, OWN, PERSYST, SEIZEIT, SZCORE, MarkTable, text_in
+from reviewer.exchange.marks.listing import BACKGROUND, Listed, Listing, Worded
+from reviewer.exchange.marks.meanings import add_with_meanings, states_in, verdicts_in
 from reviewer.exchange.marks.mne_annotations import ESCAPED, start_in_mne
-from reviewer.exchange.marks.times import SAME_STAY, TimeReader, moved_notice
-from reviewer.exchange.marks.words import UNNAMED, is_standard, meaning_of
-from reviewer.kinds import OTHER_SEIZURE
+from reviewer.exchange.marks.owners import OTHERS, Owner
+from reviewer.exchange.marks.times import SAME_STAY, moved_notice
+from reviewer.exchange.marks.timing import Timing
+from reviewer.exchange.marks.words import UNNAMED, is_understood
+from reviewer.kinds import OTHER_SEIZURE, is_absence, is_seizure
+from reviewer.recording.readers.pauses import include_pauses, past_pauses
 from reviewer.recording.recording import Recording
+from reviewer.recording.source import Annotation
 from reviewer.review.clinical import note_with_signs
 from reviewer.review.records import State
-from reviewer.spans import Span, merged
-from reviewer.text.lists import listed
-from reviewer.text.table import Cell, TextRow, TextTable, name_key
-from reviewer.text.values import MISSING, clock_seconds, decimal_mark, is_number, possible_moments, read_number
+from reviewer.spans import Span, hull
+from reviewer.text.table import TextRow
+from reviewer.text.values import possible_moments
 
-_TSE = MarkColumns(TimeColumn(0), TimeColumn(1), kinds=(2,))
 _STATES = {state.value: state for state in State}
+_SEIZEIT_TYPES = {"FA": "sz_foc_a", "FIA": "sz_foc_ia", "F-BTC": "sz_foc_f2b"}
+_ALL_CHANNELS = ("term", "all", "*")
+_ABSENCE_S, _SEIZURE_S = (0.3, 300.0), (0.05, 3600.0)
+"""The lengths that raise no question."""
+_CLOSED, _INCLUDED = "closed", "included"
 
 
-def read_mark_table(table: TextTable, recording: Recording, rater: str) -> Listing:
+def read_mark_table(table: MarkTable, recording: Recording, rater: str, choices: Choices) -> Listing:
     """The marks in a table. `rater` chooses among the raters of our own table, where it holds several."""
-    check_count(len(table.rows))
-    columns, names, rows = _layout(table)
-    if names[:3] == ["onset", "duration", "description"]:
+    if table.format == MNE:
         recording = replace(recording, start=start_in_mne(recording))
-    listing = Listing(notices=list(table.warnings))
-    rows = _rows_of(recording, columns, rows, listing)
-    timed = _timed(table, columns, rows, listing)
-    entries = list(zip(timed, _spans(table, recording, columns, timed, listing), strict=True))
-    _check_identity(table, recording, columns, timed, listing)
-    if {"record", "type", "state", "rater", "note"} <= set(names):
-        _add_own(entries, names, rater, listing)
+    owner, listing = Owner(recording), Listing(notices=list(table.warnings))
+    columns = columns_of(table, owner, choices)
+    ours = rows_of(table, columns, owner, choices)
+    listing.ignored[OTHERS] += len(table.rows) - len(ours)
+    rows = _timed(table, columns, [row for row, _ in ours], listing)
+    timing = Timing(table, columns, rows, recording, choices)
+    origin_s = _mne_origin_s(table, recording)
+    offsets_s = {row.line: offset_s for row, offset_s in ours if timing.is_elapsed}
+    shifts_s = (origin_s + offsets_s.get(row.line, 0.0) for row in rows)
+    spans = [Span(span.start_s + by_s, span.stop_s + by_s) for span, by_s in zip(timing.spans, shifts_s, strict=True)]
+    listing.notices += [*timing.notices, *filter(None, [moved_notice(origin_s)]), *_of_another(table, rows, owner)]
+    if table.format == OWN:
+        _add_own(table, rows, spans, rater, listing)
         return listing
-    columns = _with_types_by_content(columns, timed, len(names))
-    verdicts = verdicts_in([_text(row, columns.verdict) for row in timed])
-    listing.ignored[BACKGROUND] += verdicts.count(State.REJECTED)
-    worded = [
-        _worded(row, span, columns, verdict)
-        for (row, span), verdict in zip(entries, verdicts, strict=True)
-        if verdict is not State.REJECTED
-    ]
-    states = dict.fromkeys(_text(row, columns.state)[:40] for row in timed)
-    if unknown := [f"'{state}'" for state in states if state and state_named(state) is None]:
-        listing.notices.append(f"States that are not understood do not reject a mark: {listed(unknown)}.")
-    if any(comment.text.casefold() == ESCAPED for comment in table.comments):
-        worded = [replace(entry, words=unquote(entry.words)) for entry in worded]
-    if worded and not columns.kinds:
-        listing.notices.append("No column names a type, so the rows were taken as seizures.")
-    listing.add_worded(worded)
-    if columns.channel is not None:
+    if recording.gaps and (timing.is_elapsed or table.format == MNE) and not any(offsets_s.values()):
+        spans = _across_pauses(table, columns, rows, spans, timing.counts_samples, recording, choices)
+    _add_worded(table, columns, rows, spans, listing, choices)
+    if any(table.keys[place] == "channel" for place in columns.places(CHANNELS)):
         listing.marks = _once_for_all_channels(listing.marks)
+    _check_lengths(listing, recording, choices)
     return listing
 
 
-def _layout(table: TextTable) -> tuple[MarkColumns, list[str], list[TextRow]]:
-    """The columns, their names, and the rows below them."""
-    found = table.below_header(lambda cells: not "".join(cells)[:1].isdigit() and bool(columns_in(cells)))
-    if found and (columns := columns_in(found[0].cells)):
-        return columns, [name_key(name) for name in found[0].cells], found[1]
-    version = next((row for row in table.rows[:20] if name_key("".join(row.cells)).startswith("versiontse")), None)
-    if version or table.path.suffix.lower() in (".tse", ".tse_bi"):
-        return _TSE, [], [row for row in table.rows if version is None or row.line > version.line]
-    raise ReviewerError("holds no marks that can be read: a table needs a header with onset, and duration, end or type")
-
-
-def _rows_of(recording: Recording, columns: MarkColumns, rows: list[TextRow], listing: Listing) -> list[TextRow]:
-    """The rows that belong to this recording. A spreadsheet often names a file only in the first of its rows."""
-    if columns.file is None:
-        return rows
-    owners, owner = [], ""
-    for row in rows:
-        owner = from_text(_text(row, columns.file)) or owner
-        owners.append(owner)
-    names = {name: names_recording(name, recording) for name in dict.fromkeys(owners) if name}
-    if len(names) > 1:
-        if not any(names.values()):
-            raise not_named(names, recording)
-        ours = [row for row, name in zip(rows, owners, strict=True) if names.get(name)]
-        listing.ignored["of other recordings"] += len(rows) - len(ours)
-        return ours
-    listing.notices += [f"These marks were made for {name}." for name, is_ours in names.items() if not is_ours]
-    return rows
-
-
-def _timed(table: TextTable, columns: MarkColumns, rows: list[TextRow], listing: Listing) -> list[TextRow]:
+def _timed(table: MarkTable, columns: Columns, rows: list[TextRow], listing: Listing) -> list[TextRow]:
     """The rows that have a time. Totals, remarks and rows that are commented out are left out and reported."""
-    timed = [row for row in rows if re.search(r"\d", row.cell(columns.onset.place).text)]
+    timed = [row for row in rows if re.search(r"\d", row.cell(columns.onset).text)]
     if rows and not timed:
-        raise ReviewerError(f"line {rows[0].line} has no time in column {columns.onset.place + 1}, nor has any other")
+        raise ReviewerError(f"line {rows[0].line} has no time in column {columns.onset + 1}, nor has any other")
     lines = {row.line for row in rows} - {row.line for row in timed}
     lines |= {line for line, text in table.comments if rows and line > rows[0].line and re.search(r"\d", text)}
     if lines:
@@ -107,79 +80,124 @@ def _timed(table: TextTable, columns: MarkColumns, rows: list[TextRow], listing:
     return timed
 
 
-def _with_types_by_content(columns: MarkColumns, rows: Sequence[TextRow], width: int) -> MarkColumns:
-    """The columns, with a column of types found by its words if the header names none that is understood."""
-
-    def understood(place: int) -> int:
-        meanings = (meaning_of(_text(row, place)) for row in rows[:200])
-        return sum(meaning is None or is_standard(meaning.kind) for meaning in meanings)
-
-    if columns.kinds and understood(columns.kinds[0]):
-        return columns
-    best = max((place for place in range(min(width, 50)) if place not in columns.notes), key=understood, default=0)
-    return replace(columns, kinds=(best,)) if 2 * understood(best) > len(rows[:200]) else columns
+def _stated_origin(table: MarkTable) -> str:
+    return next((text.partition(":")[2] for _, text in table.comments if text.casefold().startswith("orig_time")), "")
 
 
-def _spans(
-    table: TextTable, recording: Recording, columns: MarkColumns, rows: Sequence[TextRow], listing: Listing
-) -> list[Span]:
-    places = [column.place for column in (columns.onset, columns.end, columns.duration) if column]
-    mark = decimal_mark((row.cell(place).text for row in rows for place in places), table.separator)
-    onsets = [_dated(row, columns) for row in rows]
-    times = TimeReader(table.path, recording, mark, onsets)
-    origin_s = _mne_origin_s(table, recording)
-    spans = []
-    for row, onset_s in zip(rows, times.onsets_s(onsets, columns.onset), strict=True):
-        stop_s = onset_s
-        if columns.end and _text(row, columns.end.place):
-            stop_s = times.end_s(row.cell(columns.end.place), columns.end, onset_s)
-        elif columns.duration and _text(row, columns.duration.place):
-            stop_s += times.length_s(row.cell(columns.duration.place), columns.duration)
-        if not 0 <= stop_s - onset_s < 1e12 or abs(onset_s) > 1e12:
-            problem = "ends before it starts" if stop_s < onset_s else "has an impossible time"
-            raise FileError(table.path, f"line {row.line}: this mark {problem}")
-        spans.append(Span(origin_s + onset_s, origin_s + stop_s))
-    listing.notices += [*times.notices, *filter(None, [moved_notice(origin_s)])]
-    return spans
-
-
-def _mne_origin_s(table: TextTable, recording: Recording) -> float:
+def _mne_origin_s(table: MarkTable, recording: Recording) -> float:
     """Where the times of MNE's text format count from: its `orig_time`, before the first sample if it was cropped."""
-    stated = (text.partition(":")[2] for _, text in table.comments if text.casefold().startswith("orig_time"))
-    origin = possible_moments(next(stated, "")).get("ymd")
+    origin = possible_moments(_stated_origin(table)).get("ymd")
     if origin is None or recording.start is None or abs(origin - recording.start) >= SAME_STAY:
         return 0.0
     return (origin - recording.start).total_seconds()
 
 
-def _dated(row: TextRow, columns: MarkColumns) -> Cell:
-    """The onset, behind its date where that has a column of its own."""
-    onset, date = row.cell(columns.onset.place), _text(row, columns.date)
-    is_time_of_day = columns.onset.reading in ("", "clock") and clock_seconds(onset.text) is not None
-    if is_time_of_day and possible_moments(date):
-        return Cell(row.line, re.sub(r"[T ]+0?0:00(:00)?$", "", date) + " " + onset.text)
-    return onset
+def _named(table: MarkTable, row: TextRow, key: str) -> str:
+    return from_text(row.cell(table.keys.index(key)).text) if key in table.keys else ""
 
 
-def _worded(row: TextRow, span: Span, columns: MarkColumns, verdict: State | None) -> Worded:
-    words = next(filter(None, (from_text(_text(row, place)) for place in columns.kinds)), UNNAMED)
-    note = "\n".join(text for place in columns.notes if (text := from_text(_text(row, place))) and text != words)
-    if not columns.kinds:
-        meaning = meaning_of(note)
-        words, note = (note, "") if meaning is None or is_standard(meaning.kind) else (OTHER_SEIZURE, note)
-    return Worded(span, words, note, state_named(_text(row, columns.state)) or verdict)
+def _plain_number(text: str) -> float | None:
+    return float(text) if re.fullmatch(r"\d{1,15}(\.\d*)?", text) else None
 
 
-def _add_own(entries: Sequence[tuple[TextRow, Span]], names: list[str], rater: str, listing: Listing) -> None:
+def _stated_duration_s(table: MarkTable, rows: Sequence[TextRow]) -> float | None:
+    stated = [_named(table, row, "recordingduration") for row in rows[:1]]
+    stated += [match[1] for _, text in table.comments if (match := re.match(r"duration\s*=\s*([\d.]+) secs", text))]
+    return next(filter(None, map(_plain_number, stated)), None)
+
+
+def _of_another(table: MarkTable, rows: Sequence[TextRow], owner: Owner) -> list[str]:
+    """Warnings that the table describes another recording than this one, or this one under an earlier name."""
+    names = [match[1] for _, text in table.comments if (match := re.match(r"bname\s*=\s*([\w.-]+)", text))]
+    names += [_named(table, row, "recording") for row in rows[:1] if table.format == OWN]
+    notices = [f"These marks were made for {name}." for name in names if name and owner.offset_s(name) is None]
+    stated_s, recording = _stated_duration_s(table, rows), owner.recording
+    if stated_s and min(abs(stated_s - own_s) for own_s in (recording.duration_s, recording.recorded_s)) > 2:
+        notices.append(
+            f"These marks were made for a recording of {duration_text(stated_s)}; "
+            f"this one lasts {duration_text(recording.duration_s)}."
+        )
+    return notices
+
+
+def _across_pauses(
+    table: MarkTable,
+    columns: Columns,
+    rows: Sequence[TextRow],
+    spans: list[Span],
+    counts_samples: bool,
+    recording: Recording,
+    choices: Choices,
+) -> list[Span]:
+    """The spans, moved if their times leave the recording's pauses out."""
+    if all(span.stop_s <= recording.gaps[0].start_s for span in spans):
+        return spans
+    texts = (text_in(row, columns.place(TYPE)) for row in rows)
+    events = [Annotation(span.start_s, span.duration_s, text) for span, text in zip(spans, texts, strict=True)]
+    samples = [_plain_number(_named(table, row, "sample")) for row in rows]
+    included = include_pauses(events, recording, samples, _stated_duration_s(table, rows))
+    if table.format == MNE:
+        # Our first release wrote MNE's formats with the pauses included, without `orig_time` and to the microsecond.
+        is_dated = bool(possible_moments(first := text_in(rows[0], columns.onset)))
+        is_sure = not re.search(r"\.\d{6}$", first) if is_dated else bool(_stated_origin(table)) or not recording.start
+    else:
+        is_sure = counts_samples or table.format not in (BIDS, SZCORE)
+    is_closed = counts_samples or table.format in (MNE, BIDS, PERSYST) if included is None else not included
+    question = "" if is_sure or included is not None else "its times may include the recording's pauses, or not"
+    options = {_CLOSED: "Left out of its times, as MNE does", _INCLUDED: "Included in its times"}
+    proposed = _CLOSED if is_closed else _INCLUDED
+    if choices.settle(Topic(PAUSES), "The recording's pauses", options, proposed, question) == _INCLUDED:
+        return spans
+    return [Span(onset_s, onset_s + length_s) for onset_s, length_s, _ in past_pauses(events, recording)]
+
+
+def _add_worded(
+    table: MarkTable,
+    columns: Columns,
+    rows: Sequence[TextRow],
+    spans: Sequence[Span],
+    listing: Listing,
+    choices: Choices,
+) -> None:
+    types, notes, verdict_place = columns.places(TYPE), columns.places(NOTE), columns.place(VERDICT)
+    verdicts = verdicts_in([text_in(row, verdict_place) for row in rows])
+    states = states_in([text_in(row, columns.place(STATE)) for row in rows], choices)
+    is_escaped = any(comment.text.casefold() == ESCAPED for comment in table.comments)
+    channels_place = columns.place(CHANNELS)
+    entries = []
+    for row, span, verdict, state in zip(rows, spans, verdicts, states, strict=True):
+        if verdict is State.REJECTED:
+            listing.ignored[BACKGROUND] += 1
+            continue
+        words = next(filter(None, (from_text(text_in(row, place)) for place in types)), "")
+        remarks = [text for place in notes if (text := from_text(text_in(row, place))) and text != words]
+        if not words:
+            words = next(filter(is_understood, remarks), "" if types or not remarks else remarks[0])
+            remarks = [text for text in remarks if text != words]
+        if table.format == SEIZEIT:
+            words = _SEIZEIT_TYPES.get(words, words)
+        words = unquote(words) if is_escaped else words or (UNNAMED if types else OTHER_SEIZURE)
+        channels = _channels_in(text_in(row, channels_place), table.format == MNE)
+        entries.append(Worded(span, words, "\n".join(remarks), state or verdict, channels))
+    if entries and not types and not any(text_in(row, place) for row in rows for place in notes):
+        listing.notices.append("No column names a type, so the rows were taken as seizures.")
+    says_seizure = verdict_place is not None or re.match("seizure|sz|absence", table.keys[columns.onset])
+    add_with_meanings(listing, entries, choices, typed=True if types else False if says_seizure else None)
+
+
+def _channels_in(text: str, is_mne: bool) -> tuple[str, ...]:
+    names = (name.strip() for name in re.split(":" if is_mne else "[,;|]", from_text(text)))
+    names = (name for name in names if name and name.casefold() not in _ALL_CHANNELS)
+    return tuple(dict.fromkeys(name.replace("{COLON}", ":") for name in names))
+
+
+def _add_own(table: MarkTable, rows: Sequence[TextRow], spans: Sequence[Span], rater: str, listing: Listing) -> None:
     """Adds the marks of our own table, with their types, notes and states as written."""
-    records = [
-        ({name: from_text(row.cell(place).text) for place, name in enumerate(names)}, row, span)
-        for row, span in entries
-    ]
-    raters = sorted({cells["rater"] for cells, _, _ in records} - {""})
+    records = [{key: from_text(row.cell(place).text) for place, key in enumerate(table.keys)} for row in rows]
+    raters = sorted({cells["rater"] for cells in records} - {""})
     if len(raters) > 1 and rater not in raters:
         raise ReviewerError(f"holds the decisions of several raters ({', '.join(raters)}); import as one of them")
-    for cells, row, span in records:
+    for cells, row, span in zip(records, rows, spans, strict=True):
         record = cells["record"].casefold()
         if record not in (DECISION, REVIEWED):
             listing.ignored["proposals"] += 1
@@ -189,7 +207,8 @@ def _add_own(entries: Sequence[tuple[TextRow, Span]], names: list[str], rater: s
             listing.reviewed.append(span)
         elif state := _STATES.get(cells["state"].casefold()):
             note = note_with_signs(cells["note"], [sign for sign in cells.get("signs", "").split(", ") if sign])
-            listing.marks.append(Listed(span, " ".join(cells["type"].split()) or UNNAMED, note, state))
+            channels = _channels_in(cells.get("markedchannels", ""), False)
+            listing.marks.append(Listed(span, " ".join(cells["type"].split()) or UNNAMED, note, state, channels))
         else:
             raise ReviewerError(f"line {row.line}: the state must be one of {', '.join(_STATES)}")
 
@@ -200,32 +219,35 @@ def _once_for_all_channels(marks: list[Listed]) -> list[Listed]:
     def identity(mark: Listed) -> tuple[str, str, State]:
         return mark.kind, mark.note, mark.state
 
-    return [
-        Listed(span, *shared)
-        for shared, alike in groupby(sorted(marks, key=identity), identity)
-        for span in merged(mark.span for mark in alike)
-    ]
+    joined: list[Listed] = []
+    for mark in sorted(marks, key=lambda mark: (identity(mark), mark.span)):
+        if joined and identity(last := joined[-1]) == identity(mark) and mark.span.start_s <= last.span.stop_s:
+            joined[-1] = replace(last, span=hull([last.span, mark.span])).with_channels(mark.channels)
+        else:
+            joined.append(mark)
+    return joined
 
 
-def _check_identity(
-    table: TextTable, recording: Recording, columns: MarkColumns, rows: Sequence[TextRow], listing: Listing
-) -> None:
-    """Warns when the table describes another recording than this one."""
-    lengths = [row.cell(columns.recording_duration) for row in rows[:1] if columns.recording_duration is not None]
-    for comment in table.comments:
-        if (match := re.match(r"bname\s*=\s*([\w.-]+)", comment.text)) and not names_recording(match[1], recording):
-            listing.notices.append(f"These marks were made for {match[1]}.")
-        if match := re.match(r"duration\s*=\s*([\d.]+) secs", comment.text):
-            lengths.append(Cell(comment.line, match[1]))
-    for cell in lengths:
-        stated_s = read_number(table.path, cell, ".") if is_number(cell.text) else recording.duration_s
-        if abs(stated_s - recording.duration_s) > 2:
-            listing.notices.append(
-                f"These marks were made for a recording of {duration_text(stated_s)}; "
-                f"this one lasts {duration_text(recording.duration_s)}."
-            )
+def _check_lengths(listing: Listing, recording: Recording, choices: Choices) -> None:
+    """Asks about seizures whose length suggests a wrong unit or column."""
+    samples_s = {1 / channel.sfreq for channel in recording.channels}
 
+    def is_odd(mark: Listed) -> bool:
+        shortest_s, longest_s = _ABSENCE_S if is_absence(mark.kind) else _SEIZURE_S
+        length_s = mark.span.duration_s
+        # Some programs give a marker the length of one sample.
+        is_marker = not length_s or any(abs(length_s / sample_s - 1) < 0.05 for sample_s in samples_s)
+        is_claimed = is_seizure(mark.kind) and mark.state is not State.REJECTED
+        return is_claimed and not is_marker and not shortest_s <= length_s <= longest_s
 
-def _text(row: TextRow, place: int | None) -> str:
-    text = "" if place is None else row.cell(place).text.strip("\0 ")
-    return "" if text.casefold() in MISSING else text
+    odd = [mark for mark in listing.marks if is_odd(mark) and mark.span.overlap_s(recording.span.padded(1))]
+    if not odd:
+        return
+    length_s = odd[0].span.duration_s
+    length = duration_text(length_s) if length_s >= 1 else f"{length_s:.2g} s"
+    question = f"a seizure of {length} is implausible, so a unit may be wrong"
+    options = {"keep": "Right as they are", "skip": "Leave those marks out"}
+    title, otherwise = f"Implausible lengths ({len(odd)})", "the unit with --numbers or --durations"
+    if choices.settle(Topic(LENGTHS), title, options, "keep", question, otherwise=otherwise) == "skip":
+        listing.marks = [mark for mark in listing.marks if not is_odd(mark)]
+        listing.ignored["of implausible length"] += len(odd)

@@ -1,44 +1,29 @@
-"""From the times that people write to seconds on the recording's clock."""
+"""From times of day and elapsed times, as people write them, to seconds on the recording's clock."""
 
 import math
 import re
 from collections.abc import Sequence
-from datetime import timedelta
-from pathlib import Path
+from datetime import date, timedelta
 
-from reviewer.clock import since_midnight_s
-from reviewer.errors import FileError
-from reviewer.exchange.marks.columns import CLOCK, ELAPSED, MINUTES_SECONDS, TimeColumn
-from reviewer.exchange.marks.mne_annotations import EPOCH
+from reviewer.clock import NO_DATE, since_midnight_s
+from reviewer.errors import ReviewerError
+from reviewer.exchange.marks.choices import DAY, TIMES, Choices, Topic
+from reviewer.exchange.marks.headers import CLOCK, ELAPSED, MINUTES_SECONDS
+from reviewer.exchange.marks.layouts import TWO_PARTS
 from reviewer.recording.recording import Recording
 from reviewer.text.table import Cell
-from reviewer.text.values import clock_seconds, date_order, is_number, possible_moments, read_moment, read_number
+from reviewer.text.values import clock_seconds
 
 DAY_S = 86400.0
 SAME_STAY = timedelta(days=30)
 """Starts further apart than this are not on one clock: one was made up, or moved to hide the date."""
-
-_TWO_PARTS = re.compile(r"(\d{1,5}):([0-5]\d(?:[.,]\d+)?)")
-_WITH_UNIT = re.compile(r"(.*\d)\s?(?:s|sec|secs|seconds?)\.?", re.I)
+CLOCKS = {
+    CLOCK: "Times of day",
+    ELAPSED: "Hours and minutes since the start",
+    MINUTES_SECONDS: "Minutes and seconds since the start",
+}
 _SLACK_S = 1.0
 """A clock that shows whole seconds may put a mark this long before the first sample."""
-
-
-def after_start_s(times_s: Sequence[float], start_s: float, duration_s: float) -> list[float] | None:
-    """Times of day as seconds into a recording. None when even their order leaves the day of one open."""
-    choices = []
-    for time_s in times_s:
-        first_s = (time_s - start_s + _SLACK_S) % DAY_S - _SLACK_S
-        days = math.floor((duration_s - first_s) / DAY_S) + 1
-        nearest_s = first_s if first_s - duration_s < DAY_S - first_s else first_s - DAY_S
-        choices.append([first_s + day * DAY_S for day in range(days)] or [nearest_s])
-    if all(len(options) == 1 for options in choices):
-        return [options[0] for options in choices]
-    earliest, latest = [-math.inf], [math.inf]
-    for options, from_end in zip(choices, reversed(choices), strict=True):
-        earliest.append(min((each for each in options if each >= earliest[-1]), default=math.inf))
-        latest.append(max((each for each in from_end if each <= latest[-1]), default=-math.inf))
-    return earliest[1:] if earliest[1:] == latest[:0:-1] else None
 
 
 def until_s(first_s: float, second_s: float) -> float:
@@ -52,102 +37,133 @@ def moved_notice(shift_s: float) -> str:
     return notice if abs(shift_s) >= 1 else ""
 
 
-class TimeReader:
-    """Reads the time columns of one table."""
-
-    def __init__(self, path: Path, recording: Recording, mark: str | None, cells: Sequence[Cell]) -> None:
-        self._path, self._recording, self._mark = path, recording, mark
-        self._order = date_order((cell.text for cell in cells), recording.start)
-        self._reading = ""
-        self.notices: list[str] = []
-
-    def onsets_s(self, cells: Sequence[Cell], column: TimeColumn) -> list[float]:
-        clocks = [cell for cell in cells if _is_clock(cell.text)]
-        from_clock = dict(zip(clocks, self._clocks_s(clocks, column.reading), strict=True))
-        return [from_clock[cell] if cell in from_clock else self._number_or_date_s(cell, column) for cell in cells]
-
-    def end_s(self, cell: Cell, column: TimeColumn, onset_s: float) -> float:
-        start = self._recording.start
-        if not _is_clock(cell.text):
-            return self._number_or_date_s(cell, column)
-        if self._reading in (ELAPSED, MINUTES_SECONDS) or start is None:
-            return self._elapsed_s(cell, self._reading)
-        return onset_s + until_s(since_midnight_s(start) + onset_s, self._elapsed_s(cell, CLOCK))
-
-    def length_s(self, cell: Cell, column: TimeColumn) -> float:
-        if _is_clock(cell.text):
-            return self._elapsed_s(cell, ELAPSED if column.reading == ELAPSED else MINUTES_SECONDS)
-        return self._number_s(cell, column)
-
-    def _number_s(self, cell: Cell, column: TimeColumn) -> float:
-        if match := _WITH_UNIT.fullmatch(cell.text):
-            return read_number(self._path, Cell(cell.line, match[1]), self._mark)
-        value = read_number(self._path, cell, self._mark)
-        if column.unit_s:
-            return value * column.unit_s
-        rates = {channel.sfreq for channel in self._recording.channels}
-        if len(rates) > 1 or self._recording.gaps:
-            raise FileError(self._path, "counts samples, but the recording has gaps or several rates; give seconds")
-        return value / rates.pop()
-
-    def _number_or_date_s(self, cell: Cell, column: TimeColumn) -> float:
-        if is_number(cell.text) or not possible_moments(cell.text):
-            return self._number_s(cell, column)
-        moment, start = read_moment(self._path, cell, self._order), self._recording.start
-        if timedelta(0) <= moment - EPOCH < timedelta(days=366) and (start is None or start.year != EPOCH.year):
-            start = EPOCH
-        if start is None:
-            raise FileError(self._path, f"line {cell.line} has a date, but the recording has none; give seconds")
-        return (moment - start).total_seconds()
-
-    def _elapsed_s(self, cell: Cell, reading: str) -> float:
-        if reading == MINUTES_SECONDS and (match := _TWO_PARTS.fullmatch(cell.text)):
-            return int(match[1]) * 60 + float(match[2].replace(",", "."))
-        seconds = clock_seconds(cell.text)
-        if seconds is None:
-            raise FileError(self._path, f"line {cell.line}: '{cell.text}' is not a time in hours and minutes")
-        return seconds
-
-    def _clocks_s(self, cells: Sequence[Cell], stated: str) -> list[float]:
-        """Reads cells like `1:02:03` as times of day or elapsed times: as the header says, or whichever fits more."""
-        if not cells:
-            return []
-        start, duration_s = self._recording.start, self._recording.duration_s
-        if any(re.search("[ap]", cell.text, re.I) for cell in cells):
-            stated = CLOCK
-        if stated == CLOCK and start is None:
-            raise FileError(self._path, "gives times of day, but the recording's start is unknown; give seconds")
-        readings: dict[str, list[float] | None] = {}
-        if all(clock_seconds(cell.text) is not None for cell in cells):
-            plain_s = [self._elapsed_s(cell, ELAPSED) for cell in cells]
-            if start and stated in ("", CLOCK):
-                readings[CLOCK] = after_start_s(plain_s, since_midnight_s(start), duration_s)
-            if stated in ("", ELAPSED):
-                readings[ELAPSED] = plain_s
-        if not readings or (stated != CLOCK and any(_TWO_PARTS.fullmatch(cell.text) for cell in cells)):
-            readings[MINUTES_SECONDS] = [self._elapsed_s(cell, MINUTES_SECONDS) for cell in cells]
-
-        fits = {
-            name: len(cells) if times_s is None else sum(-_SLACK_S <= time_s <= duration_s for time_s in times_s)
-            for name, times_s in readings.items()
-        }
-        self._reading = max(fits, key=fits.__getitem__)
-        chosen = readings[self._reading]
-        example = f"line {cells[0].line}: '{cells[0].text}'"
-        if chosen is None:
-            raise FileError(self._path, "gives times of day that occur more than once in this recording; add dates")
-        rivals = [name for name in fits if 0 < fits[name] == fits[self._reading] and readings[name] != chosen]
-        if MINUTES_SECONDS in rivals:
-            raise FileError(self._path, f"{example} could be hours and minutes, or minutes and seconds; write h:mm:ss")
-        if rivals:
-            self.notices.append(
-                f"Times such as {cells[0].text} were read as times of day. "
-                "If they count from the recording's start, name the column 'elapsed onset'."
-            )
-        elif self._reading != CLOCK and CLOCK in readings:
-            self.notices.append(f"Times such as {cells[0].text} fit only as elapsed time, and were read so.")
-        return chosen
+def count_inside(times_s: Sequence[float], recording: Recording) -> int:
+    return sum(-_SLACK_S <= time_s <= recording.duration_s for time_s in times_s)
 
 
-def _is_clock(text: str) -> bool:
-    return not is_number(text) and (clock_seconds(text) is not None or _TWO_PARTS.fullmatch(text) is not None)
+def elapsed_s(cell: Cell, clock: str) -> float:
+    """The seconds in a text such as `1:02:03`. `clock` says whether `1:02` is hours or minutes."""
+    if clock == MINUTES_SECONDS and (match := TWO_PARTS.fullmatch(cell.text)):
+        return int(match[1]) * 60 + float(match[2].replace(",", "."))
+    seconds = clock_seconds(cell.text)
+    if seconds is None:
+        raise ReviewerError(f"line {cell.line}: '{cell.text}' is not a time in hours and minutes")
+    return seconds
+
+
+def choose_clock(cells: Sequence[Cell], stated: str, recording: Recording, choices: Choices) -> tuple[str, list[str]]:
+    """What cells like `1:02:03` count from, and any notice. `stated` is what the header says."""
+    stated = CLOCK if any(re.search("[ap]", cell.text, re.I) for cell in cells) else stated
+    readings: dict[str, list[float]] = {}
+    if all(clock_seconds(cell.text) is not None for cell in cells):
+        plain_s = [elapsed_s(cell, ELAPSED) for cell in cells]
+        if recording.start:
+            start_s = since_midnight_s(recording.start)
+            readings[CLOCK] = [_days_s(time_s, start_s, recording.duration_s)[0] for time_s in plain_s]
+        readings[ELAPSED] = plain_s
+    if not readings or any(TWO_PARTS.fullmatch(cell.text) for cell in cells):
+        readings[MINUTES_SECONDS] = [elapsed_s(cell, MINUTES_SECONDS) for cell in cells]
+    if stated == CLOCK and not recording.start:
+        raise ReviewerError("gives times of day, but the recording's start is unknown; give seconds")
+
+    allowed = [name for name in readings if stated in ("", name) or (stated, name) == (ELAPSED, MINUTES_SECONDS)]
+    fits = {name: count_inside(readings[name], recording) for name in allowed or readings}
+    # A list of times of day may well cover more than this recording. One of elapsed times may not.
+    whole = [name for name in fits if fits[name] == len(cells)]
+    best = max(fits, key=fits.__getitem__)
+    proposed = whole[0] if whole else CLOCK if CLOCK in fits else best
+    if whole:
+        rivals = [name for name in fits if name in whole or (name == CLOCK and fits[name])]
+    else:
+        rivals = [name for name in fits if fits[name] > fits[proposed]]
+    rivals = [name for name in rivals if readings[name] != readings[proposed]]
+    question = ""
+    if rivals:
+        ways = ", or ".join(CLOCKS[name].lower() for name in (proposed, *rivals))
+        question = f"times such as '{cells[0].text}' (line {cells[0].line}) could be {ways}"
+    options = {name: CLOCKS[name] for name in readings}
+    title = f"Times such as {cells[0].text}"
+    # Another file's answer is only proposed, and only in doubt: a day's clock times would pass for elapsed ones.
+    if (recalled := choices.recalled(Topic(TIMES))) in rivals:
+        proposed = recalled
+    clock = choices.settle(Topic(TIMES), title, options, proposed, question, lasting=True, recalls=False)
+    is_inferred = clock != CLOCK and CLOCK in fits and not rivals and choices.answer(TIMES) is None
+    return clock, [f"Times such as {cells[0].text} fit only as elapsed time, and were read so."] * is_inferred
+
+
+def after_start_s(times_s: Sequence[float], start_s: float, duration_s: float, choices: Choices) -> list[float]:
+    """Times of day as seconds into a recording. Where it has them on several days, their order settles which."""
+    possible = [_days_s(time_s, start_s, duration_s) for time_s in times_s]
+    if all(len(each) == 1 for each in possible):
+        return _of_one_pass([each[0] for each in possible], duration_s, choices)
+    earliest, latest = _in_order(possible), [math.inf]
+    for each in reversed(possible):
+        latest.append(max((time_s for time_s in each if time_s <= latest[-1]), default=-math.inf))
+    if earliest == latest[:0:-1]:
+        return earliest
+    orders = {
+        f"{(start_s + first_s + 1e-6) // DAY_S + 1:.0f}": ordered
+        for first_s in possible[0]
+        if math.isfinite((ordered := _in_order([[first_s], *possible[1:]]))[-1])
+    }
+    question = "gives times of day that occur more than once in this recording"
+    if not orders:
+        raise ReviewerError(f"{question}, and out of order; add a column of dates or days")
+    options = {day: f"The recording's day {day}; each later row as soon as it can be" for day in orders}
+    return orders[choices.settle(Topic(DAY), "The first row is on", options, next(iter(orders)), question)]
+
+
+def on_numbered_days_s(
+    times_s: Sequence[float], days: Sequence[int], first_date: date | None, recording: Recording, choices: Choices
+) -> list[float]:
+    """Times of day on days that the list numbers, as seconds into the recording. `first_date` is that of its day 1."""
+    start_s = since_midnight_s(recording.start)
+
+    def placed(first: int) -> list[float]:
+        return [(day - first) * DAY_S + time_s - start_s for day, time_s in zip(days, times_s, strict=True)]
+
+    proposed = min(1, *days)
+    question = "its days are numbered, and nothing says on which of them this recording starts"
+    if first_date and recording.start and recording.start.date() != NO_DATE:
+        if abs(recording.start.date() - first_date) < SAME_STAY:
+            proposed, question = (recording.start.date() - first_date).days + 1, ""
+        else:
+            question = f"it was begun on {first_date}, but this recording on {recording.start.date()}"
+    elif count_inside(placed(proposed), recording) == len(days):
+        question = ""
+    options = {str(day): f"The list's day {day}" for day in sorted({proposed, *days, *(day - 1 for day in days)})}
+    return placed(int(choices.settle(Topic(DAY), "The recording starts on", options, str(proposed), question)))
+
+
+def _of_one_pass(times_s: list[float], duration_s: float, choices: Choices) -> list[float]:
+    """Asks about a list that leaves the recording's hours and comes back to them, as one of several days does."""
+    passes, count, was_inside = [], 0, False
+    for time_s in times_s:
+        is_inside = -_SLACK_S <= time_s <= duration_s
+        count += is_inside and not was_inside
+        passes.append(count * is_inside)
+        was_inside = is_inside
+    if count < 2:
+        return times_s
+    question = f"its rows pass through the recording's hours {count} times, so they may be of several days"
+    options = {str(number): f"Pass {number} of the list" for number in range(1, count + 1)} | {"all": "All of them"}
+    chosen = choices.settle(Topic(DAY), "The recording's rows are", options, None, question)
+    if chosen == "all":
+        return times_s
+    return [time_s + (own - int(chosen)) * DAY_S * bool(own) for time_s, own in zip(times_s, passes, strict=True)]
+
+
+def _days_s(time_s: float, start_s: float, duration_s: float) -> list[float]:
+    """Each time at which the recording's clock shows this time of day; if it never does, the nearest outside."""
+    first_s = (time_s - start_s + _SLACK_S) % DAY_S - _SLACK_S
+    days = math.floor((duration_s - first_s) / DAY_S) + 1
+    nearest_s = first_s if first_s - duration_s < DAY_S - first_s else first_s - DAY_S
+    return [first_s + day * DAY_S for day in range(days)] or [nearest_s]
+
+
+def _in_order(possible: Sequence[Sequence[float]]) -> list[float]:
+    """For each row the earliest of its times that is not before the row above. Infinite once there is none."""
+    earliest = [-math.inf]
+    for each in possible:
+        earliest.append(min((time_s for time_s in each if time_s >= earliest[-1]), default=math.inf))
+    return earliest[1:]

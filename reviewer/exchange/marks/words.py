@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from reviewer import kinds
@@ -30,9 +31,13 @@ FIRST_SAMPLE = "recording start"
 UNNAMED = "event"
 _NOTE_SEPARATOR = " | "
 
-_SEIZURE = "seizures?|sz|seiz|ictal|anfall|crise|crisis?|aanval|napad"
+_SEIZURE = "seizures?|sz|seiz|ictal|anfall|crise|crisis?|aanval|napad|приступ|припадок"
+_ARTEFACT_CAUSES = (
+    "muscle|movements?|chewing|electrode|emg|blink|eye|ecg|ekg|pulse|sweat|sucking|pops?|rocking|patting|"
+    "glossokinetic|respiration|horizontal|vertical|power|supply|line|noise|biological|nonbiological"
+)
 _PHRASES = {
-    kinds.ABSENCE: "absences?|absz|absenz|ausencia|assenza|petit mal",
+    kinds.ABSENCE: "absences?|absz|absenz|ausencia|assenza|petit mal|абсанс",
     kinds.POLYSPIKE_WAVE: "poly ?spikes? (and )?waves?",
     kinds.SLOW_SPIKE_WAVE: "slow spikes? (and )?waves?",
     "sz_gen_nm_typical": "typical absences?|absences? typical",
@@ -46,13 +51,13 @@ _PHRASES = {
     "sz_gen_m_atonic": "atsz|atonic sz",
     "sz_foc": "fnsz|(focal|partial) sz",
     "sz_foc_a": "spsz|focal aware|simple partial",
-    "sz_foc_ia": "cpsz|focal impaired awareness|complex partial",
-    "sz_foc_f2b": "fbtcs?|focal to bilateral tonic clonic",
+    "sz_foc_ia": "cpsz|fias?|focal impaired awareness|complex partial",
+    "sz_foc_f2b": "f ?btcs?|focal to bilateral tonic clonic",
     kinds.OTHER_SEIZURE: "(other )?sz",
     kinds.SHORT_DISCHARGE: "(short|brief) (discharge|swd|spike (and )?wave)s?",
-    kinds.ARTEFACT: "((muscle|movement|chewing|electrode|emg|blink) )?art[ei]fa[ck]ts?|artf|eyem|chew|shiv|musc|elpp",
-    kinds.HYPERVENTILATION: "hyperventilation|hvt?|overbreathing|hyperpnee",
-    kinds.PHOTIC_STIMULATION: "(intermittent )?(photic|photo ?stimulation)( stim(ulation)?)?|ips",
+    kinds.ARTEFACT: f"(({_ARTEFACT_CAUSES}) )*art[ei]fa[ck]ts?|артефакт|artf|eyem|chew|shiv|musc|elpp",
+    kinds.HYPERVENTILATION: "hyperventilation|hvt?|overbreathing|hyperpnee|гипервентиляция",
+    kinds.PHOTIC_STIMULATION: "(intermittent )?(photic|photo ?stimulation)( stim(ulation)?)?|ips|фотостимуляция",
     kinds.SLEEP: "a?sleep(ing)?",
     kinds.EYES_OPEN: "eyes? open(ed|ing)?|open eyes|eo|augen (auf|offen|geoffnet)|yeux ouverts",
     kinds.EYES_CLOSED: "eyes? clos(ed?|ure)|closed? eyes|ec|augen (zu|geschlossen)|yeux fermes",
@@ -60,12 +65,14 @@ _PHRASES = {
 _PATTERNS = {kind: re.compile(f"(?:{phrase})") for kind, phrase in _PHRASES.items()}
 _BACKGROUND = re.compile(
     rf"bckg|background|(?:no|non|not|not a|not an|without|absence of|kein|pas de) ?(?:(?:{_SEIZURE}|absences?) ?)+"
-    rf"|(?:{_SEIZURE}) (?:free|none|no)|bad acq skip|{FIRST_SAMPLE}"
+    rf"|(?:{_SEIZURE}) (?:free|none|no)|bad acq skip|{FIRST_SAMPLE}|(?:start|stop|end) recording|boundary"
 )
-_STARTS = {"start", "starts", "started", "onset", "begin", "begins", "on", "beginn", "debut"}
-_ENDS = {"end", "ends", "ended", "offset", "stop", "stops", "stopped", "off", "ende", "fin"}
+_STARTS = {"start", "starts", "started", "onset", "begin", "begins", "on", "beginn", "debut", "начало"}
+_ENDS = {"end", "ends", "ended", "offset", "stop", "stops", "stopped", "off", "ende", "fin", "конец"}
 _DOUBTS = {"possible", "probable", "suspected", "questionable", "maybe", "query", "unsure"}
 _FILLERS = {"of", "the", "eeg", "epileptic", "electrographic", "clinical", "subclinical", "hz"}
+_KIND_OF_ONSET = re.compile(r"\b(?:(?:non ?)?motor onset|(focal|generali[sz]ed|unknown) onset(?= \w))")
+"""As in `focal onset seizure`, where `onset` names no end of the event."""
 _REMARK = re.compile(r"\s+with\s|\s+[-–]\s|\s*[:;,(]", re.I)
 _DENIAL = re.compile(
     r"\b(no|not|none|non|unlikely|excluded|ruled|false|denie[sd]|rejected|negative|art[ei]fact)\b", re.I
@@ -106,6 +113,11 @@ def label_of(kind: str, note: str) -> str:
     return kind + _NOTE_SEPARATOR + note if note else kind
 
 
+def without_note(label: str) -> str:
+    return " ".join(label.partition(_NOTE_SEPARATOR)[0].split())
+
+
+@lru_cache(maxsize=4096)
 def meaning_of(label: str) -> Meaning | None:
     """What a label means; None for background. Words that are not understood are a type of the user's own."""
     text, _, note = label.replace("\u2028", "\n").partition(_NOTE_SEPARATOR)
@@ -120,6 +132,9 @@ def meaning_of(label: str) -> Meaning | None:
     if remark and not _DENIAL.search(remark[0]) and (meaning := _understood(head)):
         doubted = meaning.doubted or "?" in text or bool(_DOUBTS & set(_words(text)))
         return meaning._replace(note=label_of(text, note), doubted=doubted)
+    # A tag of HED in its long form ends with its most exact term.
+    if re.fullmatch(r"([A-Z][\w-]+/){2,}[\w-]+", text) and (term := _understood(text.rpartition("/")[2])):
+        return term._replace(note=note)
     return Meaning(text or UNNAMED, note)
 
 
@@ -128,13 +143,18 @@ def is_standard(kind: str) -> bool:
     return kind in kinds.EVENT_KINDS or kind in kinds.CONTEXT_KINDS or kind in _PHRASES or kind_of_code(kind) == kind
 
 
+def is_understood(label: str) -> bool:
+    meaning = meaning_of(label)
+    return meaning is None or is_standard(meaning.kind)
+
+
 def _words(text: str) -> list[str]:
     plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", plain).casefold())
 
 
 def _understood(text: str) -> Meaning | None:
-    words = _words(text)
+    words = _KIND_OF_ONSET.sub(lambda match: (match[1] or "").replace("unknown", ""), " ".join(_words(text))).split()
     starts, ends = _STARTS.intersection(words), _ENDS.intersection(words)
     # `seizure 0` and `seizure = 0` may well mean that there was none.
     if (starts and ends) or re.search(r"(?<![\d.,])0$", text):

@@ -18,6 +18,7 @@ from reviewer.review.review import Review
 
 if TYPE_CHECKING:
     from reviewer.exchange.exporting import ClipOptions, ExportFormat
+    from reviewer.exchange.marks.files import Reading
     from reviewer.exchange.marks.importing import Imported
 
 _PAGE_FORMATS = "Picture or PDF (*.png *.pdf)"
@@ -30,9 +31,17 @@ def output_folder(context: Context) -> Path:
 
 
 def import_file(context: Context, path: Path) -> None:
-    from reviewer.exchange.marks.importing import plan_import
+    from reviewer.exchange.marks.importing import plan_reading
+    from reviewer.gui.exchange.import_dialog import ImportDialog, Preview, preview_of
 
-    _import(context, path.name, partial(plan_import, path=path))
+    def show(preview: Preview) -> None:
+        def store(reading: "Reading") -> None:
+            _import(context, path.name, partial(plan_reading, reading=reading))
+
+        ImportDialog(context.widget, context.session, preview, store).open()
+
+    review = context.session.review.seen_by()
+    context.jobs.start("Reading the list", lambda _progress: preview_of(review, path, {}), show)
 
 
 def _import(context: Context, name: str, plan: Callable[[Review], "Imported"]) -> None:

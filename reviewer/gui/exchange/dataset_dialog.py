@@ -29,6 +29,7 @@ from reviewer.exchange.dataset.options import (
     DATASET_FORMATS,
     LENGTH_LIMITS_S,
     SFREQ_LIMITS,
+    SZCORE_BIDS,
     WINDOWS,
     WindowOptions,
 )
@@ -123,6 +124,7 @@ class DatasetDialog(Dialog):
         form.addRow("Recordings in:", row(self.source, button("Choose…", self._choose_source)))
         form.addRow("Decisions of:", self.rater)
         form.addRow("Export:", self.formats[BIDS])
+        form.addRow("", self.formats[SZCORE_BIDS])
         form.addRow("", self.formats[WINDOWS])
         form.addRow("", self._windows)
         self.choose_target = button("Choose…", self._choose_target)
@@ -130,13 +132,14 @@ class DatasetDialog(Dialog):
         self.formats[BIDS].setChecked(True)
         self._windows.setEnabled(False)
         self.formats[WINDOWS].toggled.connect(self._windows.setEnabled)
-        self.formats[WINDOWS].toggled.connect(self._suggest_target)
+        for choice in self.formats.values():
+            choice.clicked.connect(self._suggest_target)
         self.source.textChanged.connect(self._suggest_target)
         self._suggest_target()
 
     @property
     def _format(self) -> str:
-        return WINDOWS if self.formats[WINDOWS].isChecked() else BIDS
+        return next(name for name, choice in self.formats.items() if choice.isChecked())
 
     def _suggest_target(self) -> None:
         """Suggests a target until the user names one. It avoids the source folder's name, which may be a patient's."""

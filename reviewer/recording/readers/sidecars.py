@@ -7,6 +7,7 @@ from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.recording.channels import Channel, microvolts_per, with_stated_type
+from reviewer.recording.readers.pauses import include_pauses, past_pauses
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 from reviewer.text.lists import listed
@@ -32,7 +33,7 @@ def with_sidecars(recording: Recording) -> Recording:
             if kind == "channels":
                 recording = recording.with_channels(_described(recording.channels, sidecar, warnings))
             else:
-                recording = replace(recording, sidecar_annotations=_events(sidecar, warnings))
+                recording = replace(recording, sidecar_annotations=_events(sidecar, recording, warnings))
         except FileError as error:
             warnings.append(f"{sidecar.name} is left out: {error.cause}.")
     return replace(recording, file_warnings=tuple(warnings))
@@ -85,13 +86,13 @@ def _described(channels: Sequence[Channel], path: Path, warnings: list[str]) -> 
     return described
 
 
-def _events(path: Path, warnings: list[str]) -> tuple[Annotation, ...]:
+def _events(path: Path, recording: Recording, warnings: list[str]) -> tuple[Annotation, ...]:
     records = _records(path, "onset")
     timed = [record for record in records if "onset" in record and is_number(record["onset"].text)]
     if len(timed) < len(records):
         warnings.append(f"{len(records) - len(timed)} events in {path.name} have no onset and are left out.")
     mark = decimal_mark((record[key].text for record in timed for key in ("onset", "duration") if key in record), "\t")
-    return tuple(
+    events = tuple(
         Annotation(
             read_number(path, record["onset"], mark),
             max(0.0, read_number(path, record["duration"], mark)) if "duration" in record else 0.0,
@@ -99,3 +100,15 @@ def _events(path: Path, warnings: list[str]) -> tuple[Annotation, ...]:
         )
         for record in timed
     )
+    if not recording.gaps or not events:
+        return events
+
+    def number(record: dict[str, Cell], key: str) -> float | None:
+        return read_number(path, record[key], ".") if key in record and is_number(record[key].text) else None
+
+    samples = [number(record, "sample") for record in timed]
+    included = include_pauses(events, recording, samples, number(timed[0], "recordingduration"))
+    moved = events if included else tuple(past_pauses(events, recording))
+    if included is None and any(event.onset + event.duration > recording.gaps[0].start_s for event in events):
+        warnings.append(f"The times in {path.name} were taken to leave the pauses out, as MNE-BIDS writes them.")
+    return moved

@@ -9,7 +9,7 @@ from reviewer.kinds import CONTEXT_KINDS
 from reviewer.review.clinical import contradict, joined_signs, signs_text
 from reviewer.review.grouping import span_of
 from reviewer.review.mark_list import MarkList
-from reviewer.review.marks import Mark, SpanIndex
+from reviewer.review.marks import Mark, SpanIndex, joined_channels
 from reviewer.review.matching import overlap
 from reviewer.review.rater_names import raters_in
 from reviewer.review.reading import CARRIED, read_by, read_twice
@@ -159,6 +159,7 @@ def _agreed(mark: Mark) -> Decision:
         note,
         sources,
         made_at=now(),
+        channels=joined_channels(opinions),
         signs=joined_signs(opinion.signs for opinion in opinions),
         basis=basis_of(opinions),
     )

@@ -193,6 +193,7 @@ def _says_the_same(decision: Decision, other: Work) -> bool:
     return (
         isinstance(other, Decision)
         and (decision.state, decision.span, decision.kind) == (other.state, other.span, other.kind)
+        and set(decision.channels) <= set(other.channels)
         and set(decision.signs) <= set(other.signs)
         and decision.note in other.note
     )

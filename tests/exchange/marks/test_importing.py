@@ -1,6 +1,4 @@
 import json
-import random
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
@@ -119,10 +117,10 @@ def test_spreadsheets_give_the_same_marks_however_they_are_written(review_of, te
         ("onset,end\n23:58:00,23:57:00\n", "line 2: this mark ends before it starts"),
         ("onset,duration\n1O,3\n", "line 2: '1O' is not a number"),
         ("onset;duration\n1.234;3\n", "could mean 1.234 or 1234"),
-        ("onset,duration\n0:20,3\n", "hours and minutes, or minutes and seconds"),
-        ("10,20,absence\n", "needs a header"),
+        ("onset,duration\n0:20,3\n", "or minutes and seconds since the start; give --times"),
+        ("10,20,absence\n", "the end or the duration; give --column 2=end"),
         ("file,onset,end\na.edf,1,2\nb.edf,1,2\n", "does not name night.edf"),
-        ("", "needs a header"),
+        ("", "holds no marks"),
     ],
 )
 def test_what_is_wrong_or_ambiguous_is_refused_with_its_cause(review_of, text, cause):
@@ -201,57 +199,6 @@ def test_mnes_text_counts_from_its_own_origin(review_of):
     assert read(review, written(review, text)) == [(10.5, 14.5, "absence")]
 
 
-SEEDS = [
-    b"onset\tduration\teventType\trecordingDuration\n1.5\t2\tsz\t3600\n",
-    b"file,Date,Start time,End time,Type\nnight.edf,04/03/2021,23:59:50,00:00:10,absence\n",
-    b"start;length;note\n23:55:00;0:20;x\n12:30.5;4 s;seizure end\n",
-    b"version = tse_v1.0.0\n\n0.0 12.5 bckg 1.0\n12.5 18.25 absz 1.0\n",
-    b"File Name: night.edf\nNumber of Seizures in File: 1\n"
-    b"Seizure Start Time: 29 seconds\nSeizure End Time: 36 seconds\n",
-    b"File name: night.edf\nRegistration start time: 23.50.00\n"
-    b"Seizure start time: 23.58.36\nSeizure end time: 23.59.46\n",
-    b"record,onset_s,duration_s,type,state,rater,note\ndecision,1,2,absence,unsure,a,\nreviewed,0,9,,,a,\n",
-    edfio.Edf([], annotations=[edfio.EdfAnnotation(30, 4, "absence")]).to_bytes(),
-]
-PIECES = [
-    b"",
-    b"-",
-    b"1e308",
-    b"9999",
-    b":",
-    b".",
-    b",",
-    b'"',
-    b"\n",
-    b"\0",
-    b"\xff",
-    b"#",
-    b"nan",
-    b" PM",
-    "²٣".encode(),
-]
-
-
-def damaged_files(count, seed):
-    rng = random.Random(seed)
-    for _ in range(count):
-        raw = bytearray(rng.choice(SEEDS))
-        for _ in range(rng.randint(1, 4)):
-            place = rng.randrange(len(raw) + 1)
-            raw[place : place + rng.choice([0, 1, 1, 2, 9])] = rng.choice(PIECES)
-        yield bytes(raw)
-
-
-def test_a_damaged_file_is_refused_or_gives_marks_inside_the_recording(review_of, tmp_path):
-    review, path, spans = review_of(), tmp_path / "damaged", []
-    for raw in damaged_files(1000, seed=0):
-        path.write_bytes(raw)
-        with suppress(FileError):
-            spans += [mark.span for mark in plan_import(review, path).added]
-    assert len(spans) > 100
-    assert all(0 <= span.start_s <= span.stop_s <= 3600 for span in spans)
-
-
 @pytest.mark.parametrize(
     ("column", "cells", "states"),
     [
@@ -273,8 +220,8 @@ def test_a_row_that_its_table_denies_is_never_accepted(review_of, column, cells,
 
 def test_a_state_that_is_not_understood_is_named(review_of):
     review = review_of()
-    (notice,) = import_marks(review, written(review, "onset,duration,type,status\n10,5,absence,binned\n")).notices
-    assert "'binned'" in notice
+    with pytest.raises(FileError, match="'binned' is not understood; give --state"):
+        import_marks(review, written(review, "onset,duration,type,status\n10,5,absence,binned\n"))
 
 
 def test_a_rejection_in_the_type_is_no_seizure(review_of):

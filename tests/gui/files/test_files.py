@@ -138,6 +138,7 @@ def test_importing_twice_adds_nothing_and_reports_what_lies_outside(user, path):
     for _ in range(2):
         user.will_pick(marks)
         user.press("Ctrl+I")
+        user.click_button("Import", user.dialog())
         user.settle()
     assert [(mark.span, mark.kind) for mark in user.marks] == [((2.5, 6), "absence")]
     assert "1 already there, 1 outside the recording" in user.messages

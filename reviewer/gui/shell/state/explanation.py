@@ -29,6 +29,7 @@ def measures_text(measures: EventMeasures) -> str:
 def paragraphs_about(recording: Recording, mark: Mark) -> list[tuple[str, str]]:
     """Each a heading and its text."""
     paragraphs = [("The patient:", f"{signs_text(mark.signs)}.")] if mark.signs else []
+    paragraphs += [("Channels:", f"{', '.join(mark.channels)}.")] if mark.channels else []
     for opinion in mark.opinions:
         paragraphs.append((_verdict(opinion), f"{opinion.kind}, {span_text(recording, opinion.span)}. {opinion.note}"))
     for proposal in () if mark.kind == REPORTED else mark.proposals:

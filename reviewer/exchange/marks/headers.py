@@ -1,0 +1,165 @@
+"""What the name of a column says: its role, its unit and its clock."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from reviewer.text.table import name_key
+
+ONSET, END, DURATION, TYPE, NOTE, CHANNELS = "onset", "end", "duration", "type", "note", "channels"
+DATE, DAY, ZONE, RECORDING, STATE, VERDICT, IGNORE = "date", "day", "zone", "recording", "state", "seizure", "ignore"
+ROLES = {
+    ONSET: "Onset",
+    END: "End",
+    DURATION: "Duration",
+    TYPE: "Type",
+    NOTE: "Note",
+    CHANNELS: "Channels",
+    DATE: "Date",
+    DAY: "Day (1, 2, …)",
+    ZONE: "Offset from UTC",
+    RECORDING: "Recording or patient",
+    STATE: "Accepted or rejected",
+    VERDICT: "Seizure: yes or no",
+    IGNORE: "Not used",
+}
+CLOCK, ELAPSED, MINUTES_SECONDS = "clock", "elapsed", "mm:ss"
+SECONDS, MILLISECONDS, MINUTES, HOURS, SAMPLES = "seconds", "ms", "minutes", "hours", "samples"
+
+_UNITS = {
+    "ms|msec|milliseconds?|мс": MILLISECONDS,
+    "s|secs?|seconds?|sek|с|сек": SECONDS,
+    "mins?|minutes?|мин": MINUTES,
+    "h|hours?": HOURS,
+    "samples?|idx|index": SAMPLES,
+}
+_CLOCKS = {
+    "clock|ofday|local|uhrzeit|utc|gmt": CLOCK,
+    "elapsed|relative|fromstart|sincestart|^recording": ELAPSED,
+    "(?<!h)mmss": MINUTES_SECONDS,
+}
+_BEFORE = "(?:seizure|sz|absence|event|mark|eeg|clock|elapsed|relative|local|timeof|time|время)*"
+_AFTER = (
+    "(?:time|date|stamp|at|zeit|clock|elapsed|ofday|local|utc|gmt|fromstart|sincestart|h{0,2}mmss|hhmm|hms|приступа)*"
+    f"(?:in)?(?P<unit>{'|'.join(_UNITS)})?(?:fromstart|sincestart)?"
+)
+_TIMES = {
+    ONSET: (
+        "onset|start|begin|beginn|beginning|debut|inicio|inizio|from|von|начал[оа]",
+        "recordingonset|latency",
+        "time|clock|elapsed|uhrzeit|zeit|seconds|heure|hora|время",
+    ),
+    END: ("end|stop|offset|finish|ende|fin|fine|to|until|bis|конец|окончани[ея]",),
+    DURATION: ("duration|length|dur|dauer|duree|duracion|durata|длительность|продолжительность",),
+}
+_TYPES = (
+    "(event|trial|seizure|sz)?(types?|typ|tipo)|kind|тип(приступа)?|eventconcept",
+    "(event|seizure)?(labels?|class|classification|category)",
+    "annotations?|events?|eventname|marker|mark|title|событие",
+    "description|text|описание",
+    "name",
+    "value",
+    "hed(annotations?)?",
+)
+_SINGLE = {
+    DATE: "(start|onset|event|seizure|recording|study|eeg)?(date|datum|fecha|дата)",
+    DAY: "(study|recording|monitoring|week)?(day|tag|jour|dia|giorno|день|сутки)(no|nr|number|of[a-z]+)?",
+    ZONE: "(time)?zone|tz|(utc|gmt|tz|timezone)offset",
+    STATE: "state|status|decision",
+    VERDICT: "(is)?(seizure|sz|absence|ictal)",
+    CHANNELS: "(linked)?channels?(names?)?|chnames|electrodes?|input|kanal|kanale|канал|каналы",
+}
+_NOTES = "notes?|comments?|remarks?|kommentar|bemerkung(en)?|notiz|commentaire|комментарии|примечание"
+_NUMBERED = "(id|no|nr|num|number|name|code|path)?"
+_OWNER = re.compile(
+    "(?:(eeg|edf|source)?(file|record|recording)|edf|patient|patientin|pat|pt|subject|subj|sub|participant|proband|"
+    f"child|person|case|paciente|paziente|datei|fichier|aufnahme|пациент|фаил|запись){_NUMBERED}|mrn|pid|фио"
+)
+_OCCASION = re.compile(
+    f"(session|ses|run|visit|study|exam|night|part|segment|admission|animal|who|eeg|initials){_NUMBERED}|"
+    "(first|last|sur|full)?name"
+)
+_HARMLESS = re.compile(
+    f"(event|seizure|sz|mark|marker|row|annotation){_NUMBERED}|n|no|nr|num|number|index|urevent|instance|meta|sample|"
+    "(.*)(confidence|score|probability|frequency|hz|amplitude|uv)|(rater|reviewer|annotator|scorer|author|user|"
+    f"reader|detector){_NUMBERED}|(created|marked|reviewed|modified)(by|at|on)|side|lateralization|lateralisation|"
+    "locali[sz]ation|location|region|lobe|hemisphere|vigilance|stage|sleepstage|trigger|activity|signs|semiology|"
+    "colou?r|datetime|timestamp|recordingduration|markervalue|markerid|key|age|sex|gender"
+)
+
+
+class TimeName(NamedTuple):
+    """What a header says of a column of times. Each part is empty where it says nothing."""
+
+    unit: str = ""
+    clock: str = ""
+    is_utc: bool = False
+
+
+def key_of(name: str) -> str:
+    """The name without case, accents, spaces or punctuation."""
+    return name_key(unicodedata.normalize("NFKD", name[:80].replace("µ", "u")))
+
+
+def is_header(cells: Sequence[str]) -> bool:
+    if "".join(cells)[:1].isdigit():
+        return False
+    roles = set(roles_named([key_of(cell) for cell in cells[:200]]).values())
+    return ONSET in roles and bool(roles & {END, DURATION, TYPE, NOTE})
+
+
+def roles_named(keys: Sequence[str]) -> dict[int, str]:
+    """The role of each column whose name gives one. Of several columns of types, the likeliest comes first."""
+
+    def named(*patterns: str) -> list[int]:
+        return [place for pattern in patterns for place, key in enumerate(keys) if re.fullmatch(pattern, key)]
+
+    roles = {place: role for role, names in _TIMES.items() for place in _time_columns(keys, names)[:1]}
+    if ONSET not in roles.values():
+        return {}
+    types = named(*_TYPES)
+    roles |= {place: TYPE for place in types if place == types[0] or keys[place] != "name"}
+    roles |= {place: NOTE for place in named(_NOTES, "description") if place not in types[:1]}
+    for role, pattern in _SINGLE.items():
+        roles |= {place: role for place in named(pattern)[:1] if place not in roles}
+    return roles | {place: RECORDING for place in named(_OWNER.pattern) if place not in roles}
+
+
+def time_name(key: str) -> TimeName:
+    matches = (re.fullmatch(f"{_BEFORE}(?:{name}){_AFTER}", key) for names in _TIMES.values() for name in names)
+    match = next(filter(None, matches), None)
+    unit = next((unit for names, unit in _UNITS.items() if match and re.fullmatch(names, match["unit"] or "")), "")
+    clock = next((clock for words, clock in _CLOCKS.items() if re.search(words, key)), "")
+    return TimeName(unit, clock, bool(re.search("utc|gmt", key)))
+
+
+def onset_columns(keys: Sequence[str]) -> list[int]:
+    """All that are named like an onset, the likeliest first."""
+    return _time_columns(keys, _TIMES[ONSET])
+
+
+def names_owner(key: str) -> bool:
+    """Whether it is the name of a column of recordings or patients."""
+    return bool(_OWNER.fullmatch(key))
+
+
+def names_occasion(key: str) -> bool:
+    """Whether it is the name of a column that may tell recordings apart, such as `visit`."""
+    return bool(_OCCASION.fullmatch(key))
+
+
+def is_harmless(key: str) -> bool:
+    """Whether it is the name of a column that says neither whose a row is nor whether it is a seizure."""
+    return bool(_HARMLESS.fullmatch(key)) or any(_time_columns([key], names) for names in _TIMES.values())
+
+
+def _time_columns(keys: Sequence[str], names: Sequence[str]) -> list[int]:
+    """The columns with one of `names`. Where several give the same time, those in seconds come first."""
+    found = []
+    for rank, name in enumerate(names):
+        for place, key in enumerate(keys):
+            if re.fullmatch(f"{_BEFORE}(?:{name}){_AFTER}", key):
+                unit, _, is_utc = time_name(key)
+                found.append((rank, key.endswith("date"), unit not in ("", SECONDS), is_utc, bool(unit), place))
+    return list(dict.fromkeys(place for *_, place in sorted(found)))

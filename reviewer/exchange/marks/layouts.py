@@ -1,0 +1,175 @@
+"""Finds the header and the rows in a table of marks, and knows the tools whose tables have no header."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+from reviewer.errors import ReviewerError
+from reviewer.exchange.marks.headers import is_header, key_of
+from reviewer.exchange.marks.listing import check_count
+from reviewer.recording.readers.format import Sections
+from reviewer.review.records import id_for
+from reviewer.text.table import Cell, TextRow, TextTable, find_separator, name_key, split_cells, table_from
+from reviewer.text.values import MISSING, clock_seconds, is_number, possible_moments
+
+MAX_COLUMNS = 200
+OWN, MNE, BIDS, SZCORE, EEGLAB, PERSYST, LUNA, SEIZEIT = (
+    "EEG Reviewer's table", "MNE annotations", "BIDS events", "SzCORE events", "EEGLAB events", "Persyst comments",
+    "Luna annotations", "SeizeIT annotations",
+)  # fmt: skip
+PLAIN = "a table"
+DAY_PREFIX = re.compile(r"(?:d|day) ?(\d{1,3})[-,\s]+(?=\d)", re.I)
+"""As in `d2 00:05:00`."""
+TWO_PARTS = re.compile(r"(\d{1,5}):([0-5]\d(?:[.,]\d+)?)")
+_LUNA_HEADER = ("class", "instance", "channel", "start", "stop", "meta")
+
+
+@dataclass(frozen=True)
+class MarkTable:
+    path: Path
+    header: Sequence[str]
+    """Empty if the file has none."""
+    rows: Sequence[TextRow]
+    format: str = PLAIN
+    separator: str = "\t"
+    comments: Sequence[Cell] = ()
+    warnings: Sequence[str] = field(default=())
+    first_date: date | None = None
+    """The date of the day that the rows call 1, where the file tells."""
+
+    @cached_property
+    def names(self) -> list[str]:
+        """What each column is called in a question: its header if that tells it apart, else its number."""
+        width = len(self.header) or max((len(row.cells) for row in self.rows), default=0)
+        names = [" ".join(name.split())[:80] for name in self.header] or [""] * width
+        counts = Counter(name.casefold() for name in names)
+        return [
+            name if name and counts[name.casefold()] == 1 and not name.isdigit() else str(number)
+            for number, name in enumerate(names[:MAX_COLUMNS], 1)
+        ]
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [key_of(name) for name in self.header[:MAX_COLUMNS]] or [""] * len(self.names)
+
+    @property
+    def layout(self) -> str:
+        """The same for files that one tool or one person wrote in the same way."""
+        shapes = [] if self.header else [is_time(cell) for row in self.rows[:1] for cell in row.cells]
+        return id_for(self.format, self.keys, shapes)
+
+
+def text_in(row: TextRow, place: int | None) -> str:
+    """The cell's text; empty where it says that there is no value."""
+    text = "" if place is None else row.cell(place).text.strip("\0 ")
+    return "" if text == "." or text.casefold() in MISSING else text
+
+
+def filled_down(rows: Sequence[TextRow], place: int | None) -> list[str]:
+    """A column's cells. A spreadsheet often gives a file, a patient or a day only in the first of its rows."""
+    cells = [""]
+    for row in rows:
+        cells.append(text_in(row, place) or cells[-1])
+    return cells[1:]
+
+
+def is_clock(text: str) -> bool:
+    return not is_number(text) and (clock_seconds(text) is not None or TWO_PARTS.fullmatch(text) is not None)
+
+
+def is_time(text: str) -> bool:
+    text = DAY_PREFIX.sub("", text, 1)
+    return is_number(text) or is_clock(text) or (":" in text and bool(possible_moments(text)))
+
+
+def text_table(path: Path, lines: list[str], warnings: tuple[str, ...]) -> MarkTable:
+    if any(line.strip().casefold() == "[fileinfo]" for line in lines[:50]):
+        return _persyst_comments(path)
+    if natus := _natus_notes(path, lines, warnings):
+        return natus
+    return mark_table(table_from(path, _numbered_plainly(lines), warnings))
+
+
+def mark_table(table: TextTable) -> MarkTable:
+    check_count(len(table.rows))
+    bare = MarkTable(table.path, (), (), PLAIN, table.separator, table.comments, table.warnings)
+    if found := table.below_header(is_header):
+        named = replace(bare, header=found[0].cells, rows=found[1])
+        return replace(named, format=_format_of(named))
+    version = next((row for row in table.rows[:20] if name_key("".join(row.cells)).startswith("versiontse")), None)
+    suffix = table.path.suffix.lower()
+    if version or suffix in (".tse", ".tse_bi"):
+        rows = [row for row in table.rows if version is None or row.line > version.line]
+        return replace(bare, header=("start (s)", "stop", "label"), rows=rows, format="TUH annotations")
+    first = next((number for number, row in enumerate(table.rows[:50]) if any(map(is_time, row.cells))), None)
+    if first is None or len(table.rows[first].cells) < 2:
+        raise ReviewerError("holds no marks that can be read: a list needs rows with a time, and an end or a type")
+    rows = table.rows[first:]
+    if suffix == ".annot" and all(len(row.cells) == len(_LUNA_HEADER) for row in rows):
+        return replace(bare, header=_LUNA_HEADER, rows=rows, format=LUNA)
+    if all(len(row.cells) > 2 for row in rows) and any(re.match(r"Hem: ?\w+, Orig:", row.cell(3).text) for row in rows):
+        return replace(bare, header=("start (s)", "stop", "type", "comment"), rows=rows, format=SEIZEIT)
+    above = table.rows[first - 1].cells if first else []
+    return replace(bare, header=above if len(above) >= len(rows[0].cells) else (), rows=rows)
+
+
+def _format_of(table: MarkTable) -> str:
+    keys = set(table.keys)
+    if {"record", "type", "state", "rater", "note"} <= keys:
+        return OWN
+    if table.keys[:3] == ["onset", "duration", "description"]:
+        # A spreadsheet may have this header too, but MNE's CSV has dates and its text file has a title.
+        is_dated = any(possible_moments(row.cell(0).text) for row in table.rows[:1]) and table.separator == ","
+        if is_dated or any(comment.text.casefold() == "mne-annotations" for comment in table.comments):
+            return MNE
+    if table.keys[:2] == ["onset", "duration"]:
+        if {"eventtype", "recordingduration"} <= keys:
+            return SZCORE
+        if keys & {"trialtype", "sample"} or table.path.name.endswith("_events.tsv"):
+            return BIDS
+    if "latency" in keys and keys & {"urevent", "number"}:
+        return EEGLAB
+    return LUNA if tuple(table.keys[:5]) == _LUNA_HEADER[:5] else PLAIN
+
+
+def _persyst_comments(path: Path) -> MarkTable:
+    sections = Sections(path)
+    check_count(len(lines := sections.lines("Comments")))
+    # Its samples may be in a .dat file, where the recording is known by its .lay or its export.
+    file = re.sub(r"\.dat$", "", sections.text("FileInfo", "File"), flags=re.I)
+    split = ([cell.strip() for cell in line.split(",", 4)] for line in lines)
+    rows = [TextRow(number, [file, *cells[:2], *cells[4:]]) for number, cells in enumerate(split, 1)]
+    return MarkTable(path, ("file", "onset (s)", "duration", "text"), rows, PERSYST)
+
+
+def _natus_notes(path: Path, lines: list[str], warnings: tuple[str, ...]) -> MarkTable | None:
+    """Lines of a time and a text, below lines about the study."""
+    created = next((match for line in lines[:30] if (match := re.match(r"Creation Date:\s*(\S+) (.+)", line))), None)
+    rows = [
+        TextRow(number, cells) for number, line in enumerate(lines if created else (), 1)
+        if len(cells := split_cells(line.rstrip(), "\t")) > 1 and is_time(cells[0])
+    ]  # fmt: skip
+    if created is None or not rows or any(len(row.cells) > 2 for row in rows):
+        return None
+    check_count(len(rows))
+    dates = {moment.date() for text in (created[2], created[1]) for moment in possible_moments(text).values()}
+    first_date = dates.pop() if len(dates) == 1 else None
+    return MarkTable(path, ("clock time", "text"), rows, "Natus notes", warnings=warnings, first_date=first_date)
+
+
+def _numbered_plainly(lines: list[str]) -> list[str]:
+    """The lines with `No.` for the `#` by which spreadsheets number rows, which would make them pass for comments."""
+    separator = find_separator(lines)
+    numbering = re.compile(rf'(\s*"?)#(?=\s?\d*"? *{re.escape(separator)})')
+    plain = [numbering.sub(r"\1No.", line, 1) if numbering.match(line) else line for line in lines]
+    widths = Counter(len(split_cells(line, separator)) for line in plain[:1000] if re.search(r"\d", line))
+    widest = max(widths, key=lambda width: (widths[width], width), default=0)
+    # A header that is one cell wider than its rows is a comment after all.
+    return [
+        old if old != new and not re.search(r"\d", old) and len(split_cells(new, separator)) > widest else new
+        for old, new in zip(lines, plain, strict=True)
+    ]

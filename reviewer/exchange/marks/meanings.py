@@ -1,0 +1,124 @@
+"""What the words of one list mean: as they are understood, or as the user says."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from reviewer.exchange.marks.choices import OTHER_WORDS, STATE, WORD, Choices, Topic
+from reviewer.exchange.marks.listing import Listing, Worded
+from reviewer.exchange.marks.words import UNNAMED, Meaning, is_standard, label_of, meaning_of, without_note
+from reviewer.kinds import CONTEXT_KINDS, EVENT_KINDS, NOTE, OTHER_SEIZURE, REPORTED
+from reviewer.review.records import State
+from reviewer.text.lists import listed
+from reviewer.text.table import name_key
+
+OWN, IGNORE, SEIZURE = "own", "ignore", "seizure"
+_KINDS = {
+    **{SEIZURE if kind == OTHER_SEIZURE else kind: kind.capitalize() for kind in (*EVENT_KINDS, *CONTEXT_KINDS)},
+    OWN: "A type of your own, which is no seizure",
+    IGNORE: "No mark",
+}
+del _KINDS[REPORTED]
+_MOST_SHOWN = 30
+"""Further words have no choice of their own, unless they are answered."""
+_STATE_WORDS = {
+    State.ACCEPTED: "accept(ed)?|confirm(ed)?|approved|ok|truepositive|tp|true|yes|y|ja|oui|s[ií]|да|"
+    "checked|verified|valid(ated)?|reviewed|done|final|definite|certain",
+    State.REJECTED: "reject(ed)?|declined|deleted|false(positive|alarm)?|fp|no|n|nein|non|нет",
+    State.UNSURE: "unsure|uncertain|unclear|doubtful|maybe|possible|probable",
+    State.UNDECIDED: "undecided|pending|unreviewed",
+}
+_VIGILANCE = re.compile("a?wake|a?sleep|drowsy|n?rem|n[1-3]|w")
+_DIGIT = re.compile(r"([01])(?:[.,]0+)?")
+
+
+def add_with_meanings(
+    listing: Listing, entries: Sequence[Worded], choices: Choices, *, typed: bool | None = True
+) -> None:
+    """Adds the entries. If not `typed`, their words are remarks, and None leaves it open whether all are seizures."""
+    counts = Counter(without_note(entry.words) for entry in entries)
+    meanings = {words: meaning_of(words) for words in counts}
+    unknown = [words for words, meaning in meanings.items() if meaning and not is_standard(meaning.kind)]
+    others = OWN
+    if unknown:
+        left = [words for words in unknown if choices.answer(WORD, words) is None]
+        named = listed([f"'{words[:40]}'" for words in left], 3)
+        question = f"no column gives a type, and the words {named} name no seizure" if typed is None and left else ""
+        # Where other rows do name theirs, the file is a log of all that happened rather than a list of seizures.
+        is_log = any(meaning and words != OTHER_SEIZURE for words, meaning in meanings.items() if words not in unknown)
+        proposed = OWN if typed else NOTE if typed is None and is_log else SEIZURE
+        options = {kind: _KINDS[kind] for kind in (SEIZURE, NOTE, OWN, IGNORE)}
+        others = choices.settle(
+            Topic(OTHER_WORDS), "Words that are not known", options, proposed, question, lasting=True
+        )
+
+    chosen: dict[str, str] = {}
+    is_unknown = set(unknown)
+    for number, words in enumerate(sorted(counts, key=lambda words: (words not in is_unknown, -counts[words]))):
+        meaning = meanings[words]
+        own = IGNORE if meaning is None else SEIZURE if meaning.kind == OTHER_SEIZURE else meaning.kind
+        kind = others if words in is_unknown else own
+        if number < _MOST_SHOWN or choices.answer(WORD, words) or choices.recalled(Topic(WORD, words)):
+            answer = choices.answer(WORD, words) or ""
+            finer = {each: each for each in (kind, answer) if each not in _KINDS and is_standard(each)}
+            title = f"“{words[:40]}” ({counts[words]})"
+            kind = choices.settle(Topic(WORD, words), title, _KINDS | finer, kind, lasting=True)
+        if kind != (OWN if words in is_unknown else own):
+            chosen[words] = kind
+
+    def meaning_in_list(label: str) -> Meaning | None:
+        meaning, words = meaning_of(label), without_note(label)
+        if (kind := chosen.get(words)) is None:
+            return meaning
+        if kind == IGNORE:
+            return None
+        meaning = meaning or Meaning(words)
+        if kind == OWN:
+            return Meaning(words or UNNAMED, meaning.note)
+        note = label_of(words, meaning.note) if words in is_unknown else meaning.note
+        return Meaning(OTHER_SEIZURE if kind == SEIZURE else kind, note, meaning.edge, meaning.doubted or "?" in words)
+
+    listing.add_worded(entries, meaning_in_list)
+
+
+def states_in(cells: Sequence[str], choices: Choices) -> list[State | None]:
+    """For each cell of a column of states, the state; None where it leaves that to the row's type."""
+    states: dict[str, State | None] = {"": None}
+    options = {state.value: state.capitalize() for state in State}
+    for words in dict.fromkeys(filter(None, cells)):
+        states[words] = state = _state_named(words)
+        if state is None and not _VIGILANCE.fullmatch(name_key(words)):
+            digit = _DIGIT.fullmatch(words)
+            proposed = State.UNSURE if not digit else State.ACCEPTED if digit[1] == "1" else State.REJECTED
+            question = f"the state '{words[:40]}' is not understood"
+            if len(states) > _MOST_SHOWN:
+                states[words] = proposed
+                continue
+            title = f"State “{words[:40]}”"
+            states[words] = State(choices.settle(Topic(STATE, words), title, options, proposed, question, lasting=True))
+    return [states[cell] for cell in cells]
+
+
+def verdicts_in(cells: Sequence[str]) -> list[State | None]:
+    """For each cell of a `seizure` column, the state if it denies or doubts its row; None for a yes, number or type."""
+    is_numbering = any(cell[:1].isdigit() and not _DIGIT.fullmatch(cell) for cell in cells)
+
+    def verdict(cell: str) -> State | None:
+        if not is_numbering and (digit := _DIGIT.fullmatch(cell)):
+            return State.ACCEPTED if digit[1] == "1" else State.REJECTED
+        return _state_named(cell)
+
+    verdicts = [verdict(cell) for cell in cells]
+    of_empty = State.UNSURE if State.REJECTED in verdicts else None
+    # A yes leaves it to the row's type, which may still doubt.
+    return [
+        of_empty if not cell else None if each is State.ACCEPTED else each
+        for cell, each in zip(cells, verdicts, strict=True)
+    ]
+
+
+def _state_named(text: str) -> State | None:
+    """The state that the words stand for, such as `confirmed`; None if they are no judgement."""
+    if text.endswith("?"):
+        return State.UNSURE
+    return next((state for state, words in _STATE_WORDS.items() if re.fullmatch(words, name_key(text))), None)

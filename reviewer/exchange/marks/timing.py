@@ -1,0 +1,294 @@
+"""Reads the columns of times in a table of marks, and gives each row its span on the recording's clock."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta, timezone
+
+from reviewer.clock import NO_DATE, since_midnight_s
+from reviewer.errors import ReviewerError
+from reviewer.exchange.marks.choices import DATES, DECIMAL, Choices, Topic
+from reviewer.exchange.marks.columns import Columns
+from reviewer.exchange.marks.headers import (
+    CLOCK,
+    DATE,
+    DAY,
+    DURATION,
+    ELAPSED,
+    END,
+    MINUTES_SECONDS,
+    SAMPLES,
+    ZONE,
+    time_name,
+)
+from reviewer.exchange.marks.layouts import DAY_PREFIX, LUNA, MNE, MarkTable, filled_down, is_clock, text_in
+from reviewer.exchange.marks.mne_annotations import EPOCH
+from reviewer.exchange.marks.times import (
+    DAY_S,
+    after_start_s,
+    choose_clock,
+    elapsed_s,
+    on_numbered_days_s,
+    until_s,
+)
+from reviewer.exchange.marks.units import (
+    DAYS,
+    SAMPLES_FROM_1,
+    UNIX,
+    UNIX_MS,
+    choose_duration_unit,
+    choose_unit,
+    days_as_seconds,
+    seconds_in,
+    spelled_out,
+)
+from reviewer.exchange.marks.zones import offset_at_start
+from reviewer.recording.recording import Recording
+from reviewer.spans import Span
+from reviewer.text.table import Cell, TextRow
+from reviewer.text.values import (
+    clock_seconds,
+    date_order,
+    decimal_mark,
+    is_number,
+    possible_moments,
+    read_moment,
+    read_number,
+    split_offset,
+)
+
+_WITH_UNIT = re.compile(r"(.*\d)\s?(?:s|sec|secs|seconds?)\.?", re.I)
+_WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?", re.I)
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_DAY_NUMBER = re.compile(r"[^\W\d_]*\.? ?(\d{1,3})(?:[.,]0+)?\.?")
+_ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year"}
+
+
+class Timing:
+    """The spans of a table's rows, and what their times turned out to count."""
+
+    def __init__(
+        self, table: MarkTable, columns: Columns, rows: Sequence[TextRow], recording: Recording, choices: Choices
+    ) -> None:
+        self._table, self._columns, self._rows = table, columns, rows
+        self._recording, self._choices = recording, choices
+        self._name = time_name(table.keys[columns.onset])
+        self._unit = self._clock = ""
+        self._order: str | None = None
+        self._offset = timedelta()
+        self.notices: list[str] = []
+
+        onsets, ends, durations = (self._cells(place) for place in map(columns.place, ("onset", END, DURATION)))
+        self._mark = self._decimal_mark([cell for cell in (*onsets, *ends, *durations) if is_number(cell.text)])
+        for number, (onset, end) in enumerate(zip(onsets, ends, strict=True)):
+            # Luna writes a duration as `+8` where the end belongs.
+            if end.text.startswith("+") and not onset.text.startswith("+"):
+                ends[number], durations[number] = Cell(end.line, ""), Cell(end.line, end.text[1:])
+        onsets, ends = self._with_unit_chosen(onsets, ends)
+        onsets, days = self._with_days(onsets)
+        ends = [Cell(line, DAY_PREFIX.sub("", text, 1)) for line, text in ends]
+        self._settle_dates([*onsets, *ends])
+        onsets_s = self._onsets_s(onsets, days)
+        self._duration_unit = self._unit_of_durations(
+            [each for each, end in zip(durations, ends, strict=True) if not end.text]
+        )
+        self.spans = [self._span(*each) for each in zip(onsets_s, onsets, ends, durations, strict=True)]
+        self.is_elapsed = self._clock in (ELAPSED, MINUTES_SECONDS) or self._unit not in ("", DAYS, UNIX, UNIX_MS)
+        """Whether the times count from the start of a file, rather than by a clock."""
+        self.counts_samples = self._unit in (SAMPLES, SAMPLES_FROM_1)
+
+    def _cells(self, place: int | None) -> list[Cell]:
+        cells = [Cell(row.line, text_in(row, place)) for row in self._rows]
+        if self._table.format == LUNA:
+            # `0+` marks an elapsed time, and `...` an end that is not given.
+            self._name = self._name._replace(clock=ELAPSED) if any("0+" in each.text for each in cells) else self._name
+            return [Cell(line, text.removeprefix("0+").removeprefix("...")) for line, text in cells]
+        return cells
+
+    def _decimal_mark(self, numbers: Sequence[Cell]) -> str | None:
+        if mark := decimal_mark((cell.text for cell in numbers), self._table.separator):
+            return mark
+        for cell in numbers:
+            low, high = sorted(read_number(self._table.path, cell, mark) for mark in ".,")
+            if low != high:
+                question = f"line {cell.line}: '{cell.text}' could mean {low:g} or {high:g}"
+                options = {"point": "A point, as in 1.5", "comma": "A comma, as in 1,5"}
+                chosen = self._choices.settle(Topic(DECIMAL), "Decimal mark", options, None, question, lasting=True)
+                return "." if chosen == "point" else ","
+        return None
+
+    def _number(self, cell: Cell) -> float:
+        return read_number(self._table.path, cell, self._mark)
+
+    def _with_unit_chosen(self, onsets: list[Cell], ends: list[Cell]) -> tuple[list[Cell], list[Cell]]:
+        """Settles the unit of onsets that are numbers. Those that stand for a time of day or a date are spelled out."""
+        if not onsets or not all(is_number(cell.text) for cell in onsets):
+            return onsets, ends
+        values = list(map(self._number, onsets))
+        lengths = [self._number(end) - value for value, end in zip(values, ends, strict=True) if is_number(end.text)]
+        self._unit = choose_unit(
+            self._table, self._columns.onset, self._name.unit, values, lengths, self._recording, self._choices
+        )
+        if self._unit not in (DAYS, UNIX, UNIX_MS):
+            return onsets, ends
+
+        def spelled(cell: Cell) -> Cell:
+            is_numeric = is_number(cell.text)
+            return Cell(cell.line, spelled_out(self._number(cell), cell.text, self._unit)) if is_numeric else cell
+
+        return list(map(spelled, onsets)), list(map(spelled, ends))
+
+    def _with_days(self, onsets: list[Cell]) -> tuple[list[Cell], dict[int, int]]:
+        """The onsets with their dates and zones; and by line, the number of the day or the days past the date."""
+        dates, days, zones = (filled_down(self._rows, self._columns.place(role)) for role in (DATE, DAY, ZONE))
+        dated: list[Cell] = []
+        numbers, last_s, midnights = {}, 0.0, 0
+        for row, (line, text), date, day, zone in zip(self._rows, onsets, dates, days, zones, strict=True):
+            if prefix := DAY_PREFIX.match(text):
+                day, text = prefix[1], text[prefix.end() :]
+            time, offset = split_offset(text)
+            suffix = "" if offset is not None else zone or "Z" * self._name.is_utc
+            if suffix and not is_number(text) and split_offset(f"0:00 {suffix}")[1] is None:
+                raise ReviewerError(f"line {line}: '{suffix[:40]}' is no offset from UTC, such as +01:00")
+            time_s = None if is_number(time) or self._name.clock not in ("", CLOCK) else clock_seconds(time)
+            if time_s is not None:
+                # A day that is given once for several rows ends when their times pass midnight.
+                is_given = prefix or any(text_in(row, self._columns.place(role)) for role in (DATE, DAY))
+                midnights = 0 if is_given else midnights + (time_s < last_s - DAY_S / 2)
+                last_s = time_s
+                date = self._date_of(date or day, time_s, is_needed=bool(suffix) or offset is not None)
+                if date:
+                    text = f"{date} {text}"
+                    numbers[line] = midnights
+                elif number := _DAY_NUMBER.fullmatch(day):
+                    numbers[line] = int(number[1]) + midnights
+                elif day or dates[len(dated)]:
+                    raise ReviewerError(
+                        f"line {line}: '{(day or dates[len(dated)])[:40]}' is no date and no number of a day; "
+                        "to choose the rows by it, give --column NAME=recording"
+                    )
+            dated.append(Cell(line, f"{text} {suffix}" if suffix and possible_moments(text) else text))
+        return dated, numbers
+
+    def _date_of(self, text: str, time_s: float, *, is_needed: bool) -> str:
+        """A row's date as text. A weekday, or a time in a stated zone, is taken on the day nearest the recording."""
+        if possible_moments(text):
+            return re.sub(r"[T ]+0?0:00(:00)?$", "", text)
+        start, weekday = self._recording.start, _WEEKDAY.fullmatch(text)
+        if start is None or start.date() == NO_DATE or not (weekday or (is_needed and not text)):
+            return ""
+        if self._recording.duration_s > (6 * DAY_S if weekday else DAY_S / 2):
+            raise ReviewerError("does not say on which of the recording's days its times lie; add a column of dates")
+        middle = start + timedelta(seconds=self._recording.duration_s / 2)
+        if weekday:
+            days = (_WEEKDAYS.index(weekday[1].lower()) - middle.weekday() + 3) % 7 - 3
+        else:
+            days = round((since_midnight_s(middle) - time_s) / DAY_S)
+        return str(middle.date() + timedelta(days=days))
+
+    def _settle_dates(self, cells: Sequence[Cell]) -> None:
+        """Settles the order of day and month, and the recording's offset from UTC, where they matter."""
+        dated = [cell for cell in cells if _is_dated(cell.text)]
+        self._order = date_order((cell.text for cell in dated), self._recording.start)
+        meanings = ((cell, possible_moments(cell.text)) for cell in dated if self._order is None)
+        if doubtful := next(((cell, each) for cell, each in meanings if len(set(each.values())) > 1), None):
+            cell, moments = doubtful
+            question = f"line {cell.line}: '{cell.text}' could mean {moments['dmy']:%d %B} or {moments['mdy']:%d %B}"
+            self._order = self._choices.settle(Topic(DATES), "Dates", _ORDERS, None, question, lasting=True)
+        zoned = [moment for moment in map(self._moment, dated) if moment.tzinfo]
+        if zoned and self._recording.start:
+            self._offset = offset_at_start(zoned, self._recording.start, self._recording, self._choices)
+
+    def _moment(self, cell: Cell) -> datetime:
+        moment, offset = read_moment(self._table.path, cell, self._order), split_offset(cell.text)[1]
+        # MNE calls every clock UTC, whatever zone it was in.
+        return moment if offset is None or self._table.format == MNE else moment.replace(tzinfo=timezone(offset))
+
+    def _onsets_s(self, cells: Sequence[Cell], days: dict[int, int]) -> list[float]:
+        clocks = [cell for cell in cells if is_clock(cell.text)]
+        times_s: list[float] = []
+        if clocks:
+            is_numbered = any(cell.line in days for cell in clocks)
+            stated = CLOCK if is_numbered else self._name.clock
+            self._clock, self.notices = choose_clock(clocks, stated, self._recording, self._choices)
+            times_s = [elapsed_s(cell, self._clock) for cell in clocks]
+            if self._clock == CLOCK and is_numbered:
+                if missing := next((cell for cell in clocks if cell.line not in days), None):
+                    raise ReviewerError(f"line {missing.line} has no day, though others have")
+                numbers = [days[cell.line] for cell in clocks]
+                times_s = on_numbered_days_s(times_s, numbers, self._table.first_date, self._recording, self._choices)
+            elif self._clock == CLOCK:
+                start_s = since_midnight_s(self._recording.start)
+                times_s = after_start_s(times_s, start_s, self._recording.duration_s, self._choices)
+        from_clock = dict(zip(clocks, times_s, strict=True))
+        return [
+            from_clock[cell] if cell in from_clock else self._point_s(cell, "") + days.get(cell.line, 0) * DAY_S
+            for cell in cells
+        ]
+
+    def _point_s(self, cell: Cell, unit: str) -> float:
+        """A number or a date. `unit` is the column's own, if it states one."""
+        if not _is_dated(cell.text):
+            unit = unit or self._unit or self._name.unit
+            if unit == SAMPLES and self._unit == SAMPLES_FROM_1:
+                unit = SAMPLES_FROM_1
+            first_s = seconds_in(unit, self._recording) if unit == SAMPLES_FROM_1 else 0.0
+            return self._length_s(cell, unit) - first_s
+        moment, start = self._moment(cell), self._recording.start
+        local = moment.replace(tzinfo=None)
+        if timedelta(0) <= local - EPOCH < timedelta(days=366) and (start is None or start.year != EPOCH.year):
+            return (local - EPOCH).total_seconds()
+        if start is None:
+            raise ReviewerError(f"line {cell.line} has a date, but the recording has none; give seconds")
+        return (moment - start.replace(tzinfo=timezone(self._offset) if moment.tzinfo else None)).total_seconds()
+
+    def _length_s(self, cell: Cell, unit: str) -> float:
+        if match := _WITH_UNIT.fullmatch(cell.text):
+            return self._number(Cell(cell.line, match[1]))
+        if unit == DAYS:
+            return days_as_seconds(self._number(cell), cell.text)
+        return self._number(cell) * (seconds_in(unit, self._recording) if unit else 1.0)
+
+    def _name_of(self, role: str) -> tuple[str, str]:
+        place = self._columns.place(role)
+        return ("", "") if place is None else time_name(self._table.keys[place])[:2]
+
+    def _unit_of_durations(self, cells: Sequence[Cell]) -> str:
+        values = [self._number(cell) for cell in cells if is_number(cell.text)]
+        if not any(values):
+            return ""
+        stated = self._name_of(DURATION)[0]
+        return choose_duration_unit(stated, self._unit, values, self._table, self._recording, self._choices)
+
+    def _span(self, onset_s: float, onset: Cell, end: Cell, duration: Cell) -> Span:
+        stop_s = onset_s
+        if end.text:
+            stop_s = self._end_s(onset_s, onset, end)
+        elif is_clock(duration.text):
+            stop_s += elapsed_s(duration, ELAPSED if self._name_of(DURATION)[1] == ELAPSED else MINUTES_SECONDS)
+        elif duration.text:
+            stop_s += self._length_s(duration, self._duration_unit)
+        if not 0 <= stop_s - onset_s < 1e12 or not abs(onset_s) < 1e12:
+            problem = "ends before it starts" if stop_s < onset_s else "has an impossible time"
+            raise ReviewerError(f"line {onset.line}: this mark {problem}")
+        return Span(onset_s, stop_s)
+
+    def _end_s(self, onset_s: float, onset: Cell, end: Cell) -> float:
+        time, offset = split_offset(end.text)
+        if _is_dated(onset.text):
+            # Measured from the onset as it is written, the end shares its zone unless it states another.
+            began = self._moment(onset)
+            if _is_dated(end.text) and not (ended := self._moment(end)).tzinfo:
+                return onset_s + (ended - began.replace(tzinfo=None)).total_seconds()
+            if is_clock(time):
+                changed = offset - own if offset is not None and (own := began.utcoffset()) is not None else timedelta()
+                end_s = elapsed_s(Cell(end.line, time), CLOCK) - changed.total_seconds()
+                return onset_s + until_s(since_midnight_s(began), end_s)
+        if not is_clock(end.text):
+            return self._point_s(end, self._name_of(END)[0])
+        if self._clock in (ELAPSED, MINUTES_SECONDS) or self._recording.start is None:
+            return elapsed_s(end, self._clock)
+        return onset_s + until_s(since_midnight_s(self._recording.start) + onset_s, elapsed_s(end, CLOCK))
+
+
+def _is_dated(text: str) -> bool:
+    return not is_number(text) and not is_clock(text) and bool(possible_moments(text))

@@ -1,0 +1,98 @@
+"""The sheets of an Excel workbook as tables of text."""
+
+import warnings
+import zipfile
+from contextlib import closing
+from datetime import date, datetime, time, timedelta
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from reviewer.clock import elapsed_text, since_midnight_s
+from reviewer.errors import FileError, ReviewerError
+from reviewer.exchange.marks.layouts import MAX_COLUMNS
+from reviewer.exchange.marks.listing import MAX_MARKS
+from reviewer.text.table import TextRow, TextTable
+
+MAX_UNPACKED_BYTES = 64 * 2**20
+MAX_SHEETS = 200
+_MOST_ROWS = 2 * MAX_MARKS
+"""In all the sheets together, empty ones included."""
+_OTHER_ARCHIVES = {
+    "xl/workbook.bin": "a binary Excel workbook",
+    "content.xml": "an OpenDocument file",
+    "word/document.xml": "a Word document",
+}
+
+
+def read_sheets(path: Path) -> dict[str, TextTable]:
+    """The sheets that hold anything, by name. A formula gives the value that was last calculated."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            _check(path, archive)
+        return _sheets(path)
+    except (ReviewerError, PermissionError):
+        raise
+    except Exception as error:  # openpyxl fails on a damaged workbook in more ways than it documents.
+        raise FileError(path, "is a damaged workbook") from error
+
+
+def _check(path: Path, archive: zipfile.ZipFile) -> None:
+    names = archive.namelist()
+    if "xl/workbook.xml" not in names:
+        kind = next((kind for name, kind in _OTHER_ARCHIVES.items() if name in names), "a ZIP archive")
+        raise FileError(path, f"is {kind}, which is not read; save its table as .xlsx or CSV")
+    # No member is unpacked beyond the size that it states.
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise FileError(path, f"unpacks to over {MAX_UNPACKED_BYTES // 2**20} MB, the limit for a workbook")
+    # openpyxl guards against entities too, but how depends on which XML libraries are installed.
+    for member in archive.infolist():
+        if member.filename.endswith((".xml", ".rels")) and b"<!ENTITY" in archive.read(member).replace(b"\0", b""):
+            raise FileError(path, "declares XML entities, which are not read")
+
+
+def _sheets(path: Path) -> dict[str, TextTable]:
+    import openpyxl
+
+    tables, rows_left = {}, _MOST_ROWS
+    # It is given the open file, since it would judge a path by its suffix.
+    with path.open("rb") as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        with closing(openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)) as workbook:
+            if len(workbook.worksheets) > MAX_SHEETS:
+                raise FileError(path, f"has over {MAX_SHEETS} sheets, the limit for a workbook")
+            sheet: Any
+            for sheet in workbook.worksheets:
+                # Some writers state a wrong size, which would cut the sheet short.
+                sheet.reset_dimensions()
+                rows = []
+                for number, cells in enumerate(islice(sheet.iter_rows(), rows_left + 1), 1):
+                    if (rows_left := rows_left - 1) < 0:
+                        raise FileError(path, f"has over {_MOST_ROWS} rows, the limit for a workbook")
+                    texts = ["" if cell.value is None else _text(cell) for cell in cells[:MAX_COLUMNS]]
+                    while texts and not texts[-1]:
+                        texts.pop()
+                    rows += [TextRow(number, texts)] if texts else []
+                if rows:
+                    tables[sheet.title] = TextTable(path, "\t", rows, [])
+    return tables
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, datetime) and value.year < 1905:
+        # A time of day that has run past midnight, in a format that hides the day.
+        value = value.time()
+    if isinstance(value, datetime):
+        return (
+            value.isoformat(" ") if since_midnight_s(value) or "h" in cell.number_format.lower() else str(value.date())
+        )
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        text = elapsed_text(value.total_seconds(), 3).removesuffix(".000")
+        # Excel takes a typed 2:30 for hours and minutes. It stays as it was typed, since it may have been minutes.
+        return text.removesuffix(":00") if "s" not in cell.number_format.lower() else text
+    return str(value).strip()

@@ -1,0 +1,55 @@
+"""Lists of marks in XML, such as EDFbrowser's and Profusion's: each event is an element, with its parts inside."""
+
+from collections import defaultdict
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from reviewer.errors import ReviewerError
+from reviewer.exchange.marks.headers import is_header
+from reviewer.exchange.marks.layouts import MAX_COLUMNS, MarkTable
+from reviewer.exchange.marks.listing import check_count
+from reviewer.text.table import TextRow
+
+MAX_XML_BYTES = 16 * 2**20
+_KNOWN = {"annotationlist": "EDFbrowser XML", "CMPStudyConfig": "Profusion XML", "PSGAnnotation": "NSRR XML"}
+
+
+def xml_table(path: Path, lines: list[str], warnings: tuple[str, ...]) -> MarkTable:
+    if path.stat().st_size > MAX_XML_BYTES:
+        raise ReviewerError(f"larger than {MAX_XML_BYTES // 2**20} MB, the limit for XML")
+    try:
+        root = ElementTree.fromstring("\n".join(lines).strip())
+    except DefusedXmlException as error:
+        raise ReviewerError("declares XML entities, which are not read") from error
+    except (ParseError, ValueError, LookupError) as error:
+        raise ReviewerError(f"is damaged XML: {error}") from error
+    by_tag: dict[str, list[dict[str, str]]] = defaultdict(list)
+    for element in root.iter():
+        if len(element) + len(element.attrib) > 1 and len(element) <= MAX_COLUMNS:
+            by_tag[element.tag].append(_parts(element))
+    format = _KNOWN.get(_plain(root.tag), "XML")
+    for events in sorted(by_tag.values(), key=len, reverse=True):
+        header = list(dict.fromkeys(name for event in events for name in event))[:MAX_COLUMNS]
+        if is_header(header):
+            check_count(len(events))
+            rows = [TextRow(number, [each.get(name, "") for name in header]) for number, each in enumerate(events, 1)]
+            if format == "NSRR XML":
+                # Its EventType is only a category, and its EventConcept reads `Seizure|Seizure`.
+                header = ["meta" if name == "EventType" else name for name in header]
+                rows = [TextRow(line, [cell.partition("|")[0] for cell in cells]) for line, cells in rows]
+            return MarkTable(path, header, rows, format, warnings=warnings)
+    if format == "XML":
+        raise ReviewerError("is XML, but none of its elements has an onset with a duration, an end or a type")
+    return MarkTable(path, ("onset", "duration", "type"), (), format)
+
+
+def _parts(element: Element) -> dict[str, str]:
+    texts = {child.tag: child.text or "" for child in element if not len(child)}
+    return {_plain(name): text.strip() for name, text in (element.attrib | texts).items()}
+
+
+def _plain(tag: str) -> str:
+    """Without its namespace."""
+    return tag.rpartition("}")[2]
