@@ -114,7 +114,9 @@ class Choices:
             self.used.add(given)
             choice = Choice(topic, title, options, answer, is_answered=True, lasting=lasting)
         elif recalled in options:
-            choice = Choice(topic, title, options, recalled, is_remembered=True, lasting=lasting)
+            choice = Choice(
+                topic, title, options, recalled, is_remembered=recalled != proposed or bool(question), lasting=lasting
+            )
         else:
             choice = Choice(topic, title, options, proposed, question, lasting=lasting, otherwise=otherwise)
         self.made.append(choice)

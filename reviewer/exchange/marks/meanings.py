@@ -41,16 +41,14 @@ def add_with_meanings(
     unknown = [words for words, meaning in meanings.items() if meaning and not is_standard(meaning.kind)]
     others = OWN
     if unknown:
-        left = [words for words in unknown if choices.answer(WORD, words) is None]
+        left = [words for words in unknown if not (choices.answer(WORD, words) or choices.recalled(Topic(WORD, words)))]
         named = listed([f"'{words[:40]}'" for words in left], 3)
         question = f"no column gives a type, and the words {named} name no seizure" if typed is None and left else ""
         # Where other rows do name theirs, the file is a log of all that happened rather than a list of seizures.
         is_log = any(meaning and words != OTHER_SEIZURE for words, meaning in meanings.items() if words not in unknown)
         proposed = OWN if typed else NOTE if typed is None and is_log else SEIZURE
         options = {kind: _KINDS[kind] for kind in (SEIZURE, NOTE, OWN, IGNORE)}
-        others = choices.settle(
-            Topic(OTHER_WORDS), "Words that are not known", options, proposed, question, lasting=True
-        )
+        others = choices.settle(Topic(OTHER_WORDS), "Words that are not known", options, proposed, question)
 
     chosen: dict[str, str] = {}
     is_unknown = set(unknown)

@@ -1,8 +1,7 @@
 """The corrections that the user has made to the reading of each layout of list, which the window proposes again."""
 
-from reviewer.exchange.marks.choices import OTHER_WORDS
+from reviewer.exchange.marks.choices import OTHER_WORDS, WORD, Topic
 from reviewer.exchange.marks.files import Reading
-from reviewer.exchange.marks.meanings import SEIZURE
 from reviewer.preferences import Preferences
 
 _NAME = "mark-layouts"
@@ -21,14 +20,14 @@ def remembered_readings() -> dict[str, dict[str, str]]:
 
 def remember(reading: Reading) -> None:
     """Keeps what the user answered or confirmed, as far as it holds for other files of the layout."""
+    decided = {choice.topic for choice in reading.choices if choice.is_answered or choice.question}
+    # An answer for all unknown words is kept word by word, since the next file's are other words.
+    if Topic(OTHER_WORDS) in decided:
+        decided |= {choice.topic for choice in reading.choices if choice.topic.flag == WORD}
     answers = {
         choice.topic.digest: choice.value
         for choice in reading.choices
-        if choice.lasting and choice.value and (choice.is_answered or choice.question)
+        if choice.lasting and choice.value and choice.topic in decided
     }
-    for choice in reading.choices:
-        # The next file's unknown words are other words, and must not become seizures unasked.
-        if (choice.topic.flag, choice.value) == (OTHER_WORDS, SEIZURE) and choice.topic.digest in answers:
-            answers[choice.topic.digest] = ""
     if reading.layout and answers:
         Preferences(_NAME).set(**{reading.layout: remembered_readings().get(reading.layout, {}) | answers})

@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QFormLayout, QScrollArea, QSplitter, QWidget
+from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QFormLayout, QFrame, QScrollArea, QSplitter, QWidget
 
 from reviewer.errors import ReviewerError
 from reviewer.exchange.marks.choices import Answers, Choice, Topic
@@ -24,11 +24,11 @@ from reviewer.review.review import Review
 Preview = tuple[Reading, Imported]
 _WIDEST = {
     "Clock": "2021-03-04 23:52:00 ",
-    "Seconds": "000000.000",
-    "Length": "00 min 00 s",
+    "Seconds": "00000.00",
+    "Length": "0 min 00 s",
     "Result": "already there ",
-    "Type": "photic stimulation ",
-    "Channels": "Fp1-F7, Fp2-F8",
+    "Type": "hyperventilation",
+    "Channels": "Fp1, Fp2 ",
 }
 _MOST_OPTIONS = 2000
 _MOST_NOTICES = 4
@@ -55,12 +55,7 @@ class ImportDialog(Dialog):
         self._choices.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._choices.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         columns = preview_columns(session.recording).items()
-        self.table = ItemTable[Row](
-            [
-                TableColumn(title, text, _WIDEST.get(title, ""), title in ("Seconds", "Length"))
-                for title, text in columns
-            ]
-        )
+        self.table = ItemTable[Row]([TableColumn(title, text, _WIDEST.get(title, "")) for title, text in columns])
         self._heading, self.summary = plain_label(wrap=True), plain_label(wrap=True)
         marks = QWidget()
         column(marks, self.table, self.summary, margin=0).setSpacing(6)
@@ -125,7 +120,10 @@ class ImportDialog(Dialog):
         page, self.boxes = QWidget(), {}
         form = QFormLayout(page)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for choice in sorted(choices, key=lambda choice: choice.topic not in self._raised):
+        raised_count = sum(choice.topic in self._raised for choice in choices)
+        for number, choice in enumerate(sorted(choices, key=lambda choice: choice.topic not in self._raised)):
+            if 0 < number == raised_count:
+                form.addRow(QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken))
             if reason := self._raised.get(choice.topic):
                 label = plain_label(reason, wrap=True)
                 label.setStyleSheet("font-weight: bold" * bool(choice.question))

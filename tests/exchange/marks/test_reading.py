@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import replace
 from datetime import datetime, timedelta, timezone
+from pathlib import Path
 
 import edfio
 import mne
@@ -15,6 +16,7 @@ from reviewer.exchange.marks.choices import Topic
 from reviewer.exchange.marks.files import propose_reading
 from reviewer.exchange.marks.importing import plan_import
 from reviewer.exchange.marks.remembered import remember, remembered_readings
+from reviewer.files import user_data_path
 from reviewer.kinds import is_seizure
 from reviewer.review import edits
 from reviewer.review.review import Review
@@ -304,9 +306,22 @@ def test_columns_units_and_words_are_remembered_for_their_layout_alone(review_of
         ("day,start,end\n1,23:52:00,23:52:08\n2,23:55:00,23:55:08\n", Topic("column", "day"), "ignore"),
         ("start,end\n00:02:00,00:02:08\n", Topic("times"), "elapsed"),
         ("start,end\n2021-03-04T22:52:00Z,2021-03-04T22:52:08Z\n", Topic("utc-offset"), "+01:00"),
-        ("start,end,comment\n120,128,stares\n", Topic("other-words"), "seizure"),
         ("start,end,type\n120,900,absence\n", Topic("lengths"), "keep"),
     ],
 )
-def test_what_picks_a_patient_a_day_or_a_seizure_is_asked_again(review_of, text, topic, value):
+def test_what_picks_a_patient_or_a_day_is_asked_again(review_of, text, topic, value):
     assert recalled(review_of(), text, {topic: value}, text).questions
+
+
+def test_an_answer_for_all_unknown_words_is_remembered_only_for_those_words(review_of):
+    review, answers, text = review_of(), {Topic("other-words"): "seizure"}, "start,end,comment\n120,128,stares\n"
+    assert seizures(recalled(review, text, answers, text).settled().marks) == ONE
+    assert recalled(review, text, answers, text.replace("stares", "eats")).questions
+
+
+def test_the_first_format_of_remembered_readings_still_applies(review_of):
+    user_data_path("mark-layouts.json").parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(Path(__file__).parents[2] / "fixtures/mark-layouts-1.json", user_data_path("mark-layouts.json"))
+    review = review_of()
+    (path := review.recording.path.with_name("marks.csv")).write_text("start,length,type\n2,8,SWD\n")
+    assert seizures(propose_reading(path, review.recording, "a", {}, remembered_readings()).settled().marks) == ONE
