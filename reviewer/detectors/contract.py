@@ -63,7 +63,7 @@ class Lane:
 
 @dataclass(frozen=True)
 class Evidence:
-    """Lanes get about 35 pixels each, so four at most, the most telling first."""
+    """Four lanes at most. The first is the most telling, and the only one that the slim panel shows."""
 
     lanes: tuple[Lane, ...]
     dropped: tuple[Event, ...] = ()
@@ -87,7 +87,7 @@ class Scan(ABC):
 
     @abstractmethod
     def evidence(self, window: Span) -> Evidence:
-        """For any window, also one with gaps or past the ends. It is asked for at every page turn."""
+        """For any window, also one with gaps or past the ends. It is asked for many pages at once, and cut."""
 
     def keep_shipped(self) -> bool:
         """Asks a trained scan to propose all that the shipped detector does. False if it cannot do so by itself."""

@@ -41,6 +41,8 @@ class Row:
     kind: ChannelKind = ChannelKind.EEG
     unit: str = "µV"
     bad: bool = False
+    electrodes: tuple[str, ...] = ()
+    """Those that its name mentions, in their standard spelling."""
 
 
 def parse_pair(text: str) -> Pair:
@@ -100,7 +102,8 @@ def montage_rows(montage: Montage, channels: Sequence[Channel]) -> list[Row]:
             name = derivation.name if derivation else f"{every.spelled(plus)}-{every.spelled(minus)}"
             sides = {side_of(plus), side_of(minus)} - {"midline"}
             side = sides.pop() if len(sides) == 1 else "midline"
-            rows.append(Row(name, derivation, number, side, bad=derivation is not None and clean is None))
+            is_bad = derivation is not None and clean is None
+            rows.append(Row(name, derivation, number, side, bad=is_bad, electrodes=(plus, minus)))
     for kind in (ChannelKind.EOG, ChannelKind.EMG, ChannelKind.ECG):
         indices = [index for index, channel in enumerate(channels) if channel.kind is kind]
         rows += [_channel_row(channels, index, len(montage.chains)) for index in indices]
@@ -126,4 +129,6 @@ def _channel_row(channels: Sequence[Channel], index: int, chain: int) -> Row:
     # Rows are known by name, and labels repeat.
     earlier = sum(other.label == channel.label for other in channels[:index])
     name = f"{channel.label} ({earlier + 1})" if earlier else channel.label
-    return Row(name, Derivation.of_channel(channels, index), chain, side, channel.kind, channel.unit, channel.bad)
+    electrodes = tuple(filter(None, (channel.electrode, channel.reference))) if channel.electrode else ()
+    derivation = Derivation.of_channel(channels, index)
+    return Row(name, derivation, chain, side, channel.kind, channel.unit, channel.bad, electrodes)

@@ -70,6 +70,14 @@ class Scalogram(NamedTuple):
     amplitude_uv: Floats
     """Frequency by time, the columns dividing `window` evenly. A sine reads as its own amplitude; gaps are NaN."""
 
+    def cut_to(self, window: Span) -> "Scalogram":
+        """The columns that touch `window`, which lies inside this one's."""
+        start_s, column_s = self.window.start_s, self.window.duration_s / self.amplitude_uv.shape[1]
+        first = max(0, math.floor((window.start_s - start_s) / column_s + 1e-3))
+        stop = min(self.amplitude_uv.shape[1], math.ceil((window.stop_s - start_s) / column_s - 1e-3))
+        kept = Span(start_s + first * column_s, start_s + stop * column_s)
+        return Scalogram(kept, self.frequencies_hz, self.amplitude_uv[:, first:stop])
+
 
 def scalogram(recording: Recording, derivation: Derivation, window: Span, most_columns: int = 1200) -> Scalogram:
     sfreq = derivation.sfreq

@@ -35,6 +35,7 @@ FEATURES = (
         "measuring.actions",
         "montages.actions",
         "patient.actions",
+        "pinning.actions",
         "recorder.actions",
     ),
     *(

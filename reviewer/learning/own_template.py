@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from reviewer.clock import clock_text
 from reviewer.detectors.model import Model, patient_key
 from reviewer.detectors.template import template_from
 from reviewer.detectors.template.shapes import MOST_TEMPLATES, fitted_from, templates_in
@@ -11,6 +10,7 @@ from reviewer.kinds import ABSENCE
 from reviewer.learning.labels import Labels, Positive
 from reviewer.learning.material import Labelled
 from reviewer.learning.provenance import recording_entries, recording_entry
+from reviewer.recording.moments import time_text
 from reviewer.review.patients import patient_of
 from reviewer.review.review import Review
 from reviewer.spans import Span
@@ -28,7 +28,7 @@ def with_own_template(model: Model, review: Review, span: Span) -> Model:
         model,
         fitted=fitted_from([*templates, new]),
         trained_on=f"{len(templates) + 1} templates, the last made from a selection at "
-        f"{clock_text(recording.start, span.start_s)} ({new.frequency_hz:.1f} Hz).",
+        f"{time_text(recording, span.start_s)} ({new.frequency_hz:.1f} Hz).",
         patient=patient_key(patient_of(review)),
         provenance={"recordings": [*recording_entries(model), entry]},
     )

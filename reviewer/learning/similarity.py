@@ -9,7 +9,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from reviewer.arrays import Floats
-from reviewer.clock import clock_text
 from reviewer.detectors.intervals import runs_of
 from reviewer.dsp.conditioning import Conditioner, butterworth_gain
 from reviewer.dsp.derivations import Derivation
@@ -18,6 +17,7 @@ from reviewer.errors import ReviewerError
 from reviewer.kinds import ARTEFACT, CONTEXT_KINDS, SHORT_DISCHARGE, is_absence
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.channels import ChannelKind
+from reviewer.recording.moments import time_text
 from reviewer.recording.recording import Recording
 from reviewer.review.marks import Mark, SpanIndex
 from reviewer.review.records import Edit, Proposal, Run, State, current, id_for, now
@@ -109,7 +109,7 @@ def propose_similar(review: Review, likeness: Likeness) -> Edit:
     kind = ARTEFACT if example.state is State.REJECTED else example.kind
     parameters = {"example_s": list(example.span), "least_likeness": LEAST_LIKENESS, "rater": review.rater}
     run = Run(id_for(SEARCH, VERSION, parameters, kind, spans), SEARCH, VERSION, parameters, "", "", (), now())
-    reason = f"Like the event at {clock_text(recording.start, example.span.start_s)} in size, field and rhythm."
+    reason = f"Like the event at {time_text(recording, example.span.start_s)} in size, field and rhythm."
     proposals = tuple(
         Proposal(f"{run.id}-{number}", run, span, kind, round(likeness.of(span), 3), likeness.channels, reason, None)
         for number, span in enumerate(spans)

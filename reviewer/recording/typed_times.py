@@ -2,8 +2,9 @@
 
 import re
 
-from reviewer.clock import clock_text, elapsed_text, since_midnight_s
+from reviewer.clock import elapsed_text, since_midnight_s
 from reviewer.errors import ReviewerError
+from reviewer.recording.moments import time_text
 from reviewer.recording.recording import Recording
 
 _DAY_S = 86400
@@ -29,6 +30,6 @@ def parse_time(text: str, recording: Recording, near_s: float) -> float:
         raise ReviewerError("write a clock time such as 14:30:05, elapsed time such as +1:05:00, or seconds")
     inside = [max(0.0, option) for option in options if -1 < option <= recording.duration_s]
     if not inside:
-        first, last = (clock_text(recording.start, time_s) for time_s in recording.span)
+        first, last = (time_text(recording, time_s) for time_s in recording.span)
         raise ReviewerError(f"the recording runs from {first} to {last} (+{elapsed_text(recording.duration_s)})")
     return min(inside, key=lambda option: abs(option - near_s))

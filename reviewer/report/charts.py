@@ -11,12 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from reviewer.clock import clock_text, since_midnight_s
+from reviewer.recording.moments import day_at
 from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, ALARM, FAINT, INK, RULE, Picture
 from reviewer.report.events import Category
 from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings, Load
 from reviewer.report.periods import COLOURS
-from reviewer.report.phrases import day_at, has_clock
+from reviewer.report.phrases import has_clock
 from reviewer.spans import Span
 
 TEXT_WIDTH_MM = 180.0

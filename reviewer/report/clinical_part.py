@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from reviewer.clock import duration_text
+from reviewer.recording.moments import moment_text
 from reviewer.report.blocks import Block, Column, Facts, Heading, KeyNumber, KeyNumbers, Table
 from reviewer.report.events import Category, CountedEvent
 from reviewer.report.findings import Findings
-from reviewer.report.phrases import NOTHING, counted, moment_text, numbered, percent_text, shortened
+from reviewer.report.phrases import NOTHING, counted, numbered, percent_text, shortened
 from reviewer.review.clinical import SIGNS, Correlate, correlate_of
 from reviewer.review.reported import ReportedEvent, Verdict
 

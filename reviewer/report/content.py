@@ -6,6 +6,7 @@ from itertools import combinations
 
 from reviewer.clock import day_text, duration_text
 from reviewer.progress import Progress, no_progress, part_of
+from reviewer.recording.moments import dated_start
 from reviewer.report import narrative, recording_part
 from reviewer.report.blocks import (
     Block,
@@ -21,15 +22,7 @@ from reviewer.report.course import course_blocks
 from reviewer.report.events import Category
 from reviewer.report.examples import example_plate, examples_of
 from reviewer.report.findings import Findings, shortfall
-from reviewer.report.phrases import (
-    NOTHING,
-    counted,
-    dated_start,
-    percent_text,
-    rate_text,
-    shortened,
-    start_text,
-)
+from reviewer.report.phrases import NOTHING, counted, percent_text, rate_text, shortened, start_text
 from reviewer.report.request import PatientFindings, Request, latest_first
 from reviewer.review.patient_details import details_of, patient_line
 from reviewer.review.reported import Verdict

@@ -16,13 +16,14 @@ from reviewer.dsp.montages import Montage, Row, best_montage, montage_rows
 from reviewer.dsp.morlet import scalogram
 from reviewer.dsp.pages import Trace, read_traces
 from reviewer.recording.channels import ChannelKind
+from reviewer.recording.moments import moment_text
 from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, FAINT, INK, RULE, Picture, Plate
 from reviewer.report.charts import POINTS, UNRECORDED, Sheet
 from reviewer.report.events import Category, CountedEvent
 from reviewer.report.findings import Findings
 from reviewer.report.fonts import drawable, fonts_for
-from reviewer.report.phrases import kind_text, moment_text, shortened
+from reviewer.report.phrases import kind_text, shortened
 from reviewer.report.request import Request
 from reviewer.report.settings import Examples, is_chosen, kept_examples
 from reviewer.spans import Span

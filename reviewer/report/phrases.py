@@ -1,10 +1,11 @@
 """Numbers, types, dates and clock times as the report writes them. An anonymised file may have no date or time."""
 
 from collections.abc import Sequence
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 from statistics import median
 
-from reviewer.clock import MONTHS, NO_DATE, clock_text, day_text, duration_text
+from reviewer.clock import NO_DATE, day_text, duration_text
+from reviewer.recording.moments import dated_start
 from reviewer.recording.recording import Recording
 from reviewer.report.events import CountedEvent
 
@@ -77,27 +78,6 @@ def shortened(text: str, most: int) -> str:
 
 def has_clock(recording: Recording) -> bool:
     return recording.start not in (None, _BLANK)
-
-
-def dated_start(recording: Recording) -> datetime | None:
-    return recording.start if recording.start and recording.start.date() != NO_DATE else None
-
-
-def day_at(recording: Recording, time_s: float) -> str:
-    """`4 Mar`; `day 1` when only the clock time is known; nothing without a clock."""
-    if recording.start is None:
-        return ""
-    day = (recording.start + timedelta(seconds=time_s + 1e-4)).date()
-    if dated_start(recording):
-        return f"{day.day} {MONTHS[day.month - 1]}"
-    return f"day {(day - recording.start.date()).days + 1}"
-
-
-def moment_text(recording: Recording, time_s: float) -> str:
-    """The clock time of `time_s`, with the day if the recording runs over midnight."""
-    clock = clock_text(recording.start, time_s)
-    is_one_day = day_at(recording, 0.0) == day_at(recording, recording.duration_s - 1e-3)
-    return clock if is_one_day else f"{day_at(recording, time_s)} {clock}"
 
 
 def start_text(recording: Recording) -> str:

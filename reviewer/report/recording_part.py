@@ -7,6 +7,7 @@ from statistics import median, multimode
 from reviewer import kinds
 from reviewer.clock import duration_text
 from reviewer.recording.channels import ChannelKind
+from reviewer.recording.moments import moment_text
 from reviewer.report import charts, clinical_part
 from reviewer.report.blocks import Block, Column, Facts, Heading, KeyNumber, KeyNumbers, Paragraph, Table
 from reviewer.report.events import Category, CountedEvent, reaches
@@ -18,7 +19,6 @@ from reviewer.report.phrases import (
     has_clock,
     kind_text,
     length_text,
-    moment_text,
     numbered,
     percent_text,
     rate_text,

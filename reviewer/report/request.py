@@ -11,9 +11,9 @@ from reviewer.dsp.filters import DisplayFilters
 from reviewer.dsp.montages import Montage
 from reviewer.errors import FileError, ReviewerError
 from reviewer.progress import Progress, no_progress, part_of
+from reviewer.recording.moments import dated_start
 from reviewer.report.blocks import Letterhead
 from reviewer.report.findings import Findings, findings_of
-from reviewer.report.phrases import dated_start
 from reviewer.report.settings import MedicationNote, ReportSettings, kept_settings, medication_notes
 from reviewer.report.visits import Visit, visits_of, with_cut_events_joined
 from reviewer.review.patients import patient_of

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from reviewer.recording.moments import dated_start
 from reviewer.recording.study.parts import seconds_between
 from reviewer.report.events import CountedEvent, joined_event
 from reviewer.report.findings import HOUR_S, Findings, Load, pooled
-from reviewer.report.phrases import dated_start, has_clock
+from reviewer.report.phrases import has_clock
 from reviewer.review.studies.neighbours import LONGEST_PAUSE_S
 
 NEARLY_A_DAY_S = 20 * HOUR_S

@@ -11,11 +11,12 @@ from reviewer.exchange.cells import csv_text
 from reviewer.exchange.targets import check_target
 from reviewer.files import atomic_path, resource_path
 from reviewer.progress import Progress, no_progress, part_of
+from reviewer.recording.moments import dated_start
 from reviewer.report import blocks
 from reviewer.report.events import CountedEvent
 from reviewer.report.findings import Findings
 from reviewer.report.periods import AFTER_HYPERVENTILATION
-from reviewer.report.phrases import dated_start, has_clock
+from reviewer.report.phrases import has_clock
 from reviewer.report.request import PatientFindings, Request, Signing, patients_of
 from reviewer.review.clinical import correlate_of, signs_text
 from reviewer.review.notices import cautions

@@ -15,6 +15,7 @@ from reviewer.gui.queue.panel import QueuePanel
 from reviewer.gui.shell.window import Window
 from reviewer.gui.traces.panel import TracePanel
 from reviewer.gui.traces.toolbar import Toolbar
+from reviewer.gui.traces.transport import Transport
 
 NONE, LEFT = Qt.KeyboardModifier.NoModifier, Qt.MouseButton.LeftButton
 SHIFT, CTRL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
@@ -27,6 +28,7 @@ PANELS = {
     "details": DetailsPanel,
     "annotations": AnnotationPanel,
     "toolbar": Toolbar,
+    "transport": Transport,
 }
 
 

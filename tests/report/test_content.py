@@ -10,12 +10,13 @@ import pytest
 from reviewer import ReviewerError
 from reviewer.dsp.montages import Row
 from reviewer.dsp.pages import Trace
+from reviewer.recording.moments import moment_text
 from reviewer.report import blocks
 from reviewer.report.charts import Sheet
 from reviewer.report.content import document_of, notices_of
 from reviewer.report.course import course_blocks, course_of
 from reviewer.report.examples import draw_traces
-from reviewer.report.phrases import moment_text, start_text
+from reviewer.report.phrases import start_text
 from reviewer.report.request import Request, patients_of
 from reviewer.report.settings import ReportSettings, keep_settings, kept_settings, medication_notes
 from reviewer.report.writing import csv_of

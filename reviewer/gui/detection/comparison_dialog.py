@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QFormLayout
 
-from reviewer.clock import clock_text
 from reviewer.detectors.registry import DETECTOR_NAMES
 from reviewer.detectors.runner import detect
 from reviewer.gui.evidence.panel import EvidencePanel
@@ -16,6 +15,7 @@ from reviewer.kinds import CONTEXT_KINDS, is_seizure
 from reviewer.learning.comparison import compare_with_review
 from reviewer.learning.scoring import DEFAULT_RULES, SZCORE_RULES
 from reviewer.progress import Progress
+from reviewer.recording.moments import time_text, widest_time
 from reviewer.spans import Span
 
 
@@ -46,7 +46,9 @@ class ComparisonDialog(Dialog):
         self.table = ItemTable[ComparedEvent](
             [
                 TableColumn("Outcome", lambda item: item.outcome),
-                TableColumn("Time", lambda item: clock_text(session.recording.start, item.span.start_s), "00:00:00 "),
+                TableColumn(
+                    "Time", lambda item: time_text(session.recording, item.span.start_s), widest_time(session.recording)
+                ),
                 TableColumn("Length", lambda item: f"{item.span.duration_s:.1f} s", "0000.0 s", True),
             ]
         )
@@ -129,6 +131,6 @@ class ComparisonDialog(Dialog):
         if marks:
             session.show_mark(marks[0])
         else:
-            with session.attempt(), session.changing_view() as view:
-                view.show_event(item.span, fit=True)
+            session.view.show_event(item.span)
+            session.suit_gain(item.span)
             session.select_span(item.span)

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 import shiboken6
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPixmap, QPixmapCache, QPolygonF
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPen, QPixmap, QPixmapCache, QPolygonF
 
 from reviewer.arrays import Floats, Integers
 from reviewer.detectors.intervals import runs_of
@@ -29,6 +29,11 @@ def font(pixels: int, *, bold: bool = False) -> QFont:
     result.setPixelSize(pixels)
     result.setBold(bold)
     return result
+
+
+@lru_cache(maxsize=256)
+def text_width(text: str, pixels: int) -> int:
+    return QFontMetrics(font(pixels)).horizontalAdvance(text)
 
 
 @contextmanager

@@ -35,4 +35,10 @@ ACTIONS = (
     Action("compare.evidence", "Show evidence of", fill=_fill_evidence),
     Action("compare.next_evidence", "Next detector's evidence", _next_evidence, ("Shift+E",)),
     panel_switch("evidence", "Scalogram and evidence", "E", lambda c: c.part(EvidencePanel)),
+    Action(
+        "panels.expand_evidence",
+        "Expand or shrink the evidence",
+        lambda c: c.part(EvidencePanel).toggle_expanded(),
+        ("Shift+X",),
+    ),
 )

@@ -9,10 +9,12 @@ from PySide6.QtGui import QImage, QPainter
 
 from reviewer.arrays import Floats
 from reviewer.detectors.contract import Event, Lane
+from reviewer.dsp.montages import Row
 from reviewer.dsp.morlet import HIGHEST_HZ, LOWEST_HZ, Scalogram
 from reviewer.dsp.pages import peak_decimated
 from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import (
+    LEFT,
     RIGHT,
     clipped,
     draw_kept,
@@ -33,9 +35,22 @@ def colour_top(scalogram: Scalogram, least: float) -> float:
     return least * 2.0 ** math.ceil(math.log2(strongest / least / 1.5)) if 1.5 * least < strongest < math.inf else least
 
 
-def scalogram_image(scalogram: Scalogram, top_uv: float) -> QImage:
+def draw_scalogram(
+    painter: QPainter, axis: TimeAxis, area: QRectF, scalogram: Scalogram, row: Row, least_top: float, theme: Theme
+) -> None:
+    top = colour_top(scalogram, least_top)
     # The root lets the spikes' harmonics show beside a slow wave ten times their size.
-    return heat_image(np.sqrt(scalogram.amplitude_uv / np.float32(top_uv)))
+    draw_image(painter, axis, area, heat_image(np.sqrt(scalogram.amplitude_uv / np.float32(top))), scalogram.window)
+    left = QRectF(0, area.top(), area.left(), area.height() + 1)
+    right = QRectF(area.right() + 1, area.top(), RIGHT_MARGIN - 1, area.height())
+    draw_kept(painter, left, theme.paper, row.name, lambda painter: _draw_hertz(painter, area, row.name, theme))
+    draw_kept(
+        painter,
+        right,
+        theme.paper,
+        (top, row.unit),
+        lambda painter: _draw_colour_bar(painter, area, top, row.unit, theme),
+    )
 
 
 def draw_image(painter: QPainter, axis: TimeAxis, area: QRectF, image: QImage, window: Span) -> None:
@@ -47,20 +62,13 @@ def draw_image(painter: QPainter, axis: TimeAxis, area: QRectF, image: QImage, w
             painter.drawImage(QRectF(axis.x(window.start_s), area.top(), width, area.height()), image)
 
 
-def draw_scalogram_scales(painter: QPainter, area: QRectF, name: str, top: float, unit: str, theme: Theme) -> None:
-    left = QRectF(0, area.top(), area.left(), area.height() + 1)
-    right = QRectF(area.right() + 1, area.top(), RIGHT_MARGIN - 1, area.height())
-    draw_kept(painter, left, theme.paper, "hertz", lambda painter: _draw_hertz(painter, area, theme))
-    draw_kept(
-        painter, right, theme.paper, (top, unit), lambda painter: _draw_colour_bar(painter, area, top, unit, theme)
-    )
-    painter.setFont(font(11, bold=True))
-    draw_text(painter, QRectF(area.left() + 4, area.top() + 1, 200, 14), name, "#ffffff", backing="#2c0a48")
-
-
-def _draw_hertz(painter: QPainter, area: QRectF, theme: Theme) -> None:
+def _draw_hertz(painter: QPainter, area: QRectF, name: str, theme: Theme) -> None:
+    is_slim = area.height() < 50
+    painter.setFont(font(10, bold=True))
+    room = QRectF(20, area.top(), area.left() - 27, 12) if is_slim else QRectF(2, area.top() + 21, area.left() - 42, 12)
+    draw_text(painter, room, name, theme.ink, RIGHT if is_slim else LEFT)
     painter.setFont(font(10))
-    for hz in (1, 3, 10, 30) if area.height() < 130 else (1, 2, 3, 5, 10, 20, 30):
+    for hz in (3,) if is_slim else (1, 3, 10, 30) if area.height() < 130 else (1, 2, 3, 5, 10, 20, 30):
         y = area.bottom() - area.height() * math.log(hz / LOWEST_HZ) / math.log(HIGHEST_HZ / LOWEST_HZ)
         label = QRectF(area.left() - 46, min(max(y - 6, area.top()), area.bottom() - 12), 39, 12)
         draw_text(painter, label, f"{hz} Hz", theme.faint, RIGHT)
@@ -75,12 +83,12 @@ def _draw_colour_bar(painter: QPainter, area: QRectF, top: float, unit: str, the
         (bar.top(), f"{top:g}"),
         (bar.top() + 11, unit),
         (bar.center().y() - 6, f"{top / 4:.3g}" if area.height() >= 56 else ""),
-        (bar.bottom() - 12, "0"),
+        (bar.bottom() - 12, "0" if area.height() >= 36 else ""),
     ):
         draw_text(painter, QRectF(bar.right() + 3, y, RIGHT_MARGIN - 17, 12), text, theme.faint)
 
 
-def draw_lane(painter: QPainter, axis: TimeAxis, area: QRectF, lane: Lane, theme: Theme) -> None:
+def draw_lane(painter: QPainter, axis: TimeAxis, area: QRectF, lane: Lane, theme: Theme, *, with_legend: bool) -> None:
     low, high = _limits(lane)
 
     def height_of(values: Floats) -> Floats:
@@ -111,7 +119,7 @@ def draw_lane(painter: QPainter, axis: TimeAxis, area: QRectF, lane: Lane, theme
         draw_text(painter, margin.translated(0, area.height() - 12), f"{lane.heatmap.range_hz[0]:g} Hz", theme.faint)
     draw_text(painter, QRectF(2, area.top(), axis.left - 8, area.height()), lane.title, theme.ink, RIGHT)
     x = area.left() + 5
-    for number, curve in enumerate(lane.curves):
+    for number, curve in enumerate(lane.curves if with_legend or len(lane.curves) > 1 else ()):
         if curve.name == lane.title:
             continue
         room = QRectF(x, area.top() + 1, max(0.0, area.right() - x), 12)
@@ -120,16 +128,19 @@ def draw_lane(painter: QPainter, axis: TimeAxis, area: QRectF, lane: Lane, theme
     painter.drawRect(area)
 
 
-def draw_dropped(painter: QPainter, axis: TimeAxis, area: QRectF, dropped: Sequence[Event], theme: Theme) -> None:
-    """Candidates that a check turned down, and which check."""
+def draw_verdicts(
+    painter: QPainter, axis: TimeAxis, area: QRectF, detector: str, dropped: Sequence[Event], theme: Theme
+) -> None:
+    """Candidates that a check turned down, and which check. The detector's name stands in the margin."""
     painter.setFont(font(10))
+    draw_text(painter, QRectF(2, area.top(), axis.left - 8, area.height()), detector, theme.faint, RIGHT)
     shown = sorted((event for event in dropped if event.span.overlap_s(axis.window)), key=lambda event: event.span)
     free_from = 0.0
     for event in shown:
-        bar = axis.rect(event.span, area.bottom() - 3, 3)
+        bar = axis.rect(event.span, area.bottom() - 2, 2)
         painter.fillRect(bar, theme.tint(theme.faint, 0.8))
         if bar.left() >= free_from and axis.right - bar.left() > 60:
-            room = QRectF(bar.left() + 2, bar.top() - 13, axis.right - bar.left() - 4, 12)
+            room = QRectF(bar.left() + 2, bar.top() - 12, axis.right - bar.left() - 4, 12)
             text = f"not proposed: {event.dropped_by}"
             free_from = bar.left() + 8 + draw_text(painter, room, text, theme.faint, backing=theme.paper)
 

@@ -1,31 +1,27 @@
-"""Computes what the evidence panel shows, away from the GUI thread."""
+"""Computes what the evidence panel shows, away from the GUI thread, for a page or for many at once."""
 
-import time
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from PySide6.QtGui import QImage
+import numpy as np
 
-from reviewer.detectors.contract import Evidence, Scan
+from reviewer.detectors.contract import Curve, Evidence, Scan
 from reviewer.dsp.montages import Row
-from reviewer.dsp.morlet import scalogram
+from reviewer.dsp.morlet import Scalogram, scalogram
 from reviewer.errors import ReviewerError
-from reviewer.gui.evidence.drawing import colour_top, scalogram_image
 from reviewer.gui.shell.state.detector_choice import DetectorChoice
 from reviewer.gui.shell.widgets import sentence
 from reviewer.recording.recording import Recording
 from reviewer.review.records import Run
 from reviewer.spans import Span
 
-_QUICK_S = 0.025
+_COLUMNS_A_PAGE = 1200
 
 
-class Question(NamedTuple):
+class Subject(NamedTuple):
     recording: Recording
-    window: Span
+    page_s: float
     row: Row | None
-    least_top: float
     detector: str
     run: Run | None
     """Whose parameters to use. Without one, those that the Run button would."""
@@ -35,11 +31,34 @@ class Question(NamedTuple):
 class Shown:
     window: Span
     row: Row | None = None
-    image: QImage | None = None
-    top: float = 0.0
+    scalogram: Scalogram | None = None
     detector: str = ""
     evidence: Evidence | None = None
     problem: str = ""
+
+    @property
+    def can_be_cut(self) -> bool:
+        """A detector's heat map has the same number of columns for any window, so it suits one page only."""
+        return not (self.evidence and any(lane.heatmap for lane in self.evidence.lanes))
+
+    def covers(self, page: Span) -> bool:
+        return self.window.start_s - 1e-6 <= page.start_s and page.stop_s <= self.window.stop_s + 1e-6
+
+    def cut_to(self, page: Span) -> "Shown":
+        evidence = self.evidence and Evidence(
+            tuple(
+                replace(lane, curves=tuple(_cut(each, page) for each in lane.curves)) for lane in self.evidence.lanes
+            ),
+            tuple(event for event in self.evidence.dropped if event.span.overlap_s(page)),
+        )
+        return replace(self, window=page, scalogram=self.scalogram and self.scalogram.cut_to(page), evidence=evidence)
+
+
+def _cut(curve: Curve, page: Span) -> Curve:
+    """With one point beyond each side, so that the line reaches the edges."""
+    later, earlier = np.flatnonzero(curve.times_s > page.start_s), np.flatnonzero(curve.times_s < page.stop_s)
+    kept = slice(max(0, later[0] - 1), earlier[-1] + 2) if later.size and earlier.size else slice(0)
+    return Curve(curve.name, curve.times_s[kept], curve.values[kept])
 
 
 class EvidenceSource:
@@ -49,30 +68,18 @@ class EvidenceSource:
         self._choice = choice
         self._scan: tuple[object, Scan] | None = None
 
-    def answer(self, question: Question) -> Shown:
-        recording, window, row, top, name, _ = question
-        image = None
-        if row and row.derivation:
-            amplitudes = scalogram(recording, row.derivation, window)
-            top = colour_top(amplitudes, top)
-            image = scalogram_image(amplitudes, top)
+    def answer(self, subject: Subject, window: Span) -> Shown:
+        recording, page_s, row, name, _ = subject
+        columns = round(_COLUMNS_A_PAGE * window.duration_s / page_s)
+        amplitudes = scalogram(recording, row.derivation, window, columns) if row and row.derivation else None
         try:
-            return Shown(window, row, image, top, name, self._scan_for(question).evidence(window))
+            return Shown(window, row, amplitudes, name, self._scan_for(subject).evidence(window))
         except ReviewerError as error:
-            return Shown(window, row, image, top, name, problem=sentence(error))
+            return Shown(window, row, amplitudes, name, problem=sentence(error))
 
-    def answer_while_quick(self, questions: Iterable[Question]) -> dict[Question, Shown]:
-        """Several in one go cost far less than one after each page, but a jump must not wait behind them."""
-        answers, until = {}, time.monotonic() + _QUICK_S
-        for question in questions:
-            answers[question] = self.answer(question)
-            if time.monotonic() > until:
-                break
-        return answers
-
-    def _scan_for(self, question: Question) -> Scan:
-        key = (question.recording, question.detector, question.run)
+    def _scan_for(self, subject: Subject) -> Scan:
+        key = (subject.recording, subject.detector, subject.run)
         if self._scan is None or self._scan[0] != key:
-            model = self._choice.model_of_run(question.run) if question.run else self._choice.model(question.detector)
-            self._scan = (key, model.scan(question.recording))
+            model = self._choice.model_of_run(subject.run) if subject.run else self._choice.model(subject.detector)
+            self._scan = (key, model.scan(subject.recording))
         return self._scan[1]

@@ -1,6 +1,7 @@
 """Opening and closing, and what the user is told about a recording."""
 
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu
@@ -20,9 +21,13 @@ from reviewer.review.notices import returned_notice, unscanned_notice
 _LAYOUT = "Rate and columns of a text table…"
 
 
-def _open(context: Context) -> None:
+def pick_recording(context: Context, title: str) -> Path | None:
     pattern = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in RECORDING_SUFFIXES)
-    if path := pick_file(context.widget, "Open recording", context.part(Opener).folder, f"Recordings ({pattern})"):
+    return pick_file(context.widget, title, context.part(Opener).folder, f"Recordings ({pattern})")
+
+
+def _open(context: Context) -> None:
+    if path := pick_recording(context, "Open recording"):
         context.part(Opener).open(path)
 
 

@@ -5,7 +5,6 @@ import time
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
-from reviewer.clock import clock_text
 from reviewer.detectors.live import BEGUN, Announcement
 from reviewer.errors import ReviewerError
 from reviewer.gui.following.detecting import LiveDetectors
@@ -14,6 +13,7 @@ from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.jobs import Job
 from reviewer.gui.shell.widgets import sentence
 from reviewer.kinds import SHORT_DISCHARGE
+from reviewer.recording.moments import time_text
 from reviewer.recording.recording import Recording
 from reviewer.review import following
 
@@ -111,7 +111,7 @@ class Following(QObject):
         if not self._session.has_grown:
             return
         if not self.is_live:
-            stopped = clock_text(recording.start, recording.duration_s)
+            stopped = time_text(recording, recording.duration_s)
             cause = f" ({problem})" if (problem := context.part(Watch).problem) else ""
             text = f"The signal stopped at {stopped}{cause}. Nothing is detected until the file grows again."
             context.banners.show_message(_STATE, text, alarm=True)
@@ -141,7 +141,7 @@ class Following(QObject):
         what, event, is_withdrawn = announcement
         if self._problem:
             self._forget_problem()
-        at = clock_text(self._session.recording.start, event.span.start_s)
+        at = time_text(self._session.recording, event.span.start_s)
         if what == BEGUN:
             text = f"{'Spike-wave' if event.kind == SHORT_DISCHARGE else event.kind.capitalize()} began at {at}."
             self._sound()

@@ -12,15 +12,15 @@ def _toggle_ruler(context: Context) -> None:
 
 
 def _spectrum(context: Context) -> None:
-    from reviewer.gui.measuring.spectrum import SpectrumWindow
+    from reviewer.gui.measuring.spectrum import SpectrumTab
 
-    context.part(SpectrumWindow).toggle()
+    context.part(SpectrumTab).toggle()
 
 
 def _voltage_map(context: Context) -> None:
-    from reviewer.gui.measuring.voltage_map import VoltageMapWindow
+    from reviewer.gui.measuring.voltage_map import VoltageMapTab
 
-    context.part(VoltageMapWindow).toggle()
+    context.part(VoltageMapTab).toggle()
 
 
 ACTIONS = (

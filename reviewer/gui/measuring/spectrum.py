@@ -2,21 +2,24 @@
 
 import numpy as np
 import pyqtgraph
+from PySide6.QtCore import Qt
 
 from reviewer.errors import ReviewerError
 from reviewer.gui.measuring.state import LONGEST_SPECTRUM_S, spectrum_of
-from reviewer.gui.measuring.tool_window import ToolWindow
+from reviewer.gui.measuring.tool_tab import ToolTab
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.state.explanation import span_text
 from reviewer.gui.shell.widgets import column, plain_label, sentence
 from reviewer.spans import Span
 
 _SHOWN_HZ = (0.5, 70.0)
+_LEAST_PEAK = 20
+"""Times the median. White noise reaches about half of that by chance."""
 
 
-class SpectrumWindow(ToolWindow):
+class SpectrumTab(ToolTab):
     def __init__(self, context: Context) -> None:
-        super().__init__(context.workspace, "Spectrum", on_left=True)
+        super().__init__(context.workspace, "Spectrum")
         self.caption = plain_label(wrap=True)
         self._plot = pyqtgraph.PlotWidget(enableMenu=False)
         self._plot.setMouseEnabled(x=True, y=False)
@@ -25,7 +28,7 @@ class SpectrumWindow(ToolWindow):
         self._plot.setLabel("left", "dB over 1 µV²/Hz")
         self._curve = self._plot.plot()
         column(self, self.caption, self._plot, margin=6)
-        self.resize(520, 240)
+        self._plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.session.selection_changed.connect(self.refresh_soon)
 
     def refresh(self) -> None:
@@ -45,6 +48,7 @@ class SpectrumWindow(ToolWindow):
             self.caption.setText(sentence(error))
             return
         shown = (frequencies_hz >= _SHOWN_HZ[0]) & (frequencies_hz <= _SHOWN_HZ[1])
-        peak = f" Peak at {frequencies_hz[shown][density[shown].argmax()]:.1f} Hz." if density[shown].any() else ""
+        stands_out = shown.any() and density[shown].max() > _LEAST_PEAK * np.median(density[shown])
+        peak = f" Peak at {frequencies_hz[shown][density[shown].argmax()]:.1f} Hz." if stands_out else " No clear peak."
         self._curve.setData(frequencies_hz[shown], 10 * np.log10(density[shown] + 1e-9), pen=session.theme.accent)
         self.caption.setText(f"{row.name}, unfiltered, {span_text(session.recording, span)}.{peak}")

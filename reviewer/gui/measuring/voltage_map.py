@@ -6,28 +6,29 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPaintEvent
 
-from reviewer.clock import clock_text
+from reviewer.dsp.derivations import Deriver
 from reviewer.errors import ReviewerError
 from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font, heat_image, pen
 from reviewer.gui.measuring.state import scalp_voltages, voltage_field
-from reviewer.gui.measuring.tool_window import ToolWindow
+from reviewer.gui.measuring.tool_tab import ToolTab
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.widgets import sentence
 from reviewer.recording.electrodes import POSITIONS, TEN_TWENTY
+from reviewer.recording.moments import time_text
 
 _BLUE_TO_RED = ("#2150db", "#a4a8e8", "#ebe9e9", "#ec9580", "#bf0206")
 _FEWEST_ELECTRODES = 8
 
 
-class VoltageMapWindow(ToolWindow):
+class VoltageMapTab(ToolTab):
     def __init__(self, context: Context) -> None:
-        super().__init__(context.workspace, "Voltage map", on_left=False)
+        super().__init__(context.workspace, "Map")
         self.voltages: dict[str, float] = {}
         self.caption = ""
+        self.names: dict[str, str] = {}
+        """Each electrode as the traces spell it."""
         self._field = QImage()
         self._radius, self._top_uv = 1.15, 1.0
-        self.setMinimumSize(300, 340)
-        self.resize(320, 370)
         self.session.cursor_moved.connect(self.refresh_soon)
 
     def refresh(self) -> None:
@@ -42,8 +43,9 @@ class VoltageMapWindow(ToolWindow):
         except ReviewerError as error:
             self.caption = sentence(error)
         else:
-            self.voltages = voltages
-            self.caption = f"{clock_text(session.recording.start, time_s, 3)}, against the average"
+            deriver = Deriver(session.recording.channels)
+            self.voltages, self.names = voltages, {name: deriver.spelled(name) for name in voltages}
+            self.caption = f"{time_text(session.recording, time_s, 3)}, against the average"
             self._top_uv = 10 * max(1, math.ceil(max(map(abs, voltages.values())) / 10))
             self._radius = 0.15 + max(1.0, *(math.hypot(*POSITIONS[name]) for name in voltages))
             self._field = heat_image(0.5 + voltage_field(voltages, self._radius, 64) / (2 * self._top_uv), _BLUE_TO_RED)
@@ -85,4 +87,4 @@ class VoltageMapWindow(ToolWindow):
             painter.setPen(Qt.PenStyle.NoPen)
             painter.drawEllipse(point, 1.8, 1.8)
             if name in TEN_TWENTY or len(self.voltages) < 24:
-                draw_text(painter, QRectF(point.x() - 16, point.y() + 2, 32, 12), name, "#000000", CENTRE)
+                draw_text(painter, QRectF(point.x() - 16, point.y() + 2, 32, 12), self.names[name], "#000000", CENTRE)

@@ -19,4 +19,10 @@ ACTIONS = (
         "lines.zoom_out", "Overview > Zoom the overview out", lambda c: c.part(OverviewPanel).zoom(0.5), ("Ctrl+-",)
     ),
     panel_switch("overview", "Overview bar", "Shift+B", lambda c: c.workspace.overview_dock),
+    Action(
+        "panels.expand_overview",
+        "Expand or shrink the overview",
+        lambda c: c.part(OverviewPanel).toggle_expanded(),
+        ("Shift+O",),
+    ),
 )

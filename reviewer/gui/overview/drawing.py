@@ -15,7 +15,8 @@ from reviewer.dsp.trends import Trends
 from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font, heat_image, pen
 from reviewer.gui.shell.theme import LIGHT, Theme
-from reviewer.gui.traces.drawing import draw_gaps, periods_in
+from reviewer.gui.traces.drawing import draw_gaps
+from reviewer.gui.traces.periods import periods_in
 from reviewer.kinds import CONTEXT_KINDS, REPORTED
 from reviewer.recording.recording import Recording
 from reviewer.report.periods import COLOURS, Condition
@@ -24,13 +25,15 @@ from reviewer.review.records import State
 from reviewer.spans import Span
 
 MARKS_HEIGHT, CLOCK_HEIGHT = 14, 15
+NOTES_HEIGHT = 9
+_ALL_LANES_FROM = 48
 # States differ in height as well as in colour: the top and bottom of each bar, as shares of the strip.
 _BARS = {State.REJECTED: (0.4, 0.6), State.UNSURE: (0.5, 1.0), State.UNDECIDED: (0.0, 0.55), State.ACCEPTED: (0.0, 1.0)}
 _DENSITY_DECADES = (-0.7, 2.8)
 
 
-def draw_trends(painter: QPainter, axis: TimeAxis, height: float, trends: Trends | None, theme: Theme) -> None:
-    area = QRectF(axis.left, MARKS_HEIGHT, axis.width, height - MARKS_HEIGHT - CLOCK_HEIGHT)
+def draw_trends(painter: QPainter, axis: TimeAxis, area: QRectF, trends: Trends | None, theme: Theme) -> None:
+    """With little height, only the lane in which absences show."""
     painter.setFont(font(10))
     if trends is None:
         return
@@ -47,16 +50,18 @@ def draw_trends(painter: QPainter, axis: TimeAxis, height: float, trends: Trends
         known = pooled(np.isfinite(values).astype(np.float32), np.add)
         return pooled(np.nan_to_num(values), np.add) / np.where(known > 0, known, np.nan)
 
-    lane_height = area.height() / (len(trends.names) + 2)
+    shows_all = area.height() >= _ALL_LANES_FROM
+    lane_height = area.height() / (len(trends.names) + 2 if shows_all else 1)
     rows = max(2, round((lane_height - 1) * ratio))
     lanes = []
-    for name, density in zip(trends.names, trends.density, strict=True):
-        low, high = _DENSITY_DECADES
-        # The mean of the logarithms, so that one artefact does not paint a whole minute.
-        levels = (mean(np.log10(np.maximum(density, 1e-3))) - low) / (high - low)
-        lanes.append((name, "0-20 Hz", heat_image(levels.T)))
-    lower, upper = (_aeeg_scale(mean(margin)) for margin in trends.aeeg_uv)
-    lanes.append(("aEEG", "100 µV", _band_image(lower, upper, rows, theme.tint(theme.ink, 0.7))))
+    if shows_all:
+        for name, density in zip(trends.names, trends.density, strict=True):
+            low, high = _DENSITY_DECADES
+            # The mean of the logarithms, so that one artefact does not paint a whole minute.
+            levels = (mean(np.log10(np.maximum(density, 1e-3))) - low) / (high - low)
+            lanes.append((name, "0-20 Hz", heat_image(levels.T)))
+        lower, upper = (_aeeg_scale(mean(margin)) for margin in trends.aeeg_uv)
+        lanes.append(("aEEG", "100 µV", _band_image(lower, upper, rows, theme.tint(theme.ink, 0.7))))
     # Squared, as power: sleep's slow waves then stay low beside a discharge.
     shares = (pooled(trends.spike_wave_uv, np.fmax) / _full_scale_uv(trends.spike_wave_uv)) ** 2
     lanes.append(("3 Hz power", "", _band_image(shares * 0, shares, rows, QColor(theme.alarm))))
@@ -66,6 +71,21 @@ def draw_trends(painter: QPainter, axis: TimeAxis, height: float, trends: Trends
         painter.drawImage(lane, image)
         draw_text(painter, QRectF(2, lane.top(), axis.left - 8, lane.height()), title, theme.ink, RIGHT)
         draw_text(painter, QRectF(axis.right + 4, lane.top(), RIGHT_MARGIN - 5, lane.height()), scale, theme.faint)
+
+
+def draw_notes_and_video(
+    painter: QPainter, axis: TimeAxis, top: float, notes_s: Sequence[float], filmed: Sequence[Span], theme: Theme
+) -> None:
+    """A tick for each of the file's annotations, over a line for the time that has video."""
+    xs = axis.x(np.array(notes_s, float)).round()
+    for x in np.unique(xs[(xs >= axis.left) & (xs <= axis.right)]).tolist():
+        painter.fillRect(QRectF(x, top, 1, NOTES_HEIGHT - 3), QColor(theme.accent))
+    for span in filmed:
+        if span.overlap_s(axis.window):
+            painter.fillRect(axis.rect(span, top + NOTES_HEIGHT - 3, 3), QColor(theme.ink))
+    painter.setFont(font(10))
+    title = ", ".join(["notes"] * bool(notes_s) + ["video"] * bool(filmed))
+    draw_text(painter, QRectF(2, top, axis.left - 8, NOTES_HEIGHT + 2), title, theme.ink, RIGHT)
 
 
 def draw_unusable(painter: QPainter, axis: TimeAxis, height: float, unusable: Sequence[Unusable], theme: Theme) -> None:

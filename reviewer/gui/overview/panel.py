@@ -3,11 +3,10 @@
 import time
 from functools import partial
 
-from PySide6.QtCore import QEvent, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtWidgets import QToolTip
 
-from reviewer.clock import clock_text
 from reviewer.detectors.usable import Usability, measure_usability, usability_of
 from reviewer.dsp.trends import Trends, cached_trends, compute_trends
 from reviewer.gui.drawing.axis import TimeAxis
@@ -15,16 +14,23 @@ from reviewer.gui.drawing.shapes import pen
 from reviewer.gui.overview.drawing import (
     CLOCK_HEIGHT,
     MARKS_HEIGHT,
+    NOTES_HEIGHT,
     draw_frame,
     draw_mark_strip,
+    draw_notes_and_video,
     draw_periods,
     draw_trends,
     draw_unusable,
 )
 from reviewer.gui.shell.context import Context
+from reviewer.gui.shell.controls import pop_up
+from reviewer.gui.shell.expanding import ExpandingPanel
 from reviewer.gui.shell.jobs import Job
+from reviewer.gui.shell.widgets import tooltip_text
 from reviewer.gui.traces.periods import Periods
+from reviewer.gui.video.coverage import Coverage
 from reviewer.progress import Progress
+from reviewer.recording.moments import time_text
 from reviewer.recording.recording import Recording
 from reviewer.review.mark_list import MarkList
 from reviewer.spans import Span, hull
@@ -33,9 +39,11 @@ _SHORTEST_ZOOM_S = 20.0
 _REDRAW_EVERY_S = 0.4
 
 
-class OverviewPanel(QWidget):
+class OverviewPanel(ExpandingPanel):
     def __init__(self, context: Context) -> None:
-        super().__init__()
+        super().__init__(context, "panels.expand_overview", 130)
+        self._context = context
+        self._coverage = context.part(Coverage)
         self.trends: Trends | None = None
         self.usability = Usability((), ())
         self.shown = context.session.recording.span
@@ -51,12 +59,12 @@ class OverviewPanel(QWidget):
         self._drawn = self._what_shows()
         self._box = QRectF()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setMinimumHeight(74)
         self.setAccessibleName("Overview of the whole recording")
         session.view_changed.connect(self._follow_page)
         session.marks_changed.connect(self._follow_marks)
         session.marks_changed.connect(self._follow_periods)
-        session.annotations_loaded.connect(self._follow_periods)
+        session.annotations_loaded.connect(self._forget_all)
+        self._coverage.changed.connect(self._forget_all)
         session.appearance_changed.connect(self._forget_all)
         session.recording_changed.connect(self.start)
         session.begun.connect(self.start)
@@ -96,9 +104,6 @@ class OverviewPanel(QWidget):
         length_s = min(whole.duration_s, max(_SHORTEST_ZOOM_S, self.shown.duration_s / factor))
         self._show_from(around_s - (around_s - self.shown.start_s) * length_s / self.shown.duration_s, length_s)
 
-    def sizeHint(self) -> QSize:
-        return QSize(600, 96)
-
     def paintEvent(self, event: QPaintEvent) -> None:
         session, theme = self._session, self._session.theme
         if self._backdrop is None or self._backdrop.devicePixelRatio() != self.devicePixelRatioF():
@@ -118,10 +123,17 @@ class OverviewPanel(QWidget):
                 painter.drawRect(self._page_box())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
         self._forget_all()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         axis, point = self.axis, event.position()
+        if event.button() == Qt.MouseButton.RightButton:
+            self.mouseMoveEvent(event)
+            zooming = ("lines.zoom_in", "lines.zoom_out")
+            showing = ("panels.expand_overview", "panels.overview")
+            pop_up(self._context, event.globalPosition().toPoint(), ("jump.time", "jump.unread"), zooming, showing)
+            return
         near = self._session.marks_in(Span(axis.time_at(point.x() - 3), axis.time_at(point.x() + 3)))
         if near and point.y() <= MARKS_HEIGHT:
             self._session.show_mark(min(near, key=lambda mark: abs(axis.x(mark.span.middle_s) - point.x())))
@@ -138,10 +150,13 @@ class OverviewPanel(QWidget):
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             time_s = min(max(self.axis.time_at(event.pos().x()), self.shown.start_s), self.shown.stop_s)
             cause = self.usability.cause_at(time_s)
-            place = clock_text(self._session.recording.start, time_s) + f", unusable: {cause}" * bool(cause)
+            place = time_text(self._session.recording, time_s) + f", unusable: {cause}" * bool(cause)
             during = "".join(f", {each.kind}" for each in self._periods.conditions if each.holds(time_s))
-            text = f"{place}{during}\nClick to go there. The wheel zooms."
-            QToolTip.showText(event.globalPos(), text, self)
+            filmed = ", video" * any(span.start_s <= time_s < span.stop_s for span in self._coverage.spans)
+            near = Span(*(self.axis.time_at(event.pos().x() + pixels) for pixels in (-2, 2)))
+            notes = [note.text for note in self._session.annotations_in(near)[:6]]
+            lines = (f"{place}{during}{filmed}", *notes, "Click to go there. The wheel zooms.")
+            QToolTip.showText(event.globalPos(), tooltip_text("\n".join(lines)), self)
             return True
         return super().event(event)
 
@@ -151,7 +166,11 @@ class OverviewPanel(QWidget):
         backdrop.setDevicePixelRatio(self.devicePixelRatioF())
         backdrop.fill(QColor(theme.paper))
         with QPainter(backdrop) as painter:
-            draw_trends(painter, self.axis, self.height(), self.trends, theme)
+            notes_s, filmed = [note.onset for note in self._session.annotations], self._coverage.spans
+            bottom = self.height() - CLOCK_HEIGHT - NOTES_HEIGHT * bool(notes_s or filmed)
+            area = QRectF(self.axis.left, MARKS_HEIGHT, self.axis.width, bottom - MARKS_HEIGHT)
+            draw_trends(painter, self.axis, area, self.trends, theme)
+            draw_notes_and_video(painter, self.axis, bottom, notes_s, filmed, theme)
             draw_unusable(painter, self.axis, self.height(), self.usability.unusable, theme)
             draw_periods(painter, self.axis, self.height(), self._periods.conditions, theme)
             draw_frame(painter, self._session.recording, self.axis, self.height(), theme)

@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QWidget
 
-from reviewer.clock import clock_text
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.tables import ItemTable, TableColumn
 from reviewer.gui.shell.widgets import TextField, column, plain_label
+from reviewer.recording.moments import time_text, widest_time
 from reviewer.recording.source import Annotation
 
 
@@ -16,11 +16,15 @@ class AnnotationPanel(QWidget):
         self.search = TextField(placeholderText="Search; Enter goes to the next match", clearButtonEnabled=True)
         self.table = ItemTable[Annotation](
             [
-                TableColumn("Time", lambda note: clock_text(session.recording.start, note.onset), "00:00:00"),
+                TableColumn(
+                    "Time", lambda note: time_text(session.recording, note.onset), widest_time(session.recording)
+                ),
                 TableColumn("Length", lambda note: f"{note.duration:.4g} s" if note.duration else "", "000.0 s", True),
                 TableColumn("Text", lambda note: note.text),
             ]
         )
+        self.search.setAccessibleName("Search the file's annotations")
+        self.table.setAccessibleName("The file's annotations")
         self._count = plain_label("Reading the file's annotations…")
         column(self, self.search, self.table, self._count, margin=3)
         self.table.on_click(lambda note: session.go_to(note.onset))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 
-from reviewer.clock import clock_text
 from reviewer.gui.queue.annotations import AnnotationPanel
 from reviewer.gui.queue.details import DetailsPanel
 from reviewer.gui.queue.panel import QueuePanel
@@ -14,6 +13,7 @@ from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.state.queue import Subset
 from reviewer.gui.traces.panel import TracePanel
 from reviewer.kinds import REPORTED
+from reviewer.recording.moments import time_text
 from reviewer.review import edits
 from reviewer.review.marks import Mark
 from reviewer.review.records import Edit, State
@@ -66,7 +66,7 @@ def apply_and_go_on(context: Context, marks: Sequence[Mark], edit: Edit, verb: s
     session = context.session
     following = _neighbour(session, 1, only_undecided=True) if len(marks) == 1 else None
     session.apply(edit)
-    what = clock_text(session.recording.start, marks[0].span.start_s) if len(marks) == 1 else f"{len(marks)} marks"
+    what = time_text(session.recording, marks[0].span.start_s) if len(marks) == 1 else f"{len(marks)} marks"
     text = f"{verb}: {what}."
     if not stay:
         if following := following or _neighbour(session, 1, only_undecided=True):
@@ -111,9 +111,9 @@ def _search(context: Context) -> None:
 def attach(context: Context) -> None:
     session, tabs = context.session, context.workspace.tabs
     tabs.addTab(context.part(QueuePanel), "Marks")
-    tabs.addTab(context.part(AnnotationPanel), "File's annotations")
+    tabs.addTab(context.part(AnnotationPanel), "Annotations")
     context.workspace.splitters["side"].addWidget(context.part(DetailsPanel))
-    session.annotations_loaded.connect(lambda: tabs.setTabText(1, f"File's annotations ({len(session.annotations)})"))
+    session.annotations_loaded.connect(lambda: tabs.setTabText(1, f"Annotations ({len(session.annotations)})"))
 
 
 ACTIONS = (

@@ -33,6 +33,7 @@ class DetailsPanel(QWidget):
         self._measured: tuple[_Subject, str] | None = None
         self._measurer = LatestOnly(session.jobs)
         self.text = QTextBrowser()
+        self.text.setAccessibleName("About the selected mark")
         self.text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.text.setMinimumHeight(28)
         self.buttons = {
@@ -41,7 +42,7 @@ class DetailsPanel(QWidget):
             )
             for state, title in ((State.ACCEPTED, "Accept"), (State.REJECTED, "Reject"), (State.UNSURE, "Unsure"))
         }
-        self.kind = combo([])
+        self.kind = combo([], name="Type of the mark")
         # With the keyboard, a stray letter would pick the type that starts with it.
         self.kind.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.kind.setSizeAdjustPolicy(self.kind.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)

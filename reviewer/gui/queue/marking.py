@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QMenu
-
 from reviewer import kinds
 from reviewer.errors import ReviewerError
 from reviewer.gui.queue.details import DetailsPanel
+from reviewer.gui.queue.right_click import offer_menus
 from reviewer.gui.queue.targets import (
     edge_to_move,
     edit_marks,
@@ -20,7 +18,6 @@ from reviewer.gui.queue.targets import (
 from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.state.explanation import match_text, span_text
-from reviewer.gui.traces.panel import TracePanel
 from reviewer.review import edits
 from reviewer.review.marks import Mark
 from reviewer.spans import Span
@@ -28,19 +25,6 @@ from reviewer.spans import Span
 _NUDGE_S = 0.1
 _QUICK_KEYS = dict(zip(kinds.CONTEXT_KINDS[:5], "HKZOC", strict=True))
 _INSTANTS = (kinds.EYES_OPEN, kinds.EYES_CLOSED)
-_ON_NAME = ("lines.style", "lines.hide", "lines.show_all", "channels.correct")
-_ON_MARK = (
-    "decide.accept",
-    "decide.reject",
-    "decide.unsure",
-    "",
-    "type.note",
-    "shape.split",
-    "shape.merge",
-    "shape.remove",
-)
-_ON_SPAN = ("shape.add", "type.note", "reviewed.page", "exchange.export")
-_ANYWHERE = ("measure.spectrum", "measure.map")
 
 
 def _cursor_s(session: Session) -> float:
@@ -152,21 +136,9 @@ def _quick_mark(kind: str, context: Context) -> None:
     context.say(f"{kind.capitalize()}: {span_text(session.recording, span)}.{hint}")
 
 
-def _context_menu(context: Context, point: QPoint, on_name: bool) -> None:
-    session = context.session
-    groups = (
-        [_ON_NAME] if on_name else [_ON_MARK if session.selected else _ON_SPAN[not session.span_on_page :], _ANYWHERE]
-    )
-    menu = QMenu(context.widget)
-    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    for action_id in (each for group in groups for each in (*group, "")):
-        menu.addAction(context.entry(action_id)) if action_id else menu.addSeparator()
-    menu.popup(point)
-
-
 def attach(context: Context) -> None:
     context.part(DetailsPanel).kind_chosen.connect(lambda kind: context.perform(partial(_retype, kind)))
-    context.part(TracePanel).menu_wanted.connect(partial(_context_menu, context))
+    offer_menus(context)
 
 
 ACTIONS = (

@@ -3,11 +3,11 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFocusEvent
 
-from reviewer.clock import clock_text
 from reviewer.errors import ReviewerError
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.widgets import TextField
 from reviewer.kinds import NOTE
+from reviewer.recording.moments import time_text
 from reviewer.review import edits
 from reviewer.review.marks import Mark
 from reviewer.spans import Span
@@ -59,7 +59,7 @@ class NoteField(TextField):
                 )
             elif text.strip():
                 self._mark_id = session.apply(edits.add(session.review, spot, NOTE, note=text))[0].id
-                session.said.emit(f"Note at {clock_text(session.recording.start, spot.start_s)}.")
+                session.said.emit(f"Note at {time_text(session.recording, spot.start_s)}.")
         except ReviewerError as error:
             self.setModified(True)
             session.refused.emit(error)

@@ -5,13 +5,15 @@ from itertools import groupby
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QTableView, QWidget
 
-from reviewer.clock import clock_text
+from reviewer.detectors.registry import DETECTOR_NAMES
 from reviewer.gui.shell.context import Context
-from reviewer.gui.shell.state.queue import BY_TIME, COLUMN_ORDERS, decided_of_total, sources_text
+from reviewer.gui.shell.state.queue import BY_TIME, COLUMN_ORDERS, DRAWN, decided_of_total, sources_text
 from reviewer.gui.shell.tables import ItemTable, TableColumn
 from reviewer.gui.shell.theme import STATE_GLYPHS
 from reviewer.gui.shell.widgets import TextField, button, column, combo, plain_label, row
 from reviewer.kinds import BRIEF, NOTE, REPORTED
+from reviewer.recording.moments import time_text, widest_time
+from reviewer.review.mark_list import MarkList
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 
@@ -22,12 +24,20 @@ class QueuePanel(QWidget):
         self._session = session = context.session
         self._workspace = context.workspace
         self._following = False
+        self._sources: set[str] = set()
+        self._listed_marks: MarkList | None = None
         self.progress = QProgressBar()
-        self.state_filter = combo([("All marks", ""), *((state.capitalize(), state.value) for state in State)])
+        self.state_filter = combo(
+            [("All marks", ""), *((state.capitalize(), state.value) for state in State)], name="Which marks to list"
+        )
         self.state_filter.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.search = TextField(placeholderText="Type, note, detector", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search the marks")
         self._special = button("", self._clear_special, "Back to all marks in time order")
         self.table = ItemTable[Mark](self._columns(), _tip)
+        self.table.setAccessibleName("Queue of marks")
+        self.progress.setAccessibleName("Marks decided")
+        self.progress.setFixedHeight(18)
         self.table.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
         self.table.horizontalHeader().setSortIndicatorShown(True)
         self._empty = plain_label(wrap=True)
@@ -59,7 +69,7 @@ class QueuePanel(QWidget):
         state, time, length, hz, score, kind, sources = (order.name for order in COLUMN_ORDERS)
         return [
             TableColumn(state, lambda m: STATE_GLYPHS[m.state], "✓", colour=lambda m: session.theme.states[m.state]),
-            TableColumn(time, lambda m: clock_text(session.recording.start, m.span.start_s), "00:00:00"),
+            TableColumn(time, lambda m: time_text(session.recording, m.span.start_s), widest_time(session.recording)),
             TableColumn(length, lambda m: _length_text(m.span.duration_s), "00.0 s", True),
             TableColumn(hz, lambda m: f"{m.frequency_hz:.1f}" if m.frequency_hz else "", "0.0 ", True),
             TableColumn(score, lambda m: "" if m.score is None else f"{m.score:.2f}", "0.00", True),
@@ -73,6 +83,7 @@ class QueuePanel(QWidget):
         self.table.set_items(queue.listed)
         self._following = False
         self._follow_selection()
+        self._show_sources()
         decided, total = decided_of_total(marks)
         hidden, sunk = queue.hidden_count, queue.sunk_count
         self.progress.setRange(0, max(1, total))
@@ -90,13 +101,22 @@ class QueuePanel(QWidget):
         self._special.setText(" · ".join(special) + "   ✕")
         self._special.setVisible(bool(special))
 
+    def _show_sources(self) -> None:
+        """That column appears once it has more to say than the name of one detector."""
+        marks, earlier = self._session.marks, self._listed_marks
+        changes, self._listed_marks = earlier and marks.changes_since(earlier), marks
+        added = changes.added if changes else marks.marks
+        self._sources |= {sources_text(mark) for mark in added} - {DRAWN}
+        is_plain = len(self._sources) < 2 and self._sources <= set(DETECTOR_NAMES)
+        self.table.setColumnHidden(len(COLUMN_ORDERS) - 1, is_plain)
+
     def _first_steps(self) -> str:
         ran = ", ".join(run.detector for run in self._session.review.contents.current_runs())
         if ran:
             return f"{ran} found nothing.\n\nDetectors miss events: drag over any that you see, and press I."
         if self._session.has_grown:
             return "No marks yet.\n\nWhat the detector finds is listed here as it ends."
-        return "No marks yet.\n\nRun a detector (Ctrl+R), or drag over an event and press I."
+        return "No marks yet.\n\nClick Detect, or drag over an event and press I."
 
     def _filter(self) -> None:
         with self._session.changing_queue() as queue:

@@ -9,9 +9,10 @@ from reviewer.clock import duration_text
 from reviewer.gui.exchange.actions import output_folder
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.widgets import Dialog, button, column, pick_file, plain_label, row
+from reviewer.recording.moments import moment_text
 from reviewer.report.blocks import Letterhead
 from reviewer.report.letterhead import keep_letterhead, kept_letterhead, logo_from
-from reviewer.report.phrases import kind_text, moment_text, shortened
+from reviewer.report.phrases import kind_text, shortened
 from reviewer.report.settings import Examples, is_chosen
 from reviewer.review.records import State
 from reviewer.review.review import Review

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
+from reviewer.gui.shell.icons import IconButton
 from reviewer.gui.shell.widgets import button, column, plain_label, row
 
 SAVED = "saved"
@@ -31,12 +32,8 @@ class Banners(QWidget):
         )
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        close = QToolButton()
-        close.setText("✕")
-        close.setAutoRaise(True)
-        close.setAccessibleName("Dismiss")
+        close = IconButton("x", "Dismiss", lambda: self.dismiss(key))
         close.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        close.clicked.connect(lambda: self.dismiss(key))
         frame = QFrame()
         frame.setObjectName("banner")
         colour = "rgba(213, 94, 0, 90)" if alarm else "rgba(230, 180, 0, 55)"

@@ -7,13 +7,13 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 from reviewer.gui.shell.context import Action, Context
-from reviewer.gui.shell.widgets import menu_text
+from reviewer.gui.shell.widgets import Menu, menu_text
 
 SECTIONS = {
     "&File": ("open", "record", "exchange", "print", "patient", "report", "quit"),
     "&Edit": ("undo", "select", "channels"),
     "&Go": ("page", "queue", "jump", "auto"),
-    "&View": ("montage", "gain", "length", "lines", "panels", "screen"),
+    "&View": ("montage", "gain", "length", "lines", "panels", "pin", "screen"),
     "&Marks": ("decide", "shape", "type", "signs", "reviewed"),
     "&Detect": ("run", "compare", "train", "triage"),
     "&Raters": ("rater", "agreement"),
@@ -55,7 +55,7 @@ class Menus:
                 entry.setChecked(action.checked(self._context))
 
     def _new_menu(self, parent: QMenu | QMenuBar, title: str) -> QMenu:
-        menu = QMenu(title, parent)
+        menu = Menu(parent, title)
         parent.addMenu(menu)
         self._menus.append(menu)
         return menu

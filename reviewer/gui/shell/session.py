@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from reviewer.errors import FileError, ReviewerError
 from reviewer.gui.shell.jobs import Job, Jobs
 from reviewer.gui.shell.state.detector_choice import DetectorChoice
+from reviewer.gui.shell.state.event_gain import EventGain, holds_event, is_event
 from reviewer.gui.shell.state.montage_library import MontageLibrary
 from reviewer.gui.shell.state.place import Place
 from reviewer.gui.shell.state.queue import Queue
@@ -33,6 +34,7 @@ from reviewer.spans import Span
 
 T = TypeVar("T")
 HIDE_PATIENT = "hide_patient"
+EVENT_GAIN = "fit_marks"
 _WAIT_FOR_LOCK_S = 2.0
 
 
@@ -68,6 +70,9 @@ class Session(QObject):
         self.detectors = DetectorChoice(preferences, review)
         self.view = View(review.recording)
         self.view.skips_gaps = preferences.get("skip_gaps", True)
+        self.pins_event = False
+        """Whether a page beside this one holds an event. The two share one gain."""
+        self._event_gain = EventGain(self.view)
         self.marks = review.mark_list
         self.reviewed_spans = review.reviewed_spans
         self.queue = Queue(self.marks)
@@ -82,6 +87,7 @@ class Session(QObject):
         self._annotation_index = SpanIndex[Annotation]((), _span_of)
         self.seen = Seen(review.location.identity.fingerprint, review.rater)
         self.has_grown = False
+        self._has_begun = False
         self._trouble = ""
         self._arriving: dict[str, Sequence[Proposal]] = {}
         # Where another rater stopped would show a blind one what they had found.
@@ -105,6 +111,10 @@ class Session(QObject):
     def hides_patient(self) -> bool:
         """The switch for teaching. It also hides the file's name, which often holds the patient's."""
         return self.preferences.get(HIDE_PATIENT, False)
+
+    @property
+    def uses_event_gain(self) -> bool:
+        return self.preferences.get(EVENT_GAIN, True)
 
     @property
     def selected(self) -> list[Mark]:
@@ -142,10 +152,8 @@ class Session(QObject):
         mark = self.marks.by_id.get(self._place.selected_id)
         if mark:
             self.select([mark])
-            if self._place.was_fitted:
-                with self.attempt(), self.changing_view() as view:
-                    view.show_event(mark.span, fit=True)
-                    view.go_to(self._place.start_s)
+        self._has_begun = True
+        self.suit_gain()
         self.load_annotations()
         self._poll_timer.start()
         self.begun.emit()
@@ -197,11 +205,20 @@ class Session(QObject):
 
     @contextmanager
     def changing_view(self) -> Iterator[View]:
+        """The gain follows only when the page moves, so that no decision changes it under the reader's eyes."""
+        before = self.view.window
         try:
             yield self.view
         finally:
+            if self.view.window != before and self._has_begun:
+                self._choose_gain()
             self.view_changed.emit()
             self._place_timer.start()
+
+    def suit_gain(self, event: Span | None = None) -> None:
+        """Shows the page at the event gain if it holds an event, or this `event`."""
+        with self.changing_view():
+            self._choose_gain(event)
 
     @contextmanager
     def changing_queue(self) -> Iterator[Queue]:
@@ -243,10 +260,9 @@ class Session(QObject):
 
     def show_mark(self, mark: Mark) -> None:
         """Selects it and brings it into view at a readable gain."""
-        with self.attempt(), self.changing_view() as view:
-            fit = self.preferences.get("fit_marks", True) and mark.kind not in CONTEXT_KINDS
-            view.show_event(mark.span, fit=fit)
+        self.view.show_event(mark.span)
         self.select([mark])
+        self.suit_gain()
         self.set_cursor(mark.span.start_s)
 
     def apply(self, edit: Edit, *, undoable: bool = True) -> list[Mark]:
@@ -299,6 +315,18 @@ class Session(QObject):
         except FileError:
             # A store that is locked or out of reach is reported by the next edit, which is when it matters.
             pass
+
+    def _choose_gain(self, event: Span | None = None) -> None:
+        view, page = self.view, self.view.window
+        events = (
+            mark.span
+            for mark in self.marks_in(page)
+            if is_event(mark) or (mark.id in self.selected_ids and mark.kind not in CONTEXT_KINDS)
+        )
+        view.shows_event = self.uses_event_gain and (event is not None or self.pins_event or holds_event(page, events))
+        if view.shows_event:
+            with self.attempt():
+                self._event_gain.fit(self.marks.marks, event or page)
 
     def _id_now(self, mark: Mark) -> str:
         """A proposal that was shown before its run was stored may have another id now. Empty if the mark has gone."""

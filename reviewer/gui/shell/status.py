@@ -7,6 +7,7 @@ from reviewer.clock import dated_clock_text, elapsed_text
 from reviewer.gui.shell.jobs import Job, Jobs
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.widgets import button, plain_label
+from reviewer.recording.moments import dated_start, time_text
 from reviewer.spans import subtracted, total_s
 
 
@@ -17,6 +18,7 @@ class StatusBar(QStatusBar):
         self._session: Session | None = None
         self.progress = QProgressBar()
         self.progress.setFixedSize(260, 18)
+        self.progress.setAccessibleName("Progress")
         self.cancel = button("Cancel", self._cancel)
         self.cancel.setFixedHeight(18)
         self.position, self.review = plain_label(), plain_label()
@@ -73,7 +75,9 @@ class StatusBar(QStatusBar):
         if self._session:
             recording, start_s = self._session.recording, self._session.view.start_s
             text = f"+{elapsed_text(start_s)} of {elapsed_text(recording.duration_s)}"
-            self.position.setText(f"{dated_clock_text(recording.start, start_s)}   {text}  ")
+            is_undated = recording.start and not dated_start(recording)
+            clock = time_text(recording, start_s) if is_undated else dated_clock_text(recording.start, start_s)
+            self.position.setText(f"{clock}   {text}  ")
             # A size that only grows spares the window a new layout at every page.
             self.position.setFixedSize(self.position.minimumSize().expandedTo(self.position.sizeHint()))
 

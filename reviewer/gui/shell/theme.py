@@ -35,6 +35,12 @@ class Theme:
         """Opaque, since filling with a translucent colour takes several times as long."""
         return _blend(colour, self.paper, share)
 
+    def veil(self, colour: str, share: float) -> QColor:
+        """Translucent, for thin lines that must show on any tint."""
+        result = QColor(colour)
+        result.setAlphaF(share)
+        return result
+
     def palette(self) -> QPalette:
         palette = QPalette(QColor(self.window), QColor(self.window))
         role = QPalette.ColorRole

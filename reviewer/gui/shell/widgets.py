@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLineEdit,
+    QMenu,
     QMessageBox,
     QPushButton,
     QVBoxLayout,
@@ -85,14 +86,29 @@ class TextField(QLineEdit):
         return super().event(event)
 
 
+class Menu(QMenu):
+    """With a border that shows in the dark theme too."""
+
+    def __init__(self, parent: QWidget, title: str = "") -> None:
+        super().__init__(title, parent)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().placeholderText().color())
+            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+
+
 class _Combo(QComboBox):
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling past one must not change a unit or a mark's type."""
         event.ignore()
 
 
-def combo(options: Iterable[tuple[str, Any]], current: Any = None) -> QComboBox:
+def combo(options: Iterable[tuple[str, Any]], current: Any = None, *, name: str = "") -> QComboBox:
+    """`name` is for screen readers, where no label in a form gives one."""
     box = _Combo()
+    box.setAccessibleName(name)
     box.setMaxVisibleItems(24)
     for text, value in options:
         box.addItem(text, value)

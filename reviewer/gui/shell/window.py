@@ -139,6 +139,8 @@ class Window(QMainWindow):
             run(self)
         except ReviewerError as error:
             self.refuse(error)
+        if self._workspace:
+            self._workspace.acted.emit()
 
     def add_to_status_bar(self, widget: QWidget) -> None:
         self.status.insertPermanentWidget(0, widget)
@@ -180,7 +182,7 @@ class Window(QMainWindow):
         self.status.follow(session)
         self.menus.update()
         self._call_features("attach")
-        workspace.lay_out(self.width(), self.height())
+        workspace.lay_out()
         self._stack.setCurrentIndex(self._stack.addWidget(workspace))
         workspace.focus_page()
 

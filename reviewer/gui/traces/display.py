@@ -1,6 +1,5 @@
 """Gain, page length, single channels, panels and the theme."""
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -9,11 +8,14 @@ from PySide6.QtCore import Qt, QTimer
 from reviewer.dsp.montages import Row
 from reviewer.errors import ReviewerError
 from reviewer.gui.shell.context import Action, Context
+from reviewer.gui.shell.session import EVENT_GAIN
 from reviewer.gui.shell.state.place import keep_as_usual
 from reviewer.gui.shell.state.view import DEFAULT_SENSITIVITY, PAGE_LENGTHS_S, SENSITIVITIES, stepped
 from reviewer.gui.shell.theme import DARK, LIGHT
+from reviewer.gui.traces.advice import Advice
 from reviewer.gui.traces.panel import TracePanel
 from reviewer.gui.traces.toolbar import Toolbar
+from reviewer.gui.traces.transport import Transport
 
 
 def _step_gain(direction: int, context: Context) -> None:
@@ -42,8 +44,9 @@ def _keep_as_usual(context: Context) -> None:
     context.say("New recordings will open with this sensitivity, these filters and this page length.")
 
 
-def _fits_marks(context: Context) -> bool:
-    return context.preferences.get("fit_marks", True)
+def _toggle_event_gain(context: Context) -> None:
+    context.preferences.set(**{EVENT_GAIN: not context.session.uses_event_gain})
+    context.session.suit_gain()
 
 
 def _chosen_row(context: Context) -> Row:
@@ -101,24 +104,15 @@ def _calibrate(context: Context) -> None:
     CalibrationDialog(context).open()
 
 
-def _hint_when_crowded(context: Context) -> None:
-    if not context.has_recording:
-        return
-    view = context.session.view
-    with suppress(ReviewerError):
-        if not context.session.current and view.fitting_sensitivity(view.window) > view.sensitivity:
-            context.say("The traces overlap. F fits the gain; E hides the panel under them to make room.")
-
-
 def attach(context: Context) -> None:
     workspace, traces = context.workspace, context.part(TracePanel)
     workspace.addToolBar(context.part(Toolbar))
     workspace.splitters["page"].addWidget(traces)
+    workspace.centre.addWidget(context.part(Transport))
     traces.page_drawn.connect(
         lambda: QTimer.singleShot(0, workspace, workspace.begin), Qt.ConnectionType.SingleShotConnection
     )
-    # Once a mark that was selected last time has been brought back.
-    workspace.ready.connect(lambda: QTimer.singleShot(0, workspace, partial(_hint_when_crowded, context)))
+    context.part(Advice)
 
 
 ACTIONS = (
@@ -127,10 +121,7 @@ ACTIONS = (
     Action("gain.fit", "Fit the gain to the mark or page", _fit_gain, ("F",)),
     Action("gain.standard", "Standard gain", partial(_step_gain, 0), ("0",)),
     Action(
-        "gain.fit_marks",
-        "Fit the view to each mark",
-        lambda c: c.preferences.set(fit_marks=not _fits_marks(c)),
-        checked=_fits_marks,
+        "gain.fit_marks", "Automatic gain on events", _toggle_event_gain, checked=lambda c: c.session.uses_event_gain
     ),
     Action("length.shorter", "Shorter page", partial(_step_page, -1), ("+", "=")),
     Action("length.longer", "Longer page", partial(_step_page, 1), ("-",)),
@@ -142,6 +133,14 @@ ACTIONS = (
     Action("lines.style", "Channel > Its own gain and filters…", _style_row),
     Action("lines.hide", "Channel > Hide it", _hide_row),
     Action("lines.show_all", "Channel > Show all channels", _show_all_rows),
+    Action(
+        "panels.traces_only",
+        "Traces only",
+        lambda c: c.workspace.toggle_traces_only(),
+        ("Ctrl+B",),
+        checked=lambda c: c.workspace.shows_traces_only,
+    ),
+    Action("screen.standard", "Standard layout", lambda c: c.workspace.lay_out_anew()),
     Action("screen.dark", "Dark theme", _toggle_theme, ("Ctrl+D",), needs_recording=False, checked=_is_dark),
     Action(
         "screen.full",

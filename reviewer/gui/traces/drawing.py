@@ -1,15 +1,13 @@
-"""A page of traces with its grid, marks, annotations, clock and scale bar."""
+"""A page of traces with its grid, names, clock and scale bar."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections.abc import Sequence
 
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPainter, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QPainter, QPolygonF
 
 from reviewer.clock import clock_text, duration_text, elapsed_text, since_midnight_s
-from reviewer.gui.drawing.axis import T, TimeAxis
+from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import (
     CENTRE,
     RIGHT,
@@ -19,70 +17,16 @@ from reviewer.gui.drawing.shapes import (
     draw_text,
     font,
     pen,
-    polylines,
 )
-from reviewer.gui.shell.theme import LIGHT, STATE_GLYPHS, STATE_LINES, Theme
-from reviewer.gui.traces.state import Line, row_centres
-from reviewer.kinds import CONTEXT_KINDS, NOTE, REPORTED
+from reviewer.gui.shell.theme import LIGHT, Theme
+from reviewer.gui.traces.labels import draw_edges, draw_flags, draw_marks, name_periods
+from reviewer.gui.traces.page import FOOTER, HEADER, REMARK_PIXELS, STRIP, Overlay, Page
+from reviewer.gui.traces.periods import periods_in
+from reviewer.kinds import CONTEXT_KINDS
 from reviewer.recording.recording import Recording
-from reviewer.recording.source import Annotation
-from reviewer.report.periods import COLOURS, Condition
-from reviewer.review.marks import Mark
+from reviewer.report.periods import COLOURS
 from reviewer.review.records import State
 from reviewer.spans import Span
-
-HEADER, FOOTER = 18, 19
-_STRIP = 15
-_LABEL_WIDTH = 240
-
-
-@dataclass(frozen=True)
-class Page:
-    """The traces and where they go. Kept between repaints, since marks change more often."""
-
-    recording: Recording
-    axis: TimeAxis
-    height: float
-    lines: Sequence[Line]
-    sensitivity: float
-    pixels_a_mm: float
-
-    @cached_property
-    def plot(self) -> QRectF:
-        return QRectF(self.axis.left, HEADER, self.axis.width, max(1.0, self.height - HEADER - FOOTER))
-
-    @cached_property
-    def centres(self) -> list[float]:
-        centres, total = row_centres([line.row for line in self.lines])
-        return [HEADER + centre * self.plot.height() / total for centre in centres]
-
-    @cached_property
-    def shapes(self) -> list[list[QPolygonF]]:
-        # Lines of one rate share their times.
-        times = {id(line.trace.times_s): line.trace.times_s for line in self.lines if line.trace}
-        xs = {key: self.axis.x(times_s) for key, times_s in times.items()}
-        return [
-            polylines(xs[id(line.trace.times_s)], self.y(index, line.trace.values)) if line.trace else []
-            for index, line in enumerate(self.lines)
-        ]
-
-    def y(self, index: int, value: T) -> T:
-        line = self.lines[index]
-        return self.centres[index] + (value - line.baseline) * (line.downward * self.pixels_a_mm / line.sensitivity)
-
-    def line_at(self, y: float) -> int | None:
-        return min(range(len(self.lines)), key=lambda index: abs(self.centres[index] - y), default=None)
-
-
-@dataclass(frozen=True)
-class Overlay:
-    marks: Sequence[Mark] = ()
-    annotations: Sequence[Annotation] = ()
-    reviewed: Sequence[Span] = ()
-    selected_ids: Collection[str] = ()
-    selected_span: Span | None = None
-    chosen_name: str = ""
-    conditions: Sequence[Condition] = ()
 
 
 def draw_page(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
@@ -90,26 +34,29 @@ def draw_page(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> 
         _draw_tints(painter, page, overlay, theme)
         draw_gaps(painter, page.recording, page.axis, page.plot, theme)
         draw_grid(painter, page.recording, page.axis, page.plot, theme)
-        by_colour: dict[str, list[QPolygonF]] = defaultdict(list)
-        for line, shapes in zip(page.lines, page.shapes, strict=True):
-            by_colour[theme.faint if line.row.bad else theme.sides[line.row.side]] += shapes
-        for colour, shapes in by_colour.items():
-            draw_polylines(painter, shapes, colour)
     painter.setPen(pen(theme.grid))
     painter.drawRect(page.plot)
     _draw_names(painter, page, overlay.chosen_name, theme)
-    margin = QRectF(page.axis.right + 1, HEADER, 36, page.plot.height())
-    draw_kept(
-        painter, margin, theme.paper, (page.sensitivity, page.pixels_a_mm), lambda p: _draw_scale_bar(p, page, theme)
-    )
-    _draw_marks(painter, page, overlay, theme)
-    _draw_notes(painter, page, overlay, theme)
-    _name_periods(painter, page, overlay, theme)
+    _draw_remarks(painter, page, theme)
+    margin = QRectF(page.axis.right + 1, page.plot.top(), 36, page.plot.height())
+    scale = (page.sensitivity, page.pixels_a_mm, page.is_gain_automatic)
+    draw_kept(painter, margin, theme.paper, scale, lambda painter: _draw_scale_bar(painter, page, theme))
+    draw_marks(painter, page, overlay, theme)
+    draw_flags(painter, page, overlay, theme)
+    name_periods(painter, page, overlay, theme)
     _draw_clock(painter, page, overlay.reviewed, theme)
+    by_colour: dict[str, list[QPolygonF]] = defaultdict(list)
+    for line, shapes in zip(page.lines, page.shapes, strict=True):
+        by_colour[theme.faint if line.row.bad else theme.sides[line.row.side]] += shapes
+    # The traces come last and may run over the labels, so that the outer lines keep their peaks.
+    with clipped(painter, QRectF(page.axis.left, 0, page.axis.width, page.frame.height)):
+        for colour, shapes in by_colour.items():
+            draw_polylines(painter, shapes, colour)
+    draw_edges(painter, page, overlay, theme)
 
 
 def draw_grid(painter: QPainter, recording: Recording, axis: TimeAxis, area: QRectF, theme: Theme) -> None:
-    colour = QColor(theme.grid)
+    colour = theme.veil(theme.ink, 0.2)
     for time_s in axis.ticks(12, clock_offset_s=since_midnight_s(recording.start)):
         painter.fillRect(QRectF(round(axis.x(time_s)), area.top(), 1, area.height()), colour)
 
@@ -127,155 +74,61 @@ def draw_gaps(painter: QPainter, recording: Recording, axis: TimeAxis, area: QRe
                 draw_text(painter, rect, text, theme.ink, CENTRE, theme.window)
 
 
-def periods_in(conditions: Sequence[Condition], window: Span) -> list[tuple[str, Span]]:
-    """Each with its kind. Sleep comes first, so that an activation within it is drawn on top."""
-    return [(each.kind, span) for each in reversed(conditions) for span in each.periods if span.overlap_s(window)]
-
-
-def _name_periods(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
-    """With the time since each began. The names stand above the traces, wherever no mark's label does."""
-    axis, taken_to = page.axis, 0.0
-    periods = sorted(periods_in(overlay.conditions, axis.window), key=lambda period: period[1])
-    spans = sorted(mark.span for mark in overlay.marks if mark.kind not in CONTEXT_KINDS) if periods else []
-    tabs = [axis.rect(span, 0, 1) for span in spans]
-    painter.setFont(font(11))
-    for kind, span in periods:
-        since_s = int(axis.window.start_s - span.start_s)
-        text = f"{kind} for {duration_text(since_s).replace('.0', '')}" if since_s > 0 else kind
-        room = axis.rect(span, 1, HEADER - 1)
-        left, width = max(room.left() + 4, taken_to), painter.fontMetrics().horizontalAdvance(text) + 6
-        for tab in tabs:
-            # A narrow mark has its label beside it.
-            right = tab.right() + (_LABEL_WIDTH if tab.width() < 60 else 4)
-            left = right if tab.left() < left + width and left < right else left
-        if left < room.right():
-            room.setLeft(left)
-            taken_to = left + 10 + draw_text(painter, room, text, theme.faint)
-
-
 def _draw_tints(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
     for kind, span in periods_in(overlay.conditions, page.axis.window):
-        area = page.axis.rect(span, HEADER, page.plot.height())
+        area = page.axis.rect(span, page.plot.top(), page.plot.height())
         painter.fillRect(area, theme.tint(COLOURS[kind], 0.22 if theme is LIGHT else 0.08))
     for mark in sorted(overlay.marks, key=lambda mark: -mark.span.duration_s):
         if mark.kind not in CONTEXT_KINDS:
-            share = (0.17 if mark.id in overlay.selected_ids else 0.1) * (0.6 if mark.state is State.REJECTED else 1)
-            area = page.axis.rect(mark.span, HEADER, page.plot.height())
+            share = (0.13 if mark.id in overlay.selected_ids else 0.08) * (0.6 if mark.state is State.REJECTED else 1)
+            area = page.axis.rect(mark.span, page.plot.top(), page.plot.height())
             painter.fillRect(area, theme.tint(theme.states[mark.state], share))
     if overlay.selected_span and overlay.selected_span.overlap_s(page.axis.window):
-        area = page.axis.rect(overlay.selected_span, HEADER, page.plot.height())
+        area = page.axis.rect(overlay.selected_span, page.plot.top(), page.plot.height())
         painter.fillRect(area, theme.tint(theme.accent, 0.18))
 
 
 def _draw_names(painter: QPainter, page: Page, chosen_name: str, theme: Theme) -> None:
+    footnoted = {line.row.name for line in page.footnoted}
     labels = [
-        (line.row.name, line.remark, theme.sides[line.row.side] if line.trace and not line.row.bad else theme.faint, y)
+        (
+            line.row.name,
+            line.remark if line.trace else "",
+            theme.sides[line.row.side] if line.trace and not line.row.bad else theme.faint,
+            y,
+        )
         for line, y in zip(page.lines, page.centres, strict=True)
     ]
-    room = page.axis.left - 9
-    wide = {name for name, remark, _, _ in labels if remark and _width(name, 12) + _width(remark, 9) + 6 > room}
 
     def draw(painter: QPainter) -> None:
         for name, remark, colour, y in labels:
-            area = QRectF(3, y - 8, room, 16)
+            has_second_line = bool(remark) and name not in footnoted
+            area = QRectF(3, y - (12 if has_second_line else 8), page.axis.left - 9, 16)
             if name == chosen_name:
                 painter.fillRect(area.adjusted(-3, 0, 5, 0), theme.tint(theme.accent, 0.16))
             painter.setFont(font(12 if len(name) <= 10 else 10, bold=name == chosen_name))
-            draw_text(painter, area, name, colour, RIGHT)
-            painter.setFont(font(9))
-            draw_text(painter, area, "" if name in wide else remark, theme.faint)
+            draw_text(painter, area, "*" * (name in footnoted) + name, colour, RIGHT)
+            if has_second_line:
+                painter.setFont(font(REMARK_PIXELS))
+                draw_text(painter, area.translated(0, 11), remark, theme.faint, RIGHT)
 
-    draw_kept(
-        painter, QRectF(0, HEADER, page.axis.left - 1, page.plot.height()), theme.paper, (labels, chosen_name), draw
-    )
+    margin = QRectF(0, page.plot.top(), page.axis.left - 1, page.plot.height())
+    draw_kept(painter, margin, theme.paper, (labels, chosen_name, sorted(footnoted)), draw)
+
+
+def _draw_remarks(painter: QPainter, page: Page, theme: Theme) -> None:
+    """Why a line is missing stands in its place. Remarks that the margin cannot hold are a footnote."""
     painter.setFont(font(10))
     for line, y in zip(page.lines, page.centres, strict=True):
-        if line.row.name in wide:
-            area = QRectF(page.axis.left + 6, y - (15 if line.trace else 7), page.axis.width - 12, 13)
-            draw_text(painter, area, line.remark, theme.faint, backing=theme.paper)
-
-
-@lru_cache(maxsize=256)
-def _width(text: str, pixels: int) -> int:
-    return QFontMetrics(font(pixels)).horizontalAdvance(text)
-
-
-def _draw_marks(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
-    axis = page.axis
-    events = [mark for mark in overlay.marks if mark.kind not in CONTEXT_KINDS]
-    for index, mark in enumerate(events):
-        colour, selected = theme.states[mark.state], mark.id in overlay.selected_ids
-        tab = axis.rect(mark.span, 1, HEADER - 1, least_width=3)
-        painter.fillRect(tab, QColor(colour) if selected else theme.tint(colour, 0.28))
-        painter.setPen(pen(colour, STATE_LINES[mark.state]))
-        for x in (axis.x(edge_s) for edge_s in mark.span if axis.window.start_s <= edge_s <= axis.window.stop_s):
-            painter.drawLine(QLineF(x, HEADER, x, page.plot.bottom()))
-            if selected:
-                painter.fillRect(QRectF(x - 2, page.plot.center().y() - 14, 5, 28), QColor(colour))
-        if selected:
-            _draw_opinions(painter, page, mark, theme)
-        words = [
-            STATE_GLYPHS[mark.state],
-            mark.kind,
-            f"{mark.span.duration_s:.1f} s",
-            mark.state,
-            *mark.signs,
-            mark.note,
-        ]
-        text = f"{words[0]} " + " · ".join(filter(None, words[1:]))
-        painter.setFont(font(11, bold=selected))
-        if tab.width() >= 60:
-            draw_text(painter, tab.adjusted(4, 0, -2, 0), text, theme.paper if selected else theme.ink)
-        else:
-            next_x = axis.x(events[index + 1].span.start_s) if index + 1 < len(events) else axis.right
-            if next_x - tab.right() > 14:
-                draw_text(painter, QRectF(tab.right() + 3, 1, next_x - tab.right() - 4, HEADER - 1), text, colour)
-
-
-def _draw_opinions(painter: QPainter, page: Page, mark: Mark, theme: Theme) -> None:
-    """Each other rater's edges, as a named bar along the bottom."""
-    painter.setFont(font(11))
-    for number, opinion in enumerate(mark.opinions[:4]):
-        if opinion.span.overlap_s(page.axis.window):
-            colour = theme.states[opinion.state]
-            bar = page.axis.rect(opinion.span, page.plot.bottom() - 16 * (number + 1), 15)
-            painter.fillRect(bar.adjusted(0, 12, 0, 0), QColor(colour))
-            painter.setPen(pen(colour, Qt.PenStyle.DotLine))
-            for x in (bar.left(), bar.right()):
-                painter.drawLine(QLineF(x, HEADER, x, bar.bottom()))
-            name = f"{STATE_GLYPHS[opinion.state]} {opinion.rater}"
-            draw_text(painter, bar.adjusted(3, -3, 0, -3), name, theme.ink, backing=theme.paper)
-
-
-def _draw_notes(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
-    """The file's annotations and the context marks, as flags along the top that step down to avoid each other."""
-    notes = [(Span(note.onset, note.onset + note.duration), note.text, False) for note in overlay.annotations]
-    notes += [
-        (mark.span, _flag_text(mark), mark.id in overlay.selected_ids)
-        for mark in overlay.marks
-        if mark.kind in CONTEXT_KINDS
-    ]
-    axis = page.axis
-    taken_to = [0.0] * 4
-    for span, text, selected in sorted(notes)[:300]:
-        area = axis.rect(span, HEADER, _STRIP)
-        if span.start_s >= axis.window.start_s:
-            painter.setPen(pen(theme.accent, Qt.PenStyle.DotLine))
-            painter.drawLine(QLineF(area.left(), HEADER, area.left(), page.plot.bottom()))
-        level = next((level for level, x in enumerate(taken_to) if x <= area.left()), None)
-        if level is not None:
-            area.moveTop(HEADER + 1 + level * _STRIP)
-            painter.fillRect(QRectF(area.left(), area.top(), area.width(), 2), QColor(theme.accent))
-            painter.setFont(font(11, bold=selected))
-            room = QRectF(area.left() + 4, area.top() + 2, min(320, axis.right - area.left() + 40), _STRIP - 2)
-            width = draw_text(painter, room, text, theme.accent, backing=theme.paper)
-            taken_to[level] = max(area.right(), area.left() + width + 8)
-
-
-def _flag_text(mark: Mark) -> str:
-    if mark.kind == NOTE and mark.note:
-        return f"{'✎' if mark.state is State.ACCEPTED else STATE_GLYPHS[mark.state]} {mark.note}"
-    return f"{STATE_GLYPHS[mark.state]} {mark.kind}" + f": {mark.note}" * (mark.kind == REPORTED and bool(mark.note))
+        if line.remark and not line.trace:
+            draw_text(painter, QRectF(page.axis.left + 6, y - 7, page.axis.width - 12, 13), line.remark, theme.faint)
+    names: dict[str, list[str]] = defaultdict(list)
+    for line in page.footnoted:
+        names[line.remark].append(line.row.name)
+    if names:
+        text = "* " + "; ".join(f"{', '.join(same)}: {remark}" for remark, same in names.items())
+        area = QRectF(3, page.frame.height - STRIP, page.axis.right + RIGHT_MARGIN - 6, STRIP)
+        draw_text(painter, area, text, theme.faint)
 
 
 def _draw_clock(painter: QPainter, page: Page, reviewed: Sequence[Span], theme: Theme) -> None:
@@ -299,10 +152,17 @@ def _draw_scale_bar(painter: QPainter, page: Page, theme: Theme) -> None:
     )
     height = size_uv / page.sensitivity * page.pixels_a_mm
     x, bottom = page.axis.right + 18, page.plot.bottom() - 30
-    painter.setPen(pen(theme.ink))
+    colour = theme.accent if page.is_gain_automatic else theme.ink
+    painter.setPen(pen(colour))
     painter.drawLine(QLineF(x, bottom - height, x, bottom))
     for y in (bottom - height, bottom):
         painter.drawLine(QLineF(x - 4, y, x + 5, y))
     painter.setFont(font(11))
     for top, text in ((bottom - height - 14, "−"), (bottom + 2, str(size_uv)), (bottom + 14, "µV")):
-        draw_text(painter, QRectF(x - 17, top, 35, 13), text, theme.ink, CENTRE)
+        draw_text(painter, QRectF(x - 17, top, 35, 13), text, colour, CENTRE)
+    if page.is_gain_automatic:
+        painter.setFont(font(11, bold=True))
+        badge = QRectF(x - 17, bottom - height - 46, 35, 28)
+        painter.fillRect(badge, QColor(colour))
+        for offset, text in ((1, "auto"), (13, "gain")):
+            draw_text(painter, QRectF(badge.left(), badge.top() + offset, 35, 13), text, theme.paper, CENTRE)

@@ -2,56 +2,10 @@
 
 from functools import partial
 
-from PySide6.QtCore import QTimer
-
+from reviewer.errors import ReviewerError
 from reviewer.gui.shell.context import Action, Context
-from reviewer.gui.shell.state.view import stepped
+from reviewer.gui.traces.auto_paging import AutoPager
 from reviewer.recording.typed_times import parse_time
-
-_PAGES_A_SECOND = (0.1, 0.2, 0.33, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 8.0)
-
-
-class AutoPager(QTimer):
-    """Stops at the end, and as soon as the user goes anywhere themselves."""
-
-    def __init__(self, context: Context) -> None:
-        super().__init__(context.workspace)
-        self._session = context.session
-        self._left_at_s = 0.0
-        self.timeout.connect(self._turn)
-        context.workspace.closing.connect(self.stop)
-
-    @property
-    def pages_a_second(self) -> float:
-        return min(max(self._session.preferences.get("pages_a_second", 1.0), _PAGES_A_SECOND[0]), _PAGES_A_SECOND[-1])
-
-    def toggle(self) -> None:
-        if self.isActive():
-            self._halt()
-        else:
-            self._left_at_s = self._session.view.start_s
-            self.start()
-            self.change_speed(0)
-
-    def change_speed(self, direction: int) -> None:
-        if direction:
-            self._session.preferences.set(pages_a_second=stepped(_PAGES_A_SECOND, self.pages_a_second, direction))
-        self.setInterval(round(1000 / self.pages_a_second))
-        hint = "Shift+Space stops; Alt+Up and Alt+Down change the speed." if self.isActive() else "Shift+Space starts."
-        self._session.said.emit(f"Automatic paging: {self.pages_a_second:g} pages a second. {hint}")
-
-    def _turn(self) -> None:
-        view = self._session.view
-        if view.start_s != self._left_at_s or view.window.stop_s >= view.recording.duration_s - 1e-6:
-            self._halt()
-            return
-        with self._session.changing_view():
-            view.scroll(view.page_s)
-        self._left_at_s = view.start_s
-
-    def _halt(self) -> None:
-        self.stop()
-        self._session.said.emit("Automatic paging stopped.")
 
 
 def _scroll(context: Context, *, pages: int = 0, seconds: float = 0) -> None:
@@ -96,6 +50,19 @@ def _go_to_time(context: Context) -> None:
     Prompt(context.widget, "Go to time", hint, go).open()
 
 
+def _go_to_other_edge(context: Context) -> None:
+    """To the selected mark's end, and from there back to its start."""
+    session, mark = context.session, context.session.current
+    if mark is None:
+        raise ReviewerError("select a mark first, to go to its end")
+    is_at_end = session.cursor_on_page_s == mark.span.stop_s
+    time_s = mark.span.start_s if is_at_end else mark.span.stop_s
+    if not session.view.window.start_s <= time_s <= session.view.window.stop_s:
+        with session.changing_view() as view:
+            view.show_event(mark.span) if is_at_end else view.show_end(mark.span)
+    session.set_cursor(time_s)
+
+
 def _pager(context: Context) -> AutoPager:
     return context.part(AutoPager)
 
@@ -111,6 +78,7 @@ ACTIONS = (
     ),
     Action("page.start", "Start", _go_to_start, ("Home",)),
     Action("page.end", "End", _go_to_end, ("End",)),
+    Action("queue.other_edge", "End of the mark, and back", _go_to_other_edge, ("/",)),
     Action("jump.time", "Go to time…", _go_to_time, ("G", "Ctrl+G")),
     Action("jump.next_gap", "Past the next gap", partial(_go_to_segment, 1), ("Ctrl+Right",)),
     Action("jump.previous_gap", "Back to the previous gap", partial(_go_to_segment, -1), ("Ctrl+Left",)),

@@ -2,8 +2,10 @@
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF
 from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
 
@@ -15,7 +17,8 @@ from reviewer.gui.drawing.axis import LEFT_MARGIN, RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import RIGHT, draw_text, font
 from reviewer.gui.shell.state.view import View
 from reviewer.gui.shell.theme import LIGHT
-from reviewer.gui.traces.drawing import Overlay, Page, draw_page
+from reviewer.gui.traces.drawing import draw_page
+from reviewer.gui.traces.page import Frame, Overlay, Page
 from reviewer.gui.traces.state import filters_text, read_lines
 from reviewer.recording.source import Annotation
 from reviewer.report.periods import conditions_of, noted_in
@@ -26,6 +29,7 @@ UNITS_A_MM = 4
 _WIDTH_MM, _HEIGHT_MM, _MARGIN_MM, _LEAST_ROW_MM = 297, 210, 5, 4.5
 _TITLE_HEIGHT = 40
 _PNG_SCALE = 2
+_MOST_FLAG_ROWS, _MOST_HEADROOM_MM = 4, 45
 
 
 def export_page(
@@ -107,6 +111,16 @@ def _draw(
     on_paper = copy.copy(view)
     on_paper.row_mm = height / UNITS_A_MM / (len(view.rows) + 2)
     lines = read_lines(on_paper, view.rows, round(axis.width * 3))
-    draw_page(
-        painter, Page(recording, axis, height - _TITLE_HEIGHT, lines, view.sensitivity, UNITS_A_MM), overlay, LIGHT
-    )
+    frame = Frame(height - _TITLE_HEIGHT, UNITS_A_MM, min(_MOST_FLAG_ROWS, overlay.flag_count))
+    draw_page(painter, _with_headroom(Page(recording, axis, frame, lines, view.sensitivity)), overlay, LIGHT)
+
+
+def _with_headroom(page: Page) -> Page:
+    """With the first line low enough for the highest peak."""
+    peaks = [
+        np.nanmin(page.y(index, line.trace.values)) for index, line in enumerate(page.lines) if line.trace is not None
+    ]
+    if not peaks:
+        return page
+    needed = min(page.centres[0] - float(min(peaks)) + UNITS_A_MM, _MOST_HEADROOM_MM * UNITS_A_MM)
+    return replace(page, frame=replace(page.frame, headroom=needed))

@@ -14,7 +14,8 @@ from reviewer.gui.drawing.shapes import CENTRE, draw_text, font
 from reviewer.gui.drawing.timed import CursorLine, WheelPager
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.widgets import sentence, tooltip_text
-from reviewer.gui.traces.drawing import FOOTER, HEADER, Overlay, Page, draw_page
+from reviewer.gui.traces.drawing import draw_page
+from reviewer.gui.traces.page import FOOTER, HEADER, Frame, Overlay, Page
 from reviewer.gui.traces.periods import Periods
 from reviewer.gui.traces.ruler import Ruler, draw_ruler
 from reviewer.gui.traces.state import read_lines, row_centres
@@ -23,9 +24,10 @@ from reviewer.review import edits
 from reviewer.review.marks import Mark
 from reviewer.spans import Span
 
-_LEAST_ROW_PIXELS = 16
+_LEAST_ROW_PIXELS = 15
 _GRAB_PIXELS = 5
 _FLAG_PIXELS = 60
+_TWO_FLAG_ROWS_FROM, _MOST_RATER_ROWS = 640, 4
 _DRAG_PIXELS, _EDGE_DRAG_PIXELS = 6, 4
 
 
@@ -67,24 +69,32 @@ class TracePanel(QWidget):
         self._session = session = context.session
         self._page: Page | None = None
         self._failure = ""
+        self._has_flags, self._rater_rows = False, 0
         self._drag: _Drag | None = None
         self._wheel = WheelPager(session)
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
+        self.scroll_bar.setAccessibleName("Channels")
         self.scroll_bar.valueChanged.connect(self._forget_page)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
-        self.setMinimumSize(420, 160)
+        self.setMinimumSize(200, 160)
         self.setAccessibleName("EEG traces")
         self._cursor = CursorLine(self, session, HEADER, FOOTER)
         session.view_changed.connect(self._view_changed)
         session.appearance_changed.connect(self._measure_screen)
         for signal in (session.marks_changed, session.selection_changed, session.annotations_loaded):
-            signal.connect(self.update)
+            signal.connect(self._make_room_for_labels)
+        self._make_room_for_labels()
 
     @property
     def axis(self) -> TimeAxis:
         return TimeAxis.across(self._session.view.window, self.width())
+
+    @property
+    def frame(self) -> Frame:
+        flag_rows = self._has_flags * (1 if self.height() < _TWO_FLAG_ROWS_FROM else 2)
+        return Frame(self.height(), pixels_a_mm(self._session.preferences, self.screen()), flag_rows, self._rater_rows)
 
     @property
     def page(self) -> Page:
@@ -99,8 +109,7 @@ class TracePanel(QWidget):
                 )
             except ReviewerError as error:
                 lines, self._failure = [], sentence(error)
-            scale = pixels_a_mm(self._session.preferences, self.screen())
-            self._page = Page(view.recording, self.axis, self.height(), lines, view.sensitivity, scale)
+            self._page = Page(view.recording, self.axis, self.frame, lines, view.sensitivity, view.shows_event)
         return self._page
 
     def cancel_gesture(self) -> None:
@@ -249,9 +258,10 @@ class TracePanel(QWidget):
     def _explanation(self, point: QPointF) -> str:
         index, channels = self.page.line_at(point.y()), self._session.recording.channels
         if point.x() < self.axis.left and index is not None:
-            row = self.page.lines[index].row
+            row, remark = self.page.lines[index].row, self.page.lines[index].remark
             used = [channels[index].label for index, _ in row.derivation.terms] if row.derivation else ["nothing"]
-            return f"{row.name}, made from {', '.join(used)}\nClick for its scalogram; right-click for its settings."
+            hint = "Click for its scalogram; right-click for its settings."
+            return "\n".join(filter(None, (f"{row.name}, made from {', '.join(used)}", remark, hint)))
         if point.y() > HEADER + 64:
             return ""
         near = Span(self.axis.time_at(point.x() - _FLAG_PIXELS), self.axis.time_at(point.x() + _GRAB_PIXELS))
@@ -276,21 +286,29 @@ class TracePanel(QWidget):
             self._periods.conditions,
         )
 
+    def _make_room_for_labels(self) -> None:
+        """A strip stays once it has been needed, so that the lines do not jump from page to page."""
+        session, before = self._session, (self._has_flags, self._rater_rows)
+        self._has_flags |= bool(session.annotations) or not session.marks.kinds.isdisjoint(CONTEXT_KINDS)
+        opinions = len(session.current.opinions) if session.current else 0
+        self._rater_rows = min(_MOST_RATER_ROWS, max(self._rater_rows, opinions))
+        self.update() if before == (self._has_flags, self._rater_rows) else self._view_changed()
+
     def _measure_screen(self) -> None:
         view = self._session.view
-        view.width_mm = self.axis.width / pixels_a_mm(self._session.preferences, self.screen())
+        view.width_mm = self.axis.width / self.frame.pixels_a_mm
         with self._session.changing_view():
             view.go_to(view.start_s)
 
     def _view_changed(self) -> None:
-        view, room = self._session.view, (self.height() - HEADER - FOOTER) / _LEAST_ROW_PIXELS
+        view, frame = self._session.view, self.frame
+        room = frame.room / _LEAST_ROW_PIXELS
         shown = max(1, sum(centre + 0.7 <= room for centre in row_centres(view.rows)[0]))
         hidden = max(0, len(view.rows) - shown)
         self.scroll_bar.setRange(0, hidden)
         self.scroll_bar.setPageStep(shown)
         self.scroll_bar.setVisible(hidden > 0)
-        row_pixels = (self.height() - HEADER - FOOTER) / row_centres(view.rows[:shown])[1]
-        view.row_mm = row_pixels / pixels_a_mm(self._session.preferences, self.screen())
+        view.row_mm = frame.pitch(row_centres(view.rows[:shown])[1])[0] / frame.pixels_a_mm
         self.ruler = None
         self._forget_page()
 

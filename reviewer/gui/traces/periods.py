@@ -1,10 +1,12 @@
 """The periods that the window shades, which are those of the report."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from reviewer.errors import ReviewerError
 from reviewer.gui.shell.context import Context
 from reviewer.report.periods import Condition, Noted, conditions_of, noted_in
+from reviewer.spans import Span
 
 
 class Periods:
@@ -29,3 +31,8 @@ class Periods:
             self._marks, self._recording = session.marks, session.recording
             self._conditions = conditions_of(session.recording, session.marks.marks, self._noted)
         return self._conditions
+
+
+def periods_in(conditions: Sequence[Condition], window: Span) -> list[tuple[str, Span]]:
+    """Each with its kind. Sleep comes first, so that an activation within it is drawn on top."""
+    return [(each.kind, span) for each in reversed(conditions) for span in each.periods if span.overlap_s(window)]

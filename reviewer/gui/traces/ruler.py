@@ -8,12 +8,14 @@ from PySide6.QtGui import QPainter
 
 from reviewer.dsp.montages import Row
 from reviewer.dsp.pages import read_traces
-from reviewer.dsp.spectral import power_density
+from reviewer.dsp.rhythms import rhythm_hz
 from reviewer.gui.drawing.shapes import draw_text, font, pen
 from reviewer.gui.shell.state.view import View
 from reviewer.gui.shell.theme import Theme
-from reviewer.gui.traces.drawing import Page
+from reviewer.gui.traces.page import Page
 from reviewer.spans import Span
+
+_LONGEST_WAVE_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -34,21 +36,18 @@ class Ruler:
         values = trace.values[(trace.times_s >= span.start_s) & (trace.times_s <= span.stop_s)]
         if not np.isfinite(values).any():
             return None
-        rhythm_hz = None
-        if span.duration_s >= 0.6 and values.size >= 16 and np.isfinite(values).all():
-            frequencies_hz, density = power_density(values, row.derivation.sfreq)
-            peak_hz = float(frequencies_hz[density.argmax()])
-            rhythm_hz = peak_hz if peak_hz * span.duration_s >= 2 else None
-        return cls(row, span, float(np.nanmin(values)), float(np.nanmax(values)), rhythm_hz)
+        rhythm = rhythm_hz(values, row.derivation.sfreq)
+        return cls(row, span, float(np.nanmin(values)), float(np.nanmax(values)), rhythm)
 
     @property
     def text(self) -> str:
         duration_s, height = self.span.duration_s, self.highest - self.lowest
+        rate = f"{1 / duration_s:.1f} Hz as one wave" if duration_s <= _LONGEST_WAVE_S else "no steady rhythm"
         return " · ".join(
             [
                 f"{duration_s * 1000:.0f} ms" if duration_s < 1 else f"{duration_s:.2f} s",
                 f"{height:.{0 if height >= 100 else 1}f} {self.row.unit} peak to peak",
-                f"rhythm {self.rhythm_hz:.1f} Hz" if self.rhythm_hz else f"{1 / duration_s:.1f} Hz as one wave",
+                f"rhythm {self.rhythm_hz:.1f} Hz" if self.rhythm_hz else rate,
             ]
         )
 
@@ -65,5 +64,4 @@ def draw_ruler(painter: QPainter, page: Page, ruler: Ruler, theme: Theme) -> Non
     text = f"{ruler.row.name}: {ruler.text}"
     width = painter.fontMetrics().horizontalAdvance(text) + 2
     x = max(page.plot.left(), min(box.left(), page.plot.right() - width))
-    y = min(box.bottom() + 4, page.plot.bottom() - 18)
-    draw_text(painter, QRectF(x, y, width, 18), text, theme.paper, backing=theme.alarm)
+    draw_text(painter, QRectF(x, page.plot.bottom() + 1, width, 18), text, theme.paper, backing=theme.alarm)

@@ -1,4 +1,4 @@
-"""Montage, sensitivity, filters, page length and the detectors to run: always on screen."""
+"""Montage, sensitivity, filters, page length, detection and the report: always on screen."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QMenu, QToolBar, QToolButton
 
 from reviewer.detectors.registry import DETECTOR_NAMES
 from reviewer.gui.shell.context import Context
+from reviewer.gui.shell.controls import ActionButton
 from reviewer.gui.shell.state.view import (
     HIGH_FILTERS_HZ,
     LOW_FILTERS_HZ,
@@ -19,13 +20,18 @@ from reviewer.gui.shell.state.view import (
     SPEEDS_MM_S,
     View,
 )
-from reviewer.gui.shell.widgets import button, combo, plain_label, tooltip_text
+from reviewer.gui.shell.widgets import Menu, combo, plain_label, tooltip_text
 
 Options = Sequence[tuple[str, Any]]
 _FILTERS = (
     ("low_hz", "LFF", "Low-frequency filter", LOW_FILTERS_HZ),
     ("high_hz", "HFF", "High-frequency filter", HIGH_FILTERS_HZ),
     ("notch_hz", "Notch", "Mains filter", NOTCHES_HZ),
+)
+_TOOLS = (("measure.ruler", "ruler"), ("pin.page", "pin"), ("panels.traces_only", "maximize"))
+_AUTOMATIC_TIP = (
+    "Automatic gain on events. Every page that holds a mark is shown at one gain that suits this recording's events. "
+    "Change the gain on such a page to change it for all of them."
 )
 
 
@@ -46,10 +52,20 @@ class Toolbar(QToolBar):
         self.setObjectName("toolbar")
         self.setMovable(False)
         if layout := self.layout():
-            layout.setSpacing(3)
+            layout.setSpacing(2)
+            layout.setContentsMargins(3, 1, 3, 1)
         self.montage = self._add("", "Montage", View.set_montage)
-        self.montage.setMaximumWidth(230)
-        self.sensitivity = self._add("", "Sensitivity (Up, Down)", View.set_sensitivity)
+        self.montage.setMaximumWidth(200)
+        self.addSeparator()
+        self.addWidget(ActionButton(context, "gain.smaller", "minus"))
+        self.sensitivity = self._add("", "Sensitivity", View.set_sensitivity)
+        self.addWidget(ActionButton(context, "gain.larger", "plus"))
+        self.addWidget(ActionButton(context, "gain.fit", "fold-vertical"))
+        self.automatic = ActionButton(context, "gain.fit_marks", "wand-sparkles")
+        self.automatic.show_text("Auto")
+        self.automatic.setToolTip(tooltip_text(_AUTOMATIC_TIP))
+        self.addWidget(self.automatic)
+        self.addSeparator()
         self.filters = {name: self._add(label, tip, partial(_set_filter, name)) for name, label, tip, _ in _FILTERS}
         self.page = self._add("Page", "Page length (+, −) or paper speed", _set_page)
         self.addSeparator()
@@ -57,13 +73,19 @@ class Toolbar(QToolBar):
         self.detectors.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.detectors.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.detectors.setToolTip("Which detectors to run")
-        menu = QMenu(self.detectors)
+        self.detectors.setAccessibleName("Which detectors to run")
+        menu = Menu(self.detectors)
         menu.aboutToShow.connect(partial(self._fill_detectors, menu, context.trigger))
         self.detectors.setMenu(menu)
-        self.addWidget(self.detectors)
-        self.run = button("Run", partial(context.trigger, "run.detectors"), "Search the whole recording (Ctrl+R)")
-        self.run.setFixedWidth(self.fontMetrics().horizontalAdvance("Run") + 28)
-        self.addWidget(self.run)
+        self.run = ActionButton(context, "run.detectors", "scan-search")
+        self.run.show_text("Detect")
+        report = ActionButton(context, "report.write", "file-text")
+        report.show_text("Report")
+        for widget in (self.run, self.detectors, report):
+            self.addWidget(widget)
+        self.addSeparator()
+        for action_id, icon in _TOOLS:
+            self.addWidget(ActionButton(context, action_id, icon))
         session.view_changed.connect(self._show_view)
         session.detectors_changed.connect(self._show_detectors)
         self._show_view()
@@ -100,8 +122,7 @@ class Toolbar(QToolBar):
             self._set(self.filters[name], options, getattr(view.filters.usable_at(sfreq), name))
         pages: list[tuple[str, Any]] = [(page_text(page_s), (page_s, None)) for page_s in PAGE_LENGTHS_S]
         pages += [(f"{speed:g} mm/s", (None, speed)) for speed in SPEEDS_MM_S]
-        by_speed = view.speed_mm_s and view.page_s not in PAGE_LENGTHS_S
-        self._set(self.page, pages, (None, view.speed_mm_s) if by_speed else (view.page_s, None))
+        self._set(self.page, pages, (None, view.speed_mm_s) if view.speed_mm_s else (view.page_s, None))
 
     def _set(self, box: QComboBox, options: Options, current: Any) -> None:
         if self._options.get(box) != options:
@@ -114,9 +135,7 @@ class Toolbar(QToolBar):
         choice = self._session.detectors
         names = choice.names
         retrained = " (retrained)" if choice.model_file(names[0]) else ""
-        # On a narrow screen the word would push Run off the toolbar.
-        label = "Detector: " * (self.screen().availableSize().width() >= 1100)
-        self.detectors.setText(f"{label}{names[0]}{retrained} " if len(names) == 1 else f"{len(names)} detectors ")
+        self.detectors.setText(f"{names[0]}{retrained} " if len(names) == 1 else f"{len(names)} detectors ")
 
     def _fill_detectors(self, menu: QMenu, perform: Callable[[str], None]) -> None:
         menu.clear()

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from reviewer.clock import clock_text
 from reviewer.errors import ReviewerError
 from reviewer.gui.queue.deciding import show_first_undecided
 from reviewer.gui.queue.panel import QueuePanel
@@ -12,6 +11,7 @@ from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.state.queue import BY_TIME, Order
 from reviewer.gui.triage import state as doubt
 from reviewer.gui.triage.score_slider import ScoreSlider
+from reviewer.recording.moments import time_text
 from reviewer.review.records import State
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def _find_similar(context: Context) -> None:
             edit = propose_similar(session.review, likeness)
             session.apply(edit)
             found = f"Similar events that had no mark: {len(edit.proposals) or 'none'}. "
-        name = f"Like {clock_text(session.recording.start, example.span.start_s)} first"
+        name = f"Like {time_text(session.recording, example.span.start_s)} first"
         with session.changing_queue() as queue:
             queue.order = Order(name, lambda mark: (mark.span != example.span, -likeness.of(mark.span)))
         context.say(f"{found}The queue is now in order of likeness; X shows it as a gallery.")

@@ -9,17 +9,18 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QWidget
 
 from reviewer.errors import ReviewerError
+from reviewer.gui.shell.icons import IconButton
 from reviewer.gui.shell.jobs import LatestOnly
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.theme import STATE_GLYPHS
 from reviewer.gui.shell.widgets import button, column, plain_label, row, sentence
+from reviewer.gui.triage.line_choice import thumbnail_rows
 from reviewer.gui.triage.thumbnail import (
     LENGTH_S,
     Thumbnail,
     fitting_spacing_uv,
     read_thumbnail,
     stepped_spacing_uv,
-    thumbnail_rows,
 )
 from reviewer.gui.triage.tiles import COLUMNS, ROWS, GalleryTiles
 from reviewer.review import edits
@@ -43,7 +44,7 @@ class Gallery(QDialog):
         self._marks = list(marks)
         self.page = 0
         self._decided_pages: list[int] = []
-        self._rows = thumbnail_rows(session.view)
+        self._rows = thumbnail_rows(session.view.rows)
         self._read = lru_cache(maxsize=4 * SCREENFUL)(partial(read_thumbnail, copy.copy(session.view), self._rows))
         self._reader = LatestOnly(session.jobs)
         self._is_closed = False
@@ -51,9 +52,16 @@ class Gallery(QDialog):
         self.place, self.scale, self.message = plain_label(), plain_label(), plain_label(_KEYS, wrap=True)
         self.verdicts = {state: button("", partial(self._decide, state)) for state in _VERDICTS}
         self.undo = button("Undo", self._undo, "Ctrl+Z")
-        turners = (button("◀", partial(self._turn, -1), "Page Up"), button("▶", partial(self._turn, 1), "Page Down"))
+        turners = (
+            IconButton("chevron-left", "Previous screenful (Page Up)", partial(self._turn, -1)),
+            IconButton("chevron-right", "Next screenful (Page Down)", partial(self._turn, 1)),
+        )
+        gains = (
+            IconButton("minus", "Smaller traces (−)", partial(self._change_gain, 1)),
+            IconButton("plus", "Larger traces (+)", partial(self._change_gain, -1)),
+        )
         buttons = row(*self.verdicts.values(), self.undo, None, *turners, button("Close", self.reject))
-        column(self, row(self.place, None, self.scale), self.tiles, self.message, buttons).setStretch(1, 1)
+        column(self, row(self.place, None, self.scale, *gains), self.tiles, self.message, buttons).setStretch(1, 1)
         self._bind_keys()
         self.tiles.ticked_changed.connect(self._show)
         self.tiles.opened.connect(self._open_in_traces)
@@ -134,8 +142,7 @@ class Gallery(QDialog):
         tiles, first = self.tiles, self.page * SCREENFUL
         undecided = sum(mark.state is State.UNDECIDED for mark in self._marks)
         self.place.setText(f"{first + 1} to {first + len(tiles.marks)} of {len(self._marks)}; {undecided} undecided")
-        names = ", ".join(row.name[:12] for row in self._rows)
-        self.scale.setText(f"{names} · {LENGTH_S:g} s across · {tiles.spacing_uv:g} µV between lines")
+        self.scale.setText(f"{LENGTH_S:g} s across · {tiles.spacing_uv:g} µV between lines")
         for state, title in _VERDICTS.items():
             self.verdicts[state].setText(f"{STATE_GLYPHS[state]} {title} {len(tiles.ticked)} ({title[0]})")
             self.verdicts[state].setEnabled(bool(tiles.ticked and tiles.thumbnails))

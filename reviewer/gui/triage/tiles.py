@@ -4,11 +4,12 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from reviewer.clock import clock_text, duration_text
+from reviewer.clock import duration_text
 from reviewer.gui.drawing.shapes import RIGHT, draw_text, font, pen
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.theme import STATE_GLYPHS
 from reviewer.gui.triage.thumbnail import Thumbnail, draw_thumbnail
+from reviewer.recording.moments import time_text
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 
@@ -76,7 +77,7 @@ class GalleryTiles(QWidget):
         ink = theme.paper if is_ticked else theme.ink
         used = draw_text(painter, caption, verdict, ink if is_open or is_ticked else colour, RIGHT)
         painter.setFont(font(12))
-        time = clock_text(self._session.recording.start, mark.span.start_s)
+        time = time_text(self._session.recording, mark.span.start_s)
         text = f"{'☑' if is_ticked else '☐'} {time} · {duration_text(mark.span.duration_s)} · {mark.kind}"
         draw_text(painter, caption.adjusted(0, 0, -used - 6, 0), text, ink)
         painter.setPen(pen(theme.accent if is_ticked else theme.grid))

@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reviewer.clock import clock_text
 from reviewer.errors import ReviewerError
 from reviewer.gui.shell.widgets import Dialog, button, combo, plain_label, row, tooltip_text
 from reviewer.gui.video.video import Video
+from reviewer.recording.moments import time_text
 from reviewer.recording.typed_times import parse_time
 from reviewer.video.clips import MOST_DRIFT_MS_H, MOST_OFFSET_S, Clip, in_order, is_there, relocated, retimed
 from reviewer.video.finding import clips_picked
@@ -155,7 +155,7 @@ class ClipsDialog(Dialog):
                     item.setText(column, text)
 
     def _start_text(self, clip: Clip) -> str:
-        return clock_text(self._recording.start, clip.start_s, 3)
+        return time_text(self._recording, clip.start_s, 3)
 
 
 def _number(limit: float, decimals: int, step: float, unit: str) -> QDoubleSpinBox:

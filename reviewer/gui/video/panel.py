@@ -3,48 +3,13 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtCore import QPointF, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPolygonF
-from PySide6.QtWidgets import QSizePolicy, QToolButton, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from reviewer.gui.shell.icons import IconButton
 from reviewer.gui.shell.widgets import button, column, combo, plain_label, row, tooltip_text
 from reviewer.gui.video.picture import CameraPicture
 from reviewer.gui.video.playback import SPEEDS, Playback
-
-_Shape = tuple[tuple[tuple[float, float], ...], ...]
-_PLAY: _Shape = (((-4, -6), (6, 0), (-4, 6)),)
-_PAUSE: _Shape = (((-5, -5), (-1, -5), (-1, 5), (-5, 5)), ((1, -5), (5, -5), (5, 5), (1, 5)))
-_ON: _Shape = (((-5, -5), (-3, -5), (-3, 5), (-5, 5)), ((-1, -5), (6, 0), (-1, 5)))
-_BACK: _Shape = tuple(tuple((-x, y) for x, y in corners) for corners in _ON)
-_FLOAT: _Shape = (((-1, -6), (6, -6), (6, 1)), ((-6, -2), (-2, -2), (2, 2), (2, 6), (-6, 6)))
-
-
-class _Control(QToolButton):
-    """A button that draws its own symbol: the style's icons are black, and not every font has the characters."""
-
-    def __init__(self, text: str, tip: str, clicked: Callable[[], object], shape: _Shape = ()) -> None:
-        super().__init__()
-        self.shape = shape
-        self.setText("" if shape else text)
-        self.setAccessibleName(text)
-        self.setToolTip(tip)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setMinimumWidth(28)
-        self.setFixedHeight(24)
-        self.clicked.connect(lambda: clicked())
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(Qt.PenStyle.NoPen)
-            if self.isChecked():
-                # The style's own pressed look is lost in the dark theme.
-                painter.fillRect(3, self.height() - 4, self.width() - 6, 2, self.palette().highlight())
-            painter.setBrush(self.palette().buttonText())
-            painter.translate(self.width() // 2, self.height() // 2)
-            for corners in self.shape:
-                painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
 
 
 class VideoPanel(QWidget):
@@ -64,29 +29,25 @@ class VideoPanel(QWidget):
         self._screens.setSpacing(2)
         screen.setLayout(self._screens)
 
-        def control(action_id: str, text: str, tip: str, keys: str = "", shape: _Shape = ()) -> _Control:
-            return _Control(text, f"{tip} ({keys})" if keys else tip, partial(trigger, action_id), shape)
+        def control(action_id: str, icon: str, name: str, keys: str = "") -> IconButton:
+            return IconButton(icon, name, partial(trigger, action_id), f"{name} ({keys})" if keys else name)
 
-        self.play = control("play.toggle", "Play", "Play or pause", "Space", _PLAY)
-        self.loop = control("play.loop", "Loop", "Loop the selected event", "Ctrl+L")
-        self.sound = control("play.sound", "Sound", "Sound")
-        back, on = (
-            control("play.back", "Back", "One frame back", ",", _BACK),
-            control("play.on", "On", "One frame on", ".", _ON),
-        )
+        self.play = control("play.toggle", "play", "Play or pause", "Space")
+        self.loop = control("play.loop", "repeat", "Loop the selected event", "Ctrl+L")
+        self.sound = control("play.sound", "volume-2", "Sound")
+        back = control("play.back", "step-back", "One frame back", ",")
+        on = control("play.on", "step-forward", "One frame on", ".")
         for toggle in (self.loop, self.sound):
             toggle.setCheckable(True)
         for stepper in (back, on):
             stepper.setAutoRepeat(True)
-        self.speed = combo((f"{speed:g}×", speed) for speed in SPEEDS)
+        self.speed = combo(((f"{speed:g}×", speed) for speed in SPEEDS), name="Speed of playing")
         self.speed.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.speed.setFixedHeight(24)
         self.speed.setToolTip(tooltip_text("Speed (< and >)"))
         self.speed.activated.connect(lambda index: playback.set_speed(SPEEDS[index]))
-        clips, floats = (
-            control("clips.list", "Clips…", "Clips and timing…"),
-            control("clips.float", "Float", "In a window of its own", "", _FLOAT),
-        )
+        clips = control("clips.list", "film", "Clips and timing")
+        floats = control("clips.float", "external-link", "In a window of its own")
         controls = row(back, self.play, on, self.speed, self.loop, self.sound, None, clips, floats)
         controls.setSpacing(2)
         column(self, screen, controls, margin=2).setStretch(0, 1)
@@ -94,7 +55,7 @@ class VideoPanel(QWidget):
         self._show_state()
 
     def sizeHint(self) -> QSize:
-        return QSize(360, 240)
+        return QSize(320, 220)
 
     def show_pictures(self, pictures: Sequence[CameraPicture], notice: str, *, offers_adding: bool) -> None:
         """Shows the cameras' pictures, or the notice if there are none."""
@@ -111,10 +72,9 @@ class VideoPanel(QWidget):
 
     def _show_state(self) -> None:
         playback = self._playback
-        self.play.shape = _PAUSE if playback.is_playing else _PLAY
+        self.play.show_icon("pause" if playback.is_playing else "play")
         self.play.setAccessibleName("Pause" if playback.is_playing else "Play")
-        self.play.update()
         self.speed.setCurrentIndex(SPEEDS.index(playback.speed))
         self.loop.setChecked(playback.loops)
         self.sound.setChecked(playback.sound_is_on)
-        self.sound.setText("Sound" if playback.sound_is_on else "Muted")
+        self.sound.show_icon("volume-2" if playback.sound_is_on else "volume-x")

@@ -12,6 +12,7 @@ from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.theme import DARK
 from reviewer.gui.shell.widgets import button, row, tooltip_text
 from reviewer.gui.video.camera import Camera
+from reviewer.recording.moments import time_text
 from reviewer.video.clips import Clip
 
 _MOST_ZOOM = 8.0
@@ -43,7 +44,9 @@ class CameraPicture(QWidget):
         camera = self.camera
         if camera.clip is None:
             following, start = camera.next_clip, self._session.recording.start
-            return "No video" + (f" until {clock_text(start, following.time_at(0))}" if following else " from here on")
+            return "No video" + (
+                f" until {time_text(self._session.recording, following.time_at(0))}" if following else " from here on"
+            )
         if camera.player.problem:
             return f"{camera.clip.path.name} {camera.player.problem}."
         return "" if camera.frame or camera.player.is_busy else "No picture at this moment"

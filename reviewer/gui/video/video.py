@@ -22,6 +22,7 @@ _NO_VIDEO = "No video was found beside this recording."
 
 class Video(QObject):
     searched = Signal()
+    clips_changed = Signal()
 
     def __init__(self, context: Context) -> None:
         super().__init__(workspace := context.workspace)
@@ -88,7 +89,7 @@ class Video(QObject):
             self.panel.show()
             self.dock.toggleViewAction().toggled.connect(self._arrange)
             if not self.session.preferences.get("video_placed", False):
-                heights = [round(workspace.side_dock.height() * share) for share in (0.34, 0.66)]
+                heights = [round(workspace.side_dock.height() * share) for share in (0.32, 0.68)]
                 workspace.resizeDocks([self.dock, workspace.side_dock], heights, Qt.Orientation.Vertical)
         self.dock.show()
         self._arrange()
@@ -127,6 +128,7 @@ class Video(QObject):
             is_new = not self.clips
             self.clips, self._unreadable = clips, unreadable
             self.show() if is_new else self._arrange()
+            self.clips_changed.emit()
 
     def _arrange(self) -> None:
         """Puts the chosen cameras in the panel. Nothing is decoded for a camera that is not shown."""

@@ -3,8 +3,8 @@
 import pytest
 from PySide6.QtCore import QPoint
 
-from reviewer.gui.measuring.spectrum import SpectrumWindow
-from reviewer.gui.measuring.voltage_map import VoltageMapWindow
+from reviewer.gui.measuring.spectrum import SpectrumTab
+from reviewer.gui.measuring.voltage_map import VoltageMapTab
 from tests.gui.driver import CTRL, SHIFT
 from tests.gui.traces.test_display import names
 
@@ -22,10 +22,10 @@ def test_the_ruler_the_spectrum_and_the_map_read_the_known_signal(user, known):
     user.click(user.workspace.traces, QPoint(40, user.point_at(0, row).y()))
     user.drag(3, 8, SHIFT)
     user.press("Q")
-    assert "Peak at 3.0 Hz" in user.workspace.part(SpectrumWindow).caption.text()
+    assert "Peak at 3.0 Hz" in user.workspace.part(SpectrumTab).caption.text()
 
     user.click_at(2.25)
     user.press("W")
-    voltages = user.workspace.part(VoltageMapWindow).voltages
+    voltages = user.workspace.part(VoltageMapTab).voltages
     assert voltages["Fp1"] - voltages["Cz"] == pytest.approx(70, abs=0.5)
     assert sum(voltages.values()) == pytest.approx(0, abs=0.01)

@@ -23,10 +23,6 @@ class Place:
         return self._stored.get("selected", "")
 
     @property
-    def was_fitted(self) -> bool:
-        return self._stored.get("fitted", False)
-
-    @property
     def start_s(self) -> float:
         return self._stored.get("start_s", 0.0)
 
@@ -34,7 +30,7 @@ class Place:
         self._stored.set(
             start_s=float(view.start_s),
             **_settings_of(view),
-            fitted=(view.page_s, view.sensitivity) != (view.own_page_s, view.own_sensitivity),
+            event_sensitivity=view.event_sensitivity,
             montage=view.montage.name,
             chosen=view.chosen_name,
             styles={
@@ -58,6 +54,7 @@ class Place:
         view.go_to(self.start_s)
         with suppress(TypeError, ValueError):
             view.set_sensitivity(_positive(stored.get("sensitivity", 0.0)) or view.sensitivity)
+            view.event_sensitivity = _positive(stored.get("event_sensitivity", 0.0))
             view.filters = _filters(stored.get("filters", list[Any]())) or view.filters
             styles = {
                 name: RowStyle(_positive(sensitivity), _filters(filters), bool(hidden))

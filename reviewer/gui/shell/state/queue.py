@@ -12,6 +12,8 @@ from reviewer.review.marks import Mark
 from reviewer.review.rater_names import raters_in
 from reviewer.review.records import State
 
+DRAWN = "drawn"
+
 
 class Order(NamedTuple):
     name: str
@@ -30,7 +32,7 @@ def sources_text(mark: Mark) -> str:
     """The detectors that proposed it, and what other raters made of it."""
     opinions = dict.fromkeys(f"{opinion.rater}: {opinion.state}" for opinion in mark.opinions)
     imported = ["imported"] if mark.decision and mark.decision.origin else []
-    return ", ".join([*imported, *mark.detectors, *opinions]) or "drawn"
+    return ", ".join([*imported, *mark.detectors, *opinions]) or DRAWN
 
 
 BY_TIME = Order("Time", lambda mark: mark.span)

@@ -1,9 +1,9 @@
 """Which stretch of the recording is on screen, and how it is shown."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +24,6 @@ DEFAULT_SENSITIVITY = 7.0
 
 # Spike-wave stays legible while the largest channels reach a little into their neighbours.
 _FITTED_ROWS = 1.7
-_LONGEST_FITTED_PAGE_S = 30.0
 _MUSCLE_FILTERS = DisplayFilters(10.0, None, None)
 
 
@@ -38,12 +37,6 @@ class RowStyle:
 
 
 _PLAIN = RowStyle()
-
-
-class _Fit(NamedTuple):
-    span: Span
-    page_s: float
-    sensitivity: float
 
 
 def stepped(steps: tuple[float, ...], value: float, direction: int) -> float:
@@ -63,20 +56,22 @@ class View:
         self.width_mm = 300.0
         self.row_mm = 10.0
         self.own_sensitivity = DEFAULT_SENSITIVITY
+        self.event_sensitivity: float | None = None
+        """The gain of every page that holds an event, once one has been shown."""
+        self.shows_event = False
         self.own_page_s = 10.0
         self.speed_mm_s: float | None = None
-        self._fit: _Fit | None = None
         self._auto_sensitivities: dict[Row, float] = {}
         self.set_montage(best_montage(recording.channels))
 
     @property
     def page_s(self) -> float:
-        return self._fit.page_s if self._fit else self._unfitted_page_s
+        return self.width_mm / self.speed_mm_s if self.speed_mm_s else self.own_page_s
 
     @property
     def sensitivity(self) -> float:
         """µV a millimetre."""
-        return self._fit.sensitivity if self._fit else self.own_sensitivity
+        return self.event_sensitivity if self.shows_event and self.event_sensitivity else self.own_sensitivity
 
     @property
     def window(self) -> Span:
@@ -86,6 +81,11 @@ class View:
     def chosen_row(self) -> Row | None:
         """The line under the scalogram and the spectrum. Until one is picked, where absences are largest."""
         return self._choices.get(self.chosen_name) or next(iter(self._choices.values()), None)
+
+    @property
+    def eeg_rows(self) -> list[Row]:
+        """Enough of the good EEG lines to judge the page by."""
+        return [row for row in self.rows if row.derivation and row.kind is ChannelKind.EEG and not row.bad][:32]
 
     def set_recording(self, recording: Recording) -> None:
         """After the channels were corrected."""
@@ -114,50 +114,47 @@ class View:
         self.set_styles({**self.styles, row.name: replace(self.style_of(row), **changes)})
 
     def set_sensitivity(self, sensitivity: float) -> None:
-        self.own_sensitivity = sensitivity
-        self._fit = self._fit and self._fit._replace(sensitivity=sensitivity)
+        """Of the pages with events, or of the others, whichever is on screen."""
+        if self.shows_event:
+            self.event_sensitivity = sensitivity
+        else:
+            self.own_sensitivity = sensitivity
+            self.event_sensitivity = self.event_sensitivity and max(self.event_sensitivity, sensitivity)
+
+    def fit_event_sensitivity(self, events: Sequence[Span]) -> None:
+        """Suits it to the middle one of these by size. Events are never shown larger than the background."""
+        needed = sorted(map(self.fitting_sensitivity, events))
+        self.event_sensitivity = max(self.own_sensitivity, needed[len(needed) // 2])
 
     def set_page(self, page_s: float | None = None, *, speed_mm_s: float | None = None) -> None:
         """By length or by paper speed. The page keeps its start."""
         self.own_page_s, self.speed_mm_s = page_s or self.own_page_s, speed_mm_s
-        self._fit = self._fit and self._fit._replace(page_s=self._unfitted_page_s)
         self.go_to(self.start_s)
 
     def go_to(self, start_s: float) -> None:
-        """Leaving a fitted event brings back the reader's own gain and page length."""
-        if self._fit and not self._fit.span.padded(1e-3).overlap_s(Span(start_s, start_s + self.page_s)):
-            self._fit = None
         self.start_s = max(0.0, min(start_s, self.recording.duration_s - self.page_s))
 
     def centre_on(self, time_s: float) -> None:
         self.go_to(time_s - self.page_s / 2)
-        self.go_to(time_s - self.page_s / 2)  # The first move may have changed the page length.
 
     def scroll(self, seconds: float) -> None:
-        stop_s = self.window.stop_s + seconds
         self.go_to(self.start_s + seconds)
-        if seconds < 0:
-            # Held by its end, so that a page that has just become shorter skips nothing.
-            self.go_to(min(stop_s, self.recording.duration_s) - self.page_s)
         if self.skips_gaps and not self.recording.segments_in(self.window.padded(-1e-6)):
             gap = next((gap for gap in self.recording.gaps if gap.overlap_s(self.window)), None)
             if gap:
                 self.go_to(gap.stop_s if seconds > 0 else gap.start_s - self.page_s)
 
-    def show_event(self, span: Span, *, fit: bool) -> None:
-        """Brings it on screen with what came just before; `fit` also suits the gain and the page length to it."""
-        self._fit = None
-        if fit:
-            longer = [s for s in PAGE_LENGTHS_S if self.page_s < s <= _LONGEST_FITTED_PAGE_S]
-            page_s = next((s for s in (self.page_s, *longer) if s >= span.duration_s + 1.5), self.page_s)
-            self._fit = _Fit(span, page_s, max(self.own_sensitivity, self.fitting_sensitivity(span)))
+    def show_event(self, span: Span) -> None:
+        """In the middle of the page. One that is too long for that is shown by its onset."""
         spare_s = self.page_s - span.duration_s
-        self.go_to(span.start_s - (spare_s / 2 if spare_s > 0.5 else min(2.0, self.page_s / 5)))
+        self.go_to(span.start_s - (spare_s / 2 if spare_s >= self.page_s / 10 else self.page_s / 10))
+
+    def show_end(self, span: Span) -> None:
+        self.go_to(span.stop_s - 0.8 * self.page_s)
 
     def fitting_sensitivity(self, span: Span) -> float:
-        rows = [row for row in self.rows if row.derivation and row.kind is ChannelKind.EEG and not row.bad][:32]
         measured = Span(span.start_s, span.start_s + min(max(span.duration_s, 1.0), 20.0))
-        ranges_uv = sorted(self._ranges(rows, measured))
+        ranges_uv = sorted(self._ranges(self.eeg_rows, measured))
         if not ranges_uv:
             return self.own_sensitivity
         # With few channels the rows are tall, and there is no need to reach into the next.
@@ -187,10 +184,6 @@ class View:
             decade = 10.0 ** math.floor(math.log10(needed))
             self._auto_sensitivities[row] = next(decade * n for n in (1, 2, 5, 10, 20) if decade * n >= needed)
         return self._auto_sensitivities[row]
-
-    @property
-    def _unfitted_page_s(self) -> float:
-        return self.width_mm / self.speed_mm_s if self.speed_mm_s else self.own_page_s
 
     def _ranges(self, rows: list[Row], span: Span, outliers_percent: float = 1.0) -> list[float]:
         lines = [(row.derivation, self.filters_of(row)) for row in rows if row.derivation]

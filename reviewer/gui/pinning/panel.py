@@ -1,0 +1,128 @@
+"""The pinned page and its controls. It is only looked at: no key decides a mark on it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from reviewer.clock import dated_clock_text, elapsed_text
+from reviewer.errors import ReviewerError
+from reviewer.gui.drawing.axis import TimeAxis
+from reviewer.gui.drawing.shapes import CENTRE, draw_text, font
+from reviewer.gui.pinning.state import Pinned
+from reviewer.gui.shell.context import Context
+from reviewer.gui.shell.controls import ActionButton
+from reviewer.gui.shell.widgets import column, combo, plain_label, row, sentence, tooltip_text
+from reviewer.gui.traces.drawing import draw_page
+from reviewer.gui.traces.page import Overlay, Page
+from reviewer.gui.traces.panel import TracePanel
+from reviewer.gui.traces.state import read_lines
+from reviewer.review.patient_details import patient_line
+
+_BUTTONS = (
+    ("pin.previous", "chevron-left"),
+    ("pin.next", "chevron-right"),
+    ("pin.previous_event", "skip-back"),
+    ("pin.next_event", "skip-forward"),
+    ("pin.montage", "link"),
+    ("pin.other", "folder-open"),
+)
+
+
+class PinnedTraces(QWidget):
+    def __init__(self, context: Context, pinned: Pinned, moved: Callable[[], None]) -> None:
+        super().__init__()
+        self._session, self._present, self._pinned, self._moved = (
+            context.session,
+            context.part(TracePanel),
+            pinned,
+            moved,
+        )
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName("Pinned EEG traces")
+
+    @property
+    def page(self) -> Page:
+        """Exactly as wide as the present one, and scrolled to the same lines."""
+        view, present = self._pinned.view, self._present
+        axis, bar = TimeAxis.across(view.window, present.width()), present.scroll_bar
+        rows = view.rows[bar.value() : bar.value() + bar.pageStep()] if bar.maximum() else view.rows
+        lines = read_lines(view, rows or view.rows, round(axis.width * self.devicePixelRatioF()))
+        is_own = self._pinned.review is self._session.review
+        frame = replace(present.frame, height=min(self.height(), present.height()))
+        frame = frame if is_own else replace(frame, flag_rows=max(1, frame.flag_rows))
+        return Page(view.recording, axis, frame, lines, view.sensitivity, self._session.view.shows_event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, pinned = self._session.theme, self._pinned
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.paper))
+            try:
+                draw_page(painter, self.page, Overlay(pinned.marks, pinned.annotations_in(pinned.view.window)), theme)
+            except ReviewerError as error:
+                painter.setFont(font(13))
+                draw_text(painter, self.rect().toRectF(), sentence(error), theme.alarm, CENTRE)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._pinned.scroll(-(event.angleDelta().y() or event.angleDelta().x()) / 1200)
+        self._moved()
+
+
+class PinnedPanel(QWidget):
+    def __init__(self, context: Context, pinned: Pinned) -> None:
+        super().__init__()
+        self.pinned, self._session = pinned, context.session
+        self.traces = PinnedTraces(context, pinned, self.refresh)
+        self.caption = plain_label()
+        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.caption.setStyleSheet("font-weight: bold; padding: 2px 6px")
+        self._montages = [None, *context.session.montages.montages]
+        names = (each.name if each else "Same montage" for each in self._montages)
+        self.montage = combo(((name, name) for name in names), name="Montage of the pinned page")
+        self.montage.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.montage.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.montage.activated.connect(self.choose_montage)
+        buttons = [ActionButton(context, action_id, icon) for action_id, icon in _BUTTONS]
+        controls = row(*buttons, self.montage, ActionButton(context, "pin.remove", "x"), margin=1)
+        controls.setSpacing(2)
+        controls.setStretch(len(buttons), 1)
+        column(self, self.traces, self.caption, controls, margin=0).setStretch(0, 1)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
+        session = self._session
+        for signal in (
+            session.view_changed,
+            session.marks_changed,
+            session.appearance_changed,
+            context.workspace.acted,
+        ):
+            signal.connect(self._follow)
+        context.part(TracePanel).scroll_bar.valueChanged.connect(self._follow)
+
+    def refresh(self) -> None:
+        """Call it after changing `pinned`."""
+        self.pinned.match()
+        self._session.pins_event = self.pinned.holds_event
+        self._session.suit_gain()
+
+    def choose_montage(self, index: int) -> None:
+        self.pinned.montage = self._montages[index]
+        self.montage.setCurrentIndex(index)
+        self.refresh()
+
+    def _follow(self) -> None:
+        session, pinned = self._session, self.pinned
+        pinned.review.rater, pinned.review.blind = session.review.rater, session.review.blind
+        pinned.match()
+        recording, start_s = pinned.view.recording, pinned.view.start_s
+        words = ["Same moment" if pinned.follows else "Pinned", dated_clock_text(recording.start, start_s)]
+        words.append(f"+{elapsed_text(start_s)}")
+        if pinned.review is not session.review:
+            whose = (
+                ["another recording"] if session.hides_patient else [recording.path.name, patient_line(pinned.review)]
+            )
+            words = [words[0], whose[0], *words[1:], *whose[1:]]
+        self.caption.setText(text := " · ".join(filter(None, words)))
+        self.caption.setToolTip(tooltip_text(text))
+        self.traces.update()
