@@ -43,6 +43,7 @@ def data_files() -> list[tuple[str, str]]:
         (str(ROOT / "resources"), "reviewer/resources"),
         *collect_data_files("mne", includes=["**/*.pyi"]),
         *collect_data_files("fpdf"),
+        *collect_data_files("lucide"),
     ]
 
 

@@ -42,7 +42,7 @@ def choose_one(channels: Sequence[Channel], name: str, *, detector: str, lowest_
     if len(choice.derivations) == 1:
         return choice
     first = choice.derivations[0]
-    return Choice((first,), (f"Used {first.name} as recorded, in place of {name}.",))
+    return Choice((first,), (f"This recording has no usable {name}, so the search used {first.name}.",))
 
 
 def choose_derivations(
@@ -61,17 +61,19 @@ def choose_derivations(
         options = _pairs_near(deriver, plus, minus) if minus else _channels_near(channels, usable, plus)
         distance, derivation = min(options, key=lambda option: option[0], default=(0.0, None))
         if derivation is None or derivation in chosen:
-            notes.append(f"{name} is not in this recording.")
+            notes.append(f"This recording has no usable {name}, so events that show only there are missed.")
             continue
         chosen.append(derivation)
         if distance:
-            notes.append(f"{derivation.name} stands in for {name}.")
+            notes.append(f"This recording has no usable {name}, so the search used {derivation.name}.")
     if chosen:
         return Choice(tuple(chosen), tuple(notes))
     chosen = _last_resort(channels, usable, [plus for plus, _ in wanted])
     if chosen:
         used = " and ".join(derivation.name for derivation in chosen)
-        return Choice(tuple(chosen), (f"Used {used} as recorded, in place of {' and '.join(names)}.",))
+        return Choice(
+            tuple(chosen), (f"This recording has no usable {' or '.join(names)}, so the search used {used}.",)
+        )
     raise ReviewerError(
         f"{detector} needs {' or '.join(names)}, or another good frontal channel, at {lowest_sfreq:g} Hz or more; "
         "this recording has none (electrodes can be matched in the Channels dialog)"

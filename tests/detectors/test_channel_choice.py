@@ -33,7 +33,7 @@ def test_the_wanted_pairs_are_taken_without_a_note():
 def test_a_bipolar_chain_is_added_up_and_named_as_the_file_names_it():
     chosen, notes = choose(["Fp1-F7", "F7-T3"])
     assert chosen == {"Fp1-T3": difference("Fp1", "T7")}
-    assert notes == ("Fp2-T4 is not in this recording.",)
+    assert notes == ("This recording has no usable Fp2-T4, so events that show only there are missed.",)
 
 
 def test_a_bad_electrode_gives_way_to_a_named_neighbour_on_its_side():
@@ -41,7 +41,7 @@ def test_a_bad_electrode_gives_way_to_a_named_neighbour_on_its_side():
     (name,) = chosen
     assert name.split("-")[0] in ("F3", "F7", "Fz")
     assert chosen[name] == difference(*name.split("-"))
-    assert notes == (f"{name} stands in for Fp1-T7.",)
+    assert notes == (f"This recording has no usable Fp1-T7, so the search used {name}.",)
 
 
 def test_an_empty_minus_means_the_channel_as_recorded():

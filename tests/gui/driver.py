@@ -162,6 +162,20 @@ class Driver:
         (button,) = [b for b in buttons if b.isVisible() and b.text().replace("&", "").startswith(text)]
         self.click(button, QPoint(8, button.height() // 2))
 
+    def click_named(self, name):
+        """The one visible button that a screen reader calls so."""
+        buttons = self.window.findChildren(QAbstractButton)
+        (button,) = [each for each in buttons if each.isVisible() and each.accessibleName() == name]
+        self.click(button)
+
+    def right_click_at(self, time_s, entry=None):
+        """Clicks that entry of the menu, or closes it. Returns all that it offered."""
+        QTest.mouseClick(self.workspace.traces, Qt.MouseButton.RightButton, NONE, self.point_at(time_s))
+        menu = QApplication.activePopupWidget()
+        offered = {action.text(): action for action in menu.actions() if action.text()}
+        self.click(menu, menu.actionGeometry(offered[entry]).center()) if entry else menu.close()
+        return set(offered)
+
     def pick(self, box, text):
         """An entry of a drop-down list."""
         assert box.findText(text) >= 0, text

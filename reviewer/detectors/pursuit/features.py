@@ -39,7 +39,9 @@ class PursuitFeatures(WindowFeatures):
         sources = self._ica_channels() if wavelet_ica else [self.derivation]
         self._signal = Conditioner(recording, sources, SFREQ, band_gain)
         if wavelet_ica and len(sources) == 1:
-            self.notes += ("With one channel there is nothing to unmix, so wavelet ICA only thresholds it.",)
+            self.notes += (
+                "With one channel, the removal of artefacts (wavelet ICA) can only cut down the largest waves.",
+            )
 
     def heatmap(self, window: Span) -> Heatmap:
         """Each column shows the atoms of the window whose middle is nearest."""

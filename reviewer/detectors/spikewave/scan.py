@@ -26,7 +26,7 @@ from reviewer.detectors.spikewave.proposals import (
 )
 from reviewer.detectors.spikewave.score import STOCK_WEIGHTS, Weights, ruled_out
 from reviewer.detectors.spikewave.settings import SpikeWaveParameters
-from reviewer.detectors.spikewave.stretch import Stretch, medians
+from reviewer.detectors.spikewave.stretch import RHYTHMIC, Stretch, medians
 from reviewer.detectors.spikewave.trains import TrainFeatures, train_features, train_verdict
 from reviewer.kinds import ABSENCE, SHORT_DISCHARGE
 from reviewer.recording.recording import Recording
@@ -36,7 +36,8 @@ from reviewer.spans import Span, subtracted, total_s
 _CONTEXT_S = 30.0
 # A train that adds less than this to rhythmic discharges is those discharges, whose edges are finer.
 _LEAST_NEW_S = 1.25
-_BLANK_NOTE = "It could not look where the EEG is flat or missing. The overview and the report show how much that is."
+_CLEAR_LOCKING, _EVEN_SYMMETRY = 0.4, 0.8
+_BLANK_NOTE = "Part of the EEG is flat or missing, and was not searched. The overview and the report show where."
 
 
 class Candidate(NamedTuple):
@@ -59,7 +60,10 @@ class SpikeWaveScan(Scan):
         sides = [lead.side for lead in self._reader.leads]
         if min(sides.count("left"), sides.count("right")) < FEWEST_A_SIDE:
             names = ", ".join(lead.derivation.name for lead in self._reader.leads)
-            self.notes = (f"Used {names}, so it could not check that both hemispheres take part.",)
+            self.notes = (
+                f"With only {names}, generalized discharges cannot be told from focal ones or from a loose electrode. "
+                "Expect more false marks.",
+            )
 
     def features(self, span: Span) -> Features | None:
         """Of any span, such as a reader's mark; of its longest part if it holds a gap. None if nothing was recorded."""
@@ -117,13 +121,14 @@ class SpikeWaveScan(Scan):
     def _compute_part(self, segment: Span, candidate: Candidate) -> Part:
         features, threshold = candidate.features, self._parameters.threshold
         event = Event(candidate.span, ABSENCE, 0.0, candidate.channels, frequency_hz=candidate.frequency_hz)
-        opening = f"Cycles repeat at {candidate.frequency_hz:.1f} Hz ({features.rhythm:.2f} alike)"
+        regularity = "Regular" if features.rhythm >= RHYTHMIC else "Somewhat irregular"
+        opening = f"{regularity} waves at {candidate.frequency_hz:.1f} Hz"
         if failure := ruled_out(features):
             event = replace(event, dropped_by=failure[0], reason=f"{opening}, but {failure[1]}.")
         else:
             score = round(self._weights.score(features), 3)
             check = "" if score >= threshold else self._weights.shortfall(features)
-            event = self._scored(event, f"{opening}; {_described(features)}", score, check)
+            event = self._scored(event, f"{opening}, {_described(features)}", score, check)
         if not event.dropped_by:
             event = _named(event, *kind_of_rhythm(Stretch(self._reader, segment, candidate.span), features))
         return Part(event, features.wave_rise, features.rhythm)
@@ -181,14 +186,14 @@ def _named(event: Event, kind: str, why: str) -> Event:
 def _rises(features: Features | TrainFeatures) -> list[str]:
     if features.wave_rise is None or features.spike_rise is None:
         return []
-    return [f"waves are {features.wave_rise:.1f} and spikes {features.spike_rise:.1f} times the background"]
+    return [f"the waves are {features.wave_rise:.1f} and the spikes {features.spike_rise:.1f} times the background"]
 
 
 def _described(features: Features) -> str:
-    parts = [f"spikes are {features.locking:.0%} locked to the waves", *_rises(features)]
+    finding = "with clear spikes" if features.locking >= _CLEAR_LOCKING else "with indistinct spikes"
     if features.symmetry is not None:
-        parts.append(f"the hemispheres are {features.symmetry:.0%} even")
-    return "; ".join(parts)
+        finding += ", over both hemispheres" if features.symmetry >= _EVEN_SYMMETRY else ", clearer over one hemisphere"
+    return "; ".join([finding, *_rises(features)])
 
 
 def _curve(name: str, pieces: list[tuple[Floats, Floats]]) -> Curve:

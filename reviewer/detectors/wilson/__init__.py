@@ -229,7 +229,7 @@ def _notes(recording: Recording, channel_count: int, parameters: WilsonParameter
             f"With only {_channels(channel_count)} of EEG in place of {parameters.channels}, expect more false marks."
         )
     if recording.recorded_s < parameters.background_s + parameters.guard_s:
-        notes.append("The recording is too short to hold a background: a seizure that fills it cannot be found.")
+        notes.append("The recording is too short to show the background, so a seizure that fills it would be missed.")
     return tuple(notes)
 
 

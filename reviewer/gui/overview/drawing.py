@@ -88,13 +88,13 @@ def draw_notes_and_video(
     draw_text(painter, QRectF(2, top, axis.left - 8, NOTES_HEIGHT + 2), title, theme.ink, RIGHT)
 
 
-def draw_unusable(painter: QPainter, axis: TimeAxis, height: float, unusable: Sequence[Unusable], theme: Theme) -> None:
+def draw_unusable(painter: QPainter, axis: TimeAxis, lanes: QRectF, unusable: Sequence[Unusable], theme: Theme) -> None:
     """A band under the marks for every stretch. One that is wide enough is also hatched, and says why."""
     painter.setFont(font(10))
     for span, cause in unusable:
         if span.overlap_s(axis.window):
             shown = span.clipped(axis.window)
-            area = axis.rect(shown, MARKS_HEIGHT, height - MARKS_HEIGHT - CLOCK_HEIGHT)
+            area = axis.rect(shown, lanes.top(), lanes.height())
             if area.width() >= 3:
                 painter.fillRect(area, theme.tint(theme.paper, 0.75))
                 painter.fillRect(area, QBrush(theme.tint(theme.alarm, 0.5), Qt.BrushStyle.DiagCrossPattern))

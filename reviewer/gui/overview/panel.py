@@ -170,8 +170,8 @@ class OverviewPanel(ExpandingPanel):
             bottom = self.height() - CLOCK_HEIGHT - NOTES_HEIGHT * bool(notes_s or filmed)
             area = QRectF(self.axis.left, MARKS_HEIGHT, self.axis.width, bottom - MARKS_HEIGHT)
             draw_trends(painter, self.axis, area, self.trends, theme)
+            draw_unusable(painter, self.axis, area, self.usability.unusable, theme)
             draw_notes_and_video(painter, self.axis, bottom, notes_s, filmed, theme)
-            draw_unusable(painter, self.axis, self.height(), self.usability.unusable, theme)
             draw_periods(painter, self.axis, self.height(), self._periods.conditions, theme)
             draw_frame(painter, self._session.recording, self.axis, self.height(), theme)
         return backdrop

@@ -21,6 +21,7 @@ class NoteField(TextField):
 
     def __init__(self, context: Context) -> None:
         super().__init__(placeholderText="Note (T)", maxLength=_LONGEST_NOTE)
+        self.setAccessibleName("Note")
         self._session = session = context.session
         self._spot: Span | None = None
         """Where the note that is being typed belongs. None when none is."""

@@ -60,7 +60,7 @@ class Outputs(NamedTuple):
 
 class ReportDialog(Dialog):
     def __init__(self, context: Context, choice: ReportChoice, outputs: Outputs) -> None:
-        super().__init__(context.widget, "Report", "Save report…")
+        super().__init__(context.widget, "Report", "&Save report…")
         self._session, self._choice, self._outputs = context.session, choice, outputs
         self._has_started = self._has_warned = False
         review = self._session.review

@@ -32,7 +32,7 @@ class Frame:
     flag_rows: int = 0
     rater_rows: int = 0
     headroom: float = 0.0
-    """The least space above the first line, in pixels, beyond the usual."""
+    """The least space above the first line's centre, in pixels."""
 
     @property
     def top(self) -> float:
@@ -50,7 +50,8 @@ class Frame:
             min(max(0.0, mm * self.pixels_a_mm - own), _MOST_ROOM * self.room) for mm in (_HEADROOM_MM, _FOOTROOM_MM)
         )
         spared = min(1.0, max(0.0, self.room - _ONE_LINE * rows_high) / (above + below or 1))
-        above, below = max(spared * above, self.headroom - own), spared * below
+        above, below = spared * above, spared * below
+        above = max(above, (self.headroom - 0.7 * (self.room - below) / rows_high) / (1 - 0.7 / rows_high))
         return (self.room - above - below) / rows_high, above
 
 

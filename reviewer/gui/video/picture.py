@@ -43,7 +43,7 @@ class CameraPicture(QWidget):
         """Why there is no picture; empty while there is one."""
         camera = self.camera
         if camera.clip is None:
-            following, start = camera.next_clip, self._session.recording.start
+            following = camera.next_clip
             return "No video" + (
                 f" until {time_text(self._session.recording, following.time_at(0))}" if following else " from here on"
             )

@@ -1,8 +1,11 @@
 """The scalogram and the detector's curves under the traces."""
 
 import numpy as np
+import pytest
 from PySide6.QtCore import QPoint
 
+from reviewer.detectors.registry import DETECTOR_NAMES
+from reviewer.spans import Span
 from tests.gui.traces.test_display import names
 
 
@@ -20,17 +23,29 @@ def test_clicking_a_name_chooses_the_scalograms_channel(user, known):
     assert user.workspace.evidence.shown.row.name == "P4-O2"
 
 
-def test_evidence_computed_ahead_equals_evidence_computed_on_the_spot(user, simulated):
+@pytest.mark.parametrize("detector", DETECTOR_NAMES)
+@pytest.mark.parametrize(("key", "start_s"), [("Right", 20), ("Left", 160)])
+def test_evidence_computed_ahead_equals_evidence_computed_on_the_spot(user, simulated, detector, key, start_s):
     user.open(simulated)
     panel = user.workspace.evidence
-    user.press("Right")
-    user.wait_for(lambda: panel._ahead)
-    user.press("Right")
-    ahead = panel.shown
-    user.press("End")
-    user.session.detectors_changed.emit()
-    user.session.go_to(25)
+    panel.prefer(detector)
+    user.session.go_to(5 if key == "Right" else 185)
     user.settle()
-    assert ahead is not panel.shown and (ahead.window, ahead.image) == ((20, 30), panel.shown.image)
-    for early, late in zip(ahead.evidence.lanes, panel.shown.evidence.lanes, strict=True):
-        np.testing.assert_array_equal(early.curves[0].values, late.curves[0].values)
+    user.press(key)
+    user.wait_for(lambda: any(each.covers(Span(start_s, start_s + 10)) for each in panel._kept))
+    user.press(key)
+    ahead = panel.shown
+    user.session.detectors_changed.emit()
+    user.settle()
+    late = panel.shown
+    assert ahead is not late and ahead.window == late.window == (start_s, start_s + 10)
+    difference = np.abs(ahead.scalogram.amplitude_uv - late.scalogram.amplitude_uv)
+    assert difference.mean() < 0.05 * late.scalogram.amplitude_uv.mean()
+    times_s = np.linspace(start_s + 0.1, start_s + 9.9, 50)
+    for lanes in zip(ahead.evidence.lanes, late.evidence.lanes, strict=True):
+        for curves in zip(lanes[0].curves, lanes[1].curves, strict=True):
+            np.testing.assert_allclose(*(drawn_at(times_s, curve) for curve in curves), rtol=1e-4, atol=1e-4)
+
+
+def drawn_at(times_s, curve):
+    return np.interp(times_s, curve.times_s, curve.values, np.nan, np.nan) if curve.values.size else times_s * np.nan

@@ -13,7 +13,9 @@ from PySide6.QtMultimedia import QAudioOutput
 from PySide6.QtTest import QTest
 
 from reviewer.gui.files import demo
+from reviewer.gui.overview.drawing import CLOCK_HEIGHT
 from reviewer.gui.video.clips_dialog import ClipsDialog
+from reviewer.gui.video.coverage import Coverage
 from reviewer.gui.video.match_dialog import MatchDialog
 from reviewer.gui.video.video import Video
 from reviewer.review import edits
@@ -174,7 +176,7 @@ def test_sound_is_heard_at_ordinary_speeds_unless_muted(user, filmed):
     for keys, muted in (((), False), ((">", ">", ">"), True), (("<", "<", "<"), False)):
         user.press(*keys)
         user.wait_for(lambda muted=muted: output.isMuted() == muted)
-    user.click_button("Sound")
+    user.click_named("Sound")
     user.wait_for(output.isMuted)
 
 
@@ -351,3 +353,12 @@ def test_the_demo_gets_a_video_with_sound(user, monkeypatch):
     with av.open(video(user).clips[0].path) as container:
         assert container.duration / av.time_base == pytest.approx(20, abs=0.2)
         assert 0.01 < max(frame.to_ndarray().max() for frame in container.decode(audio=0)) < 0.1
+
+
+def test_the_overview_shows_the_time_that_has_video(user, filmed):
+    user.open(filmed)
+    coverage, overview = user.workspace.part(Coverage), user.workspace.overview
+    user.wait_for(lambda: len(coverage.spans) > 1 and coverage.spans[-1].start_s > 86)
+    assert np.ravel(coverage.spans) == pytest.approx([10, 84, 86.5, 90.5], abs=0.1)
+    picture, y = overview.grab().toImage(), overview.height() - CLOCK_HEIGHT - 2
+    assert [picture.pixelColor(round(overview.axis.x(s)), y).lightness() < 60 for s in (50, 200)] == [True, False]

@@ -26,7 +26,7 @@ TWO_DAYS = recording_from_array(np.zeros((1, 48 * 3600)), ["Cz"], 1, start=datet
 def test_paging_on_from_any_event_shows_every_recorded_second(start_s, length_s, direction):
     view = View(WITH_GAPS)
     origin_s = start_s if direction > 0 else 1000 + start_s
-    view.show_event(Span(origin_s, origin_s + length_s), fit=True)
+    view.show_event(Span(origin_s, origin_s + length_s))
     seen = [view.window]
     for _ in range(30):
         view.scroll(direction * view.page_s)

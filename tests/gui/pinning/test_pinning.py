@@ -1,0 +1,69 @@
+"""A second page beside the present one."""
+
+import numpy as np
+import pytest
+
+from reviewer.gui.pinning.pin import Pin
+from reviewer.recording.opening import open_recording
+from reviewer.review.records import State
+from reviewer.review.review import Review
+from tests.support import proposing, write_noise_edf
+
+
+def pinned_page(user):
+    user.settle()
+    return user.workspace.part(Pin).panel.traces.page
+
+
+def scale_of(page):
+    return page.axis.pixels_a_second, page.pixels_a_mm / page.sensitivity
+
+
+def test_a_pinned_page_stays_while_the_other_moves_and_both_have_one_scale(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "day1.edf"))
+    user.session.apply(proposing((32, 35), (82, 85)))
+    user.press("N")
+    speed = user.workspace.traces.axis.pixels_a_second
+    user.click_named("Pin this page")
+    user.press("Home", "Down")
+    pinned, present = pinned_page(user), user.workspace.traces.page
+    assert (pinned.axis.window, present.axis.window) == ((31, 36), (0, 5))
+    assert scale_of(pinned) == scale_of(present) and scale_of(pinned)[0] == pytest.approx(speed, rel=0.2)
+    assert user.workspace.part(Pin).panel.width() == pytest.approx(user.workspace.traces.width(), abs=1)
+    assert user.workspace.evidence.width() == user.workspace.traces.width()
+
+    user.press("A")
+    assert {mark.state for mark in user.marks} == {State.UNDECIDED}
+    user.click_named("Pinned page to the next mark")
+    assert pinned_page(user).axis.window == (81, 86)
+    user.click_named("Unpin")
+    assert (user.view.page_s, user.view.sensitivity, user.workspace.part(Pin).panel) == (10, 7, None)
+
+
+def test_one_moment_in_two_montages(user, known):
+    user.press("Ctrl+Shift+M", "Right")
+    pinned, present = pinned_page(user), user.workspace.traces.page
+    assert pinned.axis.window == present.axis.window == (5, 10)
+    assert (pinned.lines[0].row.name, present.lines[0].row.name) == ("Fp1-Avg", "Fp1-F7")
+
+
+@pytest.mark.parametrize(("name", "is_doubted"), [("anna_day1.edf", False), ("other_day1.edf", True)])
+def test_an_earlier_recording_is_pinned_at_its_first_mark(user, tmp_path, name, is_doubted):
+    earlier = write_noise_edf(tmp_path / name, seed=1)
+    with open_recording(earlier) as recording:
+        Review(recording).apply(proposing((62, 65)))
+    user.open(earlier)
+    user.press("N", "+")
+    user.session.go_to(63.5)
+    expected = user.workspace.traces.page.lines[0].trace.values
+    user.open(write_noise_edf(tmp_path / "anna_day2.edf", seed=2))
+    user.will_pick(earlier)
+    user.choose("Compare > Pin a page of another recording…")
+    np.testing.assert_array_equal(pinned_page(user).lines[0].trace.values, expected)
+    assert name in user.workspace.part(Pin).panel.caption.text()
+    assert ("Check that" in user.messages) == is_doubted
+    user.press("Ctrl+Shift+H")
+    assert name not in user.workspace.part(Pin).panel.caption.text()
+    user.restart()
+    user.open(tmp_path / "anna_day2.edf")
+    assert user.view.page_s == 10

@@ -1,0 +1,157 @@
+"""The window's layout, its buttons and its right-click menus."""
+
+import edfio
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtGui import QAccessible
+from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QAbstractSlider, QComboBox, QLineEdit, QMenu, QWidget
+
+from reviewer.gui.overview.drawing import CLOCK_HEIGHT
+from reviewer.gui.traces.page import STRIP
+from reviewer.gui.traces.page_export import _with_headroom
+from tests.support import proposing, sample, write_noise_edf
+
+
+def share_of_traces(user):
+    traces = user.workspace.traces
+    return traces.width() * traces.height() / (user.window.width() * user.window.height())
+
+
+@pytest.mark.parametrize("size", [(1366, 705), (1920, 1017)])
+def test_the_traces_get_over_half_of_the_window_and_all_of_it_by_one_key(user, simulated, size):
+    user.window.resize(*size)
+    user.open(simulated)
+    usual = share_of_traces(user)
+    assert usual > 0.5 and not user.workspace.traces.scroll_bar.isVisible()
+    user.press("Ctrl+B")
+    user.wait_for(lambda: share_of_traces(user) > 0.8)
+    user.press("Ctrl+B")
+    user.wait_for(lambda: share_of_traces(user) == usual)
+    for key, panel in (("Shift+X", user.workspace.evidence), ("Shift+O", user.workspace.overview)):
+        user.press(key)
+        user.wait_for(lambda panel=panel: panel.is_expanded)
+    user.choose("Standard layout")
+    user.wait_for(lambda: share_of_traces(user) == pytest.approx(usual, abs=0.01))
+
+
+def test_buttons_page_scale_and_go_from_mark_to_mark(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    user.session.apply(proposing((52, 58), (92, 98)))
+    for name in ("Next page", "Next page", "Previous page", "Smaller traces", "Smaller traces", "Larger traces"):
+        user.click_named(name)
+    assert (user.view.start_s, user.view.sensitivity) == (10, 10)
+    for name in ("Next undecided mark", "Next undecided mark", "Previous undecided mark"):
+        user.click_named(name)
+    assert user.session.current.span == (52, 58)
+    bar = user.workspace.transport.scroll_bar
+    user.click(bar, QPoint(bar.width() - 30, bar.height() // 2))
+    assert user.view.start_s == 60
+
+    user.pick(user.workspace.transport.speed, "8 pages/s")
+    user.click_named("Page automatically")
+    assert user.workspace.transport.automatic.isChecked()
+    user.wait_for(lambda: not user.workspace.transport.automatic.isChecked())
+    assert (user.view.start_s, bar.value()) == (110, bar.maximum())
+
+
+def test_a_right_click_offers_what_can_be_done_at_that_spot(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    user.session.apply(proposing((3, 6)))
+    asked = {
+        "Accept",
+        "Make undecided again",
+        "Split at the cursor",
+        "Merge",
+        "Start at the cursor",
+        "End at the cursor",
+    }
+    assert user.right_click_at(8) & asked == {"End at the cursor"}
+    assert user.right_click_at(4, "Accept") & asked == asked - {"Make undecided again", "Merge"}
+    assert user.right_click_at(4) & asked == asked - {"Accept", "Merge"}
+    user.drag(7, 9)
+    user.right_click_at(8, "Mark the selection as an event")
+    assert np.ravel([mark.span for mark in user.marks]) == pytest.approx([3, 6, 7, 9], abs=0.02)
+
+
+def test_every_control_has_a_name_for_screen_readers(user, known):
+    user.press("Shift+C")
+    kinds = (QAbstractButton, QComboBox, QLineEdit, QAbstractSlider, QAbstractItemView)
+    controls = [each for each in user.window.findChildren(QWidget) if isinstance(each, kinds) and each.isVisible()]
+    unnamed = [
+        each
+        for each in controls
+        if not QAccessible.queryAccessibleInterface(each).text(QAccessible.Text.Name)
+        if not isinstance(each.parent(), kinds)
+    ]
+    assert len(controls) > 30 and unnamed == []
+
+
+def test_a_menu_has_a_visible_border_in_the_dark_theme(user):
+    user.press("Ctrl+D")
+    menu = user.window.menuBar().findChild(QMenu)
+    menu.popup(QPoint(50, 50))
+    picture = menu.grab().toImage()
+    menu.close()
+    assert picture.pixelColor(0, 30).lightness() - picture.pixelColor(2, 30).lightness() > 60
+
+
+def test_annotations_have_a_strip_above_the_traces_and_a_tick_in_the_overview(user, known):
+    user.press("Right")
+    traces, overview = user.workspace.traces, user.workspace.overview
+    picture, page, x = traces.grab().toImage(), traces.page, round(traces.axis.x(12)) + 4
+
+    def ink(top):
+        pixels = [picture.pixelColor(x + dx, int(top) + dy) for dx in range(60) for dy in range(STRIP - 2)]
+        return sum(pixel.lightness() < 200 for pixel in pixels)
+
+    assert ink(page.plot.top() - STRIP) > 40 and ink(page.plot.top() + 1) == 0
+    picture, y = overview.grab().toImage(), overview.height() - CLOCK_HEIGHT - 6
+    assert [picture.pixelColor(round(overview.axis.x(s)), y).red() < 60 for s in (40, 42)] == [True, False]
+
+
+def test_the_grid_shows_as_well_inside_a_mark_as_outside(user, known):
+    user.press("End")
+    user.mark(52.5, 55.5)
+    picture, axis, y = user.workspace.traces.grab().toImage(), user.workspace.traces.axis, 45
+    contrasts = [
+        picture.pixelColor(round(axis.x(s)) + 3, y).lightness() - picture.pixelColor(round(axis.x(s)), y).lightness()
+        for s in (54, 58)
+    ]
+    assert min(contrasts) > 35
+
+
+def test_a_saved_page_makes_room_for_the_top_lines_peak(user, known):
+    user.pick(user.workspace.toolbar.sensitivity, "2 µV/mm")
+    page = user.workspace.traces.page
+    assert page.y(0, page.lines[0].trace.values).min() < 0
+    page = _with_headroom(page)
+    assert page.y(0, page.lines[0].trace.values).min() > page.plot.top()
+
+
+def test_a_page_solid_with_mains_is_offered_the_notch(user, tmp_path):
+    for part in sample("formats/nihon_kohden/MB0400FU.EEG").parent.glob("MB0400FU.*"):
+        (tmp_path / part.name).write_bytes(part.read_bytes())
+    user.open(tmp_path / "MB0400FU.EEG")
+    assert "overlap" not in user.messages
+    user.click_button("Turn on the 50 Hz notch")
+    assert user.view.filters.notch_hz == 50 and "mains" not in user.messages
+
+
+def test_mains_that_starts_later_is_noticed_where_the_reader_stops(user, tmp_path):
+    times_s = np.arange(40 * 256) / 256
+    hum = 80 * np.sin(2 * np.pi * 60 * times_s) * (times_s > 25)
+    noise = np.random.default_rng(0).normal(0, 10, times_s.size)
+    edfio.Edf([edfio.EdfSignal(noise + hum, 256, label="Cz", physical_dimension="uV")]).write(tmp_path / "hum.edf")
+    user.open(tmp_path / "hum.edf")
+    assert "mains" not in user.messages
+    user.press("End")
+    user.wait_for(lambda: "60 Hz mains" in user.messages)
+
+
+def test_the_queue_names_the_day_in_a_recording_of_several(user, tmp_path):
+    path = write_noise_edf(tmp_path / "long.edf", 50 * 3600, ["Cz"], 1)
+    user.open(path)
+    user.session.apply(proposing((44, 50), (86444, 86450)))
+    model = user.workspace.queue.table.model()
+    assert [model.index(row, 1).data() for row in (0, 1)] == ["day 1 00:00:44", "day 2 00:00:44"]
