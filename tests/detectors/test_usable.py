@@ -87,7 +87,7 @@ def test_the_default_detector_says_that_it_saw_nothing():
     drawing = Drawing(300)
     drawing.samples[:, 100 * 128 : 220 * 128] = np.nan
     (note,) = detect(drawing.recording(), stock_model("spikewave")).notes
-    assert note.startswith("It could not look where the EEG is flat")
+    assert note.startswith("Part of the EEG is flat")
 
 
 def test_noise_over_one_whole_hemisphere_is_unusable_since_it_hides_a_seizure_from_the_detector():
