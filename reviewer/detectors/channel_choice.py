@@ -42,7 +42,7 @@ def choose_one(channels: Sequence[Channel], name: str, *, detector: str, lowest_
     if len(choice.derivations) == 1:
         return choice
     first = choice.derivations[0]
-    return Choice((first,), (f"This recording has no usable {name}, so the search used {first.name}.",))
+    return Choice((first,), (f"This recording has no usable {name}, so the search used {first.name} as recorded.",))
 
 
 def choose_derivations(
@@ -72,7 +72,8 @@ def choose_derivations(
     if chosen:
         used = " and ".join(derivation.name for derivation in chosen)
         return Choice(
-            tuple(chosen), (f"This recording has no usable {' or '.join(names)}, so the search used {used}.",)
+            tuple(chosen),
+            (f"This recording has no usable {' or '.join(names)}, so the search used {used} as recorded.",),
         )
     raise ReviewerError(
         f"{detector} needs {' or '.join(names)}, or another good frontal channel, at {lowest_sfreq:g} Hz or more; "

@@ -123,7 +123,7 @@ def test_three_seconds_are_enough():
 
 def test_a_substitute_channel_is_named_and_the_lack_of_one_refused():
     detection = detect(recording_from_array(eeg(40, (20, 28))[None], ["F7-Fp1"], 128), MODEL)
-    assert detection.notes == ("This recording has no usable Fz-Pz, so the search used F7-Fp1.",)
+    assert detection.notes == ("This recording has no usable Fz-Pz, so the search used F7-Fp1 as recorded.",)
     assert detection.events[0].channels == ("F7-Fp1",)
     with pytest.raises(ReviewerError, match="template needs Fz-Pz"):
         detect(recording_from_array(eeg(10)[None], ["O1"], 128), MODEL)
