@@ -239,7 +239,10 @@ def on_dask(jobs: Iterator[BatchJob], watch: Watch, address: str) -> Answers:
             for future in [future for future in running if future.done()]:
                 yield running.pop(future), _answer(future, distributed.KilledWorker)
             watch(0.0)
-    except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
+    except Exception as error:
+        # What a closed client raises depends on the version of Dask.
+        if not isinstance(error, OSError | CancelledError) and client.status == "running":
+            raise
         raise ReviewerError(f"the Dask scheduler at {address} was lost; run the command again to resume") from error
     finally:
         with suppress(OSError):

@@ -18,6 +18,7 @@ _COMMON = "Common Infos"
 _MARKER = re.compile(r"([^,]*),(.*?),\s*(\d{1,15}),\s*(\d{0,15})(?:,\s*-?\d*(?:,\s*(\d*))?)?[,\s]*")
 # The dates come from the computer's clock, not from the amplifier's.
 _CLOCK_TOLERANCE_S = 0.05
+_NO_MARKERS = "none.vmrk"
 
 
 def brainvision_samples(header: Sections, warnings: list[str]) -> Path | None:
@@ -39,6 +40,8 @@ def read_brainvision(path: Path) -> Recording:
     with tempfile.TemporaryDirectory() as folder:
         plain = Path(folder, f"header{path.suffix.lower()}")
         plain.write_text(_plain_header(header, samples, count), encoding="utf-8")
+        # Before 1.13, MNE opens no header without a marker file.
+        Path(folder, _NO_MARKERS).write_text("Brain Vision Data Exchange Marker File Version 1.0\n", encoding="utf-8")
         raw = open_raw(path, "BrainVision", "read_raw_brainvision", warnings, plain)
     total = int(raw.n_times)
     check_size(path, count, sfreq, total)
@@ -99,6 +102,7 @@ def _plain_header(header: Sections, samples: Path, count: int) -> str:
         "Brain Vision Data Exchange Header File Version 1.0",
         f"[{_COMMON}]",
         f"DataFile={samples.absolute()}",
+        f"MarkerFile={_NO_MARKERS}",
         f"DataFormat={header.text(_COMMON, 'DataFormat').upper() or 'BINARY'}",
         f"DataOrientation={orientation}",
         f"NumberOfChannels={count}",

@@ -1,7 +1,6 @@
 from datetime import datetime
 
 import pytest
-from epilepsy2bids.annotations import Annotations, SeizureType
 
 from reviewer.exchange.marks.szcore import PlainEvent, read_szcore, szcore_text
 from reviewer.exchange.marks.words import CODES
@@ -16,7 +15,7 @@ def written(tmp_path, events, start=None):
 
 
 def test_the_codes_are_those_of_the_standard():
-    assert sorted(CODES) == sorted(SeizureType.__members__)
+    assert sorted(CODES) == sorted(pytest.importorskip("epilepsy2bids.annotations").SeizureType.__members__)
 
 
 @pytest.mark.parametrize("start", [None, datetime(2021, 3, 4, 23, 59, 58, 500000)])
@@ -26,7 +25,7 @@ def test_epilepsy2bids_reads_the_seizures_and_nothing_else(tmp_path, start):
         PlainEvent(Span(100.125, 110.5), "sz_foc_ia_madeup", 0.5, ("Fp1-F7", '="x\t')),
         PlainEvent(Span(21.1, 45.7), "absence"),
     ]
-    theirs = Annotations.loadTsv(written(tmp_path, events, start))
+    theirs = pytest.importorskip("epilepsy2bids.annotations").Annotations.loadTsv(written(tmp_path, events, start))
     assert theirs.getEvents() == [pytest.approx((21.1, 45.7)), pytest.approx((100.125, 110.5))]
     assert [event["eventType"].value for event in theirs.events] == ["sz_gen_nm", "sz_foc_ia"]
     assert theirs.events[1]["channels"] == ["Fp1-F7", "x"]
