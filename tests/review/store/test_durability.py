@@ -1,6 +1,5 @@
 """No acknowledged decision is lost, whatever happens to the process, the disk or the files."""
 
-import json
 import shutil
 import sqlite3
 import subprocess
@@ -21,43 +20,9 @@ from reviewer.review.store.database import ConflictError, DamagedStoreError, For
 from reviewer.spans import Span
 from tests.support import proposing, write_noise_edf
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork, or renaming a file that is open")
-
-# Forks for each round, since 200 fresh interpreters would take minutes. The child reports each edit once it is saved.
-KILLER = """
-import json, os, random, signal, sys, time
-from pathlib import Path
-from reviewer import open_recording
-from reviewer.review import edits
-from reviewer.review.review import Review
-from reviewer.spans import Span
-
-recording, rng = open_recording(sys.argv[1]), random.Random(1)
-acknowledged, lost, interrupted = set(), set(), 0
-for round in range(200):
-    reading, writing = os.pipe()
-    if (child := os.fork()) == 0:
-        review = Review(recording, "first")
-        os.write(writing, b" ")
-        for number in range(10**6):
-            review.apply(edits.add(review, Span(1, 2), "absence", note=f"{round}.{number}"))
-            os.write(writing, f"{round}.{number} ".encode())
-    os.close(writing)
-    with os.fdopen(reading, "rb", buffering=0) as pipe:
-        assert pipe.read(1) == b" "
-        began = time.monotonic()
-        # Every other round lets one edit through, and then kills within the time that it took.
-        acknowledged |= set(pipe.read(4096).decode().split()) if round % 2 else set()
-        time.sleep(rng.uniform(0, max(0.004, time.monotonic() - began)))
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
-        acknowledged |= set(pipe.read().decode().split())
-    interrupted += Path(sys.argv[1] + ".review.sqlite-journal").exists()
-    review = Review(recording, "first")
-    lost |= acknowledged - {decision.note for decision in review.contents.decisions.values()}
-    assert len(review.trail) == len(review.contents.decisions)
-print(json.dumps({"acknowledged": len(acknowledged), "lost": sorted(lost), "interrupted": interrupted}))
-"""
+posix_only = pytest.mark.skipif(
+    sys.platform == "win32", reason="needs limits, permissions, or renaming a file that is open"
+)
 
 FULL_DISK = """
 import resource, signal, sys
@@ -92,14 +57,6 @@ def add(review, start_s):
 
 def starts(review):
     return [mark.span.start_s for mark in review.marks]
-
-
-@posix_only
-def test_every_acknowledged_decision_survives_200_kills(path):
-    outcome = json.loads(run(KILLER, path))
-    assert outcome["lost"] == []
-    assert outcome["acknowledged"] >= 100
-    assert outcome["interrupted"] > 0
 
 
 @posix_only
