@@ -22,6 +22,7 @@ HOME_VARIABLE = "EEG_REVIEWER_HOME"
 _HOST = f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
 _DRAFT = re.compile(r"\.(?:(?P<host>[0-9a-f]{8})-(?P<process>\d{1,9})-)?[0-9a-f]{12}\.part(\.[\w-]+)?")
 _ABANDONED_AFTER_S = 86400
+_WAITS_FOR_OPEN_FILE_S = (0.02, 0.1, 0.4) if os.name == "nt" else ()
 
 
 def resource_path(*parts: str) -> Path:
@@ -106,12 +107,27 @@ def atomic_path(target: Path) -> Iterator[Path]:
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
-        draft.replace(target)
+        _replace(draft, target)
     except OSError as error:
         raise FileError(target, f"cannot be written: {error.strerror or error}") from error
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows replaces no file that is open, and a virus scanner opens each new file for a moment."""
+    for wait_s in _WAITS_FOR_OPEN_FILE_S:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(wait_s)
+    try:
+        draft.replace(target)
+    except PermissionError as error:
+        if _WAITS_FOR_OPEN_FILE_S and target.is_file() and is_writable(target):
+            raise FileError(target, "is open in a program, so it cannot be replaced; close it there") from error
+        raise
 
 
 def write_text(target: Path, text: str, *, encoding: str = "utf-8") -> None:

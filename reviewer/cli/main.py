@@ -2,7 +2,6 @@
 
 import argparse
 import importlib
-import io
 import os
 import pkgutil
 import sys
@@ -11,7 +10,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from reviewer.cli import commands
-from reviewer.cli.terminal import PROGRAM, complain
+from reviewer.cli.terminal import PROGRAM, complain, prepare_streams
+from reviewer.cli.wildcards import expand_wildcards
 from reviewer.detectors.other_cores import SERVE_FLAG, serve
 from reviewer.errors import FileError, ReviewerError
 from reviewer.version import __version__
@@ -26,8 +26,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    prepare_streams()
     try:
         if words == [SERVE_FLAG]:
             return serve()
@@ -58,7 +57,10 @@ def _run_command(name: str, words: Sequence[str]) -> int:
     command = importlib.import_module(f"{commands.__name__}.{_MODULES[name]}")
     parser = _Parser(prog=f"{PROGRAM} {name}", description=command.__doc__, allow_abbrev=False)
     command.add_arguments(parser)
-    return int(command.run(parser.parse_args(words)))
+    arguments = parser.parse_args(words)
+    if sys.platform == "win32":
+        expand_wildcards(arguments)
+    return int(command.run(arguments))
 
 
 def _run_window(words: Sequence[str]) -> int:

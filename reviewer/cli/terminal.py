@@ -1,5 +1,8 @@
 """Messages and progress on standard error."""
 
+import io
+import os
+import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +12,17 @@ from reviewer.errors import FileError, ReviewerError
 from reviewer.progress import Progress, no_progress
 
 PROGRAM = "eeg-reviewer"
+
+
+def prepare_streams() -> None:
+    """Makes standard output and error take any text, also where Windows gives a pipe its code page or no stream."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8", errors="replace"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            is_code_page = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if is_code_page else None, errors="backslashreplace")
 
 
 def complain(message: object) -> None:
@@ -31,7 +45,9 @@ def progress_line(label: str) -> Iterator[Progress]:
 
 def wipe_progress() -> None:
     if sys.stderr.isatty():
-        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        # The older console of Windows would show an escape sequence as text.
+        wipe = " " * (shutil.get_terminal_size().columns - 1) + "\r" if sys.platform == "win32" else "\x1b[K"
+        print(f"\r{wipe}", end="", file=sys.stderr, flush=True)
 
 
 def for_each_file(paths: Sequence[Path], work: Callable[[Path], None]) -> int:
