@@ -9,6 +9,7 @@ import PyInstaller.__main__
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 from try_out import try_out
+from windows_installer import build_installer, find_makensis
 
 from reviewer.version import __version__
 
@@ -28,6 +29,10 @@ def draw_icon(target: Path) -> None:
 
 
 def main() -> None:
+    wants_installer = sys.platform == "win32" and "--no-installer" not in sys.argv
+    if wants_installer:
+        # A missing NSIS should be told before the long build.
+        find_makensis()
     BUILD.mkdir(exist_ok=True)
     draw_icon(BUILD / "eeg-reviewer.png")
     places = ["--workpath", str(BUILD / "pyinstaller"), "--distpath", str(DIST)]
@@ -45,9 +50,11 @@ def main() -> None:
         shutil.copy(ICON, folder / "share")
     shutil.copytree(BUILD / "licences", folder / "licences")
     try_out([str(program)])
-    name = f"eeg-reviewer-{__version__}-{platform.system()}-{platform.machine()}".lower()
-    # Zip would lose the symbolic links of Linux and macOS.
-    print(shutil.make_archive(str(DIST / name), "zip" if sys.platform == "win32" else "gztar", DIST, folder.name))
+    if wants_installer:
+        print(build_installer(folder))
+    elif sys.platform != "win32":
+        name = f"eeg-reviewer-{__version__}-{platform.system()}-{platform.machine()}".lower()
+        print(shutil.make_archive(str(DIST / name), "gztar", DIST, folder.name))
 
 
 if __name__ == "__main__":

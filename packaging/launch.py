@@ -142,7 +142,7 @@ def main(words: list[str]) -> int:
     if command == "setup":
         return 0
     if command == "freeze":
-        return subprocess.call([python, str(ROOT / "packaging" / "freeze.py")])
+        return subprocess.call([python, str(ROOT / "packaging" / "freeze.py"), *words[1:]])
     if command == "test":
         headless = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
         return subprocess.call([python, "-m", "pytest", "-q", "-n", "auto", *words[1:]], cwd=ROOT, env=headless)
