@@ -8,7 +8,7 @@ from reviewer.cli.terminal import complain
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.marks import choices
 from reviewer.exchange.marks.choices import Answers, Topic
-from reviewer.exchange.marks.diary import diary_text, plan_diary
+from reviewer.exchange.marks.diary import DIARY_ANSWERS, diary_text, plan_diary, typed_diary
 from reviewer.exchange.marks.files import Reading, propose_reading
 from reviewer.exchange.marks.headers import ROLES
 from reviewer.exchange.marks.importing import Imported, plan_reading
@@ -136,7 +136,10 @@ def _table(imported: Imported, recording: Recording) -> list[str]:
 
 
 def _import_diary(review: Review, path: Path, answers: Answers, *, dry_run: bool) -> int:
-    text = diary_text(path, review.recording, review.rater, answers)
+    if (text := typed_diary(path)) is None:
+        reading = propose_reading(path, review.recording, review.rater, {**DIARY_ANSWERS, **answers})
+        reading.settled()
+        text = diary_text(reading, review.recording)
     try:
         edit = plan_diary(text, review.recording)
     except ReviewerError as error:

@@ -62,7 +62,7 @@ class Choice:
             else ""
         )
         otherwise = f", or {self.otherwise}" if self.otherwise else ""
-        return f"{self.question}; give {self.flag_text(values[0])}{others}{otherwise}"
+        return " ".join(f"{self.question}; give {self.flag_text(values[0])}{others}{otherwise}".split())
 
 
 class Unanswered(ReviewerError):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from reviewer.clock import NO_DATE, since_midnight_s
 from reviewer.errors import ReviewerError
@@ -27,10 +27,13 @@ from reviewer.exchange.marks.headers import (
     time_name,
 )
 from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, MarkTable, filled_down, is_clock, is_time, text_in
+from reviewer.exchange.marks.meanings import state_named
 from reviewer.exchange.marks.owners import Owner
 from reviewer.exchange.marks.words import is_understood
 from reviewer.recording.channels import read_label
 from reviewer.recording.opening import RECORDING_SUFFIXES
+from reviewer.recording.recording import Recording
+from reviewer.review.records import State
 from reviewer.text.table import TextRow
 from reviewer.text.values import clock_seconds, is_number, possible_moments
 
@@ -63,6 +66,13 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
     named = roles_named(table.keys)
     if table.format == OWN:
         return Columns({place: role for place, role in named.items() if role in (ONSET, END, DURATION)})
+    # These two words also have other meanings.
+    named = {
+        place: role
+        for place, role in named.items()
+        if table.keys[place] not in ("tag", "zone")
+        or any(re.search(r"\d|UTC|GMT", cell) for cell in _cells(table, place))
+    }
     roles, questions = (named, {}) if named else _times_by_content(table)
     answered = {
         place: role.casefold()
@@ -173,7 +183,9 @@ def _with_others_by_content(
         if not is_free or not (cells := _cells(table, place)):
             continue
         if not is_harmless(key) and all(not is_time(cell) and possible_moments(cell) for cell in cells):
-            roles[place] = RECORDING if DATE in roles.values() else DATE
+            # Dates of which none is the recording's may be of anything, so they are asked about.
+            is_ours = any(_is_during(cell, owner.recording) for cell in set(filled_down(table.rows, place)))
+            roles[place] = DATE if is_ours and DATE not in roles.values() else RECORDING
         elif _may_name_owner(table, place, onset, owner):
             roles[place] = RECORDING
         elif TYPE not in roles.values() and not is_harmless(key) and place not in given and _are_words(cells):
@@ -182,8 +194,17 @@ def _with_others_by_content(
     return roles
 
 
+def _is_during(text: str, recording: Recording) -> bool:
+    if recording.start is None:
+        return False
+    days = ((moment.date() - recording.start.date()).days for moment in possible_moments(text).values())
+    return any(0 <= day <= (since_midnight_s(recording.start) + recording.duration_s) // 86400 for day in days)
+
+
 def _are_words(cells: Sequence[str]) -> bool:
-    return any(re.search(r"[^\W\d_]{2}", cell) and not read_label(cell)[1] for cell in cells)
+    """Whether some cell has words that are neither a channel nor a confirmation."""
+    worded = (cell for cell in cells if re.search(r"[^\W\d_]{2}", cell))
+    return any(not read_label(cell)[1] and state_named(cell) is not State.ACCEPTED for cell in worded)
 
 
 def _is_channel(text: str) -> bool:
@@ -192,7 +213,8 @@ def _is_channel(text: str) -> bool:
 
 
 def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner) -> bool:
-    key, cells = table.keys[place], filled_down(table.rows, place)
+    is_timed = [bool(re.search(r"\d", text_in(row, onset))) for row in table.rows]
+    key, cells = table.keys[place], list(compress(filled_down(table.rows, place), is_timed))
     values = [value for value in dict.fromkeys(cells) if value]
     if is_harmless(key) or any(map(is_understood, values[:_SAMPLED_ROWS])):
         return False
@@ -202,7 +224,7 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner) -> b
         return False
     if names_occasion(key) or any(not is_number(value) and owner.is_named(value) for value in values):
         return True
-    if all(value.isdigit() and len(value) < 16 for value in values):
+    if all(value.isdecimal() and len(value) < 16 for value in values):
         is_numbering = len(values) == len(cells) and all(int(b) - int(a) == 1 for a, b in pairwise(values))
         if key.endswith("id") and not is_numbering:
             return True
@@ -210,7 +232,7 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner) -> b
         return False
     elif key.endswith("id") or (all(map(_CODE.fullmatch, values)) and not all(map(_is_channel, values))):
         return True
-    return _restarts(table.rows, cells, onset)
+    return _restarts(list(compress(table.rows, is_timed)), cells, onset)
 
 
 def _restarts(rows: Sequence[TextRow], cells: Sequence[str], onset: int) -> bool:

@@ -6,8 +6,8 @@ from pathlib import Path
 from reviewer.clock import elapsed_text
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.marks.choices import LENGTHS, OTHER_WORDS, Answers, Topic
-from reviewer.exchange.marks.files import propose_reading
-from reviewer.exchange.marks.meanings import SEIZURE
+from reviewer.exchange.marks.files import Reading
+from reviewer.kinds import NOTE
 from reviewer.recording.recording import Recording
 from reviewer.recording.typed_times import parse_time
 from reviewer.review.records import Edit
@@ -22,6 +22,8 @@ _ENTRY = re.compile(
 _MORE_TIME = re.compile(r"(?:[-–]|to |until )?\s*\d+[:./h]\d|(?:min|s|sec|h|[ap]\.?m)\b", re.IGNORECASE)
 """How the text begins when the line's start was a date, a length, or half of a range."""
 _MOST_ENTRIES = 1000
+DIARY_ANSWERS: Answers = {Topic(OTHER_WORDS): NOTE, Topic(LENGTHS): "keep"}
+"""In a diary every row is an entry, whatever its words and its length."""
 
 
 def plan_diary(text: str, recording: Recording) -> Edit:
@@ -41,20 +43,21 @@ def plan_diary(text: str, recording: Recording) -> Edit:
     )
 
 
-def diary_text(path: Path, recording: Recording, rater: str, answers: Answers | None = None) -> str:
-    """A file as lines for `plan_diary`. It is such lines already, or a table of marks."""
+def typed_diary(path: Path) -> str | None:
+    """The file's text if it is lines for `plan_diary` already; None if it may be a list of marks."""
     try:
         lines = [line.strip() for line in read_lines(path).lines if line.strip()]
-    except OSError as error:
-        raise FileError(path, error) from error
-    if lines and _ENTRY.fullmatch(lines[0]):
-        return "\n".join(lines)
-    # Every row is an entry, whatever its words and its length.
-    answers = {Topic(OTHER_WORDS): SEIZURE, Topic(LENGTHS): "keep", **(answers or {})}
-    marks = sorted(propose_reading(path, recording, rater, answers).settled().marks, key=lambda mark: mark.span)
+    except FileError:
+        return None
+    return "\n".join(lines) if lines and _ENTRY.fullmatch(lines[0]) else None
+
+
+def diary_text(reading: Reading, recording: Recording) -> str:
+    """A list of marks as lines for `plan_diary`."""
+    marks = sorted(reading.listing.marks, key=lambda mark: mark.span)
     inside = [mark for mark in marks if 0 <= mark.span.start_s <= recording.duration_s]
     if not inside:
-        raise FileError(path, "has no entry that lies in this recording")
+        raise FileError(reading.path, "has no entry that lies in this recording")
     return "\n".join(
         f"+{elapsed_text(each.span.start_s)} {' '.join((each.note or each.kind).split())}" for each in inside
     )

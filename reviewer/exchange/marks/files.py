@@ -100,8 +100,9 @@ def propose_reading(
     try:
         listing = _read(path, recording, rater, choices)
     except (OSError, ReviewerError) as error:
-        cause = error if isinstance(error, OSError) else str(error)
-        listing, problem = Listing(), error if isinstance(error, FileError) else FileError(path, cause)
+        cause = FileError(path, error).cause if isinstance(error, OSError) else getattr(error, "cause", str(error))
+        # A cell that the cause quotes may hold line breaks.
+        listing, problem = Listing(), FileError(path, " ".join(cause.split()))
         if not choices.made:
             raise problem from error
     unused = tuple(topic for topic in choices.answers if topic not in choices.used)

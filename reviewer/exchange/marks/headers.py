@@ -66,7 +66,7 @@ _SINGLE = {
     DATE: "(start|onset|event|seizure|recording|study|eeg)?(date|datum|fecha|дата)",
     DAY: "(study|recording|monitoring|week)?(day|tag|jour|dia|giorno|день|сутки)(no|nr|number|of[a-z]+)?",
     ZONE: "(time)?zone|tz|(utc|gmt|tz|timezone)offset",
-    STATE: "state|status|decision",
+    STATE: "state|status|decision|confirmed|accepted|verified|valid",
     VERDICT: "(is)?(seizure|sz|absence|ictal)",
     CHANNELS: "(linked)?channels?(names?)?|chnames|electrodes?|input|kanal|kanale|канал|каналы",
 }
@@ -74,10 +74,10 @@ _NOTES = "notes?|comments?|remarks?|kommentar|bemerkung(en)?|notiz|commentaire|�
 _NUMBERED = "(id|no|nr|num|number|name|code|path)?"
 _OWNER = re.compile(
     "(?:(eeg|edf|source)?(file|record|recording)|edf|patient|patientin|pat|pt|subject|subj|sub|participant|proband|"
-    f"child|person|case|paciente|paziente|datei|fichier|aufnahme|пациент|фаил|запись){_NUMBERED}|mrn|pid|фио"
+    f"child|person|paciente|paziente|datei|fichier|aufnahme|пациент|фаил|запись){_NUMBERED}|mrn|pid|фио"
 )
 _OCCASION = re.compile(
-    f"(session|ses|run|visit|study|exam|night|part|segment|admission|animal|who|eeg|initials){_NUMBERED}|"
+    f"(case|session|ses|run|visit|study|exam|night|part|segment|admission|animal|who|eeg|initials){_NUMBERED}|"
     "(first|last|sur|full)?name"
 )
 _HARMLESS = re.compile(
@@ -85,7 +85,7 @@ _HARMLESS = re.compile(
     "(.*)(confidence|score|probability|frequency|hz|amplitude|uv)|(rater|reviewer|annotator|scorer|author|user|"
     f"reader|detector){_NUMBERED}|(created|marked|reviewed|modified)(by|at|on)|side|lateralization|lateralisation|"
     "locali[sz]ation|location|region|lobe|hemisphere|vigilance|stage|sleepstage|trigger|activity|signs|semiology|"
-    "colou?r|datetime|timestamp|recordingduration|markervalue|markerid|key|age|sex|gender"
+    "aware(ness)?|respons(e|ive|iveness)|video|stimfile|[ug]uid|dob|born|.*birth.*|exported|colou?r|datetime|timestamp|recordingduration|markervalue|markerid|key|age|sex|gender"
 )
 
 
@@ -157,6 +157,8 @@ def is_harmless(key: str) -> bool:
 def _time_columns(keys: Sequence[str], names: Sequence[str]) -> list[int]:
     """The columns with one of `names`. Where several give the same time, those in seconds come first."""
     found = []
+    # Beside a plain time, a latency is that of a response.
+    keys = ["" if key == "latency" and "time" in keys else key for key in keys]
     for rank, name in enumerate(names):
         for place, key in enumerate(keys):
             if re.fullmatch(f"{_BEFORE}(?:{name}){_AFTER}", key):

@@ -84,7 +84,7 @@ def states_in(cells: Sequence[str], choices: Choices) -> list[State | None]:
     states: dict[str, State | None] = {"": None}
     options = {state.value: state.capitalize() for state in State}
     for words in dict.fromkeys(filter(None, cells)):
-        states[words] = state = _state_named(words)
+        states[words] = state = state_named(words)
         if state is None and not _VIGILANCE.fullmatch(name_key(words)):
             digit = _DIGIT.fullmatch(words)
             proposed = State.UNSURE if not digit else State.ACCEPTED if digit[1] == "1" else State.REJECTED
@@ -104,7 +104,7 @@ def verdicts_in(cells: Sequence[str]) -> list[State | None]:
     def verdict(cell: str) -> State | None:
         if not is_numbering and (digit := _DIGIT.fullmatch(cell)):
             return State.ACCEPTED if digit[1] == "1" else State.REJECTED
-        return _state_named(cell)
+        return state_named(cell)
 
     verdicts = [verdict(cell) for cell in cells]
     of_empty = State.UNSURE if State.REJECTED in verdicts else None
@@ -115,7 +115,7 @@ def verdicts_in(cells: Sequence[str]) -> list[State | None]:
     ]
 
 
-def _state_named(text: str) -> State | None:
+def state_named(text: str) -> State | None:
     """The state that the words stand for, such as `confirmed`; None if they are no judgement."""
     if text.endswith("?"):
         return State.UNSURE

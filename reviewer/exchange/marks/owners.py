@@ -1,5 +1,6 @@
 """Which rows of a list belong to this recording, where it covers several recordings or patients."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -68,6 +69,6 @@ def not_named(column: str, names: Sequence[str], recording: Recording) -> str:
 
 def _file_key(text: str) -> str:
     """The name without folder, suffix, case, BIDS's `_eeg`, and Siena's letter O for a zero."""
-    path = PureWindowsPath(text.strip().casefold())
-    stem = path.stem if path.suffix in (*RECORDING_SUFFIXES, ".study") else path.name
+    path = PureWindowsPath(unicodedata.normalize("NFKC", text).strip(" .").casefold())
+    stem = path.stem if path.suffix in RECORDING_SUFFIXES else path.name
     return stem.removesuffix("_eeg").replace("pno", "pn0")

@@ -148,7 +148,9 @@ class Timing:
             time, offset = split_offset(text)
             suffix = "" if offset is not None else zone or "Z" * self._name.is_utc
             if suffix and not is_number(text) and split_offset(f"0:00 {suffix}")[1] is None:
-                raise ReviewerError(f"line {line}: '{suffix[:40]}' is no offset from UTC, such as +01:00")
+                raise ReviewerError(
+                    f"line {line}: '{suffix[:40]}' is no offset such as +01:00; or give --column NAME=ignore"
+                )
             time_s = None if is_number(time) or self._name.clock not in ("", CLOCK) else clock_seconds(time)
             if time_s is not None:
                 # A day that is given once for several rows ends when their times pass midnight.
@@ -173,7 +175,14 @@ class Timing:
         """A row's date as text. A weekday, or a time in a stated zone, is taken on the day nearest the recording."""
         if possible_moments(text):
             return re.sub(r"[T ]+0?0:00(:00)?$", "", text)
+        if re.fullmatch(r"\d{5}([.,]0+)?", text):
+            return spelled_out(float(text[:5]), "", DAYS)[:10]
         start, weekday = self._recording.start, _WEEKDAY.fullmatch(text)
+        # A date without a year is in the year that puts it nearest.
+        for year in (start.year, start.year + 1, start.year - 1) if start and text else ():
+            dated = text.rstrip(".") + next((mark for mark in "./-" if mark in text), " ") + str(year)
+            if start and any(abs(moment - start).days < 183 for moment in possible_moments(dated).values()):
+                return dated
         if start is None or start.date() == NO_DATE or not (weekday or (is_needed and not text)):
             return ""
         if self._recording.duration_s > (6 * DAY_S if weekday else DAY_S / 2):

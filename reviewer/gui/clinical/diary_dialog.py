@@ -3,7 +3,9 @@
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from reviewer.clock import dated_clock_text
-from reviewer.exchange.marks.diary import diary_text, plan_diary
+from reviewer.exchange.marks.diary import DIARY_ANSWERS, diary_text, plan_diary, typed_diary
+from reviewer.exchange.marks.files import Reading
+from reviewer.gui.exchange.import_dialog import ImportDialog, preview_of
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.widgets import Dialog, button, pick_file, plain_label, row
 
@@ -31,5 +33,17 @@ class DiaryDialog(Dialog):
 
     def _load(self) -> None:
         session = self._session
-        if path := pick_file(self, "Diary", session.recording.path.parent, "Tables and text (*.csv *.tsv *.txt)"):
-            self.text.appendPlainText(diary_text(path, session.recording, session.review.rater))
+        path = pick_file(self, "Diary", session.recording.path.parent, "Tables and text (*.csv *.tsv *.txt *.xlsx)")
+        if path is None:
+            return
+        if (text := typed_diary(path)) is not None:
+            self.text.appendPlainText(text)
+            return
+        reading, _ = preview = preview_of(session.review, path, DIARY_ANSWERS)
+        if reading.questions or reading.problem:
+            ImportDialog(self, session, preview, self._append, DIARY_ANSWERS).open()
+        else:
+            self._append(reading)
+
+    def _append(self, reading: Reading) -> None:
+        self.text.appendPlainText(diary_text(reading, self._session.recording))

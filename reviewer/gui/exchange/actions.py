@@ -32,13 +32,15 @@ def output_folder(context: Context) -> Path:
 
 def import_file(context: Context, path: Path) -> None:
     from reviewer.exchange.marks.importing import plan_reading
+    from reviewer.exchange.marks.remembered import remember
     from reviewer.gui.exchange.import_dialog import ImportDialog, Preview, preview_of
 
     def show(preview: Preview) -> None:
         def store(reading: "Reading") -> None:
+            remember(reading)
             _import(context, path.name, partial(plan_reading, reading=reading))
 
-        ImportDialog(context.widget, context.session, preview, store).open()
+        ImportDialog(context.widget, context.session, preview, store, {}).open()
 
     review = context.session.review.seen_by()
     context.jobs.start("Reading the list", lambda _progress: preview_of(review, path, {}), show)

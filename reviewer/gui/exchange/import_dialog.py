@@ -14,7 +14,7 @@ from reviewer.exchange.marks.columns import with_answer
 from reviewer.exchange.marks.files import Reading, propose_reading
 from reviewer.exchange.marks.importing import Imported, plan_reading
 from reviewer.exchange.marks.preview import Row, preview_columns
-from reviewer.exchange.marks.remembered import remember, remembered_readings
+from reviewer.exchange.marks.remembered import remembered_readings
 from reviewer.gui.shell.jobs import LatestOnly
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.tables import ItemTable, TableColumn
@@ -41,12 +41,12 @@ def preview_of(review: Review, path: Path, answers: Answers) -> Preview:
 
 class ImportDialog(Dialog):
     def __init__(
-        self, parent: QWidget, session: Session, preview: Preview, chosen: Callable[[Reading], object]
+        self, parent: QWidget, session: Session, preview: Preview, chosen: Callable[[Reading], object], answers: Answers
     ) -> None:
         self._reading = preview[0]
         super().__init__(parent, f"Import {self._reading.path.name}", "Import")
         self._session, self._chosen, self._reader = session, chosen, LatestOnly(session.jobs)
-        self._answers: Answers = {}
+        self._answers = answers
         self._is_open, self.is_current = True, False
         self._raised: dict[Topic, str] = {}
         """What has been a question or was remembered, with the reason. It keeps its place once it is answered."""
@@ -72,7 +72,6 @@ class ImportDialog(Dialog):
     def confirm(self) -> None:
         if self._reading.problem or not self.is_current:
             raise ReviewerError("correct the reading first")
-        remember(self._reading)
         self._chosen(self._reading)
 
     def _answer(self, topic: Topic, box: QComboBox, _index: int) -> None:

@@ -207,6 +207,7 @@ def test_mnes_text_counts_from_its_own_origin(review_of):
         ("seizure", ["0.0", "1.0", "nein"], [None, "accepted", None]),
         ("seizure", ["0", "1", "2"], ["accepted"] * 3),
         ("status", ["False positive", "Reject", "confirmed"], ["rejected", "rejected", "accepted"]),
+        ("confirmed", ["no", "maybe", "yes"], ["rejected", "unsure", "accepted"]),
         ("decision", ["no", "maybe", "yes"], ["rejected", "unsure", "accepted"]),
     ],
 )

@@ -110,6 +110,10 @@ def test_lists_that_were_once_misread(cases, recording, name, flags, expected, c
         ("start,end\n0:02:00,0:02:08\n0:15:00,0:15:06\n", "--times|elapsed", TWO),
         ("Date,Time,Recording onset,Duration\n04.03.21,23.52.00,120,8\n05.03.21,00.05.00,900,6\n", "", TWO),
         ("Time,Onset,Duration\n23:52:00,3720,8\n", "--column|Time=onset", ONE),
+        ("date,start,end\n44259,23:52:00,23:52:08\n44260,23:55:00,23:55:09\n", "", ONE),
+        ("date,start,end\n4 March,23:52:00,23:52:08\n05.03.,23:55:00,23:55:09\n", "", ONE),
+        ("start,end,type,dob,tag,zone,video\n23:52:00,23:52:08,sz,2015-04-01,teach,frontal,a1.mp4\n", "", ONE),
+        ("start,end,signed\n23:52:00,23:52:08,2021-04-01\n", "--rows|signed=all", ONE),
         # Their unit
         ("start,end\n44259.9944444444,44259.994537037\n", "", ONE),
         ("start;end\n0,99444;0,99454\n", "", ONE),
@@ -140,6 +144,7 @@ def test_lists_that_were_once_misread(cases, recording, name, flags, expected, c
             "",
             TWO,
         ),
+        ("start,end,confirmed\n120,128,yes\n900,906,yes\n", "", TWO),
         # Their columns
         ("120.0\t128.0\tabsence\n", "--column|1=onset|--column|2=end", ONE),
         ("1,120,8,absence\n2,900,6,absence\n", "--column|2=onset|--column|3=duration", TWO),

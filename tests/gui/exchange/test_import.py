@@ -68,3 +68,13 @@ def test_a_reading_that_fails_can_be_mended(user, importing):
     user.click_button("Import", dialog)
     user.settle()
     assert [mark.span for mark in user.marks] == [(70, 78)]
+
+
+def test_a_diarys_table_has_its_questions_asked_too(user, importing, tmp_path):
+    (tmp_path / "diary.csv").write_text("child,time,comment\nAnna,23:59:30,stared\nBen,23:59:40,fell\n")
+    user.will_pick(tmp_path / "diary.csv")
+    user.press("Ctrl+Shift+D")
+    user.click_button("From a file", diary := user.dialog())
+    answer(user, dialog := user.dialog(ImportDialog), Topic("rows", "child"), "Anna (1 row)")
+    user.click_button("Import", dialog)
+    assert diary.text.toPlainText() == "+0:00:30 stared"
