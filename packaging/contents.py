@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PyInstaller.depend.bindepend import get_imports
-from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, collect_submodules, copy_metadata
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -44,6 +44,10 @@ def data_files() -> list[tuple[str, str]]:
         *collect_data_files("mne", includes=["**/*.pyi"]),
         *collect_data_files("fpdf"),
         *collect_data_files("lucide"),
+        *collect_data_files("tzdata"),
+        *copy_metadata("antio"),
+        *copy_metadata("neo"),
+        *collect_dynamic_libs("antio"),
     ]
 
 

@@ -31,7 +31,7 @@ if __name__ == "__main__":
     multiprocessing.freeze_support()
     hide_bundle_from_other_programs()
     from reviewer.cli.main import main
-    from reviewer.detectors.other_cores import OWN_BUNDLE
+    from reviewer.processes import OWN_BUNDLE
 
     setattr(sys, OWN_BUNDLE, True)
     sys.exit(main())

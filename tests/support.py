@@ -1,6 +1,7 @@
 """Sample data for tests."""
 
 import os
+import shutil
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -28,6 +29,17 @@ def sample(relative):
 
 def pyedflib_or_skip():
     return pytest.importorskip("pyedflib", reason="pyEDFlib has no wheel for this Python")
+
+
+def copy_of_sample(relative, folder):
+    """A writable copy of a sample file with its companions, or of a folder that is one recording."""
+    path = sample(relative)
+    target = folder / path.name if path.is_dir() else folder
+    target.mkdir(exist_ok=True)
+    for file in path.iterdir() if path.is_dir() else path.parent.glob(f"{path.stem}.*"):
+        if file.is_file():
+            shutil.copyfile(file, target / file.name)
+    return folder / path.name
 
 
 def write_noise_edf(path, duration_s=120, labels=TEN_TWENTY, sfreq=128, seed=0, **edf_options):

@@ -14,6 +14,7 @@ from reviewer.cli.terminal import PROGRAM, complain, prepare_streams
 from reviewer.cli.wildcards import expand_wildcards
 from reviewer.detectors.other_cores import SERVE_FLAG, serve
 from reviewer.errors import FileError, ReviewerError
+from reviewer.recording.readers.ant import library as ant_library
 from reviewer.version import __version__
 
 _MODULES = {module.name.rstrip("_"): module.name for module in pkgutil.iter_modules(commands.__path__)}
@@ -30,6 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if words == [SERVE_FLAG]:
             return serve()
+        if words == [ant_library.SERVE_FLAG]:
+            return ant_library.serve()
         if words and words[0] in _MODULES:
             return _run_command(words[0], words[1:])
         return _run_window(words)
@@ -57,10 +60,20 @@ def _run_command(name: str, words: Sequence[str]) -> int:
     command = importlib.import_module(f"{commands.__name__}.{_MODULES[name]}")
     parser = _Parser(prog=f"{PROGRAM} {name}", description=command.__doc__, allow_abbrev=False)
     command.add_arguments(parser)
-    arguments = parser.parse_args(words)
+    arguments = parser.parse_args(_with_lists_attached(words))
     if sys.platform == "win32":
         expand_wildcards(arguments)
     return int(command.run(arguments))
+
+
+def _with_lists_attached(words: Sequence[str]) -> list[str]:
+    """argparse would take a list that begins with `-,` for a flag, as in `--channels -,Fp1`."""
+    joined: list[str] = []
+    for word in words:
+        if word.startswith("-,") and joined and joined[-1].startswith("--"):
+            word = f"{joined.pop()}={word}"
+        joined.append(word)
+    return joined
 
 
 def _run_window(words: Sequence[str]) -> int:

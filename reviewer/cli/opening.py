@@ -25,10 +25,15 @@ def add_layout_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAMES",
         help="names in column order, such as time,Fp1,F7,-,T3, where - leaves a column out",
     )
+    parser.add_argument(
+        "--code-page",
+        metavar="NAME",
+        help="of labels and notes that are not Unicode, such as cp1251 or gbk, or auto; it is remembered",
+    )
 
 
 def layout_from(arguments: argparse.Namespace) -> TextLayout | None:
     """The layout that the flags describe; None when no flag was given."""
     names = None if arguments.channels is None else tuple(name.strip() for name in arguments.channels.split(","))
-    layout = TextLayout(arguments.sfreq, arguments.unit, names)
+    layout = TextLayout(arguments.sfreq, arguments.unit, names, arguments.code_page)
     return None if layout == TextLayout() else layout

@@ -8,7 +8,6 @@ import os
 import pickle
 import signal
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,12 +16,11 @@ from typing import IO, Self
 
 from reviewer.detectors.chunks import Chunk, chunks
 from reviewer.detectors.model import Model
+from reviewer.processes import can_start_helper, start_helper
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 
 SERVE_FLAG = "--scan-sections"
-OWN_BUNDLE = "is_eeg_reviewer"
-"""Set on `sys` by our frozen application. Anybody else's knows no `SERVE_FLAG`, and would start over."""
 
 _MOST_PROCESSES = 4
 """Each takes about 60 MB."""
@@ -50,14 +48,13 @@ class OtherCores:
         self._reached_s = 0.0
         self._lock = threading.Lock()
         self._running: list[tuple[subprocess.Popen[bytes], threading.Thread]] = []
-        can_start = not getattr(sys, "frozen", False) or hasattr(sys, OWN_BUNDLE)
-        worth_it = can_start and recording.source.portable and recording.recorded_s >= _SHORTEST_RECORDING_S
+        worth_it = can_start_helper() and recording.source.portable and recording.recorded_s >= _SHORTEST_RECORDING_S
         self._count = min(cores - 1, _MOST_PROCESSES) if worth_it else 0
         # A detector that cannot be sent, or a system that starts no process, leaves the work to one core.
         with suppress(pickle.PicklingError, AttributeError, TypeError, ValueError, OSError):
             task = pickle.dumps((replace(recording), model, chunk_s)) if self._count else b""
             for _ in range(self._count):
-                process = _start_process()
+                process = start_helper(SERVE_FLAG)
                 thread = threading.Thread(target=self._feed, args=(process, task), daemon=True)
                 self._running.append((process, thread))
                 thread.start()
@@ -117,18 +114,6 @@ class OtherCores:
                     section.by_segment, section.notes = pickle.load(process.stdout)
                 finally:
                     section.over.set()
-
-
-def _start_process() -> "subprocess.Popen[bytes]":
-    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return subprocess.Popen(
-        [sys.executable, *(() if getattr(sys, "frozen", False) else ("-P", "-m", "reviewer")), SERVE_FLAG],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env={**os.environ, **one_thread, "PYTHONPATH": os.pathsep.join(sys.path)},
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    )
 
 
 def _send(pipe: IO[bytes], message: bytes) -> None:

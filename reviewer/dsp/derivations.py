@@ -76,7 +76,7 @@ class Deriver:
             if first not in links:
                 continue
             others = self._relative_to(first, sfreq)
-            weights = self._reference_weights(first, second, others)
+            weights = self._reference_weights(first, second, others, sfreq)
             terms: _Terms = defaultdict(float)
             for electrode, share in weights.items():
                 for index, weight in others[electrode].items():
@@ -86,7 +86,7 @@ class Deriver:
                 return Derivation(f"{self.spelled(first)}-{self.spelled(second)}", used, sfreq)
         return None
 
-    def _reference_weights(self, plus: str, minus: str, others: dict[str, _Terms]) -> dict[str, float]:
+    def _reference_weights(self, plus: str, minus: str, others: dict[str, _Terms], sfreq: float) -> dict[str, float]:
         if minus not in (AVERAGE, LAPLACIAN):
             return {minus: 1.0} if minus in others else {}
         # A bad channel lies on the path to its own electrode, and on every path if it is `plus` itself.
@@ -99,10 +99,15 @@ class Deriver:
             return dict.fromkeys(good, 1 / len(good)) if is_common else {}
         if plus not in POSITIONS:
             return {}
-        distances = sorted((math.dist(POSITIONS[plus], POSITIONS[name]), name) for name in good if name != plus)
+        unrelated = {name for name in self._links[sfreq] if name in POSITIONS and name not in others}
+        around = (name for name in (*good, *unrelated) if name != plus)
+        distances = sorted((math.dist(POSITIONS[plus], POSITIONS[name]), name) for name in around)
         near = [(distance, name) for distance, name in distances if distance <= _NEIGHBOUR_REACH]
         # Equally distant neighbours are all taken, or the two hemispheres would be treated differently.
         near = [item for item in near if item[0] <= near[:_NEIGHBOURS][-1][0] + 1e-6]
+        # Without the neighbours on another reference it would lean to one side, and show false phase reversals.
+        if any(name in unrelated for _, name in near):
+            return {}
         total = sum(1 / distance for distance, _ in near)
         return {name: 1 / distance / total for distance, name in near} if len(near) >= 2 else {}
 

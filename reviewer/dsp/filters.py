@@ -10,6 +10,7 @@ from reviewer.arrays import Complexes, Floats
 from reviewer.dsp.spectral import bridged, fast_length, single_rfft
 
 _NOTCH_WIDTH_HZ = 2.0
+"""Between the two frequencies that it halves (−6 dB). At −3 dB it is 3.1 Hz wide."""
 # After 14 time constants a 100 mV electrode drift has left less than 0.1 µV.
 _TIME_CONSTANTS = 14
 

@@ -15,7 +15,7 @@ from reviewer.arrays import Integers
 from reviewer.clock import duration_text
 from reviewer.errors import FileError
 from reviewer.files import is_writable
-from reviewer.recording.edf_bytes import FileHeader, cut_text, encoded_text, number_field, timed_list
+from reviewer.recording.edf_bytes import MAX_RECORD_BYTES, FileHeader, cut_text, encoded_text, number_field, timed_list
 from reviewer.recording.readers.edf.padding import NO_DATA
 
 BYTES_PER_SAMPLE = {".edf": 2, ".bdf": 3}
@@ -44,10 +44,11 @@ def check_target(path: Path) -> None:
         raise FileError(path, error) from error
 
 
-def record_shape(sfreq: float) -> tuple[int, float]:
+def record_shape(sfreq: float, channel_count: int = 1) -> tuple[int, float]:
     """The samples and the seconds of a record: the shortest that gives the rate exactly, or else most nearly."""
-    fewest = math.ceil(_SHORTEST_RECORD_S * sfreq)
-    counts = range(fewest, min(fewest + 1000, max(fewest, math.floor(_LONGEST_RECORD_S * sfreq))) + 1)
+    fitting = max(1, (MAX_RECORD_BYTES - _ANNOTATION_BYTES) // (max(BYTES_PER_SAMPLE.values()) * channel_count))
+    fewest = min(math.ceil(_SHORTEST_RECORD_S * sfreq), max(1, fitting // 2))
+    counts = range(fewest, min(fewest + 1000, fitting, max(fewest, math.floor(_LONGEST_RECORD_S * sfreq))) + 1)
     shapes = ((count, float(number_field(count / sfreq))) for count in counts)
     return min(shapes, key=lambda shape: abs(shape[0] / shape[1] - sfreq))
 

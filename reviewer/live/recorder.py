@@ -72,7 +72,7 @@ class Recorder:
 
     def _record(self, stream: Stream) -> None:
         self._stream = stream
-        self._per_record, self._record_s = record_shape(stream.description.sfreq)
+        self._per_record, self._record_s = record_shape(stream.description.sfreq, len(stream.description.channels))
         self._sfreq = self._per_record / self._record_s
         self._timeline = Timeline(self._sfreq, len(stream.description.channels))
         try:

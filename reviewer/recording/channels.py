@@ -1,6 +1,7 @@
 """What a channel is, worked out from its label and from its unit as files spell it."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -66,27 +67,37 @@ class Channel:
                 raise ReviewerError(f"'{electrode}', given for {self.label}, is not a 10-20 or 10-10 electrode")
             channel = replace(channel, electrode=electrode_named(electrode))
         if reference is not None and reference != self.reference:
-            name = electrode_named(reference) or reference.strip().upper()
-            channel = replace(channel, reference="" if name in _COMMON_REFERENCES else name)
+            channel = replace(channel, reference=_reference_named(reference))
         return channel
 
 
 _KINDS = (
-    (ChannelKind.ECG, re.compile(r"E[CK]G", re.I)),
-    (ChannelKind.EOG, re.compile(r"EOG|\b[LR]OC\b|^E[12][-:][MA][12]$", re.I)),
-    (ChannelKind.EMG, re.compile(r"EMG|\bchin|\b[LR]?leg|\btib", re.I)),
+    (ChannelKind.ECG, re.compile(r"E[CK]G|ЭКГ|心[电電]", re.I)),
+    (ChannelKind.EOG, re.compile(r"EOG|\b[LR]OC\b|^E[12][-:][MA][12]$|ЭОГ|眼[电電]", re.I)),
+    (ChannelKind.EMG, re.compile(r"EMG|\bchin|\b[LR]?leg|\btib|^[LR]AT[12]?(-[LR]AT\d)?$|ЭМГ|肌[电電]", re.I)),
     (
         ChannelKind.OTHER,
         re.compile(
-            r"\$|^\W*$|status|trig|\bsti\b|marker|\bmk\b|event|\bpho(tic)?\b|aux|\bdc\d|resp|flow|\bthor|\babd|snore"
-            r"|\bs[pa]o2|pleth|pulse|\bhr\b|temp\b|accel|gyro|counter|\bibi\b|bursts|suppr|\bVNS\b"
-            r"|[se]tco2|co2wave|battery|\bcq_|_cq\b|interpolated|\bacc[ _]?[xyz]\b|\bgsr|\bppg|position|\bmark\d",
+            r"\$|^\W*$|status|trig|\bsti\b|marker|\bmkr?\b|event|\bpho(tic)?\b|aux|\bdc\d|resp|flow|\bthor|\babd|snore"
+            r"|\bs[pa]o2|\bosat|pleth|\bpuls|pulse|\bh\.?r\b|\bpr\b|heart|chest|temp\b|accel|gyro|counter|\bibi\b"
+            r"|bursts|suppr|\bVNS\b|[se]tco2|co2wave|battery|interpolated|\bacc[ _]?[xyz]\b|\bgsr|\bppg|position"
+            r"|\bmark\d|\blight|\btime|stamp|clock|rawcq|quality|imped|resist"
+            # What is measured or computed for an electrode, and so has its name: CQ.AF3, Fp1_imp, POW.AF3.Theta.
+            r"|(?<![a-z])([ce]q|hsi|imp|pow|power|psd|rms|a[-_]?eeg|delta|theta|alpha|beta[lh]?|gamma)(?![a-z])",
             re.I,
         ),
     ),
 )
 _PREFIX = re.compile(r"^(?:(?:EEG|POL|RAW)[\s_.:-]*)+", re.I)
-_GLUED_PAIR = re.compile(r"([A-Z]{1,2}(?:\d\d?|Z))([A-Z]{1,2}(?:\d\d?|Z))", re.I)
+_INPUT_NUMBER = re.compile(
+    r"^(?:(?:ch(?:an(?:nel)?)?|input)[\s_]?\d+[\s_.:-]+|(?:EEG ?)?[1-9]\d*[.:]\s*)(?=[a-z])", re.I
+)
+_GLUED_PAIR = re.compile(r"([A-Z]{1,2}(?:\d\d?|Z))([A-Z]{1,2}(?:\d\d?|Z)|REF|AVG?|LE)", re.I)
+_SAYS_EEG = re.compile(r"EEG|ECoG|ЭЭГ|脑电|脳波|^(?:BTE|Oor(?:Li|Re))", re.I)
+_NUMBERED = re.compile(r"(\D{0,24}?)[\s_#-]*\d+(?:\s*-.*)?")
+_ANY_CHANNEL = re.compile(r"(?:EXG ?)?(?:ch|chan|channel|kanal|canal|electrode|input|e|)", re.I)
+_FEWEST_CONTACTS = 4
+_SPARE_INPUTS = {"X", "BIP", "BP", "EXG", "EX", "ERG", "IN", "AI", "MISC", "ANALOG", "DIGITAL"}
 _STATED_KINDS = {
     **dict.fromkeys(("SEEG", "ECOG", "DBS", "REF"), ChannelKind.EEG),
     **dict.fromkeys(("EOG", "HEOG", "VEOG"), ChannelKind.EOG),
@@ -98,37 +109,69 @@ _COMMON_REFERENCES = {"", "REF", "REFERENCE", "G2", "ORG"}
 
 @lru_cache(maxsize=4096)
 def read_label(label: str) -> tuple[ChannelKind, str | None, str]:
-    """The kind, electrode and reference that a label names."""
+    """The kind, electrode and reference that a label names. The kind is EEG unless the label names another."""
     for kind, pattern in _KINDS:
         if pattern.search(label.strip()):
             return kind, None, ""
-    name = _PREFIX.sub("", label.strip())
-    name = re.sub(r"[\s_(\[]+[nuµμm]?V\s*[)\]]?$", "", name, flags=re.I)
+    name = re.sub(r"[\s_(\[]+[nuµμm]?V\s*[)\]]?$", "", label.strip(), flags=re.I)
+    name = re.sub(r"[()\[\]]", " ", name).strip()
+    name = _PREFIX.sub("", _INPUT_NUMBER.sub("", name))
     first, *rest = re.split(r"\s*[-:/_–]\s*|\s+", name, maxsplit=1)
     electrode = electrode_named(first)
     if electrode is None:
         glued = _GLUED_PAIR.fullmatch(name)
-        if glued and (reference := electrode_named(glued[2])) and (electrode := electrode_named(glued[1])):
-            return ChannelKind.EEG, electrode, reference
+        if glued and (electrode := electrode_named(glued[1])) and (glued[2].isalpha() or electrode_named(glued[2])):
+            return ChannelKind.EEG, electrode, _reference_named(glued[2])
         return ChannelKind.EEG, None, ""
     # MNE and others number repeated labels: T8-P8-0, T8-P8-1.
-    second = re.sub(r"(^|-)\d$", "", _PREFIX.sub("", rest[0])).strip(" .") if rest else ""
-    reference = electrode_named(second) or second.upper()
-    return ChannelKind.EEG, electrode, "" if reference in _COMMON_REFERENCES else reference
+    second = re.sub(r"(^|-)\d$|^ch(an(nel)?)? ?\d+$", "", _PREFIX.sub("", rest[0]), flags=re.I) if rest else ""
+    return ChannelKind.EEG, electrode, _reference_named(second.strip(" ."))
+
+
+def _reference_named(text: str) -> str:
+    name = electrode_named(text) or text.strip().upper()
+    return "" if name in _COMMON_REFERENCES else name
 
 
 def identify_channels(labels: Sequence[str], sfreqs: Sequence[float], units: Sequence[str]) -> list[Channel]:
     """Channels with their kinds and electrodes. Labels are judged together, as some only mislead alone."""
-    channels = []
-    for label, sfreq, unit in zip(labels, sfreqs, units, strict=True):
-        kind, electrode, reference = read_label(label)
-        unit = unit.strip()
-        no_voltage = unit and microvolts_per(unit) is None
-        if kind is ChannelKind.EEG and electrode is None and no_voltage and "EEG" not in label.upper():
-            kind = ChannelKind.OTHER
-        channels.append(Channel(label, float(sfreq), unit, kind, electrode, reference))
+    described = zip(labels, sfreqs, units, strict=True)
+    channels = [Channel(label, float(sfreq), unit.strip(), *read_label(label)) for label, sfreq, unit in described]
+    return _with_evidence(_without_false_electrodes(channels))
+
+
+def _with_evidence(channels: Sequence[Channel]) -> list[Channel]:
+    """Keeps as EEG only the channels that give a reason to think so.
+
+    A label gives one if it names an electrode, says EEG, or is one of a numbered row of contacts. In a file without
+    electrode names, so does a plain channel number; and failing all of these, a unit of voltage.
+    """
+    candidates = [channel for channel in channels if channel.kind is ChannelKind.EEG]
+    has_electrodes = any(channel.electrode for channel in candidates)
+    unnamed = [channel.label for channel in candidates if not channel.electrode]
+    matches = {label: _NUMBERED.fullmatch(_PREFIX.sub("", label.strip())) for label in unnamed}
+    stems = {label: match[1].upper() for label, match in matches.items() if match}
+    lengths = Counter(stems.values())
+
+    def is_evident(channel: Channel) -> bool:
+        if read_label(channel.label)[1] or _SAYS_EEG.search(channel.label):
+            return True
+        stem = stems.get(channel.label)
+        if stem is None or (channel.stated_unit and microvolts_per(channel.stated_unit) is None):
+            return False
+        if _ANY_CHANNEL.fullmatch(stem):
+            return not has_electrodes or lengths[stem] > len(candidates) / 2
+        return lengths[stem] >= _FEWEST_CONTACTS and not (has_electrodes and stem in _SPARE_INPUTS)
+
+    eeg = {each for each in candidates if is_evident(each)}
+    eeg = eeg or {each for each in candidates if microvolts_per(each.stated_unit)}
+    doubted = set(candidates) - eeg
+    return [replace(channel, kind=ChannelKind.OTHER) if channel in doubted else channel for channel in channels]
+
+
+def _without_false_electrodes(channels: list[Channel]) -> list[Channel]:
     # On a cap or depth electrode numbered A1, A2, A3, ... the contact C3 is not the electrode C3.
-    names = {_PREFIX.sub("", label.strip()).upper().split("-")[0] for label in labels}
+    names = {_PREFIX.sub("", label.strip()).upper().split("-")[0] for label in (each.label for each in channels)}
     if {"A3", "A4", "A5"} <= names and not {"FP1", "CZ"} & names:
         return [replace(channel, electrode=None, reference="") for channel in channels]
     # Among channels numbered 01, 02, 03, the first two are not O1 and O2.
@@ -142,9 +185,16 @@ def identify_channels(labels: Sequence[str], sfreqs: Sequence[float], units: Seq
     return channels
 
 
+def with_stated_reference(channel: Channel, stated: str) -> Channel:
+    """Applies the reference that a header gives in a field of its own. One in the label overrules it."""
+    return channel.matched(None, stated) if channel.electrode and not channel.reference else channel
+
+
 def with_stated_type(channel: Channel, stated: str) -> Channel:
     """Applies a type as BIDS or MNE names it. `EEG` is their default, so a label such as `ECG1` overrules it."""
     stated = stated.upper()
+    if stated == "EEG" and read_label(channel.label)[0] is ChannelKind.EEG:
+        return replace(channel, kind=ChannelKind.EEG)
     if stated in ("", "EEG"):
         return channel
     # A depth contact called C3 is not the scalp electrode.

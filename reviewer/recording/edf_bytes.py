@@ -17,6 +17,9 @@ from reviewer.recording.source import Annotation
 EQUIPMENT = "EEG-Reviewer"
 """In the header of every export."""
 
+MAX_RECORD_BYTES = 61_440
+"""What the EDF standard recommends, and some readers require."""
+
 _EDFLIB_TEXT_BYTES = 512
 
 

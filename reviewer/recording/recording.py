@@ -72,9 +72,9 @@ class Recording:
         added = [event for event in self.sidecar_annotations if (round(event.onset, 2), event.text) not in known]
         return tuple(sorted([*own, *added], key=lambda annotation: annotation.onset))
 
-    @cached_property
+    @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.file_warnings, *unit_warnings(self.channels, self.recorded_s, self.source))
+        return (*self.file_warnings, *self.source.text_warnings(), *self._unit_warnings)
 
     def with_channels(self, channels: Sequence[Channel]) -> "Recording":
         """The same samples under corrected channel descriptions."""
@@ -133,6 +133,10 @@ class Recording:
 
     def __exit__(self, *_exception: object) -> None:
         self.close()
+
+    @cached_property
+    def _unit_warnings(self) -> list[str]:
+        return unit_warnings(self.channels, self.recorded_s, self.source)
 
     @cached_property
     def _recorded_before_s(self) -> list[float]:

@@ -12,6 +12,7 @@ from reviewer.clock import elapsed_text
 from reviewer.errors import FileError
 from reviewer.recording.patient import PatientDetails
 from reviewer.spans import Span
+from reviewer.text.code_pages import Decoder
 
 MAX_CHANNELS = 4096
 MAX_SFREQ = 200_000.0
@@ -35,6 +36,10 @@ class Source(ABC):
     """Where the samples begin in the first file. What comes before is no part of the fingerprint."""
     patient = PatientDetails()
     """What a header other than EDF's says of the patient."""
+    decoder: Decoder | None = None
+    """Of its labels and notes, in a format that does not state their code page."""
+    mne_keeps_pauses = False
+    """Whether MNE fills this format's pauses. Otherwise it closes them, and its times count only stored samples."""
     salt = ""
     """Added to the fingerprint, so that a study is not taken for its first part."""
     portable = False
@@ -50,6 +55,10 @@ class Source(ABC):
 
     @abstractmethod
     def annotations(self) -> Sequence[Annotation]: ...
+
+    def text_warnings(self) -> Sequence[str]:
+        """Doubts about the letters of labels and notes. Reading the annotations may add one."""
+        return self.decoder.warnings if self.decoder else ()
 
     def close(self) -> None:  # noqa: B027
         """Releases open files, where there are any."""

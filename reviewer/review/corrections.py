@@ -7,6 +7,7 @@ from typing import Any
 from reviewer.recording.channels import Channel, ChannelKind
 from reviewer.review.records import Edit
 from reviewer.review.settings import CHANNEL, change_settings, channel_names
+from reviewer.text.code_pages import spellings_of
 
 _FIELDS = ("kind", "electrode", "reference", "stated_unit", "bad")
 
@@ -22,7 +23,9 @@ def correction(original: Sequence[Channel], shown: Sequence[Channel], wanted: Se
             key, value = f"{CHANNEL}{name}/{field}", getattr(after, field)
             if value == getattr(before, field):
                 continue
-            if value == getattr(stated, field):
+            # What would otherwise be inferred, from an electrode or from another spelling, must be overruled.
+            is_implied = name.isascii() and not (field == "kind" and after.electrode != stated.electrode)
+            if value == getattr(stated, field) and is_implied:
                 removed.append(key)
             else:
                 values[key] = value
@@ -31,11 +34,16 @@ def correction(original: Sequence[Channel], shown: Sequence[Channel], wanted: Se
 
 def corrected_channels(original: Sequence[Channel], stored: Mapping[str, Any]) -> list[Channel]:
     """`stored` holds the settings under `CHANNEL`."""
-    channels = [
-        replace(channel, **{field: stored[f"{name}/{field}"] for field in _FIELDS if f"{name}/{field}" in stored})
-        for name, channel in zip(_names(original), original, strict=True)
-    ]
-    return [replace(channel, kind=ChannelKind(channel.kind)) for channel in channels]
+    names, channels = _names(original), []
+    for name, channel in zip(names, original, strict=True):
+        # A correction may date from when the label was read in another code page.
+        spellings = [*sorted(spellings_of(name) - set(names)), name]
+        fields = {f: stored[f"{each}/{f}"] for each in spellings for f in _FIELDS if f"{each}/{f}" in stored}
+        # To name a channel's electrode is to say that it is EEG.
+        kind = ChannelKind.EEG if fields.get("electrode") and channel.kind is ChannelKind.OTHER else channel.kind
+        fields["kind"] = ChannelKind(fields.get("kind", kind))
+        channels.append(replace(channel, **fields))
+    return channels
 
 
 def _names(channels: Sequence[Channel]) -> tuple[str, ...]:

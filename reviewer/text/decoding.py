@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reviewer.errors import FileError
+from reviewer.text.code_pages import WESTERN, Decoder
 
 MAX_TEXT_BYTES = 64 * 2**20
 MAX_TEXT_LINES = 1_000_000
@@ -20,7 +21,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_OTHER_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 
 
@@ -30,7 +30,7 @@ class Text(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def read_lines(path: Path) -> Text:
+def read_lines(path: Path, decoder: Decoder | None = None) -> Text:
     """A whole text file. Where its code page had to be assumed, a warning says so."""
     try:
         with path.open("rb") as file:
@@ -41,7 +41,7 @@ def read_lines(path: Path) -> Text:
         raise FileError(path, f"larger than {MAX_TEXT_BYTES // 2**20} MB, the limit for this kind of file")
     if max(raw.count(b"\n"), raw.count(b"\r")) > MAX_TEXT_LINES:
         raise FileError(path, f"has over {MAX_TEXT_LINES} lines, the limit for this kind of file")
-    encoding = encoding_of(path, raw)
+    encoding = encoding_of(path, raw, decoder)
     lines = split_lines(raw.decode(encoding, errors="replace"))
     if encoding.startswith("utf"):
         damaged = [number for number, line in enumerate(lines, 1) if "\ufffd" in line]
@@ -57,11 +57,14 @@ def split_lines(text: str) -> list[str]:
     return [line.removesuffix("\n") for line in io.StringIO(text, newline=None)]
 
 
-def encoding_of(path: Path, head: bytes) -> str:
-    """The codec for a file that begins with `head`. Refuses what is not text."""
+def encoding_of(path: Path, head: bytes, decoder: Decoder | None = None) -> str:
+    """The codec for a file that begins with `head`. Refuses what is not text.
+
+    `decoder` is that of the recording which the file belongs to.
+    """
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise FileError(path, "is a workbook or an archive, not text; save the table as CSV")
-    encoding = _unicode_encoding(head) or _code_page(head)
+    encoding = _unicode_encoding(head) or _code_page(head, decoder or Decoder(path))
     opening = head[:4096].decode(encoding, errors="replace").rstrip("\0")
     if len(_CONTROL.findall(opening)) > len(opening) // 100:
         raise FileError(path, "is not a text file")
@@ -83,13 +86,6 @@ def _unicode_encoding(head: bytes) -> str | None:
     return "utf-8" if stray <= beyond_ascii / 3 else None
 
 
-def _code_page(raw: bytes) -> str:
-    """Guesses the code page: Western, unless whole words lie outside ASCII. Latin ones cannot be told apart."""
-    lines = b"\n".join(line for line in raw[: 2**20].splitlines() if not line.isascii())[:20_000]
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", lines)]
-    if sum(run for run in runs if run > 2) > sum(runs) / 2:
-        from charset_normalizer import from_bytes
-
-        if match := from_bytes(lines, cp_isolation=_OTHER_ALPHABETS).best():
-            return match.encoding
-    return "cp1252"
+def _code_page(raw: bytes, decoder: Decoder) -> str:
+    decoder.learn(raw[: 2**20].splitlines())
+    return decoder.code_page or WESTERN

@@ -11,6 +11,7 @@ from reviewer.detectors import other_cores
 from reviewer.detectors.model import stock_model
 from reviewer.detectors.runner import detect
 from reviewer.errors import FileError
+from reviewer.processes import OWN_BUNDLE
 from reviewer.progress import Cancelled
 from reviewer.recording.opening import open_recording
 from tests.detectors.drawn_eeg import Drawing
@@ -87,7 +88,7 @@ def test_of_frozen_programs_only_our_own_is_started_again(recording, monkeypatch
         raise OSError
 
     monkeypatch.setattr(other_cores.subprocess, "Popen", refuse)
-    for name in ["frozen", *[other_cores.OWN_BUNDLE] * is_ours]:
+    for name in ["frozen", *[OWN_BUNDLE] * is_ours]:
         monkeypatch.setattr(sys, name, True, raising=False)
     with other_cores.OtherCores(recording, stock_model("wilson"), 600, 2):
         assert commands == [[sys.executable, other_cores.SERVE_FLAG]] * is_ours

@@ -124,3 +124,10 @@ def test_trends_are_computed_once_and_again_when_their_cache_is_damaged(tmp_path
     np.testing.assert_array_equal(cached.density, computed.density)
     next(user_home.rglob("*.npz")).write_bytes(b"PK damaged")
     assert len(list(trends.cached_trends(recording))) == len(first) > 1
+
+
+@pytest.mark.parametrize("hz", [50, 60])
+def test_the_notch_is_as_wide_as_the_manual_says(hz):
+    for side in (-1, 1):
+        assert gain(DisplayFilters(None, None, hz), hz + side * 1.0) == pytest.approx(0.5, abs=0.01)
+        assert gain(DisplayFilters(None, None, hz), hz + side * 1.55) == pytest.approx(2**-0.5, abs=0.01)

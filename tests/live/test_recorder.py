@@ -283,3 +283,9 @@ def test_nothing_piles_up_with_time_gaps_or_markers(tmp_path):
 
     record(tmp_path / "a.edf", script())
     assert blocks[1] - blocks[0] < 200
+
+
+@pytest.mark.parametrize(("sfreq", "channels"), [(2048, 256), (10_000, 128), (1000, 1024)])
+def test_the_records_of_a_large_stream_stay_within_the_recommended_size(sfreq, channels):
+    count, record_s = record_shape(sfreq, channels)
+    assert 3 * count * channels + 120 <= 61_440 and count / record_s == pytest.approx(sfreq)

@@ -34,7 +34,7 @@ def imported_in(folder):
 @pytest.mark.parametrize(("folder", "extra"), [("reviewer", "live"), ("tests", "test"), ("benchmarks", "benchmarks")])
 def test_every_imported_library_is_declared(folder, extra):
     extras = PROJECT["optional-dependencies"]
-    declared = names_in([*PROJECT["dependencies"], *extras["live"], *extras[extra]])
+    declared = names_in([*PROJECT["dependencies"], *extras["live"], *extras["vendors"], *extras[extra]])
     providers = metadata.packages_distributions()
     undeclared = [name for name in imported_in(folder) if not declared & names_in(providers.get(name, [name]))]
     assert undeclared == []

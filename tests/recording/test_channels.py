@@ -28,6 +28,18 @@ from reviewer.recording.channels import identify_channels, read_label
         ("FpzCz", "Fpz", "Cz"),
         ("Fp1 (µV)", "Fp1", ""),
         ("Fp1_uV", "Fp1", ""),
+        ("Fp1Ref", "Fp1", ""),
+        ("C3Avg", "C3", "AVG"),
+        ("Fp2(A1)", "Fp2", "A1"),
+        ("Fp2 [M1] (uV)", "Fp2", "M1"),
+        ("EEG(F3)", "F3", ""),
+        ("Ch4-F4", "F4", ""),
+        ("Channel 2: C3-A2", "C3", "A2"),
+        ("F4 (Ch4)", "F4", ""),
+        ("01-A1", "O1", "A1"),
+        ("EEG 01-A1", "O1", "A1"),
+        ("01:M2", "O1", "M2"),
+        ("EEG 01-REF", "O1", ""),
         ("EEG 26-REF", None, ""),
         ("EEG001", None, ""),
     ],
@@ -47,6 +59,12 @@ def test_eeg_labels(label, electrode, reference):
         ("PHOTIC-REF", "other"),
         ("Right AUX", "other"),
         ("CQ_AF3", "other"),
+        ("CQ.AF3", "other"),
+        ("AF3_quality", "other"),
+        ("Fp1 imp", "other"),
+        ("POW.AF3.Theta", "other"),
+        ("EEG.RawCq", "other"),
+        ("RAT1", "EMG"),
         ("-", "other"),
     ],
 )
@@ -58,3 +76,21 @@ def test_other_signals_are_no_electrodes(label, kind):
 def test_numbered_contacts_are_not_taken_for_scalp_electrodes(labels):
     channels = identify_channels(labels, [256] * len(labels), ["uV"] * len(labels))
     assert not any(channel.electrode for channel in channels)
+
+
+@pytest.mark.parametrize(
+    ("eeg", "others", "unit"),
+    [
+        ("Fp1,EEG 26-REF", "Lux,Steps,X1,X2,X3,X4,1,2,Sensor", "uV"),
+        ("Cz,LA1,LA2,LA3,LA4", "BIP1,BIP2,BIP3,BIP4,Belt1,Belt2", "uV"),
+        ("Channel 1,Ch2,EXG Channel 0", "Lux,Sensor", ""),
+        ("A1,A2,A3,A4,A5,B1,B2,B3,B4,C3", "Lux", "uV"),
+        ("left,right", "Pulse", "uV"),
+        ("", "left,right", ""),
+        ("", "Channel 1", "%"),
+    ],
+)
+def test_a_channel_is_eeg_only_on_evidence(eeg, others, unit):
+    labels = [label for label in f"{eeg},{others}".split(",") if label]
+    channels = identify_channels(labels, [256] * len(labels), [unit] * len(labels))
+    assert ",".join(channel.label for channel in channels if channel.kind == "EEG") == eeg

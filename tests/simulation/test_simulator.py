@@ -191,3 +191,11 @@ def test_a_place_that_cannot_be_written_is_refused(tmp_path):
 def test_impossible_requests_are_refused(options):
     with pytest.raises(ReviewerError):
         simulate_recording(**{"hours": 1, "seed": 1} | options)
+
+
+def test_a_file_at_the_highest_rate_has_records_of_the_recommended_size(tmp_path):
+    simulation = simulate_recording(hours=1 / 60, seed=1, sfreq=2048)
+    write_simulation(simulation, tmp_path / "a.edf")
+    written = open_recording(tmp_path / "a.edf")
+    assert (written.source.header.record_bytes <= 61_440, written.segments) == (True, simulation.recording.segments)
+    np.testing.assert_allclose(written.read(3, 58, 60), simulation.recording.read(3, 58, 60), atol=0.06)

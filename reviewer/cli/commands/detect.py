@@ -17,6 +17,7 @@ from reviewer.detectors.model import Model, read_model, stock_model
 from reviewer.detectors.parameters import descriptions, values_of
 from reviewer.detectors.registry import DEFAULT_DETECTOR, DETECTOR_NAMES, detector_named
 from reviewer.errors import FileError, ReviewerError
+from reviewer.recording.opening import is_folder_of_recordings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,7 +81,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _follow(arguments: argparse.Namespace, models: Sequence[Model]) -> int:
     """At the end the whole file is detected on as usual, so what is stored never depends on how it arrived."""
-    if len(arguments.paths) > 1 or arguments.paths[0].is_dir():
+    if len(arguments.paths) > 1 or is_folder_of_recordings(arguments.paths[0]):
         raise ReviewerError("--follow takes one recording; to follow a folder, make a study of its files")
     follow(arguments.paths[0], models, layout_from(arguments), arguments.idle)
     with redirect_stdout(sys.stderr):

@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from reviewer.clock import NO_DATE, duration_text
 from reviewer.exchange.edf.checking import checked_path
-from reviewer.exchange.edf.samples import Layout, Samples, keeps_integers, lay_out
+from reviewer.exchange.edf.samples import SAMPLE_BYTES_A_RECORD, Layout, Samples, keeps_integers, lay_out
 from reviewer.exchange.marks.channels import labels_of, linked
 from reviewer.exchange.marks.words import UNNAMED, code_of, is_standard, label_of, meaning_of
 from reviewer.kinds import EVENT_KINDS, is_seizure
 from reviewer.progress import Progress, no_progress, part_of
-from reviewer.recording.edf_bytes import AnnotationSignal, FileHeader, ascii_text, text_notices
+from reviewer.recording.channels import read_label
+from reviewer.recording.edf_bytes import MAX_RECORD_BYTES, AnnotationSignal, FileHeader, ascii_text, text_notices
+from reviewer.recording.readers.edf.header import MONTHS
 from reviewer.recording.readers.edf.padding import NO_DATA
 from reviewer.recording.readers.edf.reader import SIMULATED_MARK, EdfSource, rejoined
 from reviewer.recording.recording import Recording
@@ -24,7 +27,21 @@ from reviewer.spans import Span, subtracted, total_s
 
 LONGEST_FILL_S = 86400.0
 _FILTER = re.compile(r"\b(?:HP|LP|N|Notch) ?: ?(?:DC|[\d.]{1,8} ?(?:k?Hz|s)?)", re.I)
-_EDF_PLUS_PATIENT = re.compile(r"\S+ [MFX] (?:X|\d\d-[A-Z]{3}-\d{4}) \S.*")
+_EDF_PLUS_PATIENT = re.compile(r"(\S+) ([MFX]) (X|(\d\d?)-(\S{3,4})-(\d{4})) (\S.*)", re.I)
+_FOREIGN_MONTHS = (
+    "ENE GEN",
+    "FEV",
+    "MRZ MRT",
+    "ABR AVR",
+    "MAI MEI MAJ MAG",
+    "GIU JUIN",
+    "LUG JUIL",
+    "AGO AOU AOUT",
+    "SET SEPT",
+    "OKT OTT OUT",
+    "",
+    "DEZ DIC DES",
+)
 
 
 def write_edf(
@@ -38,22 +55,31 @@ def write_edf(
     progress: Progress = no_progress,
 ) -> list[str]:
     """Writes EDF+, or BDF+ if `target` has that suffix. Returns notices for the user."""
-    wanted = span or recording.span
+    recording, wanted = _with_references(recording), span or recording.span
     keep_gaps = keep_gaps or total_s(gap.clipped(wanted) for gap in recording.gaps) > LONGEST_FILL_S
-    layout = lay_out(recording, wanted, keep_gaps=keep_gaps)
     width = 3 if target.suffix.lower() == ".bdf" else 2
+    most_samples = SAMPLE_BYTES_A_RECORD // width
+    while True:
+        layout = lay_out(recording, wanted, keep_gaps=keep_gaps, most_samples=most_samples)
+        annotations, withheld = _annotations(recording, marks, layout.span, identified)
+        empty = filled_spans(recording, layout)
+        annotations += [Annotation(part.start_s - layout.span.start_s, part.duration_s, NO_DATA) for part in empty]
+        is_too_large = _record_bytes(recording, layout, annotations, width) > MAX_RECORD_BYTES
+        if not is_too_large or sum(layout.samples_per_record) > most_samples:
+            break
+        # More records share the notes among them.
+        most_samples = sum(layout.samples_per_record) // 2
     passes = 1 if keeps_integers(recording, width) else 2
     samples = Samples(recording, layout, width, part_of(progress, 0, passes))
 
     header = header_of(recording, layout, samples, width)
     if not identified:
         header = without_identity(header)
-    annotations, withheld = _annotations(recording, marks, layout.span, identified)
-    empty = filled_spans(recording, layout)
-    annotations += [Annotation(part.start_s - layout.span.start_s, part.duration_s, NO_DATA) for part in empty]
     stream_records(target, header, layout, samples, annotations, part_of(progress, passes - 1, passes))
 
     notices = [*samples.notices, *text_notices(annotations)]
+    if is_too_large:
+        notices.append(f"Its records could not be kept within {MAX_RECORD_BYTES:,} bytes, which a few programs need.")
     if empty:
         notices.append(f"{duration_text(total_s(empty))} without a recording is written flat and marked {NO_DATA}.")
     if header.discontinuous:
@@ -72,9 +98,20 @@ def write_edf(
 def write_annotations_file(target: Path, annotations: Sequence[Annotation], start: datetime | None) -> list[str]:
     header = FileHeader(start)
     signal = AnnotationSignal(annotations, header, 0.0)
+    while signal.size > MAX_RECORD_BYTES:
+        header = replace(header, record_count=2 * header.record_count)
+        signal = AnnotationSignal(annotations, header, 0.0)
+    records = (signal.record(number, 0.0) for number in range(header.record_count))
     with checked_path(target, header) as draft:
-        draft.write_bytes(header.to_bytes(signal.size) + signal.record(0, 0.0))
+        draft.write_bytes(header.to_bytes(signal.size) + b"".join(records))
     return text_notices(annotations)
+
+
+def _record_bytes(recording: Recording, layout: Layout, annotations: Sequence[Annotation], width: int) -> int:
+    count = sum(stretch.record_count for stretch in layout.stretches)
+    start = recording.start and recording.start + timedelta(seconds=layout.span.start_s)
+    header = FileHeader(start, record_count=count, bytes_per_sample=width)
+    return width * sum(layout.samples_per_record) + AnnotationSignal(annotations, header, layout.span.duration_s).size
 
 
 def filled_spans(recording: Recording, layout: Layout) -> list[Span]:
@@ -113,9 +150,36 @@ def header_of(recording: Recording, layout: Layout, samples: Samples, bytes_per_
         record_count=sum(stretch.record_count for stretch in layout.stretches),
         bytes_per_sample=bytes_per_sample,
         discontinuous=len(layout.stretches) > 1,
-        patient=patient if _EDF_PLUS_PATIENT.fullmatch(patient) else f"X X X {'_'.join(patient.split()) or 'X'}",
+        patient=_patient_field(patient),
         remarks=SIMULATED_MARK if recording.simulated else "",
     )
+
+
+def _with_references(recording: Recording) -> Recording:
+    """EDF has no field for a reference. Where they differ, each goes into the label, or they would seem one."""
+    labelled = tuple(
+        replace(channel, label=f"{channel.label}-{channel.reference}")
+        if channel.reference and read_label(channel.label)[1:] == (channel.electrode, "") and "-" not in channel.label
+        else channel
+        for channel in recording.channels
+    )
+    differ = len({channel.reference for channel in labelled if channel.electrode}) > 1
+    return recording.with_channels(labelled) if differ and labelled != recording.channels else recording
+
+
+def _patient_field(stated: str) -> str:
+    """As EDF+ demands it. The month of birth is put into English, and a date that cannot be is left unknown."""
+    match = _EDF_PLUS_PATIENT.fullmatch(stated)
+    if match is None:
+        return f"X X X {'_'.join(stated.split()) or 'X'}"
+    code, sex, _, day, month, year, rest = match.groups()
+    born = "X"
+    for number, (english, others) in enumerate(zip(MONTHS, _FOREIGN_MONTHS, strict=True), 1):
+        with suppress(ValueError):
+            if month and month.upper() in (english, *others.split()):
+                born = f"{date(int(year), number, int(day)).day:02}-{english}-{year}"
+    # The field is cut at 80 characters, and must still hold all four parts.
+    return f"{code[:60]} {sex.upper()} {born} {rest}"
 
 
 def without_identity(header: FileHeader) -> FileHeader:

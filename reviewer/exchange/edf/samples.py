@@ -12,7 +12,7 @@ from reviewer.arrays import Floats, Integers
 from reviewer.errors import ReviewerError
 from reviewer.progress import Progress
 from reviewer.recording.channels import MICROVOLT, VOLTAGE_UNITS, Channel, microvolts_per
-from reviewer.recording.edf_bytes import SignalHeader, digital_limits, number_field
+from reviewer.recording.edf_bytes import MAX_RECORD_BYTES, SignalHeader, digital_limits, number_field
 from reviewer.recording.readers.edf.header import EdfSignal
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.recording import Recording
@@ -21,6 +21,9 @@ from reviewer.spans import Span, merged
 from reviewer.text.lists import listed
 
 _ROUND_RECORDS_S = (1.0, 0.5, 0.25, 0.2, 0.125, 0.1)
+_SHORT_RECORDS_S = (0.0625, 0.05, 0.04, 0.03125, 0.025, 0.02, 0.015625, 0.01, 0.005, 0.004, 0.002, 0.001)
+SAMPLE_BYTES_A_RECORD = MAX_RECORD_BYTES - 1024
+"""The rest is for the time stamp and a long note."""
 _TOLERATED_DRIFT_S = 1e-4
 _BLOCK_SAMPLES = 2**20
 _COARSE_UV = 0.5
@@ -52,8 +55,13 @@ class Layout:
         return Span(self.stretches[0].span.start_s, self.stretches[-1].span.stop_s)
 
 
-def lay_out(recording: Recording, wanted: Span, *, keep_gaps: bool) -> Layout:
-    """The records that cover what was recorded of `wanted`, from an instant at which every channel has a sample."""
+def lay_out(
+    recording: Recording, wanted: Span, *, keep_gaps: bool, most_samples: int = SAMPLE_BYTES_A_RECORD // 3
+) -> Layout:
+    """The records that cover what was recorded of `wanted`, from an instant at which every channel has a sample.
+
+    A record holds `most_samples` at most, unless the channels' rates allow none so short.
+    """
     parts = [segment.clipped(wanted) for segment in recording.segments_in(wanted)]
     parts = [part for part in parts if part.duration_s > 1e-6]
     if not parts:
@@ -68,7 +76,7 @@ def lay_out(recording: Recording, wanted: Span, *, keep_gaps: bool) -> Layout:
         return Span(segment.start_s + beats * beat_s, part.stop_s), samples
 
     spans = [aligned(part)[0] for part in merged(parts, 0.0 if keep_gaps else math.inf)]
-    beats, record_s = _record_length(recording, beat_s, spans)
+    beats, record_s = _record_length(recording, beat_s, spans, max(1, most_samples // sum(per_beat)))
     stretches: list[RecordedStretch] = []
     for part in merged(parts, 0.0 if keep_gaps else math.inf):
         span, firsts = aligned(part)
@@ -97,11 +105,16 @@ def _common_beat(recording: Recording) -> tuple[float, list[int]]:
     return length_s / divisor, [count // divisor for count in counts]
 
 
-def _record_length(recording: Recording, beat_s: float, spans: list[Span]) -> tuple[int, float]:
+def _record_length(recording: Recording, beat_s: float, spans: list[Span], most_beats: int) -> tuple[int, float]:
     """A record's length in beats and in seconds. One that divides the spans is preferred, as it needs no padding."""
     source = recording.source
-    lengths_s = [*_ROUND_RECORDS_S, *([source.header.record_s] if isinstance(source, EdfSource) else [])]
-    if exact := [length_s for length_s in lengths_s if _divides(beat_s, length_s, 1e-9)]:
+    own_s = [source.header.record_s / parts for parts in range(1, 65)] if isinstance(source, EdfSource) else []
+    lengths_s = [*_ROUND_RECORDS_S, *(length_s for length_s in own_s if _is_usable(length_s, own_s[0]))]
+    usual, short = (
+        [length_s for length_s in each if _divides(beat_s, length_s, 1e-9) and round(length_s / beat_s) <= most_beats]
+        for each in (lengths_s, _SHORT_RECORDS_S)
+    )
+    if exact := usual or (short if most_beats * beat_s < 1 else []):
         fitting = (length_s for length_s in exact if all(_divides(length_s, span.duration_s, 1e-6) for span in spans))
         record_s = next(fitting, exact[0])
         return round(record_s / beat_s), record_s
@@ -111,9 +124,14 @@ def _record_length(recording: Recording, beat_s: float, spans: list[Span]) -> tu
         error = abs(float(number_field(beats * beat_s)) / (beats * beat_s) - 1)
         return max(_TOLERATED_DRIFT_S, error * (spans[-1].stop_s - spans[0].start_s))
 
-    fewest = math.ceil(0.5 / beat_s)
-    beats = min(range(fewest, fewest + min(2000, 20 * fewest)), key=drift_s)
+    fewest = min(math.ceil(0.5 / beat_s), max(1, most_beats // 8))
+    beats = min(range(fewest, min(fewest + min(2000, 20 * fewest), most_beats + 1)), key=drift_s)
     return beats, float(number_field(beats * beat_s))
+
+
+def _is_usable(share_s: float, whole_s: float) -> bool:
+    """Whether a share of the source's own record will do: the header must hold it, and tiny records bloat a file."""
+    return share_s >= min(whole_s, _ROUND_RECORDS_S[-1]) and float(number_field(share_s)) == share_s
 
 
 def _divides(part: float, whole: float, tolerance: float) -> bool:

@@ -26,10 +26,12 @@ _PLAIN = "".join(sorted(set(string.punctuation + " ") - set(',#%"')))
 
 
 def start_in_mne(recording: Recording) -> datetime | None:
-    """The recording's start as MNE sees it: for EDF, Nicolet and Persyst files, without the fraction of a second."""
+    """The recording's start as MNE sees it: in UTC for EGI; for EDF, Nicolet and Persyst, in whole seconds."""
     if parts := parts_of(recording):
         return start_in_mne(parts[0].described)
     start, headers = recording.start, {file.suffix.lower(): file for file in recording.source.files}
+    if start and recording.zone and recording.path.suffix.lower() == ".mff":
+        return start - recording.zone.utcoffset(None)
     if start and ".lay" in headers:
         # The first sample's own time may lie just before the second that the header states.
         stated_s = clock_seconds(Sections(headers[".lay"]).text("Patient", "TestTime"))

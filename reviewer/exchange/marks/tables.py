@@ -132,6 +132,8 @@ def _across_pauses(
     """The spans, moved if their times leave the recording's pauses out."""
     if all(span.stop_s <= recording.gaps[0].start_s for span in spans):
         return spans
+    if table.format == MNE and recording.source.mne_keeps_pauses:
+        return spans
     texts = (text_in(row, columns.place(TYPE)) for row in rows)
     events = [Annotation(span.start_s, span.duration_s, text) for span, text in zip(spans, texts, strict=True)]
     samples = [_plain_number(_named(table, row, "sample")) for row in rows]

@@ -2,12 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
-from functools import cache
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from reviewer.exchange.marks.choices import UTC_OFFSET, Choices, Topic
+from reviewer.recording.clock_changes import world_zones
 from reviewer.recording.recording import Recording
 
 _USUAL_HOURS = sorted({*range(-12, 15), -9.5, -3.5, -2.5, 3.5, 4.5, 5.5, 5.75, 6.5, 9.5, 10.5, 12.75, 13.75})
@@ -55,7 +53,7 @@ def _offsets_of_like_zones(moments: Sequence[datetime], start: datetime) -> list
     near = [moment for moment in moments if abs(moment.replace(tzinfo=None) - start) < _NEAR and 1 < moment.year < 9999]
     witnesses = {(moment.date(), moment.utcoffset()): moment for moment in near}.values()
     found = set()
-    for zone in _zones() if near else ():
+    for zone in world_zones() if near else ():
         if all(moment.astimezone(zone).utcoffset() == moment.utcoffset() for moment in witnesses):
             for fold in (0, 1):
                 local = start.replace(tzinfo=zone, fold=fold)
@@ -63,13 +61,3 @@ def _offsets_of_like_zones(moments: Sequence[datetime], start: datetime) -> list
                 if local.astimezone(UTC).astimezone(zone).replace(tzinfo=None) == start:
                     found.add(local.utcoffset() or timedelta())
     return sorted(found)
-
-
-@cache
-def _zones() -> list[ZoneInfo]:
-    zones = []
-    # Antarctica's stations change their clocks by rules that no clinic has.
-    for name in (name for name in available_timezones() if "/" in name and not name.startswith("Antarctica")):
-        with suppress(ZoneInfoNotFoundError, ValueError, OSError):
-            zones.append(ZoneInfo(name))
-    return zones

@@ -12,18 +12,20 @@ from reviewer.gui.queue.deciding import list_only, show_first_undecided
 from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.state.queue import Subset
 from reviewer.gui.shell.widgets import column, menu_text, pick_file
-from reviewer.recording.opening import RECORDING_SUFFIXES
+from reviewer.recording.opening import RECORDING_PATTERN
 from reviewer.recording.readers.table import TEXT_SUFFIXES
+from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.readers.text.reader import preview_text
 from reviewer.review import edits
 from reviewer.review.notices import returned_notice, unscanned_notice
+from reviewer.text.code_pages import Decoder
 
 _LAYOUT = "Rate and columns of a text table…"
+_ALPHABET = "Alphabet of labels and notes…"
 
 
 def pick_recording(context: Context, title: str) -> Path | None:
-    pattern = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in RECORDING_SUFFIXES)
-    return pick_file(context.widget, title, context.part(Opener).folder, f"Recordings ({pattern})")
+    return pick_file(context.widget, title, context.part(Opener).folder, f"Recordings ({RECORDING_PATTERN})")
 
 
 def _open(context: Context) -> None:
@@ -60,12 +62,34 @@ def _change_layout(context: Context) -> None:
     context.part(Opener).ask_layout(path, preview_text(path))
 
 
+def _decoder(context: Context) -> Decoder | None:
+    """That of the recording, if it has text that is not Unicode."""
+    decoder = context.session.recording.source.decoder
+    return decoder if decoder and decoder.code_page else None
+
+
+def _choose_code_page(context: Context) -> None:
+    from reviewer.gui.files.code_page_dialog import CodePageDialog
+
+    path, opener = context.session.recording.path, context.part(Opener)
+    if decoder := _decoder(context):
+        CodePageDialog(context.widget, decoder, lambda page: opener.open(path, TextLayout(code_page=page))).open()
+
+
 def _show_warnings(context: Context) -> None:
     warnings = context.session.recording.warnings
     context.banners.dismiss("warnings")
     if warnings:
         choices = {"Channels…": partial(_correct_channels, context)} if "unit" in " ".join(warnings) else {}
+        if context.session.recording.source.text_warnings():
+            choices["Alphabet…"] = partial(_choose_code_page, context)
         context.banners.show_message("warnings", " ".join(warnings), alarm=True, choices=choices)
+
+
+def _warn_of_letters(context: Context) -> None:
+    """The notes of an EDF+ file are read after it has opened."""
+    if context.session.recording.source.text_warnings() and not context.session.has_grown:
+        _show_warnings(context)
 
 
 def _describe(context: Context) -> None:
@@ -108,6 +132,8 @@ def attach(context: Context) -> None:
     session.recording_changed.connect(partial(_show_warnings, context))
     session.grew.connect(partial(_show_warnings, context), Qt.ConnectionType.SingleShotConnection)
     _show_warnings(context)
+    if not session.recording.source.text_warnings():
+        session.annotations_loaded.connect(partial(_warn_of_letters, context))
     _tell_of_returned(context)
     _tell_of_unscanned(context)
     session.edited.connect(partial(_tell_of_unscanned, context, only_withdraw=True))
@@ -135,4 +161,5 @@ ACTIONS = (
     Action("quit.program", "Quit", lambda c: c.widget.close(), ("Ctrl+Q",), needs_recording=False),
     Action("channels.correct", "Channels…", _correct_channels, ("Ctrl+K",)),
     Action("channels.layout", _LAYOUT, _change_layout, label=lambda c: _LAYOUT if _is_text(c) else None),
+    Action("channels.alphabet", _ALPHABET, _choose_code_page, label=lambda c: _ALPHABET if _decoder(c) else None),
 )

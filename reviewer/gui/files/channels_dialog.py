@@ -76,9 +76,11 @@ class ChannelDialog(Dialog):
     def _corrected(self, row: int, original: Channel) -> Channel:
         name, reference, bad = (self.table.item(row, column) for column in (ELECTRODE, REFERENCE, BAD))
         assert name and reference and bad
+        matched, kind = original.matched(name.text(), reference.text()), ChannelKind(self._kinds[row].currentData())
+        is_newly_named = matched.electrode and not self._shown[row].electrode
         return replace(
-            original.matched(name.text(), reference.text()),
-            kind=ChannelKind(self._kinds[row].currentData()),
+            matched,
+            kind=ChannelKind.EEG if is_newly_named and kind is self._shown[row].kind is ChannelKind.OTHER else kind,
             stated_unit=self._units[row].currentData(),
             bad=bad.checkState() == Qt.CheckState.Checked,
         )

@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 from reviewer.gui.report.tabs import ExamplesTab, LetterheadTab, text_box
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.widgets import Dialog, ask, button, column, combo, plain_label, row, tooltip_text
-from reviewer.recording.opening import RECORDING_SUFFIXES
+from reviewer.recording.opening import RECORDING_PATTERN
 from reviewer.report.findings import shortfall
 from reviewer.report.settings import (
     SECTIONS,
@@ -195,7 +195,7 @@ class ReportDialog(Dialog):
         return [Path(self.others.item(index).data(Qt.ItemDataRole.UserRole)) for index in range(self.others.count())]
 
     def _add(self) -> None:
-        pattern = f"Recordings ({' '.join(f'*{suffix}' for suffix in RECORDING_SUFFIXES)});;All files (*)"
+        pattern = f"Recordings ({RECORDING_PATTERN});;All files (*)"
         names, _ = QFileDialog.getOpenFileNames(
             self, "Add recordings", str(self._session.recording.path.parent), pattern
         )

@@ -14,11 +14,12 @@ from reviewer.gui.files.opener import Opener
 from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.widgets import ask, sentence
 from reviewer.progress import Progress
-from reviewer.recording.opening import RECORDING_SUFFIXES
+from reviewer.recording.opening import RECORDING_PATTERN
+from reviewer.recording.readers.table import recording_folder
 from reviewer.recording.study.document import STUDY_SUFFIX, is_study, study_holding
 from reviewer.review.review import Review
 from reviewer.review.studies.carrying import bring_along
-from reviewer.review.studies.making import OtherPatientError, make_study
+from reviewer.review.studies.making import ClockChangeError, OtherPatientError, make_study
 from reviewer.review.studies.neighbours import continuing, files_beside
 from reviewer.text.lists import listed
 
@@ -55,15 +56,17 @@ def _look_around(context: Context) -> None:
 
 
 def _choose_files(context: Context) -> None:
-    opener, pattern = context.part(Opener), " ".join(f"*{each} *{each.upper()}" for each in RECORDING_SUFFIXES)
+    opener = context.part(Opener)
     here = [context.session.recording.path] if context.has_recording else []
     title = f"Files to join with {here[0].name}" if here else "The files of one patient"
-    names, _ = QFileDialog.getOpenFileNames(context.widget, title, str(opener.folder), f"Recordings ({pattern})")
+    names, _ = QFileDialog.getOpenFileNames(
+        context.widget, title, str(opener.folder), f"Recordings ({RECORDING_PATTERN})"
+    )
     if names:
-        _make(context, [*here, *map(Path, names)])
+        _make(context, [*here, *(recording_folder(Path(name)) or Path(name) for name in names)])
 
 
-def _make(context: Context, files: Sequence[Path], *, same_patient: bool = False) -> None:
+def _make(context: Context, files: Sequence[Path], *, same_patient: bool = False, changed: bool | None = None) -> None:
     target = next((file for file in files if is_study(file)), None) or _new_name(files)
     # An earlier part moves the study's clock, and no decision may be made meanwhile.
     if context.has_recording and context.session.recording.path == target:
@@ -76,16 +79,25 @@ def _make(context: Context, files: Sequence[Path], *, same_patient: bool = False
         context.part(Opener).open_when_free(target)
 
     def refused(error: ReviewerError) -> None:
+        if isinstance(error, ClockChangeError):
+            answer = partial(_make, context, files, same_patient=same_patient)
+            choices = {"They changed": partial(answer, changed=True), "They did not": partial(answer, changed=False)}
+            text = f"{error.path.name} {error.cause}.\n\nDid the clocks change between these files?"
+            context.when_free(partial(ask, context.widget, "Summer time?", text, dict(choices)))
+            return
         context.refuse(error)
         if isinstance(error, OtherPatientError):
-            again = partial(_make, context, files, same_patient=True)
+            again = partial(_make, context, files, same_patient=True, changed=changed)
             context.when_free(
                 partial(ask, context.widget, "Another patient?", sentence(error), {"It is one patient": again})
             )
 
     context.banners.dismiss(_OFFER)
     context.jobs.start(
-        "Making the study", lambda p: make_study(target, files, same_patient=same_patient, progress=p), finish, refused
+        "Making the study",
+        lambda p: make_study(target, files, same_patient=same_patient, clocks_changed=changed, progress=p),
+        finish,
+        refused,
     )
 
 

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from reviewer.errors import FileError
-from reviewer.recording.channels import MICROVOLT, identify_channels
+from reviewer.recording.channels import MICROVOLT, identify_channels, with_stated_reference
 from reviewer.recording.readers.format import RecordingFormat, Sections, missing, named_companion
 from reviewer.recording.readers.mne_formats import MneSource, open_raw
 from reviewer.recording.readers.sample_file import SampleBlock
@@ -36,7 +36,7 @@ def read_brainvision(path: Path) -> Recording:
     samples = brainvision_samples(header, warnings)
     if samples is None:
         raise missing(path, header.text(_COMMON, "DataFile") or f"{path.stem}.eeg", "sample file")
-    labels, resolutions, units = _channel_table(header, count)
+    labels, references, resolutions, units = _channel_table(header, count)
     with tempfile.TemporaryDirectory() as folder:
         plain = Path(folder, f"header{path.suffix.lower()}")
         plain.write_text(_plain_header(header, samples, count), encoding="utf-8")
@@ -56,13 +56,14 @@ def read_brainvision(path: Path) -> Recording:
     markers = named_companion(path, marker_name, ".vmrk", warnings)
     if marker_name and not markers:
         warnings.append(f"The marker file {marker_name} is missing, so the start, pauses and annotations are unknown.")
-    stored, dates = _markers(markers, sfreq, warnings) if markers else ([], [])
+    stored, dates = _markers(Sections(markers, header.decoder), sfreq, warnings) if markers else ([], [])
     start = dates[0][1] - timedelta(seconds=dates[0][0] / sfreq) if dates and dates[0][0] < total else None
     stamps = [(sample, (date - dates[0][1]).total_seconds()) for sample, date in dates]
     segments = segments_from(stamps, total, sfreq, _CLOCK_TOLERANCE_S, warnings)
     files = [samples, path, *([markers] if markers else [])]
     source = MneSource(raw, files, [SampleBlock(0, total)], resolutions, on_clock(stored, segments, warnings))
-    channels = identify_channels(labels, [sfreq] * count, units)
+    source.decoder = header.decoder
+    channels = map(with_stated_reference, identify_channels(labels, [sfreq] * count, units), references)
     return Recording(path, tuple(channels), segments, start, source, tuple(warnings))
 
 
@@ -79,20 +80,21 @@ def _check_supported(header: Sections, warnings: list[str]) -> None:
         warnings.append("The file was cut into epochs, so it is not one continuous recording.")
 
 
-def _channel_table(header: Sections, count: int) -> tuple[list[str], list[float], list[str]]:
+def _channel_table(header: Sections, count: int) -> tuple[list[str], list[str], list[float], list[str]]:
     entries = {key.lower(): value for key, value in header.pairs("Channel Infos")}
-    labels, resolutions, units = [], [], []
+    labels, references, resolutions, units = [], [], [], []
     for number in range(1, count + 1):
         try:
-            label, _, resolution, unit, *_ = [*entries[f"ch{number}"].split(","), "", "", ""]
+            label, reference, resolution, unit, *_ = [*entries[f"ch{number}"].split(","), "", "", ""]
             resolutions.append(float(resolution.strip() or 1))
         except (KeyError, ValueError) as error:
             raise FileError(header.path, f"gives no name or resolution for channel {number}") from error
         if not abs(resolutions[-1]) < 1e15:
             raise FileError(header.path, f"gives '{resolution[:40]}' as the resolution of channel {number}")
         labels.append(label.replace(r"\1", ","))
+        references.append(reference.replace(r"\1", ","))
         units.append(unit.strip() or MICROVOLT)
-    return labels, resolutions, units
+    return labels, references, resolutions, units
 
 
 def _plain_header(header: Sections, samples: Path, count: int) -> str:
@@ -118,11 +120,13 @@ def _plain_header(header: Sections, samples: Path, count: int) -> str:
     return "\n".join(lines)
 
 
-def _markers(path: Path, sfreq: float, warnings: list[str]) -> tuple[list[Annotation], list[tuple[int, datetime]]]:
+def _markers(
+    markers: Sections, sfreq: float, warnings: list[str]
+) -> tuple[list[Annotation], list[tuple[int, datetime]]]:
     """The annotations without regard to pauses, and the date of each sample that has one."""
     annotations, dates = [], []
     undated = unreadable = 0
-    for number, (_, entry) in enumerate(Sections(path).pairs("Marker Infos")):
+    for number, (_, entry) in enumerate(markers.pairs("Marker Infos")):
         match = _MARKER.fullmatch(entry[:2000])
         if match is None:
             unreadable += 1
@@ -139,7 +143,7 @@ def _markers(path: Path, sfreq: float, warnings: list[str]) -> tuple[list[Annota
     if undated:
         warnings.append(f"{undated} 'New Segment' markers have no date, so a pause there cannot be shown.")
     if unreadable:
-        warnings.append(f"{unreadable} markers in {path.name} cannot be read.")
+        warnings.append(f"{unreadable} markers in {markers.path.name} cannot be read.")
     return annotations, sorted(dates)
 
 

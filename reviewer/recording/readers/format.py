@@ -1,12 +1,15 @@
 """How a reader describes its format, finds a recording's other files, and reads a header in the style of INI."""
 
+import importlib.util
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
-from reviewer.errors import FileError
+from reviewer.errors import FileError, ReviewerError
 from reviewer.recording.recording import Recording
+from reviewer.text.code_pages import Decoder
 from reviewer.text.decoding import read_lines
 
 Reader = Callable[[Path], Recording]
@@ -28,6 +31,8 @@ class RecordingFormat:
     """The suffix of each other file of a recording, and those of the main file that is opened in its place."""
     find_samples: Callable[[Path], Path | None] = lambda header: None
     """The sample file that a main file names, which may have another stem."""
+    is_folder: bool = False
+    """Whether a recording is a folder with one of `suffixes`. Any file in it then stands for it."""
     owns_samples: bool = True
     """False if that sample file may be a recording in another format, which a search must then still list."""
 
@@ -61,14 +66,38 @@ def missing(path: Path, name: str, role: str) -> FileError:
     return FileError(path, f"its {role}, {PureWindowsPath(name).name}, is missing from the folder")
 
 
+def require_library(path: Path, module: str, what: str) -> None:
+    """Refuses `path`, which is `what`, unless the optional library that reads it is installed."""
+    if importlib.util.find_spec(module) is None:
+        raise FileError(
+            path, f"is {what}; to read it, install the extra 'vendors': pip install 'eeg-reviewer[vendors]'"
+        )
+
+
+@contextmanager
+def reading_as(path: Path, format_name: str) -> Iterator[None]:
+    """Turns a library's failure into a refusal. A damaged file can make one raise anything."""
+    try:
+        yield
+    except ReviewerError:
+        raise
+    except Exception as error:
+        raise FileError(path, f"cannot be read as {format_name}: {one_line(error)}") from error
+
+
+def one_line(message: object) -> str:
+    return " ".join(str(message).split())[:400] or "it is damaged or cut short"
+
+
 class Sections:
     """Lines under `[Headings]`. Unlike configparser, it takes repeated keys and lines that are no settings."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, decoder: Decoder | None = None) -> None:
         self.path = path
+        self.decoder = decoder or Decoder(path)
         self._lines: dict[str, list[str]] = defaultdict(list)
         section = ""
-        for line in map(str.strip, read_lines(path).lines):
+        for line in map(str.strip, read_lines(path, self.decoder).lines):
             if line.startswith("[") and line.endswith("]"):
                 section = line[1:-1].lower()
             elif line and not line.startswith(";"):

@@ -17,7 +17,7 @@ from reviewer.errors import FileError
 from reviewer.recording.channels import MICROVOLT, Channel, identify_channels, with_stated_type
 from reviewer.recording.patient import details_from
 from reviewer.recording.readers.edf.header import field_text
-from reviewer.recording.readers.format import RecordingFormat, Sections, beside, missing
+from reviewer.recording.readers.format import RecordingFormat, Sections, beside, missing, one_line, reading_as
 from reviewer.recording.readers.sample_file import Blocks, SampleBlock
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation, Source, check_size
@@ -47,12 +47,11 @@ def open_raw(path: Path, format_name: str, reader: str, warnings: list[str], *ar
         logger, silence = logging.getLogger("mne"), logging.Filter("nothing")
         logger.addFilter(silence)
         try:
-            raw = getattr(mne.io, reader)(*arguments, **options)
-        except Exception as error:  # A damaged file can make these readers raise anything.
-            raise FileError(path, f"cannot be read as {format_name}: {_one_line(error)}") from error
+            with reading_as(path, format_name):
+                raw = getattr(mne.io, reader)(*arguments, **options)
         finally:
             logger.removeFilter(silence)
-    heard = dict.fromkeys(_one_line(warning.message) for warning in caught if warning.category is RuntimeWarning)
+    heard = dict.fromkeys(one_line(warning.message) for warning in caught if warning.category is RuntimeWarning)
     warnings += [message for message in heard if not _IRRELEVANT.search(message)]
     return raw
 
@@ -98,16 +97,12 @@ class MneSource(Source):
                 with self._lock:
                     samples[:, place] = self._raw.get_data(picks, start, start + place.stop - place.start)[rows]
             except Exception as error:  # A damaged file can make MNE raise anything.
-                raise FileError(self.files[0], f"its samples cannot be read: {_one_line(error)}") from error
+                raise FileError(self.files[0], f"its samples cannot be read: {one_line(error)}") from error
         samples *= self._factors[list(indices)]
         return samples
 
     def annotations(self) -> Sequence[Annotation]:
         return self._annotations
-
-
-def _one_line(message: object) -> str:
-    return " ".join(str(message).split())[:400] or "it is damaged or cut short"
 
 
 def read_fif(path: Path) -> Recording:
@@ -127,7 +122,9 @@ def read_fif(path: Path) -> Recording:
     ]
     blocks = [SampleBlock(int(first), int(stop - first)) for first, stop in subtracted([Span(0, raw.n_times)], skips)]
     start = start and start + timedelta(seconds=raw.first_time)
-    return _recording(path, raw, _typed_channels(raw, units), [1.0] * len(units), blocks, start, warnings)
+    recording = _recording(path, raw, _typed_channels(raw, units), [1.0] * len(units), blocks, start, warnings)
+    recording.source.mne_keeps_pauses = True
+    return recording
 
 
 def read_eeglab(path: Path) -> Recording:
@@ -144,7 +141,7 @@ def read_eeglab(path: Path) -> Recording:
     units = [MICROVOLT if kind in _VOLTAGE_TYPES else "" for kind in raw.get_channel_types()]
     samples = Path(raw.filenames[0])
     count = raw.n_times if samples.suffix.lower() == ".set" else _count_stored(raw, 4, warnings)
-    channels = _typed_channels(raw, units)
+    channels = _typed_channels(raw, units, assumed="eeg")
     return _recording(path, raw, channels, [1e6] * len(units), [SampleBlock(0, count)], None, warnings)
 
 
@@ -182,15 +179,17 @@ def read_nicolet(path: Path) -> Recording:
     # MNE drops the fraction of a second.
     start = possible_moments(settings.text("", "start_ts")).get("ymd")
     blocks = [SampleBlock(0, _count_stored(raw, 2, warnings))]
-    recording = _recording(path, raw, _typed_channels(raw, [MICROVOLT] * count), [1e6] * count, blocks, start, warnings)
+    channels = _typed_channels(raw, [MICROVOLT] * count, assumed="eeg")
+    recording = _recording(path, raw, channels, [1e6] * count, blocks, start, warnings)
     recording.source.files += (header,)
     return recording
 
 
-def _typed_channels(raw: Any, units: Sequence[str]) -> list[Channel]:
+def _typed_channels(raw: Any, units: Sequence[str], *, assumed: str = "") -> list[Channel]:
+    """`assumed` is the type that MNE gives a channel of which the file states none."""
     channels = identify_channels(raw.ch_names, [raw.info["sfreq"]] * len(units), units)
     return [
-        replace(with_stated_type(channel, kind), bad=channel.label in raw.info["bads"])
+        replace(with_stated_type(channel, "" if kind == assumed else kind), bad=channel.label in raw.info["bads"])
         for channel, kind in zip(channels, raw.get_channel_types(), strict=True)
     ]
 

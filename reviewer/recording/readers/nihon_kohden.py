@@ -9,22 +9,28 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
+from reviewer.clock import duration_text
 from reviewer.errors import FileError
 from reviewer.recording.channels import MICROVOLT, identify_channels
 from reviewer.recording.patient import details_from
-from reviewer.recording.readers.edf.header import field_text
 from reviewer.recording.readers.format import RecordingFormat, Sections, beside, first_bytes
 from reviewer.recording.readers.sample_file import InterleavedSource, SampleBlock, SampleFile
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation, check_size, segments_from
+from reviewer.text.code_pages import Decoder
 from reviewer.text.decoding import MAX_TEXT_BYTES
 
 _STANDARD_INPUTS = "FP1 FP2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 FZ CZ PZ E PG1 PG2 A1 A2 T1 T2"
 _PATIENT_FIELDS = ((0x62E, 20), (0x604, 10), (0x660, 10), (0x64A, 6))
 """Where the name, number, birth date and sex are in the .PNT file, and their lengths."""
+_STUB_S = 10
 _DC_INPUTS = {*range(42, 74), 76, 77}
 _EEG_STEP_UV = 3200 / 32768
 _DC_STEP_MV = 12002.9 / 32768
+_EMPTY_COMMENTS_BYTES = 1065
+"""The size of a .CMT file without comments. No sample has any, so their layout cannot be confirmed."""
+_BLOCK_OVERHEAD_BYTES = 8192
+"""More than a block's header and its share of the tables take."""
 _LOG_ENTRY_BYTES = 45
 _LOG_EXTRAS = 22
 """The table of log blocks continues, from this entry on, with the rest of each text and its fraction of a second."""
@@ -69,17 +75,34 @@ def read_nihon_kohden(path: Path) -> Recording:
         warnings.append(f"{path.stem}.21E is missing. The usual electrode names are assumed, and may be wrong.")
     if companions[".LOG"] is None:
         warnings.append(f"{path.stem}.LOG is missing, so there are no annotations.")
-    notes = list(_log(companions[".LOG"], first.start)) if companions[".LOG"] else []
+    if companions[".CMT"] and companions[".CMT"].stat().st_size > _EMPTY_COMMENTS_BYTES:
+        warnings.append(
+            f"The comments in {companions['.CMT'].name} cannot be read and are left out. "
+            "The maker's EDF+ export may hold them."
+        )
+    logged = list(_log(companions[".LOG"], first.start)) if companions[".LOG"] else []
+    patient = _patient_fields(companions[".PNT"]) if companions[".PNT"] else []
+    decoder = Decoder(path)
+    decoder.learn([*(text for _, text in logged), *patient[:1]])
+    labels = _labels(companions[".21E"], first.inputs, decoder)
+    notes = [Annotation(onset_s, 0.0, decoder.field(text)) for onset_s, text in logged]
     gains = [_DC_STEP_MV if code in _DC_INPUTS else _EEG_STEP_UV for code in first.inputs]
-    source = InterleavedSource(file, [each.block for each in waveforms], "<u2", [*gains, 0.0], notes, zero=0x8000)
+    source = InterleavedSource(
+        file, [each.block for each in waveforms], "<u2", [*gains, 0.0], notes, [0x8000] * (len(gains) + 1)
+    )
     source.files, source.data_offset = (path, *filter(None, companions.values())), first.block.position
-    if companions[".PNT"]:
-        with companions[".PNT"].open("rb") as patient_file:
-            head = patient_file.read(0x680)
-        source.patient = details_from(*(field_text(head[place:][:size]) for place, size in _PATIENT_FIELDS))
+    source.decoder = decoder
+    if patient:
+        source.patient = details_from(*map(decoder.field, patient))
     units = ["mV" if code in _DC_INPUTS else MICROVOLT for code in first.inputs]
-    channels = identify_channels(_labels(companions[".21E"], first.inputs), [first.sfreq] * len(units), units)
+    channels = identify_channels(labels, [first.sfreq] * len(units), units)
     return Recording(path, tuple(channels), segments, first.start, source, tuple(warnings))
+
+
+def _patient_fields(path: Path) -> list[bytes]:
+    with path.open("rb") as file:
+        head = file.read(0x680)
+    return [head[place:][:size].strip(b"\0") for place, size in _PATIENT_FIELDS]
 
 
 def _waveforms(file: SampleFile, warnings: list[str]) -> list[_Waveform]:
@@ -109,6 +132,14 @@ def _waveforms(file: SampleFile, warnings: list[str]) -> list[_Waveform]:
         raise FileError(file.path, "is in the extended layout of the Nihon Kohden EEG-1200; export it as EDF+")
     if len({(waveform.sfreq, waveform.inputs) for waveform in waveforms if waveform.block.length}) > 1:
         raise FileError(file.path, "its channels or rate change along the way; export each part as EDF+")
+    stored = sum(waveform.block.length * waveform.frame_bytes for waveform in waveforms)
+    unread = file.size - waveforms[0].block.position - stored
+    if unread > _BLOCK_OVERHEAD_BYTES * len(waveforms):
+        seconds = sum(waveform.block.length for waveform in waveforms) / max(1, last.sfreq)
+        share = f"{duration_text(seconds)}, but {unread / file.size:.0%} of the file lies beyond them"
+        if unread > stored and seconds <= _STUB_S:
+            raise FileError(file.path, f"its samples last {share}, in a newer Nihon Kohden layout; export it as EDF+")
+        warnings.append(f"The samples last {share} and is not shown. Export it as EDF+ to see all of it.")
     if cut_short:
         warnings.append("The file is shorter than its header says; what it holds is shown.")
     return [waveform for waveform in waveforms if waveform.block.length] or waveforms
@@ -125,18 +156,18 @@ def _moment(digits: str) -> datetime | None:
     return None
 
 
-def _labels(electrodes: Path | None, inputs: bytes) -> list[str]:
+def _labels(electrodes: Path | None, inputs: bytes, decoder: Decoder) -> list[str]:
     names = dict(enumerate([*_STANDARD_INPUTS.split(), *(f"X{number}" for number in range(1, 12))]))
     names |= {code: f"DC{code - 41:02d}" for code in range(42, 74)}
     if electrodes:
-        sections = Sections(electrodes)
+        sections = Sections(electrodes, decoder)
         entries = [*sections.pairs("ELECTRODE"), *sections.pairs("REFERENCE")]
         names |= {int(code): name for code, name in entries if name and re.fullmatch(r"[0-9]{1,5}", code)}
     return [names.get(code, f"Input {code}") for code in inputs]
 
 
-def _log(path: Path, start: datetime | None) -> Iterator[Annotation]:
-    """The log's annotations, placed by their clock times since their elapsed times leave the pauses out."""
+def _log(path: Path, start: datetime | None) -> Iterator[tuple[float, bytes]]:
+    """The log's onsets and texts, placed by their clock times since their elapsed times leave the pauses out."""
     with path.open("rb") as file:
         log = file.read(MAX_TEXT_BYTES)
 
@@ -159,7 +190,7 @@ def _log(path: Path, start: datetime | None) -> Iterator[Annotation]:
             else:
                 continue
             fraction_s = int(extra[24:30]) / 1e6 if extra[24:30].isdigit() else 0.0
-            yield Annotation(onset_s + fraction_s, 0.0, field_text(entry[:20].rstrip(b"\0") + extra[:20]))
+            yield onset_s + fraction_s, (entry[:20].rstrip(b"\0") + extra[:20]).rstrip(b"\0")
 
 
 NIHON_KOHDEN = RecordingFormat(

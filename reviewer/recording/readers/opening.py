@@ -5,11 +5,13 @@ from pathlib import Path
 
 from reviewer.errors import FileError
 from reviewer.progress import Progress, no_progress
+from reviewer.recording.clock_changes import doubtful_gap_warnings
 from reviewer.recording.readers.sidecars import with_sidecars
 from reviewer.recording.readers.table import choose_reader
 from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.readers.text.reader import read_text
 from reviewer.recording.recording import Recording
+from reviewer.text.code_pages import choose_code_page
 
 
 def open_file(
@@ -18,10 +20,13 @@ def open_file(
     """If the file is `growing`, a half-written end is waited for, and what was read before is not read again."""
     try:
         file, reader = choose_reader(file)
+        if layout and layout.code_page:
+            choose_code_page(file, layout.code_page)
+            layout = replace(layout, code_page=None) if layout.sfreq or layout.unit or layout.channels else None
         recording = reader(file) if reader else read_text(file, layout, progress, growing=growing)
+        warnings = doubtful_gap_warnings(recording)
         if reader and layout:
-            unused = "The given rate, unit and names are for text tables only. This file's own are used."
-            recording = replace(recording, file_warnings=(*recording.file_warnings, unused))
-        return with_sidecars(recording)
+            warnings.append("The given rate, unit and names are for text tables only. This file's own are used.")
+        return with_sidecars(replace(recording, file_warnings=(*recording.file_warnings, *warnings)))
     except OSError as error:
         raise FileError(Path(error.filename or file), error) from error

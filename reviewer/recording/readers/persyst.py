@@ -53,7 +53,7 @@ def read_persyst(path: Path) -> Recording:
     segments = segments_from(stamps, total, sfreq, _CLOCK_TOLERANCE_S, warnings)
     comments = on_clock(_comments(layout, warnings), segments, warnings)
     source = InterleavedSource(SampleFile(samples), [SampleBlock(offset, total)], f"<i{width}", gains, comments)
-    source.files, source.data_offset = (samples, path), offset
+    source.files, source.data_offset, source.decoder = (samples, path), offset, layout.decoder
     patient = partial(layout.text, "Patient")
     full_name = patient("FullName").replace("_", " ") or f"{patient('First')} {patient('Last')}"
     source.patient = details_from(full_name, patient("ID"), patient("BirthDate"), patient("Sex"))

@@ -90,14 +90,14 @@ class InterleavedSource(Source):
         dtype: str,
         gains: Sequence[float],
         annotations: Sequence[Annotation],
-        zero: int = 0,
+        zeros: Sequence[float] | None = None,
     ) -> None:
         self._file = file
         self._blocks = Blocks(blocks)
         self._frame = np.dtype((dtype, (len(gains),)))
         self._gains = np.array(gains)[:, np.newaxis]
         self._annotations = annotations
-        self._zero = zero
+        self._zeros = np.array(zeros or [0.0] * len(gains))[:, np.newaxis]
 
     def read(self, indices: Sequence[int], first: int, count: int) -> Floats:
         samples = np.empty((len(indices), count))
@@ -105,7 +105,7 @@ class InterleavedSource(Source):
         for position, skipped, place in self._blocks.pieces(first, count, READ_BYTES // size):
             raw = self._file.read(position + skipped * size, (place.stop - place.start) * size)
             samples[:, place] = np.frombuffer(raw, self._frame)[:, list(indices)].T
-        samples -= self._zero
+        samples -= self._zeros[list(indices)]
         samples *= self._gains[list(indices)]
         return samples
 

@@ -19,6 +19,8 @@ class Entry(NamedTuple):
     path: Path
     digest: str
     sample_bytes: int
+    clock_ahead_s: int = 0
+    """How far the clocks had been put forward by then, where the file states no zone and the user said so."""
 
 
 def is_study(path: Path) -> bool:
@@ -34,10 +36,15 @@ def read_entries(study: Path) -> list[Entry]:
     content = read_document(study, "study", FORMAT_VERSION)
     try:
         entries = [
-            Entry(plain_path(study.parent / each["file"]), str(each["digest"]), int(each["sample_bytes"]))
+            Entry(
+                plain_path(study.parent / each["file"]),
+                str(each["digest"]),
+                int(each["sample_bytes"]),
+                int(each.get("clock_ahead_s", 0)),
+            )
             for each in content["parts"]
         ]
-    except (KeyError, TypeError, ValueError) as error:
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise FileError(study, "this study file is damaged; make it again from its parts") from error
     if not entries:
         raise FileError(study, "this study has no parts")
@@ -47,11 +54,11 @@ def read_entries(study: Path) -> list[Entry]:
 def write_entries(study: Path, entries: Sequence[Entry]) -> None:
     """Paths are relative where they can be, so that the study moves with its parts."""
     parts = []
-    for path, digest, size in entries:
+    for path, digest, size, ahead_s in entries:
         name = plain_path(path)
         with suppress(ValueError):
             name = Path(os.path.relpath(name, plain_path(study).parent))
-        parts.append({"file": name.as_posix(), "digest": digest, "sample_bytes": size})
+        parts.append({"file": name.as_posix(), "digest": digest, "sample_bytes": size, "clock_ahead_s": ahead_s})
     write_document(study, "study", FORMAT_VERSION, {"parts": parts})
 
 

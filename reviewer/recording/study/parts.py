@@ -71,13 +71,27 @@ def seconds_between(earlier: Recording, later: Recording) -> float:
     return (second - first).total_seconds()
 
 
+def seconds_apart(earlier: Part, later: Part) -> float:
+    """As `seconds_between`, allowing also for a change that the user has confirmed."""
+    has_zones = earlier.described.zone and later.described.zone
+    confirmed_s = 0 if has_zones else later.entry.clock_ahead_s - earlier.entry.clock_ahead_s
+    return seconds_between(earlier.described, later.described) - confirmed_s
+
+
+def clock_change_s(earlier: Part, later: Part) -> int:
+    """How far the clocks were put forward between two parts."""
+    return round(
+        (start_of(later.described) - start_of(earlier.described)).total_seconds() - seconds_apart(earlier, later)
+    )
+
+
 def placed(parts: Iterable[Part]) -> list[Part]:
     """In the order of their clocks, with their offsets. Refuses parts that overlap."""
     given = list(parts)
-    ordered = sorted(given, key=lambda part: seconds_between(given[0].described, part.described))
+    ordered = sorted(given, key=lambda part: seconds_apart(given[0], part))
     result = [replace(ordered[0], offset_s=0.0)]
     for part in ordered[1:]:
-        offset_s, before = seconds_between(ordered[0].described, part.described), result[-1]
+        offset_s, before = seconds_apart(ordered[0], part), result[-1]
         pause_s = offset_s - before.span.stop_s
         # A wearable's table states a nominal rate, against which its clock drifts.
         drift_s = _DRIFT * before.span.stop_s * (before.path.suffix.lower() in TEXT_SUFFIXES)

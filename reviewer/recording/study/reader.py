@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,11 +12,12 @@ import numpy as np
 
 from reviewer.arrays import Floats
 from reviewer.progress import Progress, no_progress
+from reviewer.recording.clock_changes import clock_change_warning
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation, Source
 from reviewer.recording.study.channels import match_channels, matching_warnings
 from reviewer.recording.study.document import Entry, read_entries
-from reviewer.recording.study.parts import Part, joined_segments, open_part, placed
+from reviewer.recording.study.parts import Part, clock_change_s, joined_segments, open_part, placed
 from reviewer.text.lists import listed
 
 _KEPT_OPEN = 8
@@ -42,6 +43,9 @@ class StudySource(Source):
         self.data_offset = parts[0].described.source.data_offset
         # A part that drops out of this is closed once no thread is reading it.
         self._open = lru_cache(_KEPT_OPEN)(partial(open_part, path))
+        self._text_warnings: list[str] = []
+        for part in parts:
+            self._note_letters(part.described.source)
         self._growing = parts[-1].entry if growing else None
         self._pieces = [piece for number, part in enumerate(parts) for piece in _pieces_of(number, part)]
         self._starts_s = [0.0, *accumulate(piece.duration_s for piece in self._pieces)]
@@ -59,14 +63,23 @@ class StudySource(Source):
         return samples
 
     def annotations(self) -> list[Annotation]:
-        return [
-            annotation._replace(onset=round(annotation.onset + part.offset_s, 9))
-            for part in self.parts
-            for annotation in self._opened(part.entry).annotations
-        ]
+        found: list[Annotation] = []
+        for part in self.parts:
+            recording = self._opened(part.entry)
+            found += (each._replace(onset=round(each.onset + part.offset_s, 9)) for each in recording.annotations)
+            self._note_letters(recording.source)
+        return found
+
+    def text_warnings(self) -> list[str]:
+        return list(dict.fromkeys(self._text_warnings))
 
     def close(self) -> None:
         self._open.cache_clear()
+
+    def _note_letters(self, source: Source) -> None:
+        self._text_warnings += source.text_warnings()
+        if source.decoder and source.decoder.code_page:
+            self.decoder = source.decoder
 
     def _opened(self, entry: Entry) -> Recording:
         return self._open(entry, growing=entry == self._growing)
@@ -108,6 +121,11 @@ def study_of(path: Path, parts: Sequence[Part], *, growing: bool = False) -> Rec
             files[warning].append(part.path.name)
     warnings = (
         *matching_warnings(parts, source.matching),
+        *(
+            clock_change_warning(f"before {later.path.name}", by_s)
+            for earlier, later in pairwise(parts)
+            if (by_s := clock_change_s(earlier, later))
+        ),
         *(f"{listed(names)}: {text}" for text, names in files.items()),
     )
     simulated = any(part.described.simulated for part in parts)

@@ -7,12 +7,14 @@ from reviewer.errors import FileError
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.opening import open_recording
 from reviewer.recording.readers.opening import open_file
+from reviewer.recording.readers.table import recording_folder
 from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.recording import Recording
 from reviewer.recording.study.channels import check_references
 from reviewer.recording.study.document import STUDY_SUFFIX, is_study, plain_path, read_entries, write_entries
 from reviewer.recording.study.parts import Part, is_part, open_part, part_of, placed
 from reviewer.recording.study.reader import study_of
+from reviewer.recording.study.summer_time import on_known_clock, possible_change
 from reviewer.review.patients import evident_patient, patient_facts
 from reviewer.review.raters.merging import history_of
 from reviewer.review.review import Review
@@ -27,18 +29,24 @@ class OtherPatientError(FileError):
     """`same_patient` overrules it."""
 
 
+class ClockChangeError(FileError):
+    """A pause or an overlap may be a change to or from summer time. `clocks_changed` answers it."""
+
+
 def make_study(
     target: Path,
     files: Sequence[Path],
     *,
     layout: TextLayout | None = None,
     same_patient: bool = False,
+    clocks_changed: bool | None = None,
     progress: Progress = no_progress,
 ) -> list[str]:
     """Adds `files` to the study at `target`, which need not exist. Returns notices. A refusal changes nothing."""
     if not is_study(target):
         raise FileError(target, f"a study's name ends in {STUDY_SUFFIX}")
     paths = [each for file in files for each in ([e.path for e in read_entries(file)] if is_study(file) else [file])]
+    paths = [recording_folder(path) or path for path in paths]
     entries = read_entries(target) if target.exists() else []
     given, named = {}, {}
     for number, path in enumerate(paths):
@@ -54,7 +62,11 @@ def make_study(
         with open_part(target, found) as recording:
             known.append(Part(found, recording))
         given.pop(found.path, None)
-    parts = placed([*known, *given.values()])
+    added = [on_known_clock(known, part) for part in given.values()]
+    change = possible_change(known, added) if added else None
+    if change and clocks_changed is None:
+        raise ClockChangeError(change.after.path, change.description)
+    parts = placed(change.parts if change and clocks_changed else [*known, *added])
     before = placed(known) if known else []
     earlier = Review(study_of(target, before)) if before else None
     if earlier:

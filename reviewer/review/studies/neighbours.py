@@ -11,8 +11,9 @@ from reviewer.recording.readers.table import TEXT_SUFFIXES
 from reviewer.recording.recording import Recording
 from reviewer.recording.study.channels import check_references
 from reviewer.recording.study.document import plain_path
-from reviewer.recording.study.parts import Part, part_of, placed, seconds_between, start_of
+from reviewer.recording.study.parts import Part, part_of, placed, seconds_apart, start_of
 from reviewer.recording.study.reader import parts_of
+from reviewer.recording.study.summer_time import on_known_clock, possible_change
 from reviewer.review.patients import patient_of
 from reviewer.review.review import Review
 from reviewer.review.settings import PATIENT
@@ -34,16 +35,18 @@ def files_beside(recording: Recording) -> list[Path]:
 def continuing(recording: Recording, files: Sequence[Path], progress: Progress = no_progress) -> list[Part]:
     """Those of `files` that go before, between or after the recording with short pauses, and fit its patient."""
     chain = list(parts_of(recording)) or [part_of(recording)]
-    own, first = len(chain), chain[0].described
+    own, origin, first = len(chain), chain[0], chain[0].described
     try:
         start_of(first)
     except FileError:
         return []
     others = [part for part in _described(files, progress) if _fits(chain, part.described)]
     # The nearest first, so that each can be the bridge to the next.
-    for part in sorted(others, key=lambda part: abs(seconds_between(first, part.described))):
+    for part in sorted(others, key=lambda part: abs(seconds_apart(origin, part))):
         with suppress(FileError):
-            ordered = placed([*chain, part])
+            # Whether the clocks did change is asked when the study is made.
+            change = possible_change(chain, [part := on_known_clock(chain, part)])
+            ordered = placed(change.parts if change else [*chain, part])
             new = next(each for each in ordered if each.path == part.path)
             near = (
                 each for each in ordered if each is not new and each.span.padded(LONGEST_PAUSE_S).overlap_s(new.span)
@@ -51,7 +54,8 @@ def continuing(recording: Recording, files: Sequence[Path], progress: Progress =
             fits = any(not other_patient(each.described, part.described) for each in near)
             if fits and not _is_named_otherwise(recording, part.described):
                 check_references([chain[0], part])
-                chain.append(part)
+                now = {each.path: each for each in ordered}
+                chain = [now[each.path] for each in (*chain, part)]
     return chain[own:]
 
 

@@ -6,15 +6,17 @@ import pytest
 
 from reviewer import open_recording
 from reviewer.errors import ReviewerError
-from reviewer.exchange.edf.exporting import write_edf
+from reviewer.exchange.edf.exporting import write_annotations_file, write_edf
 from reviewer.exchange.exporting import FORMATS, suggested_name
 from reviewer.progress import Cancelled
 from reviewer.recording.memory import recording_from_array
+from reviewer.recording.readers.edf.reader import EdfSource
+from reviewer.recording.source import Annotation
 from reviewer.review import edits
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
-from tests.support import pyedflib_or_skip, sample
+from tests.support import pyedflib_or_skip, sample, write_noise_edf
 
 
 def mark(start_s, stop_s):
@@ -124,3 +126,52 @@ def test_a_cancelled_export_leaves_the_old_file_and_no_other(paused, tmp_path):
     with pytest.raises(Cancelled):
         write_edf(paused, [], tmp_path / "a.edf", progress=cancel_while_writing)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("stated", "born"),
+    [
+        ("02-OKT-1951", date(1951, 10, 2)),
+        ("2-mei-1951", date(1951, 5, 2)),
+        ("02-XYZ-1951", None),
+        ("31-FEB-1951", None),
+    ],
+)
+def test_a_birth_date_is_written_as_edf_demands(tmp_path, stated, born):
+    content = write_noise_edf(tmp_path / "a.edf", 2).read_bytes()
+    (tmp_path / "a.edf").write_bytes(content[:8] + f"H-1 F {stated} Test_Child".encode().ljust(80) + content[88:])
+    write_edf(open_recording(tmp_path / "a.edf"), [], tmp_path / "b.edf", identified=True)
+    patient = edfio.read_edf(tmp_path / "b.edf").patient
+    assert patient.name == "Test_Child" and (patient.birthdate == born if born else patient.get_subfield(2) == "X")
+    pyedflib_or_skip().EdfReader(str(tmp_path / "b.edf")).close()
+
+
+@pytest.mark.parametrize(
+    ("count", "sfreq", "suffix", "notes"),
+    [
+        (64, 1000, ".edf", 1),
+        (256, 2048, ".bdf", 1),
+        (128, 499.873, ".edf", 1),
+        (30, 1000, ".edf", 600),
+        (1, 100, ".edf", 9000),
+    ],
+)
+def test_records_stay_within_the_recommended_size(tmp_path, count, sfreq, suffix, notes):
+    samples = np.random.default_rng(0).normal(0, 20, (count, round(2 * sfreq)))
+    recording = recording_from_array(samples, [f"Ch{number}" for number in range(count)], sfreq)
+    marks = [mark(number / notes, 1.5) for number in range(notes)]
+    write_edf(recording, marks, target := tmp_path / f"a{suffix}")
+    written = open_recording(target)
+    assert written.source.header.record_bytes <= 61_440
+    assert written.channels[0].sfreq == pytest.approx(sfreq, rel=1e-4)
+    assert sum(note.text == "absence" for note in written.annotations) == notes
+    np.testing.assert_allclose(written.read(count - 1, 0, 3)[: samples.shape[1]], samples[-1], atol=0.01)
+
+
+def test_a_long_file_of_annotations_has_several_records(tmp_path):
+    annotations = [Annotation(float(number), 1.0, f"absence {number}") for number in range(5000)]
+    write_annotations_file(tmp_path / "a.edf", annotations, datetime(2024, 3, 1, 9, 0, 0, 250_000))
+    assert EdfSource(tmp_path / "a.edf").header.record_bytes <= 61_440
+    assert [(each.onset, each.text) for each in edfio.read_edf(tmp_path / "a.edf").annotations] == [
+        each[::2] for each in annotations
+    ]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 from reviewer.exchange.marks.szcore import read_szcore
@@ -13,7 +14,8 @@ from reviewer.review import edits
 from reviewer.review.records import CONSENSUS, State
 from reviewer.spans import Span
 from tests.gui.driver import LEFT, NONE, SHIFT
-from tests.support import pyedflib_or_skip, sample, write_noise_edf
+from tests.recording.readers.edf_bytes import write_ramps
+from tests.support import copy_of_sample, pyedflib_or_skip, sample, write_noise_edf
 
 
 @pytest.fixture
@@ -192,3 +194,30 @@ def test_exports_and_reports_default_to_the_consensus(user, path, keys):
         user.click_button("Export", dialog)
         user.settle()
         assert [event.span for event in read_szcore(path.with_name("out.tsv")).events] == [(20, 25)]
+
+
+def test_an_mff_folder_opens_when_dropped_and_by_its_file_of_samples(user, tmp_path):
+    folder = copy_of_sample("vendor/egi_mff/test_egi_multiepoch_paused.mff", tmp_path)
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(f"{folder}/")])
+    user.window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, LEFT, NONE))
+    user.settle()
+    user.mark(2, 5)
+    user.press("Ctrl+W")
+    user.will_pick(folder / "signal1.bin")
+    user.press("Ctrl+O")
+    user.settle()
+    assert (user.session.recording.path, len(user.marks), user.view.rows[0].name) == (folder, 1, "Fp1-F7")
+
+
+def test_the_alphabet_of_notes_is_warned_of_and_can_be_chosen(user, tmp_path):
+    more = {2: b"+2\x14" + "Otevření očí".encode("cp1250") + b"\x14\0"}
+    user.open(write_ramps(tmp_path / "a.edf", range(20), more=more))
+    user.wait_for(lambda: "read as Western European" in user.messages)
+    user.click_button("Alphabet…")
+    dialog = user.dialog()
+    QTest.keyClick(dialog.choices, Qt.Key.Key_Down)
+    assert "Otevření očí" in dialog.choices.currentItem().text()
+    user.click_button("OK", dialog)
+    user.settle()
+    assert user.session.recording.annotations[0].text == "Otevření očí" and "alphabet" not in user.messages

@@ -1,5 +1,8 @@
 """A file's neighbours are offered as one study."""
 
+from datetime import date, time
+
+import edfio
 import pytest
 
 from reviewer import open_review
@@ -51,3 +54,16 @@ def test_an_open_study_takes_in_its_parts_later_decisions_and_offers_a_new_part(
     user.click_button("Add to the study")
     wait_for_study(user, 90)
     assert [mark.span for mark in user.marks] == [(62, 65)]
+
+
+@pytest.mark.parametrize(("answer", "duration_s"), [("They changed", 60), ("They did not", 3660)])
+def test_a_step_that_looks_like_summer_time_is_asked_about(user, tmp_path, answer, duration_s):
+    for number, clock in enumerate([time(1, 59, 30), time(3)]):
+        dated = edfio.Recording(startdate=date(2021, 3, 28))
+        write_noise_edf(tmp_path / f"stay_{number}.edf", 30, seed=number, recording=dated, starttime=clock)
+    user.open(tmp_path / "stay_0.edf")
+    user.click_button("Open as one study")
+    user.settle()
+    user.click_button(answer, user.dialog())
+    wait_for_study(user, duration_s)
+    assert len(user.session.recording.gaps) == (duration_s > 60)

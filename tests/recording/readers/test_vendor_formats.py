@@ -137,14 +137,14 @@ def test_a_copy_that_stopped_half_way_opens_with_a_warning(copied, pattern, suff
     assert "shorter" in recording.warnings[0]
 
 
-@pytest.mark.parametrize("suffix", [".fif", ".set", ".gdf", ".vhdr", ".lay", ".eeg", ".bin"])
+@pytest.mark.parametrize("suffix", [".fif", ".set", ".gdf", ".vhdr", ".lay", ".eeg", ".bin", ".trc", ".cnt", ".mff"])
 def test_noise_under_any_extension_is_refused_in_one_line(tmp_path, suffix):
     (tmp_path / f"a{suffix}").write_bytes(np.random.default_rng(0).bytes(5000))
     with pytest.raises(FileError, match=r"^[^\n]*$"):
         open_recording(tmp_path / f"a{suffix}")
 
 
-@pytest.mark.parametrize(("name", "maker"), [("a.e", "Nicolet"), ("a.TRC", "Micromed")])
+@pytest.mark.parametrize(("name", "maker"), [("a.e", "Nicolet"), ("a.cnt", "Neuroscan")])
 def test_formats_without_a_reader_say_what_to_export(tmp_path, name, maker):
     (tmp_path / name).write_bytes(bytes(500))
     with pytest.raises(FileError, match=f"{maker}.*export it as EDF"):

@@ -9,9 +9,11 @@ from typing import BinaryIO
 
 from reviewer.errors import FileError
 from reviewer.recording.source import MAX_CHANNELS, MAX_DURATION_S, MAX_SFREQ
+from reviewer.text.code_pages import Decoder
 
 _BLOCK = 256
 SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+_FOREIGN_UNITS = {"μV".encode("gbk"): "µV", "мкВ".encode("cp1251"): "µV", "мВ".encode("cp1251"): "mV"}
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 
@@ -67,17 +69,8 @@ def looks_like_edf(head: bytes) -> bool:
     return head[:8] == b"\xffBIOSEMI" or (head[:8].strip(b" \0") == b"0" and len(head) >= 8)
 
 
-def decode(raw: bytes) -> str:
-    """The bytes as text: UTF-8 where valid, else a Western code page, so that one bad byte never blocks a file."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return raw.decode("latin-1")
-
-
-def read_header(path: Path, file: BinaryIO) -> EdfHeader:
+def read_header(path: Path, file: BinaryIO, decoder: Decoder | None = None) -> EdfHeader:
+    decoder = decoder or Decoder(path)
     size = file.seek(0, 2)
     file.seek(0)
     fixed = file.read(_BLOCK)
@@ -94,7 +87,8 @@ def read_header(path: Path, file: BinaryIO) -> EdfHeader:
     if len(table) < _BLOCK * count:
         raise FileError(path, f"cut short inside its header, after {size} bytes")
     width = 3 if fixed[0] == 0xFF else 2
-    signals = _signals(path, table, int(count), width)
+    decoder.learn([fixed[8:88], *(table[16 * index :][:16].strip() for index in range(int(count)))])
+    signals = _signals(path, table, int(count), width, decoder)
     record_bytes = sum(signal.samples_per_record for signal in signals) * width
     if record_bytes == 0:
         raise FileError(path, "its header gives no signal any samples")
@@ -115,13 +109,18 @@ def read_header(path: Path, file: BinaryIO) -> EdfHeader:
         warnings.append("The start date or time in the header is impossible, so only elapsed time is shown.")
     discontinuous = fixed[192:197] in (b"EDF+D", b"BDF+D")
     return EdfHeader(
-        field_text(fixed[8:88]), recording, start, discontinuous, width, data_offset, record_count, record_s,
+        decoder.field(fixed[8:88]), recording, start, discontinuous, width, data_offset, record_count, record_s,
         signals, tuple(warnings),
     )  # fmt: skip
 
 
 def field_text(raw: bytes) -> str:
-    return decode(raw.replace(b"\0", b" ")).strip()
+    """A field that holds a number, a unit or a date, and so at most a micro or degree sign beyond ASCII."""
+    raw = raw.replace(b"\0", b" ").strip()
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return _FOREIGN_UNITS.get(raw) or raw.decode("latin-1")
 
 
 def _number(raw: bytes) -> float:
@@ -131,7 +130,7 @@ def _number(raw: bytes) -> float:
         return math.nan
 
 
-def _signals(path: Path, table: bytes, count: int, bytes_per_sample: int) -> tuple[EdfSignal, ...]:
+def _signals(path: Path, table: bytes, count: int, bytes_per_sample: int, decoder: Decoder) -> tuple[EdfSignal, ...]:
     columns, position = [], 0
     for width in SIGNAL_FIELD_WIDTHS:
         columns.append([table[position + i * width : position + (i + 1) * width] for i in range(count)])
@@ -145,7 +144,7 @@ def _signals(path: Path, table: bytes, count: int, bytes_per_sample: int) -> tup
         physical, digital = (_number(low), _number(high)), (_number(digital_low), _number(digital_high))
         signals.append(
             EdfSignal(
-                field_text(label), field_text(unit), physical, digital, field_text(filters), int(per_record), offset
+                decoder.field(label), field_text(unit), physical, digital, field_text(filters), int(per_record), offset
             )
         )
         offset += int(per_record) * bytes_per_sample

@@ -13,13 +13,14 @@ import numpy as np
 from reviewer.arrays import Floats, Integers
 from reviewer.errors import FileError
 from reviewer.recording.channels import identify_channels
-from reviewer.recording.readers.edf.header import EdfSignal, decode, looks_like_edf, read_header
+from reviewer.recording.readers.edf.header import EdfSignal, looks_like_edf, read_header
 from reviewer.recording.readers.edf.padding import NO_DATA, STREAMED_MARK, Padding
 from reviewer.recording.readers.format import RecordingFormat
 from reviewer.recording.readers.sample_file import READ_BYTES, SampleFile
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_DURATION_S, Annotation, Source
 from reviewer.spans import Span
+from reviewer.text.code_pages import Decoder
 from reviewer.text.lists import listed
 
 SIMULATED_MARK = "simulated"
@@ -41,8 +42,9 @@ class EdfSource(Source):
     def __init__(self, path: Path) -> None:
         self.path = path
         self.files = (path,)
+        self.decoder: Decoder = Decoder(path)
         with path.open("rb") as file:
-            self.header = read_header(path, file)
+            self.header = read_header(path, file, self.decoder)
         self._file = SampleFile(path)
         self.data_offset = self.header.data_offset
         present = [signal for signal in self.header.signals if signal.samples_per_record]
@@ -87,8 +89,8 @@ class EdfSource(Source):
             return segments
 
         def padded_s(record: int) -> float:
-            notes = parse_annotations(self._notes(record, 1)[0].tobytes(), 0.0)
-            return sum(note.duration for note in notes if note.text == NO_DATA)
+            notes = _parsed(self._notes(record, 1)[0].tobytes(), 0.0)
+            return sum(duration_s for _, duration_s, text in notes if text == NO_DATA.encode())
 
         padding = Padding(segments, self.header.record_s, counts.pop(), padded_s)
         if not padding.segments or padding.segments[0].start_s:
@@ -120,9 +122,9 @@ class EdfSource(Source):
         return record_onset(self._bytes(position, min(64, place.stop - place.start)))
 
     def annotations(self) -> list[Annotation]:
-        found: list[Annotation] = []
+        stored: list[tuple[float, float, bytes]] = []
         if not self._note_signals:
-            return found
+            return []
         step = max(1, READ_BYTES // self._record_bytes)
         for first in range(0, self.header.record_count, step):
             count = min(step, self.header.record_count - first)
@@ -134,7 +136,9 @@ class EdfSource(Source):
                 else:
                     has_text |= raw.any(axis=1)
                 for row in raw[has_text]:
-                    found += parse_annotations(row.tobytes(), self._origin_s)
+                    stored += _parsed(row.tobytes(), self._origin_s)
+        self.decoder.learn(text for _, _, text in stored)
+        found = (Annotation(onset_s, duration_s, self.decoder.decode(text)) for onset_s, duration_s, text in stored)
         return [note for note in found if not (self._padding and note.text == NO_DATA and note.duration)]
 
     def _notes(self, first: int, count: int) -> list[Integers]:
@@ -286,8 +290,8 @@ def record_onset(raw: bytes) -> float | None:
     return float(match[1]) if match else None
 
 
-def parse_annotations(raw: bytes, origin_s: float) -> list[Annotation]:
-    """The notes in one annotation signal of one record, counted from `origin_s`."""
+def _parsed(raw: bytes, origin_s: float) -> list[tuple[float, float, bytes]]:
+    """The onset from `origin_s`, duration and text of each note in one annotation signal of one record."""
     annotations = []
     for block in raw.rstrip(b"\0").split(b"\0"):
         timing = _TIMING.match(block)
@@ -300,7 +304,7 @@ def parse_annotations(raw: bytes, origin_s: float) -> list[Annotation]:
                 timing = following
         onset_s, duration_s = round(float(timing[1]) - origin_s, 9), float(timing[2] or 0)
         texts = block[timing.end() :].split(b"\x14")
-        annotations += [Annotation(onset_s, duration_s, decode(text)) for text in texts if text.strip()]
+        annotations += [(onset_s, duration_s, text) for text in texts if text.strip()]
     return annotations
 
 

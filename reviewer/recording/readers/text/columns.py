@@ -9,9 +9,10 @@ from itertools import pairwise
 from pathlib import Path
 
 from reviewer.errors import FileError
-from reviewer.recording.channels import MICROVOLT, microvolts_per
+from reviewer.recording.channels import MICROVOLT, microvolts_per, read_label
 from reviewer.recording.readers.text.layout import MIN_TEXT_SFREQ
 from reviewer.recording.source import MAX_CHANNELS, MAX_SFREQ
+from reviewer.text.code_pages import Decoder
 from reviewer.text.decoding import encoding_of, split_lines
 from reviewer.text.table import WHITESPACE, Cell, TextRow, TextTable, name_key, split_cells, table_from
 from reviewer.text.values import MISSING, clock_seconds, decimal_mark, is_number, possible_moments, read_number
@@ -23,7 +24,10 @@ _HEAD_BYTES = 2**19
 _MARK_COLUMNS = re.compile(r"(seizure|event|sz)?(onset|duration|(start|stop|end|begin)(time)?)(s|sec|seconds|ms)?")
 _OTHER_UNIT = re.compile(r"[(\[].*[)\]]|-|m?s|sec|units?", re.I)
 _TRANSPOSED = f"a table may have {MAX_CHANNELS} columns, with one row for each sample"
-MUSE, MIND_MONITOR, OPENBCI = "Muse", "Mind Monitor", "OpenBCI"
+MUSE, MIND_MONITOR, OPENBCI, EMOTIV, BRAINFLOW = "Muse", "Mind Monitor", "OpenBCI", "Emotiv", "BrainFlow"
+UNIX_S = (6e8, 4.2e9)
+"""1989 to 2103. A clock in this range is Unix time."""
+TICKS_S = (1.0, 1e-3, 1e-6, 1e-9)
 LEFT_OUT = "-"
 
 _MUSE_ELECTRODES = {"tp9", "af7", "af8", "tp10"}
@@ -45,6 +49,7 @@ _RATE = re.compile(
 )
 _VOLTS = r"(?:[nuµμm]?V|(?:nano|micro|milli)?volts?)\b"
 _UNITS = re.compile(rf"\b(?:units?[\s:=,;\"]+|in )({_VOLTS}(?:[ \t,;/\"]+{_VOLTS})*)", re.I)
+_NAME_LIST = re.compile(r"\b(?:labels|columns|channels|channel[ _]names) *[:=] *([a-z].*)", re.I)
 _UNIT_IN_NAME = re.compile(r".*?(?:[(\[]([^()\[\]]{1,12})[)\]]|[_ ]([nuµμm]V))", re.I)
 
 
@@ -52,6 +57,7 @@ _UNIT_IN_NAME = re.compile(r".*?(?:[(\[]([^()\[\]]{1,12})[)\]]|[_ ]([nuµμm]V))
 class TextHead:
     path: Path
     encoding: str
+    decoder: Decoder
     separator: str
     decimal_mark: str | None
     notes: str
@@ -75,7 +81,8 @@ class TextHead:
 def read_head(path: Path) -> TextHead:
     with path.open("rb") as file:
         raw = file.read(_HEAD_BYTES)
-    encoding = encoding_of(path, raw)
+    decoder = Decoder(path)
+    encoding = encoding_of(path, raw, decoder)
     lines = split_lines(raw.decode(encoding, errors="replace"))
     if max(map(len, lines), default=0) >= MAX_LINE_LENGTH:
         raise FileError(path, f"has a line of over {MAX_LINE_LENGTH} characters; {_TRANSPOSED}")
@@ -91,6 +98,8 @@ def read_head(path: Path) -> TextHead:
         raise FileError(path, "not a recording: it holds no table of samples")
     if len(rows) > 2 and _numbers_columns(rows[0]) and not _numbers_columns(rows[1]):
         rows = rows[1:]
+    if len(rows) > 2 and _is_placeholder(rows[0], rows[1]):
+        rows = rows[1:]
     first_line = rows[0].line
     while above and len(above[-1].cells) > numeric[-1] and possible_moments(above[-1].cells[0]):
         first_line = above.pop().line
@@ -105,11 +114,12 @@ def read_head(path: Path) -> TextHead:
         candidates += [re.split(r"\s{2,}|\t", lines[row.line - 1].strip()) for row in above[-1:]]
     header = next((cells for cells in candidates if _names_columns(cells, numeric, width, table.separator)), [])
     notes = "\n".join([*(text for _, text in comments), *(lines[row.line - 1] for row in above)])
+    header = header or _listed_names(notes, width)
     rows = rows[:HEAD_ROWS]
     sampled = (row.cell(index).text for row in rows[: max(10, 5000 // width)] for index in numeric)
     header = header + [""] * (max(width, numeric[-1] + 1) - len(header))
     mark = decimal_mark(sampled, table.separator)
-    return TextHead(path, encoding, table.separator, mark, notes, header, units, first_line, rows, numeric)
+    return TextHead(path, encoding, decoder, table.separator, mark, notes, header, units, first_line, rows, numeric)
 
 
 def _table(path: Path, lines: Sequence[str]) -> TextTable:
@@ -151,6 +161,21 @@ def _numbers_columns(row: TextRow) -> bool:
     return len(cells) > 1 and any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
 
 
+def _is_placeholder(row: TextRow, following: TextRow) -> bool:
+    """Whether the row has zeros even where the next has a clock time. OpenBCI's version 5 may begin with one."""
+    has_clock = any(":" in cell for cell in following.cells)
+    return has_clock and all(re.fullmatch(r"0(\.0*)?|", cell) for cell in row.cells)
+
+
+def _listed_names(notes: str, width: int) -> list[str]:
+    """The columns' names where a line above the table lists them all, as in Emotiv's `labels:COUNTER AF3 F7`."""
+    for match in _NAME_LIST.finditer(notes):
+        for names in (re.split(r"[,;]", match[1])[0].split(), re.findall(r"[^\s,;]+", match[1])):
+            if len(names) == width and not any(":" in name for name in names):
+                return names
+    return []
+
+
 def _holds_units(row: TextRow) -> bool:
     cells = [cell for cell in row.cells if cell]
     return sum(bool(microvolts_per(cell) or _OTHER_UNIT.fullmatch(cell)) for cell in cells) >= len(cells) / 2
@@ -158,7 +183,7 @@ def _holds_units(row: TextRow) -> bool:
 
 def _names_columns(cells: Sequence[str], numeric: Sequence[int], width: int, separator: str) -> bool:
     fits = len(cells) == width if separator == WHITESPACE else len(cells) > numeric[-1]
-    is_setting = any(re.search(r"=|: ", cell) for cell in cells)
+    is_setting = any(re.search(r"=|: |^labels:", cell) for cell in cells)
     return fits and not is_setting and sum(bool(cells[index]) for index in numeric) >= len(numeric) / 2
 
 
@@ -175,17 +200,22 @@ class SampleColumns:
     events: tuple[int, ...] = ()
     sfreq: float | None = None
     device: str = ""
+    once_signals: tuple[int, ...] = ()
+    """Clocks and markers that the first release took for signals. A remembered answer has names for them too."""
 
 
 def find_columns(head: TextHead, names: Sequence[str] | None) -> SampleColumns:
     """What each column holds. `names` are the user's, either for the signals or for every column."""
-    columns = _openbci(head) or _mind_monitor(head) or _by_names(head, head.header)
+    columns = _openbci(head) or _mind_monitor(head) or _emotiv(head) or _brainflow(head) or _by_names(head, head.header)
     if names is not None and len(names) == len(head.header):
         named = _by_names(head, names)
         units = (MICROVOLT,) * len(named.signals) if columns.device else named.units
         # A device's own clock and events stay in use unless the user names others.
         columns = replace(columns if columns.device else named, signals=named.signals, labels=named.labels, units=units)
     elif names is not None:
+        formerly = sorted((*columns.signals, *columns.once_signals))
+        if len(names) == len(formerly):
+            names = [name for index, name in zip(formerly, names, strict=True) if index in columns.signals]
         if len(names) != len(columns.signals):
             raise FileError(
                 head.path,
@@ -208,6 +238,8 @@ def _by_names(head: TextHead, names: Sequence[str]) -> SampleColumns:
     counters = [index for index in kept if _COUNTER.fullmatch(keys[index])]
     if not names[0] and (step := _steady_step(head)):
         (counters if step == 1 else clocks).append(0)
+    stamps = [index for index in kept if not names[index] and index not in clocks and _holds_unix_time(head, index)]
+    clocks += stamps
     events = [index for index in kept if _EVENTS.fullmatch(keys[index])]
     # A channel that is empty at first may begin later.
     numeric = [index for index in kept if index in head.numeric or (names[index] and not head.column(index))]
@@ -226,6 +258,7 @@ def _by_names(head: TextHead, names: Sequence[str]) -> SampleColumns:
         next((index for index in clocks if index not in head.numeric and index != time), None),
         tuple(events),
         device=MUSE if is_muse else "",
+        once_signals=tuple(stamps),
     )
 
 
@@ -240,6 +273,38 @@ def _mind_monitor(head: TextHead) -> SampleColumns | None:
     events = tuple(index for index, key in enumerate(keys) if key == "elements")
     units = (MICROVOLT,) * len(signals)
     return SampleColumns(signals, labels, units, keys.index("timestamp"), events=events, device=MIND_MONITOR)
+
+
+def _emotiv(head: TextHead) -> SampleColumns | None:
+    """EmotivPRO and TestBench. Their electrodes are in µV, and are followed by contact quality, motion and more."""
+    keys = [name_key(name) for name in head.header]
+    if "eegcounter" not in keys and not re.search(r"units: ?emotiv|headset type:", head.notes, re.I):
+        return None
+    columns = _by_names(head, head.header)
+    markers = tuple(
+        index for index in columns.signals if re.fullmatch(r"marker(index|type|valueint)|counter", keys[index])
+    )
+    signals = tuple(index for index in columns.signals if index not in markers)
+    labels = tuple(head.header[index] for index in signals)
+    return replace(
+        columns,
+        signals=signals,
+        labels=labels,
+        units=tuple(MICROVOLT if read_label(label)[1] else "" for label in labels),
+        events=(*columns.events, *(index for index in markers if keys[index] == "markervalueint")),
+        device=EMOTIV,
+        once_signals=markers,
+    )
+
+
+def _brainflow(head: TextHead) -> SampleColumns | None:
+    """BrainFlow writes no header: a packet counter, signals in µV, Unix seconds, and perhaps a marker, between tabs."""
+    if any(head.header) or head.notes or head.separator != "\t" or _steady_step(head) != 1:
+        return None
+    columns = _by_names(head, head.header)
+    if columns.time is None or columns.time < len(head.header) - 2 or not _holds_unix_time(head, columns.time, [1.0]):
+        return None
+    return replace(columns, units=(MICROVOLT,) * len(columns.signals), device=BRAINFLOW)
 
 
 def _openbci(head: TextHead) -> SampleColumns | None:
@@ -260,7 +325,8 @@ def _openbci(head: TextHead) -> SampleColumns | None:
     count = int(stated[1]) if stated else next((n for n in (16, 8, 4) if n <= len(values)), len(values))
     signals = tuple(values[:count])
     labels = tuple(f"EXG Channel {number}" for number in range(len(signals)))
-    unix = clock + 1 if clock is not None and clock + 1 in head.numeric else None
+    beside = [] if clock is None else [clock + 1, clock - 1]
+    unix = next((n for n in beside if n in head.numeric and (n == beside[0] or _holds_unix_time(head, n))), None)
     time, local_time = (clock, None) if unix is None else (unix, clock)
     return SampleColumns(signals, labels, (MICROVOLT,) * len(signals), time, local_time=local_time, device=OPENBCI)
 
@@ -269,6 +335,16 @@ def _holds_times(head: TextHead, index: int) -> bool:
     cells = head.column(index)[:9]
     times = sum(clock_seconds(text) is not None or bool(possible_moments(text)) for text in cells)
     return index in head.numeric or times > len(cells) / 2
+
+
+def _holds_unix_time(head: TextHead, index: int, ticks_s: Sequence[float] = TICKS_S) -> bool:
+    texts = head.column(index)
+    if len(texts) < 2 or len(texts[0]) < 9 or not all(map(is_number, texts)):
+        return False
+    values = [read_number(head.path, Cell(0, text), head.decimal_mark or ".") for text in texts]
+    span = values[-1] - values[0]
+    is_rising = sum(later < earlier for earlier, later in pairwise(values)) < len(values) / 10
+    return is_rising and any(UNIX_S[0] < values[0] * tick < UNIX_S[1] and 0 < span * tick < 3600 for tick in ticks_s)
 
 
 def _steady_step(head: TextHead) -> float | None:

@@ -25,7 +25,7 @@ MAX_EVENTS = 100_000
 MAX_EVENT_TEXT = 200
 CACHE_DTYPE = "<f8"
 
-_KIND, _VERSION = "text cache", 1
+_KIND, _VERSION = "text cache", 2
 _KEPT_UNUSED_S = 30 * 86400
 _FOLLOWED: dict[Path, "_Conversion"] = {}
 """The conversions of growing files that this process goes on with, by their cache file."""
@@ -39,6 +39,8 @@ class Converted:
     events: list[tuple[int, int, str]]
     """The first sample, the last, and the text."""
     warnings: list[str]
+    offsets_s: list[int]
+    """The offsets from UTC that the time stamps state, in their order. With any, the clock counts UTC."""
 
 
 def converted(
@@ -55,7 +57,9 @@ def converted(
             samples.touch()
             summary.touch()
             clock = stored["clock"] and Clock(**stored["clock"])
-            return samples, Converted(stored["sample_count"], clock, stored["events"], stored["warnings"])
+            return samples, Converted(
+                stored["sample_count"], clock, stored["events"], stored["warnings"], stored["offsets_s"]
+            )
     _remove_outdated(samples)
     with atomic_path(samples) as draft:
         result = _Conversion(head, columns, seconds_per_tick).extend(head, draft, progress, growing=False)
@@ -106,6 +110,7 @@ class _Conversion:
         self._watcher = ClockWatcher(in_bursts=bool(columns.device), time_of_day=time_of_day)
         self._lines, self._events = Lines(head), _Events(head)
         self._remarks: list[int] = []
+        self._offsets_s: list[int] = []
         self._count = self._absent = self._written = 0
 
     def can_go_on(self, head: TextHead, target: Path) -> bool:
@@ -114,9 +119,8 @@ class _Conversion:
     def extend(self, head: TextHead, target: Path, progress: Progress, *, growing: bool) -> Converted:
         """Appends the samples of the lines that have not been read yet."""
         with target.open("ab") as file:
-            for chunk in chunks_of(
-                head, self._columns, self._lines.rows(head, progress, growing=growing), self._remarks
-            ):
+            rows = self._lines.rows(head, progress, growing=growing)
+            for chunk in chunks_of(head, self._columns, rows, self._remarks, self._offsets_s):
                 self._written += file.write(chunk.samples.astype(CACHE_DTYPE).tobytes())
                 if chunk.ticks is not None:
                     self._watcher.add(self._count, chunk.ticks * self._seconds_per_tick)
@@ -127,7 +131,9 @@ class _Conversion:
                     self._events.add(self._count + sample, column, text)
                 self._count += len(chunk.samples)
                 self._absent += int(np.isnan(chunk.samples).sum())
-        return Converted(self._count, self._watcher.clock(), self._events.found.copy(), self._warnings())
+        return Converted(
+            self._count, self._watcher.clock(), self._events.found.copy(), self._warnings(), self._offsets_s.copy()
+        )
 
     def _warnings(self) -> list[str]:
         lines = listed([str(line) for line in self._remarks]) if self._remarks else ""

@@ -1,7 +1,7 @@
 """What a table of samples may leave unsaid, and the user's answer, which is remembered."""
 
 import hashlib
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from reviewer.errors import FileError, ReviewerError
 from reviewer.files import user_data_path
 from reviewer.recording.channels import microvolts_per
 from reviewer.recording.source import MAX_SFREQ
+from reviewer.text.code_pages import code_page_named
 
 MIN_TEXT_SFREQ = 20.0
 """Slower tables hold trends or band powers, not EEG."""
@@ -26,6 +27,8 @@ class TextLayout:
     unit: str | None = None
     channels: tuple[str, ...] | None = None
     """A name for each signal column, or for every column. `-` leaves one out, and `time` marks the clock."""
+    code_page: str | None = None
+    """Of labels and notes that are not Unicode, in a recording of any format: `cp1251`, say, or `auto`."""
 
     def __post_init__(self) -> None:
         if self.sfreq is not None and not MIN_TEXT_SFREQ <= self.sfreq <= MAX_SFREQ:
@@ -34,9 +37,11 @@ class TextLayout:
             raise ReviewerError(f"the unit must be nV, uV, mV or V, not '{self.unit}'")
         if self.channels is not None and not (self.channels and all(name.strip() for name in self.channels)):
             raise ReviewerError("a channel name is empty; write - for a column to leave out")
+        if self.code_page is not None:
+            code_page_named(self.code_page)
 
     def over(self, other: "TextLayout") -> "TextLayout":
-        """This layout, with what it leaves open taken from `other`."""
+        """This rate, unit and names, with what they leave open taken from `other`."""
         return TextLayout(self.sfreq or other.sfreq, self.unit or other.unit, self.channels or other.channels)
 
 
@@ -76,7 +81,9 @@ def remembered_layout(path: Path) -> TextLayout:
 
 def remember_layout(path: Path, layout: TextLayout) -> None:
     head = _head_of(path)
-    write_document(_answer_path(head), _KIND, _VERSION, asdict(layout))
+    write_document(
+        _answer_path(head), _KIND, _VERSION, {"sfreq": layout.sfreq, "unit": layout.unit, "channels": layout.channels}
+    )
     if len(head) < _HEAD_BYTES:
         write_document(_answer_path(bytes(path.resolve())), _KIND, _VERSION, {"answered_at": len(head)})
 

@@ -1,6 +1,5 @@
 """Text recordings: muse-lsl, Mind Monitor, OpenBCI, and any table with one row a sample."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
@@ -10,6 +9,7 @@ import numpy as np
 from reviewer.errors import FileError
 from reviewer.progress import Progress
 from reviewer.recording.channels import MICROVOLT, ChannelKind, identify_channels, read_label
+from reviewer.recording.clock_changes import clock_change_warning
 from reviewer.recording.readers.sample_file import InterleavedSource, SampleBlock, SampleFile
 from reviewer.recording.readers.text.clock import Clock, ClockWatcher
 from reviewer.recording.readers.text.columns import (
@@ -17,12 +17,14 @@ from reviewer.recording.readers.text.columns import (
     LEFT_OUT,
     MIND_MONITOR,
     MUSE,
+    TICKS_S,
+    UNIX_S,
     SampleColumns,
     TextHead,
     find_columns,
     read_head,
 )
-from reviewer.recording.readers.text.conversion import CACHE_DTYPE, converted, converted_so_far
+from reviewer.recording.readers.text.conversion import CACHE_DTYPE, Converted, converted, converted_so_far
 from reviewer.recording.readers.text.layout import (
     MIN_TEXT_SFREQ,
     LayoutNeeded,
@@ -38,8 +40,6 @@ from reviewer.text.table import Cell
 from reviewer.text.values import clock_seconds, is_number, possible_moments, read_number
 
 _MUSE_RATES = (256.0, 220.0, 500.0)
-_UNIX_S = (6e8, 4.2e9)
-"""1989 to 2103. A clock in this range is Unix time."""
 _QUESTIONS = {
     "sfreq": ("sampling rate", "--sfreq HZ"),
     "unit": ("unit", "--unit uV|mV|V"),
@@ -70,11 +70,11 @@ def read_text(path: Path, layout: TextLayout | None, progress: Progress, *, grow
         SampleFile(samples), [SampleBlock(0, found.sample_count)], CACHE_DTYPE, [1.0] * count,
         on_clock(events, segments, warnings),
     )  # fmt: skip
-    source.files = (path,)
+    source.files, source.decoder = (path,), head.decoder
     channels = identify_channels(_labels(columns), [sfreq] * count, _units(columns, answer))
     if not any(channel.electrode for channel in channels):
         warnings.append("No channel is named after an electrode. Montages and detectors need such names.")
-    start, zone = _start(head, columns, found.clock, sfreq, warnings)
+    start, zone = _start(head, columns, found, sfreq, warnings)
     if answer != earlier:
         try:
             remember_layout(path, answer)
@@ -177,12 +177,11 @@ def _head_rate(head: TextHead, columns: SampleColumns) -> float:
 def _seconds_per_tick(head: TextHead, columns: SampleColumns, sfreq: float | None) -> float:
     """The time column's unit in seconds: by the size of a Unix time, else the header, else by a known rate."""
     ticks = _head_values(head, columns.time) if columns.time is not None else []
-    scales: Sequence[float] = (1.0, 1e-3, 1e-6, 1e-9)
-    unix = [scale for scale in scales if ticks and _UNIX_S[0] < ticks[0] * scale < _UNIX_S[1]]
+    unix = [scale for scale in TICKS_S if ticks and UNIX_S[0] < ticks[0] * scale < UNIX_S[1]]
     rate = _head_rate(head, columns)
     if unix and columns.seconds_per_tick == 1 and (columns.device or not rate or rate / unix[0] >= 1):
         return unix[0]
-    agreeing = [scale for scale in scales if sfreq and 0.5 < rate / scale / sfreq < 2]
+    agreeing = [scale for scale in TICKS_S if sfreq and 0.5 < rate / scale / sfreq < 2]
     return agreeing[0] if agreeing else columns.seconds_per_tick
 
 
@@ -218,14 +217,18 @@ def _rate_and_clock(
 
 
 def _start(
-    head: TextHead, columns: SampleColumns, clock: Clock | None, sfreq: float, warnings: list[str]
+    head: TextHead, columns: SampleColumns, found: Converted, sfreq: float, warnings: list[str]
 ) -> tuple[datetime | None, timezone | None]:
-    if clock is None:
+    if found.clock is None:
         return None, None
-    first, first_s = clock.runs[0][:2]
-    if not _UNIX_S[0] < first_s < _UNIX_S[1]:
+    first, first_s = found.clock.runs[0][:2]
+    if not UNIX_S[0] < first_s < UNIX_S[1]:
         return None, None
     start = EPOCH + timedelta(seconds=round(first_s - first / sfreq, 6))
+    if found.offsets_s:
+        first_s, *later_s = found.offsets_s
+        warnings += (clock_change_warning("during the recording", each - first_s) for each in later_s[:1])
+        return start + timedelta(seconds=first_s), timezone(timedelta(seconds=first_s))
     if columns.time not in head.numeric:
         return start, None
     offset = _utc_offset("" if columns.local_time is None else head.rows[0].cell(columns.local_time).text, start)

@@ -22,6 +22,11 @@ EPOCH = datetime(1970, 1, 1)
 MAX_REMARKS = 100_000
 
 _CHUNK_BYTES = 2**20
+_OFFSET = re.compile(
+    r"\d:\d\d(?:[.,]\d+)?(?: ?[AP]M)?"
+    r"(?P<zone> ?(?:Z|UTC|GMT|(?:UTC|GMT)?(?P<sign>[-+])(?P<hours>0\d|1[0-4]):?(?P<minutes>[0-5]\d)?))\s*$",
+    re.I,
+)
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?")
 
 
@@ -78,9 +83,13 @@ class Lines:
 
 
 def chunks_of(
-    head: TextHead, columns: SampleColumns, batches: Iterable[tuple[list[int], list[list[str]]]], remarks: list[int]
+    head: TextHead,
+    columns: SampleColumns,
+    batches: Iterable[tuple[list[int], list[list[str]]]],
+    remarks: list[int],
+    offsets_s: list[int],
 ) -> Iterator[Chunk]:
-    """`remarks` collects the numbers of the lines that hold text rather than samples."""
+    """`remarks` collects the numbers of the lines that hold text rather than samples, and `offsets_s` the zones."""
     order = date_order(head.column(columns.time)) if columns.time is not None else None
     for lines, rows in batches:
         lines, rows, events = _sample_rows(head, columns, lines, rows, remarks)
@@ -92,7 +101,11 @@ def chunks_of(
         ticks = None
         if columns.time is not None:
             texts = cells[columns.time]
-            ticks = _numbers(head, lines, texts) if columns.time in head.numeric else _times(head, lines, texts, order)
+            if columns.time in head.numeric:
+                ticks = _numbers(head, lines, texts)
+            else:
+                local, zones_s = _without_offsets(texts, offsets_s)
+                ticks = _times(head, lines, local, order) - zones_s
         yield Chunk(samples, ticks, events)
 
 
@@ -149,6 +162,24 @@ def _finite(cells: Sequence[str | float]) -> Floats:
     values = np.array(cells, dtype=np.float64)
     values[np.abs(values) > 1e30] = np.nan
     return values
+
+
+def _without_offsets(texts: Sequence[str], offsets_s: list[int]) -> tuple[Sequence[str], Floats]:
+    """The stamps in local time, and their offsets from UTC. A stamp that states none keeps the one before."""
+    local, zones_s = list(texts), np.zeros(len(texts))
+    if not (offsets_s or any(map(_OFFSET.search, texts[:10]))):
+        return texts, zones_s
+    offset_s = offsets_s[-1] if offsets_s else None
+    for row, text in enumerate(texts):
+        if match := _OFFSET.search(text):
+            local[row] = text[: match.start("zone")]
+            stated_s = int(f"{match['sign'] or ''}{int(match['hours'] or 0) * 3600 + int(match['minutes'] or 0) * 60}")
+            if offset_s is None:
+                zones_s[:row] = stated_s
+            if stated_s != offset_s:
+                offsets_s.append(offset_s := stated_s)
+        zones_s[row] = offset_s or 0
+    return local, zones_s
 
 
 def _times(head: TextHead, lines: Sequence[int], texts: Sequence[str], order: str | None) -> Floats:

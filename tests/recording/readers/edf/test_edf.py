@@ -192,7 +192,7 @@ def test_a_window_of_one_huge_record_does_not_load_the_record(tmp_path, bytes_re
 def test_opening_imports_nothing_slow(tmp_path):
     code = (
         "import sys, reviewer; reviewer.open_recording(sys.argv[1]).warnings;"
-        "print({'mne', 'scipy', 'pandas', 'edfio', 'charset_normalizer'} & set(sys.modules))"
+        "print({'mne', 'scipy', 'pandas', 'edfio', 'neo', 'mffpy', 'antio'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", code, write_ramps(tmp_path / "a.edf", [0])]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip() == "set()"

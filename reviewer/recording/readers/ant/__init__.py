@@ -1,0 +1,1 @@
+"""ANT Neuro's CNT files."""

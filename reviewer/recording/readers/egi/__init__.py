@@ -1,0 +1,1 @@
+"""EGI's MFF folders."""

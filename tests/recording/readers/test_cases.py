@@ -1,0 +1,151 @@
+"""Small files with traits that were once read wrongly."""
+
+import json
+import shutil
+from dataclasses import replace
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+import pytest
+
+from reviewer import TextLayout, open_recording, open_review
+from reviewer.cli.main import main
+from reviewer.detectors.channel_choice import choose_derivations, usable_channels
+from reviewer.dsp.derivations import Deriver, read_derivations
+from reviewer.errors import ReviewerError
+from reviewer.exchange.edf.exporting import write_edf
+from reviewer.recording.electrodes import TEN_TWENTY
+from tests.support import sample
+
+
+def case(name, **options):
+    return open_recording(sample(f"cases/{name}"), **options)
+
+
+def eeg_of(recording):
+    return [(channel.electrode, channel.reference) for channel in usable_channels(recording.channels).values()]
+
+
+def test_electrodes_on_different_ears_are_not_paired_also_after_an_export(tmp_path):
+    write_edf(recording := case("ears.vhdr"), [], tmp_path / "a.edf")
+    for each in (recording, open_recording(tmp_path / "a.edf")):
+        assert eeg_of(each) == [("Fp1", "A1"), ("Fp2", "A2")]
+        assert Deriver(each.channels).derive("Fp1", "Fp2") is None
+
+
+def test_a_reference_electrode_can_be_paired():
+    deriver = Deriver(case("cz.vhdr").channels)
+    assert deriver.derive("Fz", "Cz").terms == ((0, 1),)
+    assert deriver.derive("Fz", "Pz").terms == ((0, 1), (1, -1))
+
+
+def test_a_laplacian_with_a_neighbour_on_the_other_ear_is_missing():
+    recording = case("own_ear.edf")
+    made = {name: line for name in TEN_TWENTY if (line := Deriver(recording.channels).derive(name, "Lap"))}
+    assert not {"Fz", "Cz", "Pz", "F3", "C4", "Fp1", "O2"} & set(made) and {"T7", "T8"} <= set(made)
+    # The file's ears are silent, so each line that is shown must be what one common reference would give.
+    common = Deriver([replace(channel, reference="") for channel in recording.channels])
+    true = read_derivations(recording, [common.derive(name, "Lap") for name in made], range(100))
+    np.testing.assert_allclose(read_derivations(recording, list(made.values()), range(100)), true, atol=1e-9)
+    assert Deriver(recording.channels).derive("Cz", "Avg") is None
+
+
+def test_stated_offsets_bridge_the_start_of_summer_time():
+    for recording in (case("spring_samples.csv"), case("spring_samples.csv")):
+        assert (recording.duration_s, recording.gaps) == (10, ())
+        assert (recording.start, recording.zone) == (datetime(2021, 3, 28, 1, 59, 55), timezone(timedelta(hours=1)))
+        assert "1 h behind" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("spelling", ["{}:00", "{}00", "{}", " {}00", " UTC{}:00"])
+@pytest.mark.parametrize(("before", "after"), [(2, 1), (-4, -5)])
+def test_stated_offsets_keep_a_true_pause_as_summer_time_ends(tmp_path, spelling, before, after):
+    start, rows = datetime(2021, 10, 31, 2, 59, 58), ["time,Fp1 (uV)"]
+    for number in (*range(200), *range(700, 900)):
+        hours = before if number < 200 else after
+        local = start + timedelta(seconds=number / 100, hours=hours - before)
+        rows.append(f"{local:%Y-%m-%d %H:%M:%S.%f}{spelling.format(f'{hours:+03}')},{number % 17}")
+    (tmp_path / "a.csv").write_text("\n".join(rows))
+    recording = open_recording(tmp_path / "a.csv")
+    assert (recording.start, recording.gaps, recording.duration_s) == (
+        start,
+        (pytest.approx((2, 7)),),
+        pytest.approx(9),
+    )
+
+
+@pytest.mark.parametrize(("day", "is_doubted"), [("2021-03-28", True), ("2021-06-16", False)])
+def test_an_hour_skipped_without_an_offset_is_pointed_out_on_the_night_of_a_change(tmp_path, day, is_doubted):
+    text = sample("cases/spring_samples.csv").read_text().replace("+01:00", "").replace("+02:00", "")
+    (tmp_path / "a.csv").write_text(text.replace("2021-03-28", day))
+    recording = open_recording(tmp_path / "a.csv")
+    assert len(recording.gaps) == 1 and ("summer time" in " ".join(recording.warnings)) == is_doubted
+
+
+def test_of_an_emotiv_table_only_the_electrodes_are_eeg():
+    electrodes = [(name, "") for name in ("AF3", "T7", "Pz", "T8", "AF4")]
+    recording = case("emotiv_pro.csv")
+    assert (eeg_of(recording), recording.annotations) == (electrodes, ((5, 0, "7"),))
+    older = case("emotiv_labels_line.csv")
+    assert [channel.label for channel in older.channels][1:6] == [name for name, _ in electrodes]
+    assert (eeg_of(older), older.channels[1].sfreq, older.read(1, 0, 1)[0]) == (electrodes, 128, 4205.7796)
+
+
+def test_an_answer_that_named_emotivs_marker_columns_still_fits():
+    names = ("-", "-", "Fp1", "T7", "Pz", "T8", "Fp2", *"-" * 9)
+    recording = case("emotiv_pro.csv", layout=TextLayout(128, "uV", names))
+    assert [channel.label for channel in recording.channels] == list(names[2:7])
+    assert recording.read(0, 0, 1)[0] == 4180.090651
+
+
+def test_only_electrodes_reach_a_detector():
+    recording = case("labels.edf")
+    assert eeg_of(recording) == [("Fp1", ""), ("Fp2", "A1"), ("F3", ""), ("F4", "")]
+    with pytest.raises(ReviewerError, match="has none"):
+        choose_derivations(recording.channels[6:], [("Fp1", "T7")], detector="it", lowest_sfreq=1)
+
+
+@pytest.mark.parametrize("has_header", [False, True])
+def test_openbcis_row_of_zeros_is_no_sample(tmp_path, has_header):
+    lines = sample("cases/openbci_v5_zero_row.txt").read_text().splitlines()
+    names = [
+        "Sample Index",
+        *(f"EXG Channel {n}" for n in range(8)),
+        *["Other"] * 13,
+        "Timestamp",
+        "Timestamp (Formatted)",
+    ]
+    (tmp_path / "a.txt").write_text("\n".join([*lines[:4], *[", ".join(names)] * has_header, *lines[4:]]))
+    recording = open_recording(tmp_path / "a.txt")
+    assert ([channel.sfreq for channel in recording.channels], recording.duration_s) == ([250] * 8, 4)
+    assert (recording.start, recording.read(0, 0, 1)[0]) == (datetime(2021, 3, 4, 10), 22.147442)
+
+
+def test_a_list_of_channels_may_begin_with_a_column_to_leave_out(capsys):
+    assert main(["info", str(sample("cases/brainflow.csv")), "--channels", "-,Fp1,Fp2,-,time", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["channels"] == [{"label": label, "sfreq": 250, "unit": "µV"} for label in ("Fp1", "Fp2")]
+
+
+def test_an_unnamed_column_of_unix_time_is_the_clock():
+    recording = case("brainflow.csv", layout=TextLayout(unit="uV"))
+    assert len(recording.channels) == 3 and recording.start == datetime(2021, 3, 4, 10)
+
+
+def test_code_pages_are_detected_and_the_user_is_told():
+    russian, chinese = case("code_page.edf"), open_recording(sample("vendor/nihon_kohden/DA00100E.EEG"))
+    assert (russian.channels[1].label, russian.channels[1].kind) == ("ЭКГ", "ECG")
+    assert russian.annotations[0].text == "Приступ" and "Cyrillic" in russian.warnings[0]
+    assert chinese.annotations[0].text == "REC START 16单导 EEG" and "--code-page" in chinese.warnings[0]
+
+
+def test_a_chosen_code_page_is_remembered_and_keeps_the_channels_corrections(tmp_path, capsys):
+    path = shutil.copyfile(sample("cases/code_page.edf"), tmp_path / "a.edf")
+    assert main(["edit", str(path), "--code-page", "1252", "channel", "ÝÊÃ", "--bad"]) == 0
+    recording = open_recording(path)
+    assert (recording.annotations[0].text, recording.warnings) == ("Ïðèñòóï", ())
+    channel = open_review(path, layout=TextLayout(code_page="auto")).recording.channels[1]
+    assert (channel.label, channel.bad) == ("ЭКГ", True)
+    assert main(["edit", str(path), "channel", "ЭКГ", "--no-bad"]) == 0
+    assert not open_review(path).recording.channels[1].bad
+    assert main(["info", str(path), "--code-page", "utf-16"]) == 1 and "not a code page" in capsys.readouterr().err

@@ -1,0 +1,101 @@
+"""Studies across the nights of 28 March and 31 October 2021, when Europe's clocks changed."""
+
+from datetime import datetime, timedelta
+
+import edfio
+import pytest
+
+from reviewer import open_recording
+from reviewer.cli.main import main
+from reviewer.errors import FileError
+from reviewer.recording.study.reader import parts_of
+from reviewer.review.studies.making import ClockChangeError, make_study
+from reviewer.review.studies.neighbours import continuing, files_beside
+from tests.support import write_noise_edf
+
+SPRING, AUTUMN = "2021-03-28", "2021-10-31"
+
+
+def write_parts(folder, day, parts):
+    """From a text such as `01:00+60 03:00+30`: each file's start by its own clock, and its minutes."""
+    paths = []
+    for number, part in enumerate(parts.split()):
+        start = datetime.fromisoformat(f"{day} {part[:5]}")
+        dated = {"recording": edfio.Recording(startdate=start.date()), "starttime": start.time()}
+        paths.append(write_noise_edf(folder / f"stay_{number}.edf", 60 * int(part[6:]), ["Fp1"], 2, number, **dated))
+    return paths
+
+
+def minutes_of(study):
+    return {part.path.stem[-1]: part.offset_s / 60 for part in parts_of(open_recording(study))}
+
+
+CASES = [
+    (SPRING, "01:00+60 03:00+60 04:00+10", [0, 60, 120]),
+    (SPRING, "00:30+240 05:35+10", [0, 245]),
+    (AUTUMN, "01:00+60 02:00+60 02:00+60 03:00+60", [0, 60, 120, 180]),
+    (AUTUMN, "01:00+90 02:30+30 02:00+90 03:30+10", [0, 90, 120, 210]),
+    (AUTUMN, "02:00+20 02:20+20 02:40+20 02:00+20 02:20+20 02:40+20 03:00+20", [0, 20, 40, 60, 80, 100, 120]),
+    (AUTUMN, "02:50+10 02:00+120", [0, 10]),
+    (AUTUMN, "00:00+480 07:02+10", [0, 482]),
+]
+
+
+@pytest.mark.parametrize(("day", "parts", "minutes"), CASES)
+def test_a_change_is_asked_about_and_then_closed(tmp_path, day, parts, minutes):
+    paths, study = write_parts(tmp_path, day, parts), tmp_path / "a.study"
+    first = open_recording(paths[0])
+    assert {part.path for part in continuing(first, files_beside(first))} == set(paths[1:])
+    with pytest.raises(ClockChangeError):
+        make_study(study, paths)
+    assert not study.exists()
+    make_study(study, paths, clocks_changed=True)
+    assert minutes_of(study) == {str(number): each for number, each in enumerate(minutes)}
+    assert ("1 h behind" if day == SPRING else "1 h ahead of") in " ".join(open_recording(study).warnings)
+
+
+@pytest.mark.parametrize(("day", "parts", "minutes"), CASES)
+def test_parts_that_come_one_by_one_are_asked_about_once(tmp_path, day, parts, minutes):
+    study, questions = tmp_path / "a.study", 0
+    for path in write_parts(tmp_path, day, parts):
+        try:
+            make_study(study, [path])
+        except ClockChangeError:
+            questions += 1
+            make_study(study, [path], clocks_changed=True)
+    assert (questions, minutes_of(study)) == (1, {str(number): each for number, each in enumerate(minutes)})
+
+
+def test_the_command_names_its_flag_and_no_keeps_the_pause(tmp_path, capsys):
+    *paths, last = write_parts(tmp_path, SPRING, "01:00+60 03:00+60 04:00+10")
+    command = ["study", *map(str, paths), "--out", str(study := tmp_path / "a.study")]
+    assert main(command) == 1 and "--clocks-changed yes or no" in capsys.readouterr().err
+    assert main([*command, "--clocks-changed", "no"]) == 0
+    make_study(study, [last])
+    assert open_recording(study).gaps == ((3600, 7200),)
+
+
+def test_other_nights_raise_no_question(tmp_path):
+    make_study(tmp_path / "a.study", write_parts(tmp_path, "2021-06-16", "01:00+60 03:00+60"))
+    assert minutes_of(tmp_path / "a.study") == {"0": 0, "1": 120}
+    with pytest.raises(FileError, match="follow each other"):
+        make_study(tmp_path / "b.study", write_parts(tmp_path, "2021-06-16", "02:00+60 02:00+60"))
+
+
+@pytest.mark.parametrize(
+    "starts",
+    [
+        (f"{SPRING}T01:59:58+01:00", f"{SPRING}T03:00:00+02:00"),
+        (f"{AUTUMN}T02:59:58+02:00", f"{AUTUMN}T02:00:00+01:00"),
+    ],
+)
+def test_parts_that_state_their_offsets_need_no_answer(tmp_path, starts):
+    for number, start in enumerate(map(datetime.fromisoformat, starts)):
+        rows = (
+            f"{(start + timedelta(seconds=n / 100)).isoformat(timespec='milliseconds')},{n % 7 + number}"
+            for n in range(200)
+        )
+        (tmp_path / f"{number}.csv").write_text("\n".join(["time,Fp1 (uV)", *rows]))
+    make_study(tmp_path / "a.study", [tmp_path / "1.csv", tmp_path / "0.csv"])
+    study = open_recording(tmp_path / "a.study")
+    assert (study.segments, parts_of(study)[0].path.name) == (((0, 4),), "0.csv")
