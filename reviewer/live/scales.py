@@ -7,7 +7,7 @@ import numpy as np
 
 from reviewer.arrays import Booleans, Floats, Integers
 from reviewer.live.stream import Notice, StreamChannel
-from reviewer.recording.channels import VOLTAGE_UNITS, ChannelKind, identify_channels, microvolts_per
+from reviewer.recording.channels import VOLTAGE_UNITS, ChannelKind, microvolts_per, read_label
 from reviewer.recording.edf_bytes import SignalHeader, ascii_text, digital_limits, number_field
 from reviewer.text.lists import listed
 
@@ -32,7 +32,7 @@ class Scales:
         units = [_unit(channel) for channel in channels]
         columns = [column[np.abs(column) < 1e30] for column in first.T]
         columns = [column if column.size else np.zeros(1) for column in columns]
-        kinds = [channel.kind for channel in identify_channels(self.labels, [1.0] * len(units), units)]
+        kinds = [read_label(label)[0] for label in self.labels]
         voltages = [
             index
             for index, (channel, unit, kind) in enumerate(zip(channels, units, kinds, strict=True))

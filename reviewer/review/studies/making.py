@@ -22,6 +22,7 @@ from reviewer.review.settings import PATIENT
 from reviewer.review.store.database import ForeignStoreError
 from reviewer.review.store.location import locate, set_aside
 from reviewer.review.studies.carrying import bring_along, take_in
+from reviewer.review.studies.members import has_moved_members
 from reviewer.review.studies.moving import Move
 
 
@@ -73,6 +74,8 @@ def make_study(
         named[known[0].path] = earlier.setting(PATIENT)
     check_references(parts)
     notices = [] if same_patient else _check_patient(parts, set(given), named)
+    if clocks_changed and not change:
+        notices.append("No added file looks as if the clocks had changed before it, so none was moved.")
 
     start = (before or parts)[0]
     history = history_of(earlier) if earlier and start.path != parts[0].path else None
@@ -92,6 +95,10 @@ def make_study(
                 raise
             aside = set_aside(locate(study))
             notices.append(f"The review of an earlier study of this name, with another first file, is kept as {aside}.")
+            review = Review(study)
+        if not known and has_moved_members(review):
+            aside = set_aside(locate(study))
+            notices.append(f"The parts lie at other times than in the earlier study, whose review is kept as {aside}.")
             review = Review(study)
         return [*notices, *bring_along(review)]
 

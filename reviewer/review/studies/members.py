@@ -14,6 +14,8 @@ from reviewer.review.store import backups
 from reviewer.spans import Span, subtracted
 from reviewer.text.lists import listed
 
+_MOVED_S = 60.0
+
 
 def former_members(review: Review) -> dict[str, tuple[str, Span]]:
     """The name and span of each file that the review knows and the study no longer has, by its digest."""
@@ -22,6 +24,13 @@ def former_members(review: Review) -> dict[str, tuple[str, Span]]:
     if not present:
         return {}
     return {digest: (name, Span(*span)) for digest, (name, *span) in known.items() if digest not in present}
+
+
+def has_moved_members(review: Review) -> bool:
+    """Whether a part lies elsewhere on the study's clock than when it was reviewed, by more than rounding."""
+    known = settings_under(review.contents, MEMBER)
+    parts = (part for part in parts_of(review.original_recording) if part.entry.digest in known)
+    return any(abs(known[part.entry.digest][1] - part.offset_s) > _MOVED_S for part in parts)
 
 
 def list_members(review: Review) -> list[str]:

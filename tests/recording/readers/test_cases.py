@@ -15,7 +15,7 @@ from reviewer.dsp.derivations import Deriver, read_derivations
 from reviewer.errors import ReviewerError
 from reviewer.exchange.edf.exporting import write_edf
 from reviewer.recording.electrodes import TEN_TWENTY
-from tests.support import sample
+from tests.support import sample, write_noise_edf
 
 
 def case(name, **options):
@@ -149,3 +149,12 @@ def test_a_chosen_code_page_is_remembered_and_keeps_the_channels_corrections(tmp
     assert main(["edit", str(path), "channel", "ЭКГ", "--no-bad"]) == 0
     assert not open_review(path).recording.channels[1].bad
     assert main(["info", str(path), "--code-page", "utf-16"]) == 1 and "not a code page" in capsys.readouterr().err
+
+
+def test_naming_an_unknown_channels_electrode_makes_it_eeg(tmp_path):
+    path = write_noise_edf(tmp_path / "a.edf", 2, ["Fp1", "X1"])
+    assert eeg_of(open_review(path).recording) == [("Fp1", "")]
+    assert main(["edit", str(path), "channel", "X1", "--electrode", "T3"]) == 0
+    assert eeg_of(open_review(path).recording) == [("Fp1", ""), ("T7", "")]
+    assert main(["edit", str(path), "channel", "X1", "--type", "other"]) == 0
+    assert eeg_of(open_review(path).recording) == [("Fp1", "")]

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import edfio
 import pytest
 
-from reviewer import open_recording
+from reviewer import open_recording, open_review
 from reviewer.cli.main import main
 from reviewer.errors import FileError
 from reviewer.recording.study.reader import parts_of
@@ -99,3 +99,13 @@ def test_parts_that_state_their_offsets_need_no_answer(tmp_path, starts):
     make_study(tmp_path / "a.study", [tmp_path / "1.csv", tmp_path / "0.csv"])
     study = open_recording(tmp_path / "a.study")
     assert (study.segments, parts_of(study)[0].path.name) == (((0, 4),), "0.csv")
+
+
+def test_marks_do_not_stay_at_their_old_times_when_the_answer_changes(tmp_path):
+    paths, study = write_parts(tmp_path, SPRING, "01:00+60 03:00+120"), tmp_path / "a.study"
+    make_study(study, paths, clocks_changed=False)
+    open_review(study).add(7300, 7310)
+    assert "none was moved" in make_study(study, paths, clocks_changed=True)[0]
+    study.unlink()
+    assert "is kept as" in make_study(study, paths, clocks_changed=True)[0]
+    assert not open_review(study).marks and len(list(tmp_path.glob("*set-aside*"))) == 1
