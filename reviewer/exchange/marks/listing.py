@@ -31,9 +31,6 @@ class Listed:
     state: State = State.ACCEPTED
     channels: tuple[str, ...] = ()
 
-    def with_channels(self, more: Iterable[str]) -> Self:
-        return replace(self, channels=tuple(dict.fromkeys((*self.channels, *more))))
-
 
 @dataclass(frozen=True)
 class Worded:
@@ -98,13 +95,17 @@ class _Edges:
         """One mark from the first start to the last end. Without an end, it is at the first start."""
         markers = [*self.starts.values(), *self.ends.values()]
         first = markers[0]
-        whole = replace(
+        return replace(
             first,
             span=hull(Span(each.span.start_s, each.span.start_s) for each in markers) if self.ends else first.span,
             kind=next((each.kind for each in markers if each.kind != OTHER_SEIZURE), first.kind),
             note=reduce(_together, dict.fromkeys(each.note for each in markers)),
+            channels=channels_of(markers),
         )
-        return whole.with_channels(channel for each in markers for channel in each.channels)
+
+
+def channels_of(marks: Iterable[Listed]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(channel for mark in marks for channel in mark.channels))
 
 
 def worded_annotations(annotations: Sequence[Annotation], shift_s: float = 0.0) -> list[Worded]:

@@ -14,7 +14,7 @@ from reviewer.exchange.marks.columns import Columns, columns_of
 from reviewer.exchange.marks.full_table import DECISION, REVIEWED
 from reviewer.exchange.marks.headers import CHANNELS, NOTE, STATE, TYPE, VERDICT
 from reviewer.exchange.marks.layouts import BIDS, MNE, OWN, PERSYST, SEIZEIT, SZCORE, MarkTable, text_in
-from reviewer.exchange.marks.listing import BACKGROUND, Listed, Listing, Worded
+from reviewer.exchange.marks.listing import BACKGROUND, Listed, Listing, Worded, channels_of
 from reviewer.exchange.marks.meanings import add_with_meanings, states_in, verdicts_in
 from reviewer.exchange.marks.mne_annotations import ESCAPED, start_in_mne
 from reviewer.exchange.marks.owners import OTHERS, Owner
@@ -221,13 +221,16 @@ def _once_for_all_channels(marks: list[Listed]) -> list[Listed]:
     def identity(mark: Listed) -> tuple[str, str, State]:
         return mark.kind, mark.note, mark.state
 
-    joined: list[Listed] = []
+    groups: list[list[Listed]] = []
+    stop_s = 0.0
     for mark in sorted(marks, key=lambda mark: (identity(mark), mark.span)):
-        if joined and identity(last := joined[-1]) == identity(mark) and mark.span.start_s <= last.span.stop_s:
-            joined[-1] = replace(last, span=hull([last.span, mark.span])).with_channels(mark.channels)
+        if groups and identity(groups[-1][0]) == identity(mark) and mark.span.start_s <= stop_s:
+            groups[-1].append(mark)
+            stop_s = max(stop_s, mark.span.stop_s)
         else:
-            joined.append(mark)
-    return joined
+            groups.append([mark])
+            stop_s = mark.span.stop_s
+    return [replace(group[0], span=hull(each.span for each in group), channels=channels_of(group)) for group in groups]
 
 
 def _check_lengths(listing: Listing, recording: Recording, choices: Choices) -> None:
