@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import Self
 
 from reviewer.errors import ReviewerError
 from reviewer.exchange.marks.words import Meaning, label_of, meaning_of

@@ -15,7 +15,7 @@ from reviewer.exchange.marks.full_table import DECISION, REVIEWED
 from reviewer.exchange.marks.headers import CHANNELS, NOTE, STATE, TYPE, VERDICT
 from reviewer.exchange.marks.layouts import BIDS, MNE, OWN, PERSYST, SEIZEIT, SZCORE, MarkTable, text_in
 from reviewer.exchange.marks.listing import BACKGROUND, Listed, Listing, Worded, channels_of
-from reviewer.exchange.marks.meanings import add_with_meanings, states_in, verdicts_in
+from reviewer.exchange.marks.meanings import add_with_meanings, state_named, states_in, verdicts_in
 from reviewer.exchange.marks.mne_annotations import ESCAPED, start_in_mne
 from reviewer.exchange.marks.owners import OTHERS, Owner
 from reviewer.exchange.marks.times import SAME_STAY, moved_notice
@@ -174,7 +174,9 @@ def _add_worded(
         words = next(filter(None, (from_text(text_in(row, place)) for place in types)), "")
         remarks = [text for place in notes if (text := from_text(text_in(row, place))) and text != words]
         if not words:
-            words = next(filter(is_understood, remarks), "" if types or not remarks else remarks[0])
+            # A remark that only confirms its row, such as `checked`, raises no doubt that it is a seizure.
+            telling = [text for text in remarks if not types and state_named(text) is not State.ACCEPTED]
+            words = next(filter(is_understood, remarks), telling[0] if telling else "")
             remarks = [text for text in remarks if text != words]
         if table.format == SEIZEIT:
             words = _SEIZEIT_TYPES.get(words, words)

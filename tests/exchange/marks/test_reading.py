@@ -145,6 +145,7 @@ def test_lists_that_were_once_misread(cases, recording, name, flags, expected, c
             TWO,
         ),
         ("start,end,confirmed\n120,128,yes\n900,906,yes\n", "", TWO),
+        ("start,end,notes\n120,128,checked\n", "", ONE),
         # Their columns
         ("120.0\t128.0\tabsence\n", "--column|1=onset|--column|2=end", ONE),
         ("1,120,8,absence\n2,900,6,absence\n", "--column|2=onset|--column|3=duration", TWO),
