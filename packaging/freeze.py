@@ -2,13 +2,15 @@
 
 import platform
 import shutil
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import PyInstaller.__main__
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
-from try_out import try_out
+from try_out import Trial, expect, try_out
 from windows_installer import build_installer, find_makensis
 
 from reviewer.version import __version__
@@ -26,6 +28,15 @@ def draw_icon(target: Path) -> None:
     with QPainter(image) as painter:
         QSvgRenderer(str(ICON)).render(painter)
     image.save(str(target))
+
+
+def try_from_inside(program: Path) -> None:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        verdict = Path(folder, "verdict.txt")
+        environment = Trial([], Path(folder)).environment
+        status = subprocess.call([program, "--try-from-inside", verdict], env=environment)
+        expect(status == 0, verdict.read_text(encoding="utf-8") if verdict.exists() else f"it ended with {status}")
+    print("Its libraries, the report's preview and the worker processes work.")
 
 
 def main() -> None:
@@ -50,6 +61,7 @@ def main() -> None:
         shutil.copy(ICON, folder / "share")
     shutil.copytree(BUILD / "licences", folder / "licences")
     try_out([str(program)])
+    try_from_inside(folder / "EEG Reviewer.exe" if sys.platform == "win32" else program)
     if wants_installer:
         print(build_installer(folder))
     elif sys.platform != "win32":

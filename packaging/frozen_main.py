@@ -34,4 +34,8 @@ if __name__ == "__main__":
     from reviewer.processes import OWN_BUNDLE
 
     setattr(sys, OWN_BUNDLE, True)
+    if sys.argv[1:2] == ["--try-from-inside"]:
+        from frozen_trial import try_from_inside
+
+        sys.exit(try_from_inside(Path(sys.argv[2])))
     sys.exit(main())

@@ -89,7 +89,7 @@ def expect(holds: bool, failure: str) -> None:
 
 
 def try_out(program: Sequence[str]) -> None:
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         trial = Trial(program, Path(folder))
         trial.commands()
         trial.demo()

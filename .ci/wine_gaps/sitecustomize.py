@@ -1,0 +1,20 @@
+"""Keeps Python away from two functions that Wine 8 lacks or gets wrong."""
+
+import _winapi
+import ntpath
+
+_MORE_DATA = 234
+_final_path = ntpath._getfinalpathname
+
+
+def _final_path_of_any_length(path: str) -> str:
+    try:
+        return _final_path(path)
+    except OSError as error:
+        if error.winerror != _MORE_DATA:
+            raise
+        return "\\\\?\\" + ntpath.abspath(path)
+
+
+ntpath._getfinalpathname = _final_path_of_any_length
+vars(_winapi).pop("CopyFile2", None)
