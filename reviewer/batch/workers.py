@@ -134,7 +134,7 @@ def in_processes(jobs: Iterator[BatchJob], watch: Watch, count: int) -> Answers:
             if not busy:
                 return
             ready = wait(list(busy), _WATCH_EVERY_S)
-            for worker in [worker for pipe, worker in busy.items() if pipe in ready]:
+            for worker in [worker for pipe, worker in busy.items() if pipe in ready or worker.has_died]:
                 message = worker.heard()
                 if isinstance(message, float):
                     worker.share = message
@@ -168,20 +168,30 @@ class _Worker:
         self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
         self._process.start()
         theirs.close()
+        # On Windows the pipe of a worker that dies while starting never closes, so sending to it could wait for ever.
+        self._has_started = False
+
+    @property
+    def has_died(self) -> bool:
+        return not self._process.is_alive()
 
     def given(self, job: BatchJob, attempt: int) -> "_Worker":
         self.job, self.attempt, self.share = job, attempt, 0.0
-        # A death shows when the answer is read.
-        with suppress(OSError):
-            self.pipe.send(job)
+        if self._has_started:
+            # A death shows when the answer is read.
+            with suppress(OSError):
+                self.pipe.send(job)
         return self
 
     def heard(self) -> float | Answer | None:
         """The finished share, the answer, or None from a worker that has died."""
         try:
-            message: float | Answer = self.pipe.recv()
+            message: float | Answer | None = self.pipe.recv() if self.pipe.poll() else None
         except (EOFError, OSError):
             return None
+        if message is not None and not self._has_started:
+            self._has_started = True
+            self.given(self.job, self.attempt)
         return message
 
     def stop(self) -> None:
@@ -206,6 +216,7 @@ def _serve(pipe: Connection) -> None:
 
     # The pipe fails when the parent has gone.
     with suppress(EOFError, OSError, Cancelled):
+        report(0.0)
         while True:
             pipe.send(run_job(pipe.recv(), report))
 
