@@ -26,11 +26,16 @@ from tests.test_stored_formats import VERSION_1, write_recording
 
 
 class Editing:
-    """One review, which grows from kill to kill."""
+    """A review that grows from kill to kill, and is begun anew after fifty."""
 
     def __init__(self, folder):
         self.recording = open_recording(write_recording(folder / "a.edf"))
         self.store = folder / "a.edf.review.sqlite"
+        self.owed = set()
+
+    def renew(self):
+        for path in (self.store, Path(f"{self.store}-journal")):
+            path.unlink(missing_ok=True)
         self.owed = set()
 
     def steps(self, round):
@@ -47,11 +52,13 @@ class Editing:
         self.owed |= {f"{round}.{number}" for number in range(acknowledged)}
         lost = self.owed - {decision.note for decision in review.contents.decisions.values()}
         self.owed -= lost
-        self.check_whole(review)
+        self.check_whole(review, round)
         return len(lost), was_writing
 
-    def check_whole(self, review):
+    def check_whole(self, review, round):
         assert len(review.trail) == len(review.contents.decisions)
+        if round % 50 == 49:
+            self.renew()
 
 
 class Migrating(Editing):
@@ -63,11 +70,10 @@ class Migrating(Editing):
         self.original = Review(self.recording, "first")
 
     def renew(self):
-        Path(f"{self.store}-journal").unlink(missing_ok=True)
+        super().renew()
         shutil.copyfile(VERSION_1 / "review.sqlite", self.store)
-        self.owed = set()
 
-    def check_whole(self, review):
+    def check_whole(self, review, round):
         before = self.original
         assert before.marks and review.marks[: len(before.marks)] == before.marks
         assert review.trail[: len(before.trail)] == before.trail and review.reviewed_spans == before.reviewed_spans

@@ -1,7 +1,8 @@
-"""Keeps Python away from two functions that Wine 8 lacks or gets wrong."""
+"""Keeps Python away from functions that Wine 8 lacks or gets wrong."""
 
 import _winapi
 import ntpath
+import os
 
 _MORE_DATA = 234
 _final_path = ntpath._getfinalpathname
@@ -16,5 +17,11 @@ def _final_path_of_any_length(path: str) -> str:
         return "\\\\?\\" + ntpath.abspath(path)
 
 
+def _refuse_link(*_arguments: object, **_options: object) -> None:
+    """As Windows does for an ordinary user. Wine reports success and makes no link."""
+    raise PermissionError("a required privilege is not held")
+
+
+os.symlink = _refuse_link
 ntpath._getfinalpathname = _final_path_of_any_length
 vars(_winapi).pop("CopyFile2", None)
