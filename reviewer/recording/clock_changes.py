@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from reviewer.clock import duration_text, elapsed_text
 from reviewer.recording.recording import Recording
+from reviewer.recording.wall_clock import WallClock
 
 HOUR_S = 3600
 _LONGEST_TRUE_PAUSE_S = 1800
@@ -26,12 +27,12 @@ def may_be_summer_time(pause_s: float, earlier: datetime, later: datetime) -> bo
     return -1 < pause_s - HOUR_S < _LONGEST_TRUE_PAUSE_S and clocks_changed(earlier, later, HOUR_S)
 
 
-def clock_change_warning(when: str, by_s: float) -> str:
-    way, side = ("forward", "behind") if by_s > 0 else ("back", "ahead of")
-    return (
-        f"The clocks went {way} {when}. Clock times go on as they began, "
-        f"so from there on they are {duration_text(abs(by_s))} {side} the clock on the wall."
-    )
+def clock_change_warnings(wall: WallClock) -> list[str]:
+    return [
+        f"The clocks went {'forward' if ahead_s > 0 else 'back'} {duration_text(abs(ahead_s))} "
+        f"at +{elapsed_text(time_s)}. Clock times follow them; elapsed times run on."
+        for time_s, ahead_s in wall.changes[:1]
+    ]
 
 
 def doubtful_gap_warnings(recording: Recording) -> list[str]:

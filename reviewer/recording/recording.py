@@ -16,6 +16,7 @@ import numpy as np
 from reviewer.arrays import Floats
 from reviewer.recording.channels import Channel, ChannelKind, microvolts_per
 from reviewer.recording.source import Annotation, Source
+from reviewer.recording.wall_clock import WallClock
 from reviewer.spans import Span
 from reviewer.text.lists import listed
 
@@ -45,6 +46,8 @@ class Recording:
     zone: timezone | None = None
     """The zone that `start` is in, for the few files that tell."""
     sidecar_annotations: tuple[Annotation, ...] = ()
+    wall: WallClock = field(default_factory=WallClock)
+    """Knows of changes to or from summer time. The clock time of `time_s` is `start` plus `wall.reading_s(time_s)`."""
 
     @property
     def duration_s(self) -> float:

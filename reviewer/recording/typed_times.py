@@ -24,8 +24,9 @@ def parse_time(text: str, recording: Recording, near_s: float) -> float:
         if elapsed or recording.start is None:
             options = [time_s]
         else:
-            days = [int(day) - 1] if day else range(int(recording.duration_s // _DAY_S) + 2)
-            options = [time_s - since_midnight_s(recording.start) + number * _DAY_S for number in days if hour < 24]
+            days = [int(day) - 1] if day else range(int(recording.duration_s // _DAY_S) + 3)
+            readings_s = (time_s - since_midnight_s(recording.start) + number * _DAY_S for number in days if hour < 24)
+            options = [option for reading_s in readings_s for option in recording.wall.times_s(reading_s)]
     else:
         raise ReviewerError("write a clock time such as 14:30:05, elapsed time such as +1:05:00, or seconds")
     inside = [max(0.0, option) for option in options if -1 < option <= recording.duration_s]

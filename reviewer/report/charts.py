@@ -10,8 +10,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from reviewer.clock import clock_text, since_midnight_s
-from reviewer.recording.moments import day_at
+from reviewer.clock import since_midnight_s
+from reviewer.recording.moments import clock_at, day_at
 from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, ALARM, FAINT, INK, RULE, Picture
 from reviewer.report.events import Category
@@ -156,7 +156,7 @@ def _mark_clock(axes: Axes, recording: Recording) -> None:
     ticks_s = np.arange(-since_midnight_s(start) % min(step_s, DAY_S), duration_s + 1e-6, step_s).tolist()
     labels, shown = [], ""
     for tick_s in ticks_s:
-        clock, day = clock_text(start, tick_s), day_at(recording, tick_s)
+        clock, day = clock_at(recording, tick_s), day_at(recording, tick_s)
         labels.append((clock[:5] if has_clock(recording) and step_s >= 60 else clock) + f"\n{day}" * (day != shown))
         shown = day
     axes.set_xticks(ticks_s, labels)

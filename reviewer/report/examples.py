@@ -9,14 +9,14 @@ from matplotlib import colormaps, font_manager
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from reviewer.clock import clock_text, duration_text
+from reviewer.clock import duration_text
 from reviewer.dsp.derivations import Derivation
 from reviewer.dsp.filters import DisplayFilters
 from reviewer.dsp.montages import Montage, Row, best_montage, montage_rows
 from reviewer.dsp.morlet import scalogram
 from reviewer.dsp.pages import Trace, read_traces
 from reviewer.recording.channels import ChannelKind
-from reviewer.recording.moments import moment_text
+from reviewer.recording.moments import clock_at, moment_text
 from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, FAINT, INK, RULE, Picture, Plate
 from reviewer.report.charts import POINTS, UNRECORDED, Sheet
@@ -184,7 +184,7 @@ def _draw_time(page: Axes, below: Axes, recording: Recording, window: Span, even
     fraction_s = recording.start.microsecond / 1e6 if recording.start else 0.0
     seconds = np.arange(math.ceil(window.start_s + fraction_s) - fraction_s, window.stop_s).tolist()
     labelled = seconds[:: 1 if len(seconds) <= 15 else 2]
-    below.set_xticks(labelled, [clock_text(recording.start, time_s) for time_s in labelled])
+    below.set_xticks(labelled, [clock_at(recording, time_s) for time_s in labelled])
     page.xaxis.set_major_locator(NullLocator())
     for time_s in seconds:
         page.axvline(time_s, color=RULE, linewidth=0.4, zorder=1)

@@ -111,12 +111,17 @@ class Findings:
         spanned = math.ceil((offset_s + recording.duration_s) / HOUR_S)
         bins = 24 if has_clock(recording) else spanned
         recorded_s = [0.0] * bins
-        for hour in range(spanned):
-            window = Span(hour * HOUR_S - offset_s, (hour + 1) * HOUR_S - offset_s)
-            recorded_s[hour % bins] += sum(segment.overlap_s(window) for segment in recording.segments_in(window))
+        for stretch, ahead_s in recording.wall.stretches():
+            first_s, last_s = (offset_s + ahead_s + time_s for time_s in stretch.clipped(recording.span))
+            for hour in range(int(first_s // HOUR_S), math.ceil(last_s / HOUR_S)):
+                start_s = hour * HOUR_S - offset_s - ahead_s
+                window = Span(start_s, start_s + HOUR_S).clipped(stretch)
+                recorded_s[hour % bins] += sum(each.overlap_s(window) for each in recording.segments_in(window))
         lengths_s: list[list[float]] = [[] for _ in range(bins)]
         for event in self.absences:
-            lengths_s[int((offset_s + event.span.start_s) // HOUR_S) % bins].append(event.duration_s)
+            lengths_s[int((offset_s + recording.wall.reading_s(event.span.start_s)) // HOUR_S) % bins].append(
+                event.duration_s
+            )
         return [Load(len(each), sum(each), hour_s) for each, hour_s in zip(lengths_s, recorded_s, strict=True)]
 
 

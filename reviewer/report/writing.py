@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from datetime import timedelta
 from pathlib import Path
 
-from reviewer.clock import clock_text
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.cells import csv_text
 from reviewer.exchange.targets import check_target
 from reviewer.files import atomic_path, resource_path
 from reviewer.progress import Progress, no_progress, part_of
-from reviewer.recording.moments import dated_start
+from reviewer.recording.moments import clock_at, dated_start
 from reviewer.report import blocks
 from reviewer.report.events import CountedEvent
 from reviewer.report.findings import Findings
@@ -142,7 +141,7 @@ def _event_cells(findings: Findings, event: CountedEvent) -> list[str]:
         str(event.number),
         event.kind,
         f"{start + timedelta(seconds=event.span.start_s + 5e-4):%Y-%m-%d}" if start else "",
-        clock_text(recording.start, event.span.start_s, 3) if has_clock(recording) else "",
+        clock_at(recording, event.span.start_s, 3) if has_clock(recording) else "",
         *(_number(value, 3) for value in (event.span.start_s, event.duration_s)),
         *(_number(value, 2) for value in (measures.onset_hz, measures.end_hz)),
         _number(measures.amplitude_uv, 0),

@@ -110,11 +110,11 @@ def _read_name(path: Path) -> _Name:
 
 
 def _start_s(name: _Name, recording: Recording) -> float | None:
-    """The clip's start by its name; None if the name gives no time at which it could show any of the recording."""
+    """The clip's start by its name; None unless that gives just one time at which it could show the recording."""
     if name.made is None or recording.start is None:
         return None
-    start_s = (name.made - recording.start).total_seconds()
-    return start_s if -_LONGEST_HEAD_START_S < start_s < recording.duration_s else None
+    start_s, *repeated = recording.wall.times_s((name.made - recording.start).total_seconds())
+    return start_s if not repeated and -_LONGEST_HEAD_START_S < start_s < recording.duration_s else None
 
 
 def _without_earlier(clips: list[Clip]) -> list[Clip]:

@@ -144,7 +144,7 @@ def header_of(recording: Recording, layout: Layout, samples: Samples, bytes_per_
     source = recording.source
     patient = ascii_text(source.header.patient) if isinstance(source, EdfSource) else ""
     return FileHeader(
-        start=recording.start and recording.start + timedelta(seconds=layout.span.start_s),
+        start=recording.start and recording.start + timedelta(seconds=recording.wall.reading_s(layout.span.start_s)),
         signals=samples.headers,
         record_s=layout.record_s,
         record_count=sum(stretch.record_count for stretch in layout.stretches),

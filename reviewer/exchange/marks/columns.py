@@ -259,8 +259,9 @@ def _second_clock(table: MarkTable, roles: dict[int, str], onset: int, owner: Ow
             onset_s, clock_s = _rough_s(text_in(row, onset).removeprefix("+")), clock_seconds(text_in(row, place))
             if onset_s is None or clock_s is None or not is_number(text_in(row, onset)):
                 continue
-            off_s = (since_midnight_s(start) + onset_s - clock_s + 43200) % 86400 - 43200
-            days = (since_midnight_s(start) + onset_s - off_s + 0.5) // 86400
+            wall_s = since_midnight_s(start) + owner.recording.wall.reading_s(onset_s)
+            off_s = (wall_s - clock_s + 43200) % 86400 - 43200
+            days = (wall_s - off_s + 0.5) // 86400
             dates = possible_moments(text_in(row, date)).values() if start.date() != NO_DATE else ()
             is_the_day = not dates or any((each.date() - start.date()).days in (0, days) for each in dates)
             # The second column may show the same seconds as h:mm:ss, or only the minute.

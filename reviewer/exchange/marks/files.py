@@ -191,7 +191,7 @@ def _shift_s(
     if start is None or own is None or start == datetime.combine(NO_DATE, time()):
         return None, ""
     if abs(start - own) < SAME_STAY and NO_DATE not in (start.date(), own.date()):
-        shift_s = (start - own).total_seconds()
+        shift_s = recording.wall.only_time_s((start - own).total_seconds(), "its start")
         return shift_s, moved_notice(shift_s)
     later_s = until_s(since_midnight_s(own), since_midnight_s(start))
     if NO_DATE in (start.date(), own.date()) and own.time() != time():

@@ -3,10 +3,10 @@
 import json
 from pathlib import Path
 
-from reviewer.clock import clock_text
 from reviewer.exchange.cells import csv_text
 from reviewer.exchange.marks.szcore import seconds_text
 from reviewer.files import write_text
+from reviewer.recording.moments import clock_at
 from reviewer.review.clinical import signs_text
 from reviewer.review.records import Decision, Proposal, State
 from reviewer.review.review import Review
@@ -47,7 +47,7 @@ def write_table(review: Review, target: Path) -> None:
         cells |= {
             "onset_s": seconds_text(span.start_s),
             "duration_s": seconds_text(span.duration_s),
-            "clock_time": clock_text(recording.start, span.start_s, 2) if recording.start else "",
+            "clock_time": clock_at(recording, span.start_s, 2) if recording.start else "",
             "recording": recording.path.name,
         }
         lines.append([cells.get(column, "") for column in COLUMNS])

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from reviewer.clock import dated_clock_text, duration_text
+from reviewer.clock import duration_text
 from reviewer.exchange.marks.listing import Listed
+from reviewer.recording.moments import dated_clock_at
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_DURATION_S
 
@@ -14,7 +15,7 @@ Row = tuple[Listed, str]
 def preview_columns(recording: Recording) -> dict[str, Callable[[Row], str]]:
     def clock(row: Row) -> str:
         start_s = row[0].span.start_s
-        return dated_clock_text(recording.start, start_s) if abs(start_s) < MAX_DURATION_S else ""
+        return dated_clock_at(recording, start_s) if abs(start_s) < MAX_DURATION_S else ""
 
     def length(row: Row) -> str:
         length_s = row[0].span.duration_s

@@ -107,7 +107,7 @@ def _by_clock(file: _File, recording: Recording, notices: list[str], choices: Ch
         raise ReviewerError("gives times of day, but neither it nor the recording says when the recording began")
     onsets_s = after_start_s(starts_s, origin_s, recording.duration_s, choices)
     return [
-        Span(onset_s, onset_s + until_s(start_s, end_s))
+        Span(*(recording.wall.only_time_s(each, "a seizure") for each in (onset_s, onset_s + until_s(start_s, end_s))))
         for onset_s, start_s, end_s in zip(onsets_s, starts_s, ends_s, strict=True)
     ]
 

@@ -89,7 +89,7 @@ def _mne_origin_s(table: MarkTable, recording: Recording) -> float:
     origin = possible_moments(_stated_origin(table)).get("ymd")
     if origin is None or recording.start is None or abs(origin - recording.start) >= SAME_STAY:
         return 0.0
-    return (origin - recording.start).total_seconds()
+    return recording.wall.only_time_s((origin - recording.start).total_seconds(), "its orig_time")
 
 
 def _named(table: MarkTable, row: TextRow, key: str) -> str:

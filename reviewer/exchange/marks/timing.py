@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta, timezone
+from functools import partial
 
 from reviewer.clock import NO_DATE, since_midnight_s
 from reviewer.errors import ReviewerError
@@ -279,7 +280,18 @@ class Timing:
         if not 0 <= stop_s - onset_s < 1e12 or not abs(onset_s) < 1e12:
             problem = "ends before it starts" if stop_s < onset_s else "has an impossible time"
             raise ReviewerError(f"line {onset.line}: this mark {problem}")
-        return Span(onset_s, stop_s)
+        if not (self._recording.wall.changes and self._is_local(onset)):
+            return Span(onset_s, stop_s)
+        time_at = partial(self._recording.wall.only_time_s, what=f"line {onset.line}: this mark")
+        start_s = time_at(onset_s)
+        return Span(start_s, max(start_s, time_at(stop_s)) if self._is_local(end) else start_s + stop_s - onset_s)
+
+    def _is_local(self, cell: Cell) -> bool:
+        """Whether the time was read from the clock on the wall. MNE's times only add seconds to the start."""
+        if not _is_dated(cell.text):
+            return self._clock == CLOCK and is_clock(cell.text)
+        moment = self._moment(cell)
+        return not moment.tzinfo and moment.year != EPOCH.year and self._table.format != MNE
 
     def _end_s(self, onset_s: float, onset: Cell, end: Cell) -> float:
         time, offset = split_offset(end.text)

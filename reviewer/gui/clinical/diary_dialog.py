@@ -2,19 +2,19 @@
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from reviewer.clock import dated_clock_text
 from reviewer.exchange.marks.diary import DIARY_ANSWERS, diary_text, plan_diary, typed_diary
 from reviewer.exchange.marks.files import Reading
 from reviewer.gui.exchange.import_dialog import ImportDialog, preview_of
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.widgets import Dialog, button, pick_file, plain_label, row
+from reviewer.recording.moments import dated_clock_at
 
 
 class DiaryDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Diary", "Add")
         self._session, recording = session, session.recording
-        first, last = (dated_clock_text(recording.start, time_s) for time_s in recording.span)
+        first, last = (dated_clock_at(recording, time_s) for time_s in recording.span)
         self.text = QPlainTextEdit(placeholderText="14:30 stared at lunch\n8:05 day 2 did not answer")
         self.text.setTabChangesFocus(True)
         hint = f"A line for each event that the family saw, with its time in front: {first} to {last}."

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from reviewer.arrays import Floats
-from reviewer.clock import NO_DATE, clock_text, since_midnight_s
+from reviewer.clock import NO_DATE, since_midnight_s
 from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.usable import Unusable
 from reviewer.dsp.trends import Trends
@@ -18,6 +18,7 @@ from reviewer.gui.shell.theme import LIGHT, Theme
 from reviewer.gui.traces.drawing import draw_gaps
 from reviewer.gui.traces.periods import periods_in
 from reviewer.kinds import CONTEXT_KINDS, REPORTED
+from reviewer.recording.moments import clock_at
 from reviewer.recording.recording import Recording
 from reviewer.report.periods import COLOURS, Condition
 from reviewer.review.marks import Mark
@@ -122,9 +123,9 @@ def draw_frame(painter: QPainter, recording: Recording, axis: TimeAxis, height: 
     ticks = axis.ticks(70, clock_offset_s=since_midnight_s(recording.start))
     whole_minutes = len(ticks) > 1 and ticks[1] - ticks[0] >= 60
     for time_s in ticks:
-        text = clock_text(recording.start, time_s)
+        text = clock_at(recording, time_s)
         if recording.start and recording.start.date() != NO_DATE and text == "00:00:00" and time_s > 0:
-            moment = recording.start + timedelta(seconds=time_s + 1)
+            moment = recording.start + timedelta(seconds=recording.wall.reading_s(time_s) + 1)
             text = f"{moment.day} {moment:%b}"
         elif recording.start and whole_minutes:
             text = text[:-3]

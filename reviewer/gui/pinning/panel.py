@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from reviewer.clock import dated_clock_text, elapsed_text
+from reviewer.clock import elapsed_text
 from reviewer.errors import ReviewerError
 from reviewer.gui.drawing.axis import TimeAxis
 from reviewer.gui.drawing.shapes import CENTRE, draw_text, font
@@ -19,6 +19,7 @@ from reviewer.gui.traces.drawing import draw_page
 from reviewer.gui.traces.page import Overlay, Page
 from reviewer.gui.traces.panel import TracePanel
 from reviewer.gui.traces.state import read_lines
+from reviewer.recording.moments import dated_clock_at
 from reviewer.review.patient_details import patient_line
 
 _BUTTONS = (
@@ -116,7 +117,7 @@ class PinnedPanel(QWidget):
         pinned.review.rater, pinned.review.blind = session.review.rater, session.review.blind
         pinned.match()
         recording, start_s = pinned.view.recording, pinned.view.start_s
-        words = ["Same moment" if pinned.follows else "Pinned", dated_clock_text(recording.start, start_s)]
+        words = ["Same moment" if pinned.follows else "Pinned", dated_clock_at(recording, start_s)]
         words.append(f"+{elapsed_text(start_s)}")
         if pinned.review is not session.review:
             whose = (

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPolygonF
 
-from reviewer.clock import clock_text, duration_text, elapsed_text, since_midnight_s
+from reviewer.clock import duration_text, elapsed_text, since_midnight_s
 from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import (
     CENTRE,
@@ -23,6 +23,7 @@ from reviewer.gui.traces.labels import draw_edges, draw_flags, draw_marks, name_
 from reviewer.gui.traces.page import FOOTER, HEADER, REMARK_PIXELS, STRIP, Overlay, Page
 from reviewer.gui.traces.periods import periods_in
 from reviewer.kinds import CONTEXT_KINDS
+from reviewer.recording.moments import clock_at
 from reviewer.recording.recording import Recording
 from reviewer.report.periods import COLOURS
 from reviewer.review.records import State
@@ -140,7 +141,7 @@ def _draw_clock(painter: QPainter, page: Page, reviewed: Sequence[Span], theme: 
     decimals = 1 if axis.window.duration_s < 3 else 0
     for time_s in axis.ticks(84, 0.1 if decimals else 1, since_midnight_s(page.recording.start)):
         area = QRectF(axis.x(time_s) - 40, top + 3, 80, FOOTER - 3)
-        draw_text(painter, area, clock_text(page.recording.start, time_s, decimals), theme.faint, CENTRE)
+        draw_text(painter, area, clock_at(page.recording, time_s, decimals), theme.faint, CENTRE)
     draw_text(
         painter, QRectF(3, 1, axis.left - 9, HEADER), f"+{elapsed_text(axis.window.start_s, 1)}", theme.faint, RIGHT
     )

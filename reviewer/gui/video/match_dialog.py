@@ -3,11 +3,11 @@
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QRadioButton
 
-from reviewer.clock import clock_text
 from reviewer.errors import ReviewerError
 from reviewer.gui.shell.widgets import Dialog, combo, plain_label, row
 from reviewer.gui.shell.workspace import Workspace
 from reviewer.gui.video.video import Video
+from reviewer.recording.moments import clock_at
 from reviewer.recording.typed_times import parse_time
 from reviewer.video.clips import retimed
 
@@ -62,5 +62,5 @@ class MatchDialog(Dialog):
         )
 
     def _show_cursor(self) -> None:
-        self.moment.setText(clock_text(self._session.recording.start, self._video.playback.moment_s, 3))
+        self.moment.setText(clock_at(self._session.recording, self._video.playback.moment_s, 3))
         self.moment.selectAll()

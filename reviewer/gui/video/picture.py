@@ -6,13 +6,12 @@ from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from reviewer.clock import clock_text
 from reviewer.gui.drawing.shapes import font
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.theme import DARK
 from reviewer.gui.shell.widgets import button, row, tooltip_text
 from reviewer.gui.video.camera import Camera
-from reviewer.recording.moments import time_text
+from reviewer.recording.moments import clock_at, time_text
 from reviewer.video.clips import Clip
 
 _MOST_ZOOM = 8.0
@@ -115,7 +114,7 @@ class CameraPicture(QWidget):
         span = self.camera.frame_span
         parts = (
             self.camera.name if self.names_camera else "",
-            clock_text(self._session.recording.start, span.start_s, 2) if span else "",
+            clock_at(self._session.recording, span.start_s, 2) if span else "",
             f"{self.zoom:.1f}×" if span and self.zoom > 1 else "",
         )
         return "  ".join(filter(None, parts))

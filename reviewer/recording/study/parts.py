@@ -13,6 +13,7 @@ from reviewer.recording.readers.table import TEXT_SUFFIXES
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_DURATION_S
 from reviewer.recording.study.document import Entry
+from reviewer.recording.wall_clock import WallClock
 from reviewer.spans import Span
 
 _PROBES = 4
@@ -78,11 +79,16 @@ def seconds_apart(earlier: Part, later: Part) -> float:
     return seconds_between(earlier.described, later.described) - confirmed_s
 
 
-def clock_change_s(earlier: Part, later: Part) -> int:
-    """How far the clocks were put forward between two parts."""
-    return round(
-        (start_of(later.described) - start_of(earlier.described)).total_seconds() - seconds_apart(earlier, later)
-    )
+def wall_clock(parts: Sequence[Part]) -> WallClock:
+    """Each of the placed parts keeps the clock times that it has by itself."""
+    first, changes = parts[0], [(0.0, 0)]
+    for part in parts:
+        by_clock_s = (start_of(part.described) - start_of(first.described)).total_seconds()
+        ahead_s = round(by_clock_s - seconds_apart(first, part))
+        for time_s, further_s in ((0.0, 0), *part.described.wall.changes):
+            if ahead_s + further_s != changes[-1][1]:
+                changes.append((part.offset_s + time_s, ahead_s + further_s))
+    return WallClock(tuple(changes[1:]))
 
 
 def placed(parts: Iterable[Part]) -> list[Part]:

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,12 +12,12 @@ import numpy as np
 
 from reviewer.arrays import Floats
 from reviewer.progress import Progress, no_progress
-from reviewer.recording.clock_changes import clock_change_warning
+from reviewer.recording.clock_changes import clock_change_warnings
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation, Source
 from reviewer.recording.study.channels import match_channels, matching_warnings
 from reviewer.recording.study.document import Entry, read_entries
-from reviewer.recording.study.parts import Part, clock_change_s, joined_segments, open_part, placed
+from reviewer.recording.study.parts import Part, joined_segments, open_part, placed, wall_clock
 from reviewer.text.lists import listed
 
 _KEPT_OPEN = 8
@@ -118,20 +118,16 @@ def study_of(path: Path, parts: Sequence[Part], *, growing: bool = False) -> Rec
     files = defaultdict(list)
     for part in parts:
         for warning in part.described.file_warnings:
-            files[warning].append(part.path.name)
+            if warning not in clock_change_warnings(part.described.wall):
+                files[warning].append(part.path.name)
     warnings = (
         *matching_warnings(parts, source.matching),
-        *(
-            clock_change_warning(f"before {later.path.name}", by_s)
-            for earlier, later in pairwise(parts)
-            if (by_s := clock_change_s(earlier, later))
-        ),
+        *clock_change_warnings(wall := wall_clock(parts)),
         *(f"{listed(names)}: {text}" for text, names in files.items()),
     )
     simulated = any(part.described.simulated for part in parts)
-    return Recording(
-        path, source.matching.channels, joined_segments(parts), first.start, source, warnings, simulated, first.zone
-    )
+    channels, segments = source.matching.channels, joined_segments(parts)
+    return Recording(path, channels, segments, first.start, source, warnings, simulated, first.zone, wall=wall)
 
 
 def parts_of(recording: Recording) -> tuple[Part, ...]:

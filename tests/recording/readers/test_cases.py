@@ -15,6 +15,7 @@ from reviewer.dsp.derivations import Deriver, read_derivations
 from reviewer.errors import ReviewerError
 from reviewer.exchange.edf.exporting import write_edf
 from reviewer.recording.electrodes import TEN_TWENTY
+from reviewer.recording.moments import time_text
 from tests.support import sample, write_noise_edf
 
 
@@ -54,7 +55,8 @@ def test_stated_offsets_bridge_the_start_of_summer_time():
     for recording in (case("spring_samples.csv"), case("spring_samples.csv")):
         assert (recording.duration_s, recording.gaps) == (10, ())
         assert (recording.start, recording.zone) == (datetime(2021, 3, 28, 1, 59, 55), timezone(timedelta(hours=1)))
-        assert "1 h behind" in recording.warnings[0]
+        assert "forward 1 h at +0:00:05" in recording.warnings[0]
+        assert [time_text(recording, time_s) for time_s in (4, 5)] == ["01:59:59", "03:00:00"]
 
 
 @pytest.mark.parametrize("spelling", ["{}:00", "{}00", "{}", " {}00", " UTC{}:00"])

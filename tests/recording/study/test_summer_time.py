@@ -8,9 +8,17 @@ import pytest
 from reviewer import open_recording, open_review
 from reviewer.cli.main import main
 from reviewer.errors import FileError
+from reviewer.exchange.edf.exporting import write_annotations_file, write_edf
+from reviewer.recording.moments import time_text
+from reviewer.recording.source import Annotation
 from reviewer.recording.study.reader import parts_of
+from reviewer.recording.typed_times import parse_time
+from reviewer.report.findings import findings_of
+from reviewer.review.review import Review
 from reviewer.review.studies.making import ClockChangeError, make_study
 from reviewer.review.studies.neighbours import continuing, files_beside
+from reviewer.spans import Span
+from reviewer.video.finding import find_clips
 from tests.support import write_noise_edf
 
 SPRING, AUTUMN = "2021-03-28", "2021-10-31"
@@ -51,7 +59,11 @@ def test_a_change_is_asked_about_and_then_closed(tmp_path, day, parts, minutes):
     assert not study.exists()
     make_study(study, paths, clocks_changed=True)
     assert minutes_of(study) == {str(number): each for number, each in enumerate(minutes)}
-    assert ("1 h behind" if day == SPRING else "1 h ahead of") in " ".join(open_recording(study).warnings)
+    recording = open_recording(study)
+    assert ("forward 1 h" if day == SPRING else "back 1 h") in " ".join(recording.warnings)
+    for part, minute in zip(parts.split(), minutes, strict=True):
+        assert time_text(recording, 60 * minute) == f"{part[:5]}:00"
+        assert parse_time(part[:5], recording, 60 * minute) == 60 * minute
 
 
 @pytest.mark.parametrize(("day", "parts", "minutes"), CASES)
@@ -109,3 +121,60 @@ def test_marks_do_not_stay_at_their_old_times_when_the_answer_changes(tmp_path):
     study.unlink()
     assert "is kept as" in make_study(study, paths, clocks_changed=True)[0]
     assert not open_review(study).marks and len(list(tmp_path.glob("*set-aside*"))) == 1
+
+
+def changed_study(folder, day, parts):
+    make_study(folder / "a.study", write_parts(folder, day, parts), clocks_changed=True)
+    return folder / "a.study"
+
+
+@pytest.mark.parametrize(
+    ("day", "parts", "rows", "spans"),
+    [
+        (SPRING, "01:00+60 03:00+60", ["01:59:50,03:00:10", "03:10:00,03:10:08"], [(3590, 3610), (4200, 4208)]),
+        (SPRING, "01:00+60 03:00+60", [f"{SPRING} 03:10:00,{SPRING} 03:10:08"], [(4200, 4208)]),
+        (SPRING, "01:00+60 03:00+60", [f"{SPRING} 03:10:00+02:00,{SPRING} 03:10:08+02:00"], [(4200, 4208)]),
+        (AUTUMN, "01:00+120 02:00+120", ["01:30:00,01:30:05", "03:10:00,03:10:08"], [(1800, 1805), (11400, 11408)]),
+    ],
+)
+def test_a_lists_clock_times_are_those_on_the_wall(tmp_path, day, parts, rows, spans):
+    study, listed = changed_study(tmp_path, day, parts), tmp_path / "list.csv"
+    listed.write_text("\n".join(["start,end,type", *(f"{row},absence" for row in rows)]))
+    assert main(["import", str(study), str(listed), "--times", "clock", "--utc-offset", "+01:00"]) == 0
+    assert [mark.span for mark in open_review(study).marks] == spans
+
+
+def test_a_time_in_the_repeated_hour_is_not_guessed(tmp_path, capsys):
+    study, listed = changed_study(tmp_path, AUTUMN, "01:00+120 02:00+120"), tmp_path / "list.csv"
+    listed.write_text(f"start,duration,type\n{AUTUMN} 02:30:00,8,absence")
+    assert main(["import", str(study), str(listed)]) == 1 and "hour that was repeated" in capsys.readouterr().err
+    assert not open_review(study).marks
+
+
+def test_a_clip_after_the_change_starts_by_the_wall_and_its_marks_come_back(tmp_path):
+    recording = open_recording(study := changed_study(tmp_path, SPRING, "01:00+60 03:00+60"))
+    write_edf(recording, [], tmp_path / "clip.edf", span=Span(4200, 4260), identified=True)
+    assert open_recording(tmp_path / "clip.edf").start == datetime(2021, 3, 28, 3, 10)
+    write_annotations_file(tmp_path / "marks.edf", [Annotation(5, 8, "absence")], datetime(2021, 3, 28, 3, 10))
+    assert main(["import", str(study), str(tmp_path / "marks.edf")]) == 0
+    assert [mark.span for mark in open_review(study).marks] == [(4205, 4213)]
+
+
+@pytest.mark.parametrize(
+    ("day", "parts", "hours"),
+    [
+        (SPRING, "01:00+60 03:00+120", {1: (0, 60), 3: (0, 60), 4: (1, 60)}),
+        (AUTUMN, "01:00+120 02:00+120", {1: (0, 60), 2: (1, 120), 3: (0, 60)}),
+    ],
+)
+def test_a_report_counts_by_the_hours_on_the_wall(tmp_path, day, parts, hours):
+    open_review(study := changed_study(tmp_path, day, parts)).add(7300, 7310, kind="absence")
+    loads = enumerate(findings_of(Review(open_recording(study)), 3).by_hour())
+    assert {hour: (load.count, load.recorded_s / 60) for hour, load in loads if load.recorded_s} == hours
+
+
+def test_video_is_placed_by_the_wall_but_not_in_the_repeated_hour(tmp_path):
+    study = changed_study(tmp_path, AUTUMN, "01:00+120 02:00+120")
+    for time in ("023000", "031000"):
+        (tmp_path / f"a_20211031_{time}.mp4").touch()
+    assert [clip.start_s for clip in find_clips(open_recording(study)).clips] == [11400]

@@ -1,9 +1,9 @@
 """A mark in words: what it is, why it was proposed, and who decided."""
 
-from reviewer.clock import clock_text, duration_text
+from reviewer.clock import duration_text
 from reviewer.detectors.measures import EventMeasures
 from reviewer.kinds import REPORTED
-from reviewer.recording.moments import time_text
+from reviewer.recording.moments import clock_at, time_text
 from reviewer.recording.recording import Recording
 from reviewer.review.clinical import signs_text
 from reviewer.review.mark_list import MarkList
@@ -14,7 +14,7 @@ from reviewer.spans import Span
 
 
 def span_text(recording: Recording, span: Span) -> str:
-    first, last = time_text(recording, span.start_s, 1), clock_text(recording.start, span.stop_s, 1)
+    first, last = time_text(recording, span.start_s, 1), clock_at(recording, span.stop_s, 1)
     return f"{first} to {last} ({duration_text(span.duration_s)})" if span.duration_s else first
 
 

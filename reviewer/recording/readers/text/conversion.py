@@ -25,7 +25,7 @@ MAX_EVENTS = 100_000
 MAX_EVENT_TEXT = 200
 CACHE_DTYPE = "<f8"
 
-_KIND, _VERSION = "text cache", 2
+_KIND, _VERSION = "text cache", 3
 _KEPT_UNUSED_S = 30 * 86400
 _FOLLOWED: dict[Path, "_Conversion"] = {}
 """The conversions of growing files that this process goes on with, by their cache file."""
@@ -39,8 +39,8 @@ class Converted:
     events: list[tuple[int, int, str]]
     """The first sample, the last, and the text."""
     warnings: list[str]
-    offsets_s: list[int]
-    """The offsets from UTC that the time stamps state, in their order. With any, the clock counts UTC."""
+    offsets: list[tuple[int, int]]
+    """The first sample and the seconds of each offset from UTC that the stamps state. With any, `clock` counts UTC."""
 
 
 def converted(
@@ -58,7 +58,7 @@ def converted(
             summary.touch()
             clock = stored["clock"] and Clock(**stored["clock"])
             return samples, Converted(
-                stored["sample_count"], clock, stored["events"], stored["warnings"], stored["offsets_s"]
+                stored["sample_count"], clock, stored["events"], stored["warnings"], stored["offsets"]
             )
     _remove_outdated(samples)
     with atomic_path(samples) as draft:
@@ -110,7 +110,7 @@ class _Conversion:
         self._watcher = ClockWatcher(in_bursts=bool(columns.device), time_of_day=time_of_day)
         self._lines, self._events = Lines(head), _Events(head)
         self._remarks: list[int] = []
-        self._offsets_s: list[int] = []
+        self._offsets: list[tuple[int, int]] = []
         self._count = self._absent = self._written = 0
 
     def can_go_on(self, head: TextHead, target: Path) -> bool:
@@ -120,11 +120,11 @@ class _Conversion:
         """Appends the samples of the lines that have not been read yet."""
         with target.open("ab") as file:
             rows = self._lines.rows(head, progress, growing=growing)
-            for chunk in chunks_of(head, self._columns, rows, self._remarks, self._offsets_s):
+            for chunk in chunks_of(head, self._columns, rows, self._remarks, self._offsets, self._count):
                 self._written += file.write(chunk.samples.astype(CACHE_DTYPE).tobytes())
                 if chunk.ticks is not None:
                     self._watcher.add(self._count, chunk.ticks * self._seconds_per_tick)
-                if len(self._watcher.jumps) > MAX_PAUSES:
+                if len(self._watcher.jumps) + len(self._offsets) > MAX_PAUSES:
                     cause = f"its time stamps jump over {MAX_PAUSES} times; leave their column out with --channels"
                     raise FileError(head.path, cause)
                 for sample, column, text in chunk.events:
@@ -132,7 +132,7 @@ class _Conversion:
                 self._count += len(chunk.samples)
                 self._absent += int(np.isnan(chunk.samples).sum())
         return Converted(
-            self._count, self._watcher.clock(), self._events.found.copy(), self._warnings(), self._offsets_s.copy()
+            self._count, self._watcher.clock(), self._events.found.copy(), self._warnings(), self._offsets.copy()
         )
 
     def _warnings(self) -> list[str]:

@@ -1,5 +1,6 @@
 """Text recordings: muse-lsl, Mind Monitor, OpenBCI, and any table with one row a sample."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 from reviewer.errors import FileError
 from reviewer.progress import Progress
 from reviewer.recording.channels import MICROVOLT, ChannelKind, identify_channels, read_label
-from reviewer.recording.clock_changes import clock_change_warning
+from reviewer.recording.clock_changes import clock_change_warnings
 from reviewer.recording.readers.sample_file import InterleavedSource, SampleBlock, SampleFile
 from reviewer.recording.readers.text.clock import Clock, ClockWatcher
 from reviewer.recording.readers.text.columns import (
@@ -36,6 +37,8 @@ from reviewer.recording.readers.text.layout import (
 from reviewer.recording.readers.text.rows import EPOCH
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_SFREQ, Annotation, check_size, on_clock, segments_from
+from reviewer.recording.wall_clock import WallClock
+from reviewer.spans import Span
 from reviewer.text.table import Cell
 from reviewer.text.values import clock_seconds, is_number, possible_moments, read_number
 
@@ -75,12 +78,14 @@ def read_text(path: Path, layout: TextLayout | None, progress: Progress, *, grow
     if not any(channel.electrode for channel in channels):
         warnings.append("No channel is named after an electrode. Montages and detectors need such names.")
     start, zone = _start(head, columns, found, sfreq, warnings)
+    wall = _wall_clock(found.offsets if start else [], sfreq, segments)
+    warnings += clock_change_warnings(wall)
     if answer != earlier:
         try:
             remember_layout(path, answer)
         except FileError as error:
             warnings.append(f"The rate, unit and names cannot be remembered: {error}.")
-    return Recording(path, tuple(channels), segments, start, source, tuple(warnings), zone=zone)
+    return Recording(path, tuple(channels), segments, start, source, tuple(warnings), zone=zone, wall=wall)
 
 
 def preview_text(path: Path) -> TextPreview:
@@ -225,10 +230,9 @@ def _start(
     if not UNIX_S[0] < first_s < UNIX_S[1]:
         return None, None
     start = EPOCH + timedelta(seconds=round(first_s - first / sfreq, 6))
-    if found.offsets_s:
-        first_s, *later_s = found.offsets_s
-        warnings += (clock_change_warning("during the recording", each - first_s) for each in later_s[:1])
-        return start + timedelta(seconds=first_s), timezone(timedelta(seconds=first_s))
+    if found.offsets:
+        stated = timedelta(seconds=found.offsets[0][1])
+        return start + stated, timezone(stated)
     if columns.time not in head.numeric:
         return start, None
     offset = _utc_offset("" if columns.local_time is None else head.rows[0].cell(columns.local_time).text, start)
@@ -236,6 +240,11 @@ def _start(
         warnings.append("The file holds Unix time but no time zone, so clock times are shown in UTC.")
         return start, UTC
     return start + offset, timezone(offset)
+
+
+def _wall_clock(offsets: Sequence[tuple[int, int]], sfreq: float, segments: Sequence[Span]) -> WallClock:
+    times = on_clock((Annotation(first / sfreq, 0.0, "") for first, _ in offsets[1:]), segments, [])
+    return WallClock(tuple((at.onset, each[1] - offsets[0][1]) for at, each in zip(times, offsets[1:], strict=False)))
 
 
 def _utc_offset(local_text: str, utc: datetime) -> timedelta | None:

@@ -87,9 +87,13 @@ def chunks_of(
     columns: SampleColumns,
     batches: Iterable[tuple[list[int], list[list[str]]]],
     remarks: list[int],
-    offsets_s: list[int],
+    offsets: list[tuple[int, int]],
+    first: int,
 ) -> Iterator[Chunk]:
-    """`remarks` collects the numbers of the lines that hold text rather than samples, and `offsets_s` the zones."""
+    """`remarks` collects the numbers of the lines that hold text rather than samples.
+
+    `offsets` collects each new offset from UTC after the number of its sample, where these begin with sample `first`.
+    """
     order = date_order(head.column(columns.time)) if columns.time is not None else None
     for lines, rows in batches:
         lines, rows, events = _sample_rows(head, columns, lines, rows, remarks)
@@ -104,8 +108,9 @@ def chunks_of(
             if columns.time in head.numeric:
                 ticks = _numbers(head, lines, texts)
             else:
-                local, zones_s = _without_offsets(texts, offsets_s)
+                local, zones_s = _without_offsets(texts, offsets, first)
                 ticks = _times(head, lines, local, order) - zones_s
+        first += len(samples)
         yield Chunk(samples, ticks, events)
 
 
@@ -164,12 +169,12 @@ def _finite(cells: Sequence[str | float]) -> Floats:
     return values
 
 
-def _without_offsets(texts: Sequence[str], offsets_s: list[int]) -> tuple[Sequence[str], Floats]:
+def _without_offsets(texts: Sequence[str], offsets: list[tuple[int, int]], first: int) -> tuple[Sequence[str], Floats]:
     """The stamps in local time, and their offsets from UTC. A stamp that states none keeps the one before."""
     local, zones_s = list(texts), np.zeros(len(texts))
-    if not (offsets_s or any(map(_OFFSET.search, texts[:10]))):
+    if not (offsets or any(map(_OFFSET.search, texts[:10]))):
         return texts, zones_s
-    offset_s = offsets_s[-1] if offsets_s else None
+    offset_s = offsets[-1][1] if offsets else None
     for row, text in enumerate(texts):
         if match := _OFFSET.search(text):
             local[row] = text[: match.start("zone")]
@@ -177,7 +182,7 @@ def _without_offsets(texts: Sequence[str], offsets_s: list[int]) -> tuple[Sequen
             if offset_s is None:
                 zones_s[:row] = stated_s
             if stated_s != offset_s:
-                offsets_s.append(offset_s := stated_s)
+                offsets.append((first + row, offset_s := stated_s))
         zones_s[row] = offset_s or 0
     return local, zones_s
 
