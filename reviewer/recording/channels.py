@@ -8,7 +8,7 @@ from enum import StrEnum
 from functools import lru_cache
 
 from reviewer.errors import ReviewerError
-from reviewer.recording.electrodes import electrode_named
+from reviewer.recording.electrodes import electrode_named, is_electrode
 
 MICROVOLT = "µV"
 VOLTAGE_UNITS = {"nV": 1e-3, MICROVOLT: 1.0, "mV": 1e3, "V": 1e6}
@@ -81,23 +81,28 @@ _KINDS = (
             r"\$|^\W*$|status|trig|\bsti\b|marker|\bmkr?\b|event|\bpho(tic)?\b|aux|\bdc\d|resp|flow|\bthor|\babd|snore"
             r"|\bs[pa]o2|\bosat|pleth|\bpuls|pulse|\bh\.?r\b|\bpr\b|heart|chest|temp\b|accel|gyro|counter|\bibi\b"
             r"|bursts|suppr|\bVNS\b|[se]tco2|co2wave|battery|interpolated|\bacc[ _]?[xyz]\b|\bgsr|\bppg|position"
-            r"|\bmark\d|\blight|\btime|stamp|clock|rawcq|quality|imped|resist"
+            r"|^[xyz]$|^mot\.|\bmark\d|\blight|\btime|stamp|clock|rawcq|quality|imped|resist"
             # What is measured or computed for an electrode, and so has its name: CQ.AF3, Fp1_imp, POW.AF3.Theta.
             r"|(?<![a-z])([ce]q|hsi|imp|pow|power|psd|rms|a[-_]?eeg|delta|theta|alpha|beta[lh]?|gamma)(?![a-z])",
             re.I,
         ),
     ),
 )
-_PREFIX = re.compile(r"^(?:(?:EEG|POL|RAW)[\s_.:-]*)+", re.I)
+_PREFIX = re.compile(r"^(?:(?:EEG|POL(?!y)|RAW)[\s_.:-]*)+", re.I)
 _INPUT_NUMBER = re.compile(
     r"^(?:(?:ch(?:an(?:nel)?)?|input)[\s_]?\d+[\s_.:-]+|(?:EEG ?)?[1-9]\d*[.:]\s*)(?=[a-z])", re.I
 )
 _GLUED_PAIR = re.compile(r"([A-Z]{1,2}(?:\d\d?|Z))([A-Z]{1,2}(?:\d\d?|Z)|REF|AVG?|LE)", re.I)
-_SAYS_EEG = re.compile(r"EEG|ECoG|ЭЭГ|脑电|脳波|^(?:BTE|Oor(?:Li|Re))", re.I)
+_MEASURE = re.compile(r"(?:sat(?:uration)?|sqi|contact|k?ohms?|std|offset|sef\d*|bsr|arti?e?fact|hb[or])\b", re.I)
+"""After an electrode's name, these are no reference: `O2 Sat`, `Fp1_SQI`."""
+_OTHER_UNIT = re.compile(r"%|bpm|k?(?:ohms?|Ω)|°C|mm ?Hg|dB|Hz|[uµμ]V(?:\^?2|²).*", re.I)
+# Emotiv's `EEG.` begins all that its amplifier sends, such as `EEG.FwBufferSize`.
+_SAYS_EEG = re.compile(r"EEG(?!\.[a-z]{4})|ECoG|ЭЭГ|脑电|脳波|^(?:BTE|Oor(?:Li|Re))", re.I)
 _NUMBERED = re.compile(r"(\D{0,24}?)[\s_#-]*\d+(?:\s*-.*)?")
 _ANY_CHANNEL = re.compile(r"(?:EXG ?)?(?:ch|chan|channel|kanal|canal|electrode|input|e|)", re.I)
 _FEWEST_CONTACTS = 4
 _SPARE_INPUTS = {"X", "BIP", "BP", "EXG", "EX", "ERG", "IN", "AI", "MISC", "ANALOG", "DIGITAL"}
+_SPARE_INPUTS |= {"POLY", "EXT", "DIF", "OTHER", "SENSOR", "OPTICS"}
 _STATED_KINDS = {
     **dict.fromkeys(("SEEG", "ECOG", "DBS", "REF"), ChannelKind.EEG),
     **dict.fromkeys(("EOG", "HEOG", "VEOG"), ChannelKind.EOG),
@@ -113,19 +118,25 @@ def read_label(label: str) -> tuple[ChannelKind, str | None, str]:
     for kind, pattern in _KINDS:
         if pattern.search(label.strip()):
             return kind, None, ""
-    name = re.sub(r"[\s_(\[]+[nuµμm]?V\s*[)\]]?$", "", label.strip(), flags=re.I)
-    name = re.sub(r"[()\[\]]", " ", name).strip()
-    name = _PREFIX.sub("", _INPUT_NUMBER.sub("", name))
-    first, *rest = re.split(r"\s*[-:/_–]\s*|\s+", name, maxsplit=1)
+    first, *rest = _names_in(label)
     electrode = electrode_named(first)
     if electrode is None:
-        glued = _GLUED_PAIR.fullmatch(name)
+        glued = None if rest else _GLUED_PAIR.fullmatch(first)
         if glued and (electrode := electrode_named(glued[1])) and (glued[2].isalpha() or electrode_named(glued[2])):
             return ChannelKind.EEG, electrode, _reference_named(glued[2])
         return ChannelKind.EEG, None, ""
     # MNE and others number repeated labels: T8-P8-0, T8-P8-1.
     second = re.sub(r"(^|-)\d$|^ch(an(nel)?)? ?\d+$", "", _PREFIX.sub("", rest[0]), flags=re.I) if rest else ""
+    if _MEASURE.match(second):
+        return ChannelKind.OTHER, None, ""
     return ChannelKind.EEG, electrode, _reference_named(second.strip(" ."))
+
+
+def _names_in(label: str) -> list[str]:
+    """The label's first name and any rest, without a prefix or a unit."""
+    name = re.sub(r"[\s_(\[]+[nuµμm]?V\s*[)\]]?$", "", label.strip(), flags=re.I)
+    name = re.sub(r"[()\[\]]", " ", name).strip()
+    return re.split(r"\s*[-:/_–]\s*|\s+", _PREFIX.sub("", _INPUT_NUMBER.sub("", name)), maxsplit=1)
 
 
 def _reference_named(text: str) -> str:
@@ -148,30 +159,47 @@ def _with_evidence(channels: Sequence[Channel]) -> list[Channel]:
     """
     candidates = [channel for channel in channels if channel.kind is ChannelKind.EEG]
     has_electrodes = any(channel.electrode for channel in candidates)
-    unnamed = [channel.label for channel in candidates if not channel.electrode]
-    matches = {label: _NUMBERED.fullmatch(_PREFIX.sub("", label.strip())) for label in unnamed}
-    stems = {label: match[1].upper() for label, match in matches.items() if match}
-    lengths = Counter(stems.values())
+    stems = {channel.label: _stem(channel.label) for channel in candidates if not channel.electrode}
+    lengths = Counter(stem for stem in stems.values() if stem is not None)
+    spare = _SPARE_INPUTS if has_electrodes else set()
+    named = [stem for stem in lengths if not (_ANY_CHANNEL.fullmatch(stem) or stem in spare)]
+    rows = {stem for stem in named if lengths[stem] >= _FEWEST_CONTACTS}
+    # Beside whole rows, an abbreviation with a number is a short strip, or what is left of a row.
+    rows |= {stem for stem in named if rows and len(stem.strip("'")) <= 3 and stem not in _SPARE_INPUTS}
 
     def is_evident(channel: Channel) -> bool:
-        if read_label(channel.label)[1] or _SAYS_EEG.search(channel.label):
-            return True
+        if is_electrode(_names_in(channel.label)[0]) or read_label(channel.label)[1] or _SAYS_EEG.search(channel.label):
+            return not _OTHER_UNIT.fullmatch(channel.stated_unit)
         stem = stems.get(channel.label)
         if stem is None or (channel.stated_unit and microvolts_per(channel.stated_unit) is None):
             return False
         if _ANY_CHANNEL.fullmatch(stem):
             return not has_electrodes or lengths[stem] > len(candidates) / 2
-        return lengths[stem] >= _FEWEST_CONTACTS and not (has_electrodes and stem in _SPARE_INPUTS)
+        return stem in rows
 
     eeg = {each for each in candidates if is_evident(each)}
     eeg = eeg or {each for each in candidates if microvolts_per(each.stated_unit)}
     doubted = set(candidates) - eeg
-    return [replace(channel, kind=ChannelKind.OTHER) if channel in doubted else channel for channel in channels]
+    return [
+        replace(channel, kind=ChannelKind.OTHER, electrode=None, reference="") if channel in doubted else channel
+        for channel in channels
+    ]
+
+
+def _stem(label: str) -> str | None:
+    """What comes before the number, in a label that has one."""
+    match = _NUMBERED.fullmatch(_PREFIX.sub("", label.strip()))
+    return match[1].upper() if match else None
 
 
 def _without_false_electrodes(channels: list[Channel]) -> list[Channel]:
     # On a cap or depth electrode numbered A1, A2, A3, ... the contact C3 is not the electrode C3.
     names = {_PREFIX.sub("", label.strip()).upper().split("-")[0] for label in (each.label for each in channels)}
+    # In a row of contacts, LAT1 is in the left anterior temporal lobe rather than on the leg.
+    rows = tuple(side for side in ("LAT", "RAT") if {f"{side}3", f"{side}4"} <= names)
+    channels = [
+        replace(each, kind=ChannelKind.EEG) if each.label.upper().startswith(rows) else each for each in channels
+    ]
     if {"A3", "A4", "A5"} <= names and not {"FP1", "CZ"} & names:
         return [replace(channel, electrode=None, reference="") for channel in channels]
     # Among channels numbered 01, 02, 03, the first two are not O1 and O2.

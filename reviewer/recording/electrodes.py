@@ -42,11 +42,23 @@ POSITIONS: dict[str, tuple[float, float]] = {
 ELECTRODES = (*POSITIONS, *EARS, "Sp1", "Sp2")
 _BY_SPELLING = {name.upper(): name for name in ELECTRODES} | OLD_NAMES
 _BY_SPELLING |= {"01": "O1", "02": "O2", "0Z": "Oz", "SPH1": "Sp1", "SPH2": "Sp2"}
+# Typed on a Russian or Greek keyboard, these look the same.
+_LOOKALIKES = str.maketrans("АСМОРТΑΖΜΟΡΤ", "ACMOPTAZMOPT")
+_WITHOUT_PLACE = re.compile(
+    r"(?:AF[FP]?|F[FP]?|F?F[CT]|FCC|FTT|C?CP|T?TP|[CT]PP|P?PO|POO|OI|[CINOPT])(?:(?:[1-9]|1[0-2])H?|Z)'?"
+    r"|(?:PG|NP|ZY|CB)[12]|[LR]PA",
+    re.I,
+)
+
+
+def is_electrode(text: str) -> bool:
+    """True also for those that have no place here: the 10-5 system's, and zygomatic, pharyngeal or cerebellar ones."""
+    return bool(electrode_named(text) or _WITHOUT_PLACE.fullmatch(text.strip(" ._")))
 
 
 def electrode_named(text: str) -> str | None:
     """The standard name for a spelling such as `FP1`, `Fc5.` or `T3`."""
-    return _BY_SPELLING.get(text.strip(" ._").upper())
+    return _BY_SPELLING.get(text.strip(" ._").upper().translate(_LOOKALIKES))
 
 
 def side_of(electrode: str) -> str:

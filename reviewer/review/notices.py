@@ -1,6 +1,7 @@
 """What anyone who uses a review must be told: it may lack decisions, or hold ones that are out of date."""
 
-from reviewer.clock import duration_text
+from reviewer.clock import duration_text, elapsed_text
+from reviewer.recording.study.reader import parts_of
 from reviewer.review.handover import changed_since
 from reviewer.review.mark_list import MarkList
 from reviewer.review.matching import overlap
@@ -13,7 +14,7 @@ from reviewer.spans import subtracted, total_s
 def cautions(review: Review) -> list[str]:
     """Whole sentences, for exports, reports, training and commands."""
     elsewhere = review.location.note if review.location.other_review else ""
-    notices = (returned_notice, parts_notice, unscanned_notice, _overtaken_notice, changed_notice)
+    notices = (returned_notice, false_gap_notice, parts_notice, unscanned_notice, _overtaken_notice, changed_notice)
     return list(filter(None, (elsewhere, *(notice(review) for notice in notices))))
 
 
@@ -21,6 +22,24 @@ def returned_notice(review: Review) -> str:
     count = len(review.returned_marks)
     hidden = "1 proposal, which is" if count == 1 else f"{count} proposals, which are"
     return f"An earlier version wrongly hid {hidden} now back in the queue as undecided." if count else ""
+
+
+def false_gap_notice(review: Review) -> str:
+    """The first release dropped a table's offsets from UTC, and so made a gap of the hour that the clocks skipped.
+
+    Its reviews are known by runs that do not say what they scanned, or by times beyond the end.
+    """
+    recording, contents = review.original_recording, review.contents
+    if not recording.wall.changes or parts_of(review.original_recording):
+        return ""
+    (time_s, ahead_s), *_ = recording.wall.changes
+    tables = (contents.decisions, contents.proposals, contents.reviewed)
+    last_s = max((each.span.stop_s for table in tables for each in table.values()), default=0.0)
+    is_old = last_s > recording.duration_s + 1 or any(not run.scanned for run in contents.runs.values())
+    return (
+        "An earlier version took the start of summer time in this table for a gap. "
+        f"Marks made with it after +{elapsed_text(time_s)} are {duration_text(ahead_s)} late; check them."
+    ) * (is_old and ahead_s > 0 and last_s > time_s + ahead_s)
 
 
 def unscanned_notice(review: Review) -> str:

@@ -58,7 +58,7 @@ _IDEOGRAPHIC = {
     "cp932": ([(0x82, 0x83, 400), (0x88, 0x98, 2965), (0x81, 0x81, 2000)], 0.0),
     "cp949": ([(0xB0, 0xC8, 2350)], 2.0),
 }
-_SIGNS = "µ°±²–—’“”„«»…€·№\xa0"
+_SIGNS = "µ°±²³½¼×§–—’“”„«»…€·№\xa0"
 _SAME_IN_LATIN_PAGES = set(f"{_SIGNS}äöüßéÄÖÜÉ")
 _ABBREVIATIONS = re.compile("Э[ЭКМО]Г|ΗΕΓ|ΗΚΓ")
 """EEG, ECG and the like. As labels they are often all the text there is, and their letters are rare."""

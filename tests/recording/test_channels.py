@@ -65,6 +65,8 @@ def test_eeg_labels(label, electrode, reference):
         ("POW.AF3.Theta", "other"),
         ("EEG.RawCq", "other"),
         ("RAT1", "EMG"),
+        ("O2 Sat", "other"),
+        ("Fp1_SQI", "other"),
         ("-", "other"),
     ],
 )
@@ -85,6 +87,10 @@ def test_numbered_contacts_are_not_taken_for_scalp_electrodes(labels):
         ("Cz,LA1,LA2,LA3,LA4", "BIP1,BIP2,BIP3,BIP4,Belt1,Belt2", "uV"),
         ("Channel 1,Ch2,EXG Channel 0", "Lux,Sensor", ""),
         ("A1,A2,A3,A4,A5,B1,B2,B3,B4,C3", "Lux", "uV"),
+        ("Cz,AFF1h,FTT9h,OIz,I1,F11,O9,C3',Pg1,Zy2,Cb1,EEG FFC3h-Ref,TPP10h-Cz", "E,X1,Poly1,Poly2,Poly3,Poly4", "uV"),
+        ("G1,G2,G3,G4,AD1,AD2,PST1,LAT1,LAT2,LAT3,LAT4", "RAT1,RAT2,X1,Belt1", "uV"),
+        ("EEG.AF3", "EEG.FwBufferSize,EEG.HighBitFlex,MOT.Q0,MOT.Q1,MOT.Q2,MOT.Q3", "uV"),
+        ("raw", "X,Y,Z", "uV"),
         ("left,right", "Pulse", "uV"),
         ("", "left,right", ""),
         ("", "Channel 1", "%"),
@@ -94,3 +100,13 @@ def test_a_channel_is_eeg_only_on_evidence(eeg, others, unit):
     labels = [label for label in f"{eeg},{others}".split(",") if label]
     channels = identify_channels(labels, [256] * len(labels), [unit] * len(labels))
     assert ",".join(channel.label for channel in channels if channel.kind == "EEG") == eeg
+
+
+def test_an_electrodes_name_in_a_unit_of_something_else_is_no_eeg():
+    channels = identify_channels(["O1", "O2", "O2", "Cz"], [256] * 4, ["uV", "counts", "%", "kOhm"])
+    assert [(each.kind, each.electrode) for each in channels] == [("EEG", "O1"), ("EEG", "O2"), *[("other", None)] * 2]
+
+
+def test_cyrillic_letters_that_look_latin_name_electrodes():
+    labels = ["\u04213", "\u04223-\u04101", "Fp1-\u04101"]
+    assert [read_label(label)[1:] for label in labels] == [("C3", ""), ("T7", "A1"), ("Fp1", "A1")]

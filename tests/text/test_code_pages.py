@@ -50,3 +50,8 @@ def test_a_choice_of_format_1_holds_for_companions_and_no_other_file(tmp_path, u
     (stored,) = (user_home / "code pages").iterdir()
     shutil.copyfile(Path(__file__).parents[1] / "fixtures" / "format-1" / "code-page.json", stored)
     assert (chosen_code_page(tmp_path / "A.vmrk"), chosen_code_page(tmp_path / "b.vhdr")) == ("cp1251", "")
+
+
+@pytest.mark.parametrize("text", ["Anfall ×3", "§1", "½ h"])
+def test_western_signs_are_no_foreign_letters(tmp_path, text):
+    assert Decoder(tmp_path / "a.edf").decode(text.encode("cp1252")) == text

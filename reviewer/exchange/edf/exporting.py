@@ -1,7 +1,7 @@
 """A clip or a whole recording as EDF+, with its marks."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, timedelta
@@ -14,7 +14,7 @@ from reviewer.exchange.marks.channels import labels_of, linked
 from reviewer.exchange.marks.words import UNNAMED, code_of, is_standard, label_of, meaning_of
 from reviewer.kinds import EVENT_KINDS, is_seizure
 from reviewer.progress import Progress, no_progress, part_of
-from reviewer.recording.channels import read_label
+from reviewer.recording.channels import Channel, read_label
 from reviewer.recording.edf_bytes import MAX_RECORD_BYTES, AnnotationSignal, FileHeader, ascii_text, text_notices
 from reviewer.recording.readers.edf.header import MONTHS
 from reviewer.recording.readers.edf.padding import NO_DATA
@@ -26,6 +26,7 @@ from reviewer.review.marks import Mark
 from reviewer.spans import Span, subtracted, total_s
 
 LONGEST_FILL_S = 86400.0
+_SENSOR = re.compile(r"E\d+|VREF|Vertex Reference")
 _FILTER = re.compile(r"\b(?:HP|LP|N|Notch) ?: ?(?:DC|[\d.]{1,8} ?(?:k?Hz|s)?)", re.I)
 _EDF_PLUS_PATIENT = re.compile(r"(\S+) ([MFX]) (X|(\d\d?)-(\S{3,4})-(\d{4})) (\S.*)", re.I)
 _FOREIGN_MONTHS = (
@@ -55,13 +56,14 @@ def write_edf(
     progress: Progress = no_progress,
 ) -> list[str]:
     """Writes EDF+, or BDF+ if `target` has that suffix. Returns notices for the user."""
-    recording, wanted = _with_references(recording), span or recording.span
+    original, recording, wanted = recording, _with_telling_labels(recording), span or recording.span
+    renamed_to = {old.label: new.label for old, new in zip(original.channels, recording.channels, strict=True)}
     keep_gaps = keep_gaps or total_s(gap.clipped(wanted) for gap in recording.gaps) > LONGEST_FILL_S
     width = 3 if target.suffix.lower() == ".bdf" else 2
     most_samples = SAMPLE_BYTES_A_RECORD // width
     while True:
         layout = lay_out(recording, wanted, keep_gaps=keep_gaps, most_samples=most_samples)
-        annotations, withheld = _annotations(recording, marks, layout.span, identified)
+        annotations, withheld = _annotations(original, marks, layout.span, identified, renamed_to)
         empty = filled_spans(recording, layout)
         annotations += [Annotation(part.start_s - layout.span.start_s, part.duration_s, NO_DATA) for part in empty]
         is_too_large = _record_bytes(recording, layout, annotations, width) > MAX_RECORD_BYTES
@@ -155,16 +157,17 @@ def header_of(recording: Recording, layout: Layout, samples: Samples, bytes_per_
     )
 
 
-def _with_references(recording: Recording) -> Recording:
-    """EDF has no field for a reference. Where they differ, each goes into the label, or they would seem one."""
-    labelled = tuple(
-        replace(channel, label=f"{channel.label}-{channel.reference}")
-        if channel.reference and read_label(channel.label)[1:] == (channel.electrode, "") and "-" not in channel.label
-        else channel
-        for channel in recording.channels
-    )
-    differ = len({channel.reference for channel in labelled if channel.electrode}) > 1
-    return recording.with_channels(labelled) if differ and labelled != recording.channels else recording
+def _with_telling_labels(recording: Recording) -> Recording:
+    """EDF has only labels. A net's sensor gets its electrode's name, and references that differ are added."""
+    differ = len({channel.reference for channel in recording.channels if channel.electrode}) > 1
+
+    def label(channel: Channel) -> str:
+        name = channel.electrode if channel.electrode and _SENSOR.fullmatch(channel.label) else channel.label
+        lacks = differ and channel.reference and read_label(name)[1:] == (channel.electrode, "") and "-" not in name
+        return f"{name}-{channel.reference}" if lacks else name
+
+    labelled = tuple(replace(channel, label=label(channel)) for channel in recording.channels)
+    return recording if labelled == recording.channels else recording.with_channels(labelled)
 
 
 def _patient_field(stated: str) -> str:
@@ -190,20 +193,15 @@ def without_identity(header: FileHeader) -> FileHeader:
 
 
 def _annotations(
-    recording: Recording, marks: Sequence[Mark], clip: Span, identified: bool
+    recording: Recording, marks: Sequence[Mark], clip: Span, identified: bool, renamed_to: Mapping[str, str]
 ) -> tuple[list[Annotation], int]:
     """The marks and the recording's own annotations, counted from the clip's start; and how many lost text."""
-    entries = [
-        (mark.span, text, safe)
-        for mark in marks
-        for text, safe in zip(
-            linked(label_of(mark.kind, note_with_signs(mark.note, mark.signs)), labels_of(mark.channels, recording)),
-            linked(
-                label_of(safe_kind(mark.kind), note_with_signs("", mark.signs)), labels_of(mark.channels, recording)
-            ),
-            strict=True,
-        )
-    ]
+    entries: list[tuple[Span, str, str]] = []
+    for mark in marks:
+        labels = [renamed_to[label] for label in labels_of(mark.channels, recording)]
+        texts = linked(label_of(mark.kind, note_with_signs(mark.note, mark.signs)), labels)
+        safe_texts = linked(label_of(safe_kind(mark.kind), note_with_signs("", mark.signs)), labels)
+        entries += ((mark.span, text, safe) for text, safe in zip(texts, safe_texts, strict=True))
     for onset_s, length_s, text in rejoined(recording.annotations):
         entries.append((Span(onset_s, onset_s + length_s), text, _safe_text(text)))
     annotations, withheld = [], 0

@@ -17,7 +17,7 @@ from reviewer.recording.readers.table import TEXT_SUFFIXES
 from reviewer.recording.readers.text.layout import TextLayout
 from reviewer.recording.readers.text.reader import preview_text
 from reviewer.review import edits
-from reviewer.review.notices import returned_notice, unscanned_notice
+from reviewer.review.notices import false_gap_notice, returned_notice, unscanned_notice
 from reviewer.text.code_pages import Decoder
 
 _LAYOUT = "Rate and columns of a text table…"
@@ -135,6 +135,8 @@ def attach(context: Context) -> None:
     if not session.recording.source.text_warnings():
         session.annotations_loaded.connect(partial(_warn_of_letters, context))
     _tell_of_returned(context)
+    if notice := false_gap_notice(session.review):
+        context.banners.show_message("false gap", notice, alarm=True)
     _tell_of_unscanned(context)
     session.edited.connect(partial(_tell_of_unscanned, context, only_withdraw=True))
     for error in session.montages.unreadable[:1]:

@@ -4,6 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from reviewer.errors import FileError
+from reviewer.recording.readers.egi.reader import SAMPLES_NAME
 
 _EXPORT = "export it as EDF+ from {}"
 _FORMATS = (
@@ -17,6 +18,7 @@ _FORMATS = (
     ((".xdf",), "an XDF recording", _EXPORT.format("its own program")),
     ((".mat",), "a MATLAB file", _EXPORT.format("its own program")),
 )
+_UNNAMED_MFF = "belongs to an EGI recording, which opens only as a whole folder whose name ends in .mff"
 _BY_SUFFIX = {suffix: (what, advice) for suffixes, what, advice in _FORMATS for suffix in suffixes}
 _SHARED_SUFFIXES = (".eeg", ".dat")
 """Natus, Compumedics and Curry use these too. The files beside them tell."""
@@ -27,6 +29,8 @@ def refuse_known_format(path: Path) -> None:
     """Raises for a file that is in one of these formats."""
     if known := _BY_SUFFIX.get(path.suffix.lower()):
         raise _refusal(path, "is", *known)
+    if path.name.lower() == SAMPLES_NAME:
+        raise FileError(path, _UNNAMED_MFF)
 
 
 def refuse_part_of_known_format(path: Path) -> None:
@@ -41,7 +45,7 @@ def folder_refusal(folder: Path, otherwise: str) -> FileError:
     """Names the maker's study that the folder holds, if it holds one."""
     for file in _telling_files(folder):
         return _refusal(folder, "holds", *_BY_SUFFIX[file.suffix.lower()])
-    return FileError(folder, otherwise)
+    return FileError(folder, _UNNAMED_MFF if (folder / SAMPLES_NAME).is_file() else otherwise)
 
 
 def _telling_files(folder: Path) -> list[Path]:

@@ -37,6 +37,12 @@ def match_channels(parts: Sequence[Part]) -> Matching:
                 channels[number] = replace(known, sfreq=max(known.sfreq, channel.sfreq), bad=known.bad and channel.bad)
             own[number] = index
         indices.append(own)
+    # Where the common reference changes, the first part's does not hold: Fz against Cz would later be against another.
+    common = [references for references in map(_references, parts) if len(references) == 1]
+    if any(references != common[0] for references in common):
+        for own in (own for own, part in zip(indices, parts, strict=True) if len(_references(part)) == 1):
+            for number in own:
+                channels[number] = replace(channels[number], reference="")
     # Electrodes of one rate must keep one rate, or no montage could pair one that a faster part lacks with the others.
     for own, part in zip(indices, parts, strict=True):
         rates = {number: part.described.channels[index].sfreq for number, index in own.items()}

@@ -14,9 +14,14 @@ from reviewer.detectors.channel_choice import choose_derivations, usable_channel
 from reviewer.dsp.derivations import Deriver, read_derivations
 from reviewer.errors import ReviewerError
 from reviewer.exchange.edf.exporting import write_edf
+from reviewer.files import user_data_path
 from reviewer.recording.electrodes import TEN_TWENTY
 from reviewer.recording.moments import time_text
-from tests.support import sample, write_noise_edf
+from reviewer.review import edits
+from reviewer.review.notices import cautions
+from reviewer.review.review import Review
+from reviewer.spans import Span
+from tests.support import copy_of_sample, sample, write_noise_edf
 
 
 def case(name, **options):
@@ -160,3 +165,41 @@ def test_naming_an_unknown_channels_electrode_makes_it_eeg(tmp_path):
     assert eeg_of(open_review(path).recording) == [("Fp1", ""), ("T7", "")]
     assert main(["edit", str(path), "channel", "X1", "--type", "other"]) == 0
     assert eeg_of(open_review(path).recording) == [("Fp1", "")]
+
+
+@pytest.mark.parametrize("names", [None, ("Fp1", "-", "-"), ("-", "Fp1", "-", "-")])
+def test_a_table_that_the_first_release_read_without_its_clock_keeps_its_times(tmp_path, names):
+    path = tmp_path / "a.csv"
+    path.write_text(
+        "".join(f"{n % 256}\t{n % 7}\t{1614852000 + n / 250 + 3 * (n >= 500):.3f}\t0\n" for n in range(1000))
+    )
+    assert open_recording(path, layout=TextLayout(250, "uV", names)).gaps == (pytest.approx((2, 5)),)
+    for answer in user_data_path("layouts").glob("*.json"):
+        answer.write_text(json.dumps({k: v for k, v in json.loads(answer.read_text()).items() if k != "finds_clock"}))
+    for layout in (None, TextLayout(unit="mV"), None):
+        assert open_recording(path, layout=layout).segments == ((0, 4),)
+    assert open_recording(path, layout=TextLayout(channels=("-", "Fp1", "time", "-"))).duration_s == pytest.approx(7)
+
+
+def test_a_few_samples_that_emotiv_lost_are_a_gap(tmp_path):
+    rows = (f"{1614852000 + n / 128:.6f},{n % 128},{n % 9}" for n in (*range(256), *range(266, 512)))
+    (tmp_path / "a.csv").write_text("\n".join(["sampling rate:eeg_128", "Timestamp,EEG.Counter,EEG.AF3", *rows]))
+    assert open_recording(tmp_path / "a.csv").gaps == (pytest.approx((2, 266 / 128), abs=1e-4),)
+
+
+def test_marks_made_when_the_skipped_hour_was_a_gap_are_pointed_out(tmp_path):
+    path = shutil.copyfile(sample("cases/spring_samples.csv"), tmp_path / "a.csv")
+    open_review(path).add(6, 8)
+    recording = open_recording(path)
+    assert not cautions(Review(recording))
+    earlier = Review(replace(recording, segments=(Span(0, 5), Span(3605, 3610))))
+    earlier.apply(edits.add(earlier, Span(3606, 3608), "absence"))
+    assert "after +0:00:05 are 1 h late" in cautions(Review(recording))[0]
+
+
+def test_a_marks_channel_follows_its_label_into_an_export(tmp_path):
+    path = copy_of_sample("cases/ears.vhdr", tmp_path)
+    (tmp_path / "list.tsv").write_text("onset\tduration\ttrial_type\tchannel\n1\t2\tabsence\tFp1\n")
+    assert main(["import", str(path), str(tmp_path / "list.tsv")]) == 0
+    assert main(["export", str(path), "--format", "edf", "--out", str(tmp_path / "a.edf")]) == 0
+    assert "absence@@Fp1-A1" in [note.text for note in open_recording(tmp_path / "a.edf").annotations]

@@ -15,11 +15,13 @@ from reviewer import open_recording, open_review
 from reviewer.cli.main import main
 from reviewer.dsp.montages import best_montage
 from reviewer.errors import FileError
+from reviewer.exchange.edf.exporting import write_edf
 from reviewer.recording.electrodes import POSITIONS, TEN_TWENTY
 from reviewer.recording.fingerprint import fingerprint
 from reviewer.recording.opening import find_recordings
 from reviewer.recording.readers.ant import library
 from reviewer.recording.readers.egi.nets import electrodes_of_net
+from reviewer.spans import Span
 from tests.support import copy_of_sample, sample
 
 TRC, CNT = "vendor/micromed/File_micromed_1.TRC", "vendor/ant_cnt/test_CA_208_start_stop.cnt"
@@ -272,3 +274,16 @@ def test_marks_made_in_mne_keep_their_place(tmp_path, relative, onset_s, true_s,
     answer = ["--pauses", "closed"] if (relative, name) == (CNT, "marks.csv") else []
     assert main(["import", str(path), str(tmp_path / name), *answer]) == 0
     assert [mark.span for mark in open_review(path).marks] == [pytest.approx((true_s, true_s + 1.5))]
+
+
+def test_an_export_of_a_net_keeps_its_electrodes(tmp_path):
+    write_edf(recording := open_recording(sample(MFF)), [], tmp_path / "a.edf", span=Span(0, 1))
+    exported = open_recording(tmp_path / "a.edf").channels
+    assert [(each.kind, each.electrode) for each in exported] == [(e.kind, e.electrode) for e in recording.channels]
+
+
+@pytest.mark.parametrize("inside", ["", "signal1.bin"])
+def test_an_mff_that_lost_its_ending_is_told_to_get_it_back(tmp_path, inside):
+    folder = copy_of_sample(MFF, tmp_path).rename(tmp_path / "night")
+    with pytest.raises(FileError, match=r"EGI.* in \.mff"):
+        open_recording(folder / inside)

@@ -204,3 +204,15 @@ def test_a_wearables_files_join_although_its_clock_drifts(tmp_path, true_rate):
         (tmp_path / f"{number}.csv").write_text("timestamps,AF7\n" + "".join(rows))
     make_study(study := tmp_path / "day.study", sorted(tmp_path.glob("*.csv")), layout=TextLayout(256, "uV"))
     assert open_recording(study).segments == ((0, 200),)
+
+
+def test_the_first_parts_reference_is_not_taken_for_that_of_a_later_part(tmp_path):
+    paths = []
+    for number, labels in enumerate((["Fz-Cz", "Pz-Cz"], ["Fz", "Pz", "Cz"])):
+        start = datetime(2021, 6, 1, 9, number)
+        dated = {"recording": edfio.Recording(startdate=start.date()), "starttime": start.time()}
+        paths.append(write_noise_edf(tmp_path / f"{number}.edf", 60, labels, seed=number, **dated))
+    make_study(tmp_path / "a.study", paths)
+    study, later = open_recording(tmp_path / "a.study"), open_recording(paths[1])
+    shown = read_derivations(study, [Deriver(study.channels).derive("Fz", "Cz")], range(60 * 128, 61 * 128))
+    np.testing.assert_allclose(shown[0], later.read(0, 0, 1) - later.read(2, 0, 1))

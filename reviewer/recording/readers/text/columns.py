@@ -204,8 +204,11 @@ class SampleColumns:
     """Clocks and markers that the first release took for signals. A remembered answer has names for them too."""
 
 
-def find_columns(head: TextHead, names: Sequence[str] | None) -> SampleColumns:
-    """What each column holds. `names` are the user's, either for the signals or for every column."""
+def find_columns(head: TextHead, names: Sequence[str] | None, *, finds_clock: bool = True) -> SampleColumns:
+    """What each column holds. `names` are the user's, either for the signals or for every column.
+
+    Without `finds_clock`, a column of Unix time that has no name is not used.
+    """
     columns = _openbci(head) or _mind_monitor(head) or _emotiv(head) or _brainflow(head) or _by_names(head, head.header)
     if names is not None and len(names) == len(head.header):
         named = _by_names(head, names)
@@ -225,6 +228,9 @@ def find_columns(head: TextHead, names: Sequence[str] | None) -> SampleColumns:
         kept = [entry for entry in zip(columns.signals, names, columns.units, strict=True) if entry[1] != LEFT_OUT]
         signals, labels, units = zip(*kept, strict=True) if kept else ((), (), ())
         columns = replace(columns, signals=signals, labels=labels, units=units)
+    is_named = names is not None and len(names) == len(head.header) and _by_names(head, names).time is not None
+    if not (finds_clock or is_named) and columns.time in columns.once_signals:
+        columns = replace(columns, time=None)
     if not columns.signals:
         raise FileError(head.path, "not a recording: none of its columns holds samples")
     return replace(columns, sfreq=_stated_rate(head.notes))

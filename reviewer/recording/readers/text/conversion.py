@@ -15,7 +15,7 @@ from reviewer.errors import FileError
 from reviewer.files import atomic_path, user_cache_path
 from reviewer.progress import Progress
 from reviewer.recording.readers.text.clock import MAX_PAUSES, Clock, ClockWatcher
-from reviewer.recording.readers.text.columns import SampleColumns, TextHead
+from reviewer.recording.readers.text.columns import EMOTIV, SampleColumns, TextHead
 from reviewer.recording.readers.text.rows import Lines, chunks_of
 from reviewer.text.lists import listed
 from reviewer.text.table import Cell
@@ -107,7 +107,7 @@ class _Conversion:
     def __init__(self, head: TextHead, columns: SampleColumns, seconds_per_tick: float) -> None:
         time_of_day = columns.time is not None and clock_seconds("".join(head.column(columns.time)[:1])) is not None
         self._columns, self._seconds_per_tick = columns, seconds_per_tick
-        self._watcher = ClockWatcher(in_bursts=bool(columns.device), time_of_day=time_of_day)
+        self._watcher = ClockWatcher(in_bursts=columns.device not in ("", EMOTIV), time_of_day=time_of_day)
         self._lines, self._events = Lines(head), _Events(head)
         self._remarks: list[int] = []
         self._offsets: list[tuple[int, int]] = []

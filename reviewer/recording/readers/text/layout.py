@@ -79,11 +79,18 @@ def remembered_layout(path: Path) -> TextLayout:
         return TextLayout()
 
 
+def finds_clock(path: Path) -> bool:
+    """False for a table that was answered for before unnamed clocks were found: its pauses would shift its marks."""
+    try:
+        return bool(_stored_answer(path).get("finds_clock"))
+    except (ReviewerError, KeyError, TypeError):
+        return True
+
+
 def remember_layout(path: Path, layout: TextLayout) -> None:
     head = _head_of(path)
-    write_document(
-        _answer_path(head), _KIND, _VERSION, {"sfreq": layout.sfreq, "unit": layout.unit, "channels": layout.channels}
-    )
+    answer = {"sfreq": layout.sfreq, "unit": layout.unit, "channels": layout.channels, "finds_clock": finds_clock(path)}
+    write_document(_answer_path(head), _KIND, _VERSION, answer)
     if len(head) < _HEAD_BYTES:
         write_document(_answer_path(bytes(path.resolve())), _KIND, _VERSION, {"answered_at": len(head)})
 

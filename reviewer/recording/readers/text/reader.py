@@ -31,6 +31,7 @@ from reviewer.recording.readers.text.layout import (
     LayoutNeeded,
     TextLayout,
     TextPreview,
+    finds_clock,
     remember_layout,
     remembered_layout,
 )
@@ -54,7 +55,7 @@ def read_text(path: Path, layout: TextLayout | None, progress: Progress, *, grow
     head = read_head(path)
     earlier = remembered_layout(path)
     answer = layout.over(earlier) if layout else earlier
-    columns = find_columns(head, answer.channels)
+    columns = find_columns(head, answer.channels, finds_clock=finds_clock(path))
     _ask_if_needed(head, columns, answer, has_rate=columns.time is not None)
     sfreq = answer.sfreq or columns.sfreq
     convert = converted_so_far if growing else converted
@@ -94,7 +95,7 @@ def preview_text(path: Path) -> TextPreview:
         head, answer = read_head(path), remembered_layout(path)
     except OSError as error:
         raise FileError(path, error) from error
-    return _preview(head, find_columns(head, answer.channels), answer, ())
+    return _preview(head, find_columns(head, answer.channels, finds_clock=finds_clock(path)), answer, ())
 
 
 def looks_like_text_recording(path: Path) -> bool:
@@ -114,7 +115,9 @@ def looks_like_text_recording(path: Path) -> bool:
 
 
 def _labels(columns: SampleColumns) -> list[str]:
-    return [label or f"Channel {number}" for number, label in enumerate(columns.labels, 1)]
+    """A clock that was once taken for a signal keeps its number, since corrections know channels by name."""
+    numbers = {index: n for n, index in enumerate(sorted({*columns.signals, *columns.once_signals}), 1)}
+    return [label or f"Channel {numbers[index]}" for index, label in zip(columns.signals, columns.labels, strict=True)]
 
 
 def _units(columns: SampleColumns, answer: TextLayout) -> list[str]:
