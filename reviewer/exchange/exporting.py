@@ -15,7 +15,6 @@ from reviewer.exchange.marks.words import label_of
 from reviewer.exchange.targets import check_target, distinct_stems
 from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
-from reviewer.recording.readers.edf.padding import NO_DATA
 from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.source import Annotation
 from reviewer.recording.study.reader import parts_of
@@ -138,12 +137,6 @@ def _annotations(review: Review) -> list[MneAnnotation]:
     ]
 
 
-def _with_gaps(review: Review) -> list[MneAnnotation]:
-    """The gaps show, to a reader and to our import, that these times include them."""
-    gaps = [MneAnnotation(gap.start_s, gap.duration_s, NO_DATA) for gap in review.recording.gaps]
-    return sorted([*_annotations(review), *gaps], key=lambda annotation: annotation.onset_s)
-
-
 def _channel_notices(review: Review) -> list[str]:
     return unnamed_notices(review.marks_in_state(State.ACCEPTED), review.recording)
 
@@ -173,12 +166,12 @@ def _mne(export: Export) -> list[str]:
     # MNE knows its two formats by their suffix.
     if export.target.suffix.lower() == ".txt":
         return _mne_txt(export)
-    notices = write_mne_csv(export.target, _with_gaps(export.review), start_in_mne(export.review.recording))
+    notices = write_mne_csv(export.target, _annotations(export.review), start_in_mne(export.review.recording))
     return notices + _mne_notices(export.review)
 
 
 def _mne_txt(export: Export) -> list[str]:
-    return write_mne_txt(export.target, _with_gaps(export.review)) + _mne_notices(export.review)
+    return write_mne_txt(export.target, _annotations(export.review)) + _mne_notices(export.review)
 
 
 def _mne_notices(review: Review) -> list[str]:

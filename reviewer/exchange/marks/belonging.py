@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime, timedelta
+from pathlib import PureWindowsPath
 
 from reviewer.clock import NO_DATE
 from reviewer.exchange.cells import from_text
-from reviewer.exchange.marks.choices import Choices
+from reviewer.exchange.marks.choices import ROWS, Choices, Topic
 from reviewer.exchange.marks.columns import Columns
-from reviewer.exchange.marks.headers import CLOCK, DATE, DAY, RECORDING, time_name
+from reviewer.exchange.marks.headers import CLOCK, DATE, DAY, RECORDING, key_of, names_date, names_owner, time_name
 from reviewer.exchange.marks.layouts import MarkTable, filled_down, text_in
-from reviewer.exchange.marks.owners import Owner, chosen_values, not_named
+from reviewer.exchange.marks.owners import ALL, Owner, chosen_values, is_file_name, not_named
 from reviewer.text.table import TextRow
 from reviewer.text.values import is_number, possible_moments
 
@@ -31,7 +33,12 @@ def rows_of(table: MarkTable, columns: Columns, owner: Owner, choices: Choices) 
         patients = [value for value in values if owner.is_patient(value)][:1]
         if not values or (is_named and len(values) == 1):
             continue
-        if files or (patients and (len(values) == 1 or are_dated)):
+        folders = {PureWindowsPath(value.casefold()).parent for value in files} - {PureWindowsPath()}
+        if len(folders) > 1 and len(set(files.values())) == 1:
+            own = [value for value in files if PureWindowsPath(value).parent.name == owner.recording.path.parent.name]
+            doubt = f"its '{table.names[place]}' has this recording's name in several folders" * (len(own) != 1)
+            own = [] if doubt else own
+        elif files or (patients and (len(values) == 1 or are_dated)):
             own, doubt = list(files) or patients, ""
         elif patients:
             own, doubt = patients, f"its '{table.names[place]}' names the patient, but not which of their recordings"
@@ -47,12 +54,45 @@ def rows_of(table: MarkTable, columns: Columns, owner: Owner, choices: Choices) 
     return [(table.rows[number], offsets_s[number]) for number in kept]
 
 
+def check_titles(table: MarkTable, rows: Sequence[TextRow], columns: Columns, owner: Owner, choices: Choices) -> None:
+    """Asks where a line above the header, such as `Patient: Ben Holm`, gives the whole list to another recording."""
+    if not rows or columns.places(RECORDING):
+        return
+    is_dated = columns.place(DATE) is not None or bool(possible_moments(text_in(rows[0], columns.onset)))
+    start, patients, doubts = owner.recording.start, [], []
+    for row in table.titles:
+        text = " ".join(filter(None, row.cells))
+        label, _, value = text.partition(":") if ":" in row.cells[0] else (row.cells[0], "", row.cell(1).text)
+        key, value = key_of(label), value.strip()
+        if owner.is_named(text) or (value and owner.offset_s(value) is not None):
+            return
+        if names_owner(key) and is_file_name(value):
+            doubts.append(text)
+        elif names_owner(key) and value and owner.states_patient:
+            patients.append((text, owner.is_patient(value)))
+        elif names_date(key) and possible_moments(value) and start and start.date() != NO_DATE and not is_dated:
+            doubts += [] if owner.has_date(value) else [text]
+    doubts += [] if any(is_own for _, is_own in patients) else [text for text, _ in patients]
+    if doubts:
+        question = f"it is headed '{doubts[0][:60]}', so it may be another recording's"
+        choices.settle(Topic(ROWS, "title"), "Rows to take", {ALL: "All rows"}, None, question)
+
+
 def _counts_from_start(table: MarkTable, columns: Columns, onsets: Sequence[str]) -> bool:
     """Whether the onsets are elapsed times, which a date or a day beside them cannot place."""
     if time_name(table.keys[columns.onset]).clock not in ("", CLOCK):
         return True
     # Small fractions are a spreadsheet's times of day, and huge numbers are Unix time.
     return any(is_number(text) and not re.fullmatch(r"0([.,]\d*)?|\d{9,}.*", text) for text in onsets)
+
+
+def _is_on(row: TextRow, day: str, columns: Columns, start: datetime) -> bool:
+    """Whether the row's onset, as seconds from `start`, falls on that date."""
+    onset = text_in(row, columns.onset)
+    if not re.fullmatch(r"\d{1,8}(\.\d*)?", onset) or start.year > 9000:
+        return False
+    own = (start + timedelta(seconds=float(onset))).date()
+    return any(moment.date() == own for moment in possible_moments(day).values())
 
 
 def _of_this_day(
@@ -68,6 +108,8 @@ def _of_this_day(
         own = [value for value in values if today in dates[value]]
         is_other_date = bool(today and any(dates.values()) and not own)
         if is_named or not values or (len(values) == 1 and not is_other_date) or own == values:
+            continue
+        if start and all(_is_on(table.rows[number], cells[number], columns, start) for number in kept):
             continue
         # A row that is dated on a later day of this recording may be its own, or the next recording's.
         days = (owner.recording.duration_s + (start.hour * 3600 + start.minute * 60 if start else 0)) // 86400

@@ -19,6 +19,7 @@ from reviewer.exchange.marks.headers import (
     RECORDING,
     ROLES,
     TYPE,
+    VERDICT,
     ZONE,
     is_harmless,
     names_occasion,
@@ -28,20 +29,19 @@ from reviewer.exchange.marks.headers import (
 )
 from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, MarkTable, filled_down, is_clock, is_time, text_in
 from reviewer.exchange.marks.meanings import state_named
-from reviewer.exchange.marks.owners import Owner
-from reviewer.exchange.marks.words import is_understood
+from reviewer.exchange.marks.owners import Owner, is_file_name
+from reviewer.exchange.marks.words import is_understood, names_seizure
 from reviewer.recording.channels import read_label
-from reviewer.recording.opening import RECORDING_SUFFIXES
-from reviewer.recording.recording import Recording
 from reviewer.review.records import State
 from reviewer.text.table import TextRow
 from reviewer.text.values import clock_seconds, is_number, possible_moments
 
 _SAMPLED_ROWS = 200
+_MANY_ROWS = 4
 _PLACING = (RECORDING, DATE, DAY, ZONE)
 """The roles that say where a row belongs. What was remembered from another file never takes one away."""
 _REPEATABLE = (TYPE, NOTE, RECORDING, IGNORE)
-_CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d_])[\w./\\-]+")
+_CODE = re.compile(r"(?![\d.]+(hz|m?s|[uµm]v|mg)$)(?=.*\d)(?=.*[^\W\d_])[\w./\\-]+", re.I)
 
 
 @dataclass(frozen=True)
@@ -66,13 +66,7 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
     named = roles_named(table.keys)
     if table.format == OWN:
         return Columns({place: role for place, role in named.items() if role in (ONSET, END, DURATION)})
-    # These two words also have other meanings.
-    named = {
-        place: role
-        for place, role in named.items()
-        if table.keys[place] not in ("tag", "zone")
-        or any(re.search(r"\d|UTC|GMT", cell) for cell in _cells(table, place))
-    }
+    named = {place: role for place, role in named.items() if _holds(table, place, role)}
     roles, questions = (named, {}) if named else _times_by_content(table)
     answered = {
         place: role.casefold()
@@ -136,6 +130,16 @@ def _cells(table: MarkTable, place: int) -> list[str]:
     return [text for row in table.rows[:_SAMPLED_ROWS] if (text := text_in(row, place))]
 
 
+def _holds(table: MarkTable, place: int, role: str) -> bool:
+    """Whether a column holds what its name suggests."""
+    cells = _cells(table, place)
+    if table.keys[place] in ("tag", "zone") or (role == ZONE and len(set(cells)) == 1):
+        # One zone such as CET, for all the rows, is the local one.
+        return any(re.search(r"\d|UTC|GMT|^Z$", cell) for cell in cells)
+    # In German, a Kind is a child.
+    return table.keys[place] != "kind" or "type" not in table.keys or any(map(is_understood, cells))
+
+
 def _rough_s(text: str) -> float | None:
     """Enough of a time's value to compare it with its neighbours."""
     text = DAY_PREFIX.sub("", text, 1)
@@ -174,31 +178,32 @@ def _with_others_by_content(
         return sum(map(is_understood, _cells(table, place)))
 
     if not (types and (understood(types[0]) or types[0] in given)):
-        free = [place for place in range(len(table.names)) if roles.get(place, TYPE) == TYPE and place not in given]
+        free = [
+            place
+            for place, key in enumerate(table.keys)
+            if roles.get(place, TYPE) in (TYPE, VERDICT)
+            and place not in given
+            # Sleep or hyperventilation in a column such as `trigger` is what a seizure came with.
+            and (place in types or not is_harmless(key) or any(map(names_seizure, _cells(table, place))))
+        ]
         best = max(free, key=understood, default=None)
-        if best is not None and 2 * understood(best) > len(table.rows[:_SAMPLED_ROWS]):
-            roles = {best: TYPE} | {place: role for place, role in roles.items() if role != TYPE}
+        least = len(table.rows[:_SAMPLED_ROWS]) / 2 + (best is None or roles.get(best) != VERDICT) / 2
+        if best is not None and understood(best) >= least and not any(map(state_named, _cells(table, best))):
+            roles = {best: TYPE} | {place: role for place, role in roles.items() if role != TYPE and place != best}
     for place, key in enumerate(table.keys):
         is_free = place not in roles or (roles[place] == NOTE and place in recalled - answered)
         if not is_free or not (cells := _cells(table, place)):
             continue
         if not is_harmless(key) and all(not is_time(cell) and possible_moments(cell) for cell in cells):
             # Dates of which none is the recording's may be of anything, so they are asked about.
-            is_ours = any(_is_during(cell, owner.recording) for cell in set(filled_down(table.rows, place)))
+            is_ours = any(map(owner.has_date, set(filled_down(table.rows, place))))
             roles[place] = DATE if is_ours and DATE not in roles.values() else RECORDING
-        elif _may_name_owner(table, place, onset, owner):
+        elif _may_name_owner(table, place, onset, owner, is_typed=TYPE in roles.values()):
             roles[place] = RECORDING
-        elif TYPE not in roles.values() and not is_harmless(key) and place not in given and _are_words(cells):
+        elif TYPE not in roles.values() and place not in given and _are_words(cells):
             # Without a type every row would be a seizure, whatever these words say.
-            roles[place] = NOTE
+            roles |= {place: NOTE} if not is_harmless(key) or any(map(names_seizure, cells)) else {}
     return roles
-
-
-def _is_during(text: str, recording: Recording) -> bool:
-    if recording.start is None:
-        return False
-    days = ((moment.date() - recording.start.date()).days for moment in possible_moments(text).values())
-    return any(0 <= day <= (since_midnight_s(recording.start) + recording.duration_s) // 86400 for day in days)
 
 
 def _are_words(cells: Sequence[str]) -> bool:
@@ -212,27 +217,35 @@ def _is_channel(text: str) -> bool:
     return bool(read_label(text)[1]) and not re.fullmatch(r"[AP]\d+", text, re.I)
 
 
-def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner) -> bool:
+def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, is_typed: bool) -> bool:
     is_timed = [bool(re.search(r"\d", text_in(row, onset))) for row in table.rows]
     key, cells = table.keys[place], list(compress(filled_down(table.rows, place), is_timed))
     values = [value for value in dict.fromkeys(cells) if value]
-    if is_harmless(key) or any(map(is_understood, values[:_SAMPLED_ROWS])):
+    if any(map(is_understood, values[:_SAMPLED_ROWS])):
         return False
-    if any(value.casefold().endswith(tuple(RECORDING_SUFFIXES)) for value in values):
+    if values[1:] and (names_occasion(key) or any(not is_number(each) and owner.is_named(each) for each in values)):
         return True
-    if len(values) < 2:
+    if is_harmless(key):
         return False
-    if names_occasion(key) or any(not is_number(value) and owner.is_named(value) for value in values):
+    if any(map(is_file_name, values)):
         return True
-    if all(value.isdecimal() and len(value) < 16 for value in values):
-        is_numbering = len(values) == len(cells) and all(int(b) - int(a) == 1 for a, b in pairwise(values))
-        if key.endswith("id") and not is_numbering:
-            return True
-    elif all(map(is_time, values)):
+    are_whole = all(value.isdecimal() and len(value) < 16 for value in values)
+    if len(values) < 2 or (not are_whole and all(map(is_time, values))):
         return False
-    elif key.endswith("id") or (all(map(_CODE.fullmatch, values)) and not all(map(_is_channel, values))):
+    rows = list(compress(table.rows, is_timed))
+    if _restarts(rows, cells, onset):
         return True
-    return _restarts(list(compress(table.rows, is_timed)), cells, onset)
+    if len(values) == len(cells):
+        # Rows that each have a label of their own are events, if they are numbered or many and in time order.
+        times_s = [_rough_s(text_in(row, onset)) or 0.0 for row in rows]
+        is_numbering = are_whole and all(int(second) - int(first) == 1 for first, second in pairwise(values))
+        if is_numbering or (len(rows) >= _MANY_ROWS and times_s == sorted(times_s)):
+            return False
+    if key.endswith("id"):
+        return True
+    # In any language, whose a row is stands before its times. Without a column of types, words there may be its type.
+    is_leading = place < onset and (are_whole or is_typed)
+    return (is_leading or all(map(_CODE.fullmatch, values))) and not all(map(_is_channel, values))
 
 
 def _restarts(rows: Sequence[TextRow], cells: Sequence[str], onset: int) -> bool:

@@ -10,10 +10,10 @@ from reviewer.clock import NO_DATE, since_midnight_s
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.marks.choices import SHEET, TIMES, Answers, Choice, Choices, Topic, Unanswered
 from reviewer.exchange.marks.headers import CLOCK, ELAPSED, is_header
-from reviewer.exchange.marks.layouts import MarkTable, mark_table, text_table
+from reviewer.exchange.marks.layouts import MarkTable, is_time, mark_table, text_table
 from reviewer.exchange.marks.listing import Listing, worded_annotations
 from reviewer.exchange.marks.meanings import add_with_meanings
-from reviewer.exchange.marks.owners import Owner
+from reviewer.exchange.marks.owners import Owner, is_file_name
 from reviewer.exchange.marks.summaries import is_summary, read_summary
 from reviewer.exchange.marks.tables import read_mark_table
 from reviewer.exchange.marks.times import SAME_STAY, moved_notice, until_s
@@ -110,7 +110,7 @@ def propose_reading(
 
 
 def _read(path: Path, recording: Recording, rater: str, choices: Choices) -> Listing:
-    if recording.path.exists() and path.samefile(recording.path):
+    if path == recording.path or (recording.path.exists() and path.samefile(recording.path)):
         choices.format = choices.layout = "the recording's own annotations"
         return _annotations_listing(recording.annotations, 0.0, choices)
     with path.open("rb") as file:
@@ -148,7 +148,7 @@ def _not_read(what: str, advice: str) -> ReviewerError:
 
 
 def _sheet(path: Path, recording: Recording, choices: Choices) -> MarkTable:
-    """The workbook's only sheet of marks, or else the one that is named after the recording."""
+    """The sheet that is named after the recording, or else the only one that is laid out for marks."""
     tables = {}
     sheets = read_sheets(path)
     for name, sheet in sheets.items():
@@ -158,9 +158,17 @@ def _sheet(path: Path, recording: Recording, choices: Choices) -> MarkTable:
         return mark_table(next(iter(sheets.values())))
     if not tables:
         raise ReviewerError("is an empty workbook")
-    headed = [name for name, table in tables.items() if is_header(table.header) and table.rows] or list(tables)
-    own = [name for name in tables if Owner(recording).offset_s(name) == 0] or headed
-    question = f"has marks on {len(own)} sheets" if len(own) > 1 else ""
+    owner = Owner(recording)
+    named = [name for name in sheets if owner.offset_s(name) == 0]
+    # A sheet without marks may still be this recording's, and the one with marks another's.
+    tables |= {name: MarkTable(path, ("onset", "end"), ()) for name in named if name not in tables}
+    headed = [name for name, table in tables.items() if is_header(table.header)]
+    # Under a header in a language that is not known, a list still has a row with two times.
+    timed = [name for name, table in tables.items() if any(sum(map(is_time, row.cells)) > 1 for row in table.rows)]
+    own = named or list(dict.fromkeys([*headed, *timed])) or list(tables)
+    question = f"has marks on {len(own)} sheets, or room for them" if len(own) > 1 else ""
+    if not named and not question and (is_file_name(own[0]) or any(map(owner.is_patient, set(sheets) - set(own)))):
+        question = f"its marks are on the sheet '{own[0]}', which may be another recording's"
     options = {name: f"{name} ({len(table.rows)} rows)" for name, table in tables.items()}
     return tables[choices.settle(Topic(SHEET), "Sheet", options, None if question else own[0], question)]
 

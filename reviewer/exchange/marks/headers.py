@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from reviewer.text.table import name_key
@@ -29,20 +30,23 @@ SECONDS, MILLISECONDS, MINUTES, HOURS, SAMPLES = "seconds", "ms", "minutes", "ho
 
 _UNITS = {
     "ms|msec|milliseconds?|мс": MILLISECONDS,
-    "s|secs?|seconds?|sek|с|сек": SECONDS,
-    "mins?|minutes?|мин": MINUTES,
-    "h|hours?": HOURS,
+    "s|secs?|second[eio]?s?|sek|sekunden|segundos|с|сек": SECONDS,
+    "mins?|minut[eio][sn]?|мин": MINUTES,
+    "h|hours?|stunden": HOURS,
     "samples?|idx|index": SAMPLES,
 }
 _CLOCKS = {
-    "clock|ofday|local|uhrzeit|utc|gmt": CLOCK,
+    "clock|ofday|local|uhrzeit|heure|hora|utc|gmt": CLOCK,
     "elapsed|relative|fromstart|sincestart|^recording": ELAPSED,
-    "(?<!h)mmss": MINUTES_SECONDS,
+    "(?<!h)mmss|minsec": MINUTES_SECONDS,
 }
-_BEFORE = "(?:seizure|sz|absence|event|mark|eeg|clock|elapsed|relative|local|timeof|time|время)*"
+_BEFORE = (
+    "(?:seizure|sz|absence|event|mark|eeg|clock|elapsed|relative|local|timeof|time|approx|"
+    "время|anfalls|horade|heurede)*"
+)
 _AFTER = (
-    "(?:time|date|stamp|at|zeit|clock|elapsed|ofday|local|utc|gmt|fromstart|sincestart|h{0,2}mmss|hhmm|hms|приступа)*"
-    f"(?:in)?(?P<unit>{'|'.join(_UNITS)})?(?:fromstart|sincestart)?"
+    "(?:time|date|stamp|at|zeit|clock|elapsed|ofday|local|utc|gmt|fromstart|sincestart|h{0,2}mmss|minsec|hhmm|hms|приступа)*"
+    f"(?:in|en)?(?P<unit>{'|'.join(_UNITS)})?(?:fromstart|sincestart)?"
 )
 _TIMES = {
     ONSET: (
@@ -62,30 +66,36 @@ _TYPES = (
     "value",
     "hed(annotations?)?",
 )
+_CONFIRMED = "(is|eeg)?(confirmed|accepted|verified|valid|correct|bestatigt|confirme)((by|on|in)eeg)?"
+_DENIED = "(is)?(art[ei]fa[ck]t|excluded?|deleted|rejected|invalid|false(positive|alarm))"
 _SINGLE = {
     DATE: "(start|onset|event|seizure|recording|study|eeg)?(date|datum|fecha|дата)",
-    DAY: "(study|recording|monitoring|week)?(day|tag|jour|dia|giorno|день|сутки)(no|nr|number|of[a-z]+)?",
+    DAY: "(study|recording|monitoring|week)?(day|tag|dag|jour|dia|giorno|dzien|день|сутки)(no|nr|number|of[a-z]+)?",
     ZONE: "(time)?zone|tz|(utc|gmt|tz|timezone)offset",
-    STATE: "state|status|decision|confirmed|accepted|verified|valid",
-    VERDICT: "(is)?(seizure|sz|absence|ictal)",
+    STATE: f"state|status|decision|{_CONFIRMED}",
+    VERDICT: "(is|true|real)?(seizure|sz|absence|ictal)",
     CHANNELS: "(linked)?channels?(names?)?|chnames|electrodes?|input|kanal|kanale|канал|каналы",
 }
 _NOTES = "notes?|comments?|remarks?|kommentar|bemerkung(en)?|notiz|commentaire|комментарии|примечание"
-_NUMBERED = "(id|no|nr|num|number|name|code|path)?"
+_NUMBERED = "(id|identifier|no|nr|num|number|nummer|name|initials|code|path)?"
 _OWNER = re.compile(
     "(?:(eeg|edf|source)?(file|record|recording)|edf|patient|patientin|pat|pt|subject|subj|sub|participant|proband|"
     f"child|person|paciente|paziente|datei|fichier|aufnahme|пациент|фаил|запись){_NUMBERED}|mrn|pid|фио"
 )
 _OCCASION = re.compile(
-    f"(case|session|ses|run|visit|study|exam|night|part|segment|admission|animal|who|eeg|initials){_NUMBERED}|"
-    "(first|last|sur|full)?name"
+    "(case|fall|section|session|ses|run|visit|study|exam|night|nacht|part|segment|admission|animal|who|eeg|initials|bed|"
+    f"hospital|nhs){_NUMBERED}|(first|last|sur|full|vor|nach)?name|(recording|file|study)start(time|date)?"
 )
+_BORN = "dob|born|.*birth.*|geburtsdatum"
 _HARMLESS = re.compile(
     f"(event|seizure|sz|mark|marker|row|annotation){_NUMBERED}|n|no|nr|num|number|index|urevent|instance|meta|sample|"
     "(.*)(confidence|score|probability|frequency|hz|amplitude|uv)|(rater|reviewer|annotator|scorer|author|user|"
-    f"reader|detector){_NUMBERED}|(created|marked|reviewed|modified)(by|at|on)|side|lateralization|lateralisation|"
-    "locali[sz]ation|location|region|lobe|hemisphere|vigilance|stage|sleepstage|trigger|activity|signs|semiology|"
-    "aware(ness)?|respons(e|ive|iveness)|video|stimfile|[ug]uid|dob|born|.*birth.*|exported|colou?r|datetime|timestamp|recordingduration|markervalue|markerid|key|age|sex|gender"
+    f"reader|detector|tech|technician|technologist|doctor|physician){_NUMBERED}|"
+    "(date)?(created|marked|reviewed|modified|entered|exported)(by|at|on|date)?|side|laterali[sz]ation|"
+    "locali[sz]ation|location|region|lobe|hemisphere|vigilance|(sleep)?stage|sleep|trigger|provocation|activation|"
+    "activity|signs|semiology|aware(ness)?|respons(e|ive|iveness)|freq|pattern|montage|quality|medication|version|"
+    "page|epoch|(time)?zone|tz|video|[ug]uid|colou?r|datetime|timestamp|recordingduration|markervalue|"
+    f"key|age|sex|gender|{_BORN}"
 )
 
 
@@ -126,6 +136,7 @@ def roles_named(keys: Sequence[str]) -> dict[int, str]:
     return roles | {place: RECORDING for place in named(_OWNER.pattern) if place not in roles}
 
 
+@lru_cache(maxsize=1024)
 def time_name(key: str) -> TimeName:
     matches = (re.fullmatch(f"{_BEFORE}(?:{name}){_AFTER}", key) for names in _TIMES.values() for name in names)
     match = next(filter(None, matches), None)
@@ -144,9 +155,23 @@ def names_owner(key: str) -> bool:
     return bool(_OWNER.fullmatch(key))
 
 
+def names_date(key: str) -> bool:
+    return bool(re.fullmatch(_SINGLE[DATE], key))
+
+
 def names_occasion(key: str) -> bool:
     """Whether it is the name of a column that may tell recordings apart, such as `visit`."""
-    return bool(_OCCASION.fullmatch(key))
+    return bool(_OCCASION.fullmatch(key) or re.fullmatch(_BORN, key))
+
+
+def names_confirmation(key: str) -> bool:
+    """Whether a tick in a column of this name confirms its row."""
+    return bool(re.fullmatch(_CONFIRMED, key))
+
+
+def names_denial(key: str) -> bool:
+    """Whether a tick in a column of this name strikes its row out."""
+    return bool(re.fullmatch(_DENIED, key))
 
 
 def is_harmless(key: str) -> bool:

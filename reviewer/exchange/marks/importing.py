@@ -9,7 +9,7 @@ from reviewer.clock import elapsed_text
 from reviewer.errors import FileError
 from reviewer.exchange.marks.choices import Answers
 from reviewer.exchange.marks.files import Reading, propose_reading
-from reviewer.exchange.marks.listing import Listed, Listing, listing_of
+from reviewer.exchange.marks.listing import Listed, Listing
 from reviewer.exchange.marks.words import is_standard
 from reviewer.kinds import NOTE, is_seizure
 from reviewer.recording.recording import Recording
@@ -73,11 +73,6 @@ def plan_reading(review: Review, reading: Reading, *, complete: bool = False) ->
         cause = "all its marks lie outside the recording, so it cannot be the recording's complete list"
         raise FileError(reading.path, cause)
     return imported
-
-
-def plan_annotations_import(review: Review) -> Imported:
-    """For the recording's own annotations."""
-    return _planned(review, listing_of(review.recording.annotations), review.recording.path.name, False)
 
 
 def _planned(review: Review, listing: Listing, origin: str, complete: bool) -> Imported:

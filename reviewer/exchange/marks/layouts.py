@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.exchange.marks.headers import is_header, key_of
+from reviewer.exchange.marks.headers import DATE, DAY, is_header, key_of, names_owner, roles_named
 from reviewer.exchange.marks.listing import check_count
+from reviewer.exchange.marks.owners import is_file_name
 from reviewer.recording.readers.format import Sections
 from reviewer.review.records import id_for
 from reviewer.text.table import Cell, TextRow, TextTable, find_separator, name_key, split_cells, table_from
@@ -25,6 +27,14 @@ PLAIN = "a table"
 DAY_PREFIX = re.compile(r"(?:d|day) ?(\d{1,3})[-,\s]+(?=\d)", re.I)
 """As in `d2 00:05:00`."""
 TWO_PARTS = re.compile(r"(\d{1,5}):([0-5]\d(?:[.,]\d+)?)")
+_SECTION = "section"
+_LABELLED = re.compile(r"^[^\W\d_]+: *")
+"""As in `Date: 4 March 2021`."""
+_WEEKDAYS = (
+    "mon(day|tag)?|lundi", "tue(s|sday)?|dienstag|mardi", "wed(nesday)?|mittwoch|mercredi",
+    "thu(rs?|rsday)?|donnerstag|jeudi", "fri(day)?|freitag|vendredi", "sat(urday)?|samstag|samedi",
+    "sun(day)?|sonntag|dimanche",
+)  # fmt: skip
 _LUNA_HEADER = ("class", "instance", "channel", "start", "stop", "meta")
 
 
@@ -40,6 +50,8 @@ class MarkTable:
     warnings: Sequence[str] = field(default=())
     first_date: date | None = None
     """The date of the day that the rows call 1, where the file tells."""
+    titles: Sequence[TextRow] = ()
+    """The rows above the header."""
 
     @cached_property
     def names(self) -> list[str]:
@@ -98,8 +110,13 @@ def mark_table(table: TextTable) -> MarkTable:
     check_count(len(table.rows))
     bare = MarkTable(table.path, (), (), PLAIN, table.separator, table.comments, table.warnings)
     if found := table.below_header(is_header):
-        named = replace(bare, header=found[0].cells, rows=found[1])
-        return replace(named, format=_format_of(named))
+        header, below = found
+        if below and is_header(below[0].cells) and _role_count(below[0]) > _role_count(header):
+            # The upper of two rows of names only groups the columns.
+            header, *below = below
+        titles = [row for row in table.rows[:50] if row.line < header.line]
+        named = replace(bare, header=header.cells, rows=below, titles=titles)
+        return _with_headings(replace(named, format=_format_of(named)))
     version = next((row for row in table.rows[:20] if name_key("".join(row.cells)).startswith("versiontse")), None)
     suffix = table.path.suffix.lower()
     if version or suffix in (".tse", ".tse_bi"):
@@ -115,6 +132,59 @@ def mark_table(table: TextTable) -> MarkTable:
         return replace(bare, header=("start (s)", "stop", "type", "comment"), rows=rows, format=SEIZEIT)
     above = table.rows[first - 1].cells if first else []
     return replace(bare, header=above if len(above) >= len(rows[0].cells) else (), rows=rows)
+
+
+def _role_count(row: TextRow) -> int:
+    return len(roles_named([key_of(cell) for cell in row.cells[:MAX_COLUMNS]]))
+
+
+def _with_headings(table: MarkTable) -> MarkTable:
+    """Where headings divide the rows by day, file or patient, the table with them as one more column."""
+
+    def heading(row: TextRow) -> str:
+        text, *more = filter(None, [*row.cells, " "])
+        return "" if more[1:] or is_time(text) else text.strip(" :")
+
+    if table.format != PLAIN or len(table.header) >= MAX_COLUMNS:
+        return table
+    texts = [heading(row) for row in table.rows]
+    while texts and texts[-1]:
+        texts.pop()
+    found = list(filter(None, texts))
+    names = {_heading_name(text) for text in found}
+    # Any other line between the rows is a remark, unless the list also begins with one.
+    if not found or (names == {_SECTION} and not (texts[0] and found[1:])):
+        return table
+    if not texts[0] and table.titles and _heading_name(first := heading(table.titles[-1])) in names:
+        current, titles = first, table.titles[:-1]
+    else:
+        current, titles = "", table.titles
+    name, width, rows = names.pop() if len(names) == 1 else _SECTION, len(table.header), []
+    for row, text in zip_longest(table.rows, texts):
+        if text:
+            current = text
+        else:
+            # The heading stands in the first of its rows, so that a night's times may go on past midnight.
+            value = _LABELLED.sub("", current) if name == DATE else current
+            rows.append(TextRow(row.line, [*(row.cells + [""] * width)[:width], value]))
+            current = ""
+    if name in (DATE, DAY) and name in roles_named(table.keys).values():
+        name = _SECTION
+    return replace(table, header=[*table.header, name], rows=rows, titles=titles)
+
+
+def _heading_name(text: str) -> str:
+    """The name of the column that would hold such a heading."""
+    if possible_moments(_LABELLED.sub("", text)):
+        return DATE
+    if weekday_of(text) is not None or re.fullmatch(r"(day|tag|jour) ?\d{1,3}", text, re.I):
+        return DAY
+    return "file" if is_file_name(text) else "patient" if names_owner(key_of(text.partition(" ")[0])) else _SECTION
+
+
+def weekday_of(text: str) -> int | None:
+    """0 for Monday."""
+    return next((day for day, names in enumerate(_WEEKDAYS) if re.fullmatch(rf"({names})\.?", text, re.I)), None)
 
 
 def _format_of(table: MarkTable) -> str:

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import islice
 
 from reviewer.exchange.marks.choices import OTHER_WORDS, STATE, WORD, Choices, Topic
 from reviewer.exchange.marks.listing import Listing, Worded
@@ -28,7 +29,10 @@ _STATE_WORDS = {
     State.UNSURE: "unsure|uncertain|unclear|doubtful|maybe|possible|probable",
     State.UNDECIDED: "undecided|pending|unreviewed",
 }
-_VIGILANCE = re.compile("a?wake|a?sleep|drowsy|n?rem|n[1-3]|w")
+_STATE_PATTERNS = {state: re.compile(words) for state, words in _STATE_WORDS.items()}
+_STATE_OPTIONS = {state.value: state.capitalize() for state in State}
+_VIGILANCE = re.compile(r"(a?wake|a?sleep|drows|wach|schlaf).*|n?rem|n[1-3]|w|hv|hyperventilation|photic|ips")
+_TICKS = ("x", "+", "✓", "✔")
 _DIGIT = re.compile(r"([01])(?:[.,]0+)?")
 
 
@@ -79,12 +83,14 @@ def add_with_meanings(
     listing.add_worded(entries, meaning_in_list)
 
 
-def states_in(cells: Sequence[str], choices: Choices) -> list[State | None]:
-    """For each cell of a column of states, the state; None where it leaves that to the row's type."""
-    states: dict[str, State | None] = {"": None}
-    options = {state.value: state.capitalize() for state in State}
+def states_in(cells: Sequence[str], choices: Choices, *, confirms: bool) -> list[State | None]:
+    """For each cell of a column of states, the state; None where it leaves that to the row's type.
+
+    If the column `confirms`, it may hold ticks, and a row that lacks one is in doubt.
+    """
+    states: dict[str, State | None] = {"": State.UNSURE if confirms and any(map(is_ticked, cells)) else None}
     for words in dict.fromkeys(filter(None, cells)):
-        states[words] = state = state_named(words)
+        states[words] = state = _ticked_state(words) if confirms else state_named(words)
         if state is None and not _VIGILANCE.fullmatch(name_key(words)):
             digit = _DIGIT.fullmatch(words)
             proposed = State.UNSURE if not digit else State.ACCEPTED if digit[1] == "1" else State.REJECTED
@@ -93,21 +99,38 @@ def states_in(cells: Sequence[str], choices: Choices) -> list[State | None]:
                 states[words] = proposed
                 continue
             title = f"State “{words[:40]}”"
-            states[words] = State(choices.settle(Topic(STATE, words), title, options, proposed, question, lasting=True))
+            states[words] = _settled_state(words, title, proposed, question, choices)
     return [states[cell] for cell in cells]
+
+
+def denied_states(denials: Mapping[str, int], choices: Choices) -> dict[str, State]:
+    """The state of the seizures beside which these words stand, each given with its first line."""
+    states = dict.fromkeys(denials, State.UNSURE)
+    for words, line in islice(denials.items(), _MOST_SHOWN):
+        question = f"line {line} is given as a seizure, but also says '{words[:40]}'"
+        states[words] = _settled_state(words, f"Seizures with “{words[:40]}”", State.UNSURE, question, choices)
+    return states
+
+
+def _settled_state(words: str, title: str, proposed: State, question: str, choices: Choices) -> State:
+    return State(choices.settle(Topic(STATE, words), title, _STATE_OPTIONS, proposed, question, lasting=True))
+
+
+def is_ticked(cell: str) -> bool:
+    return _ticked_state(cell) is State.ACCEPTED
+
+
+def _ticked_state(cell: str) -> State | None:
+    if digit := _DIGIT.fullmatch(cell):
+        return State.ACCEPTED if digit[1] == "1" else State.REJECTED
+    return State.ACCEPTED if cell.casefold() in _TICKS else state_named(cell)
 
 
 def verdicts_in(cells: Sequence[str]) -> list[State | None]:
     """For each cell of a `seizure` column, the state if it denies or doubts its row; None for a yes, number or type."""
     is_numbering = any(cell[:1].isdigit() and not _DIGIT.fullmatch(cell) for cell in cells)
-
-    def verdict(cell: str) -> State | None:
-        if not is_numbering and (digit := _DIGIT.fullmatch(cell)):
-            return State.ACCEPTED if digit[1] == "1" else State.REJECTED
-        return state_named(cell)
-
-    verdicts = [verdict(cell) for cell in cells]
-    of_empty = State.UNSURE if State.REJECTED in verdicts else None
+    verdicts = list(map(state_named if is_numbering else _ticked_state, cells))
+    of_empty = State.UNSURE if any(verdicts) else None
     # A yes leaves it to the row's type, which may still doubt.
     return [
         of_empty if not cell else None if each is State.ACCEPTED else each
@@ -119,4 +142,5 @@ def state_named(text: str) -> State | None:
     """The state that the words stand for, such as `confirmed`; None if they are no judgement."""
     if text.endswith("?"):
         return State.UNSURE
-    return next((state for state, words in _STATE_WORDS.items() if re.fullmatch(words, name_key(text))), None)
+    key = name_key(text)
+    return next((state for state, pattern in _STATE_PATTERNS.items() if pattern.fullmatch(key)), None)

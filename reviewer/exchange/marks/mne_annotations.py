@@ -1,5 +1,6 @@
 """MNE's two annotation files."""
 
+import re
 import string
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -89,6 +90,19 @@ def write_mne_txt(target: Path, annotations: Sequence[MneAnnotation]) -> list[st
         f"{cannot} the channel names {listed(sorted(unwritable))}; {advice}": unwritable,
     }
     return [notice for notice, applies in notices.items() if applies]
+
+
+def written_here(onsets: Sequence[str], durations: Sequence[str]) -> bool | None:
+    """Whether a file's times are spelled as ours are, rather than as MNE's. None where both would spell them so."""
+    numbers = [*durations, *(text for text in onsets if ":" not in text)]
+    moments = [text for text in onsets if ":" in text]
+    if not all(re.fullmatch(r"\d+\.(\d\d|\d{4,6})", text) for text in numbers):
+        return False
+    if not all(re.search(r"\.\d{6}$", text) for text in moments):
+        return False
+    # MNE writes no more decimals than it needs.
+    is_padded = any(text.endswith("0") for text in numbers) or (moments and all(t.endswith("000") for t in moments))
+    return True if is_padded else None
 
 
 def _header(annotations: Sequence[MneAnnotation]) -> list[str]:

@@ -1,5 +1,6 @@
 """Which rows of a list belong to this recording, where it covers several recordings or patients."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PureWindowsPath
 
+from reviewer.clock import since_midnight_s
 from reviewer.exchange.marks.choices import ROWS, Choices, Topic
 from reviewer.recording.opening import RECORDING_SUFFIXES
 from reviewer.recording.recording import Recording
@@ -15,6 +17,7 @@ from reviewer.review.patient_details import stated_details
 from reviewer.review.patients import evident_patient
 from reviewer.text.lists import listed
 from reviewer.text.table import name_key
+from reviewer.text.values import possible_moments
 
 ALL = "all"
 OTHERS = "of other recordings"
@@ -31,10 +34,21 @@ class Owner:
         return self._offsets_s.get(_file_key(name))
 
     def is_patient(self, name: str) -> bool:
-        return name_key(name.casefold().removeprefix("sub-")) in self._patient_keys
+        return bool(_patient_keys(name) & self._patient_keys)
+
+    @property
+    def states_patient(self) -> bool:
+        return bool(self._patient_keys)
 
     def is_named(self, name: str) -> bool:
         return self.offset_s(name) is not None or self.is_patient(name)
+
+    def has_date(self, text: str) -> bool:
+        """Whether the text may mean one of the recording's days."""
+        if (start := self.recording.start) is None:
+            return False
+        days = ((moment.date() - start.date()).days for moment in possible_moments(text).values())
+        return any(0 <= day <= (since_midnight_s(start) + self.recording.duration_s) // 86400 for day in days)
 
     @cached_property
     def _offsets_s(self) -> dict[str, float]:
@@ -45,7 +59,7 @@ class Owner:
     def _patient_keys(self) -> set[str]:
         details = stated_details(self.recording)
         names = (evident_patient(self.recording), details.name, details.number)
-        return {name_key(name.casefold().removeprefix("sub-")) for name in names} - {""}
+        return {key for name in names for key in _patient_keys(name)}
 
 
 def chosen_values(column: str, cells: Sequence[str], own: Sequence[str], doubt: str, choices: Choices) -> set[str]:
@@ -65,6 +79,17 @@ def chosen_values(column: str, cells: Sequence[str], own: Sequence[str], doubt: 
 def not_named(column: str, names: Sequence[str], recording: Recording) -> str:
     covered = listed([name[:40] for name in names], 2)
     return f"its '{column}' does not name {recording.path.name}; it covers {covered}"
+
+
+def is_file_name(text: str) -> bool:
+    return text.casefold().endswith(tuple(RECORDING_SUFFIXES))
+
+
+def _patient_keys(name: str) -> set[str]:
+    """A code without its punctuation; a name also with its words in one order, as `Berg, Anna` is `Anna Berg`."""
+    name = name.casefold().removeprefix("sub-")
+    words = [] if re.search(r"\d", name) else sorted(re.split(r"[\W_]+", name))
+    return {name_key(name), "".join(words)} - {""}
 
 
 def _file_key(text: str) -> str:

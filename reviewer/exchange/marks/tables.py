@@ -3,25 +3,25 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from urllib.parse import unquote
 
 from reviewer.clock import duration_text
 from reviewer.errors import ReviewerError
 from reviewer.exchange.cells import from_text
-from reviewer.exchange.marks.belonging import rows_of
+from reviewer.exchange.marks.belonging import check_titles, rows_of
 from reviewer.exchange.marks.choices import LENGTHS, PAUSES, Choices, Topic
 from reviewer.exchange.marks.columns import Columns, columns_of
 from reviewer.exchange.marks.full_table import DECISION, REVIEWED
-from reviewer.exchange.marks.headers import CHANNELS, NOTE, STATE, TYPE, VERDICT
-from reviewer.exchange.marks.layouts import BIDS, MNE, OWN, PERSYST, SEIZEIT, SZCORE, MarkTable, text_in
-from reviewer.exchange.marks.listing import BACKGROUND, Listed, Listing, Worded, channels_of
-from reviewer.exchange.marks.meanings import add_with_meanings, state_named, states_in, verdicts_in
-from reviewer.exchange.marks.mne_annotations import ESCAPED, start_in_mne
+from reviewer.exchange.marks.headers import CHANNELS, IGNORE, TYPE
+from reviewer.exchange.marks.layouts import BIDS, MNE, OWN, PERSYST, SZCORE, MarkTable, text_in
+from reviewer.exchange.marks.listing import Listed, Listing, channels_of
+from reviewer.exchange.marks.mne_annotations import start_in_mne, written_here
 from reviewer.exchange.marks.owners import OTHERS, Owner
+from reviewer.exchange.marks.row_words import add_rows, channels_in
 from reviewer.exchange.marks.times import SAME_STAY, moved_notice
 from reviewer.exchange.marks.timing import Timing
-from reviewer.exchange.marks.words import UNNAMED, is_understood
-from reviewer.kinds import OTHER_SEIZURE, is_absence, is_seizure
+from reviewer.exchange.marks.words import UNNAMED
+from reviewer.exchange.marks.workbooks import check_calculated
+from reviewer.kinds import is_absence, is_seizure
 from reviewer.recording.readers.pauses import include_pauses, past_pauses
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
@@ -32,8 +32,6 @@ from reviewer.text.table import TextRow
 from reviewer.text.values import possible_moments
 
 _STATES = {state.value: state for state in State}
-_SEIZEIT_TYPES = {"FA": "sz_foc_a", "FIA": "sz_foc_ia", "F-BTC": "sz_foc_f2b"}
-_ALL_CHANNELS = ("term", "all", "*")
 _ABSENCE_S, _SEIZURE_S = (0.3, 300.0), (0.05, 3600.0)
 """The lengths that raise no question."""
 _CLOSED, _INCLUDED = "closed", "included"
@@ -45,10 +43,12 @@ def read_mark_table(table: MarkTable, recording: Recording, rater: str, choices:
         recording = replace(recording, start=start_in_mne(recording))
     owner, listing = Owner(recording), Listing(notices=list(table.warnings))
     columns = columns_of(table, owner, choices)
+    check_calculated(table.path, table.rows, [place for place, role in columns.roles.items() if role != IGNORE])
     ours = rows_of(table, columns, owner, choices)
     listing.ignored[OTHERS] += len(table.rows) - len(ours)
     rows = _timed(table, columns, [row for row, _ in ours], listing)
     timing = Timing(table, columns, rows, recording, choices)
+    check_titles(table, rows, columns, owner, choices)
     origin_s = _mne_origin_s(table, recording)
     offsets_s = {row.line: offset_s for row, offset_s in ours if timing.is_elapsed}
     shifts_s = (origin_s + offsets_s.get(row.line, 0.0) for row in rows)
@@ -59,7 +59,7 @@ def read_mark_table(table: MarkTable, recording: Recording, rater: str, choices:
         return listing
     if recording.gaps and (timing.is_elapsed or table.format == MNE) and not any(offsets_s.values()):
         spans = _across_pauses(table, columns, rows, spans, timing.counts_samples, recording, choices)
-    _add_worded(table, columns, rows, spans, listing, choices)
+    add_rows(table, columns, rows, spans, listing, choices)
     if any(table.keys[place] == "channel" for place in columns.places(CHANNELS)):
         listing.marks = _once_for_all_channels(listing.marks)
     _check_lengths(listing, recording, choices)
@@ -139,9 +139,12 @@ def _across_pauses(
     samples = [_plain_number(_named(table, row, "sample")) for row in rows]
     included = include_pauses(events, recording, samples, _stated_duration_s(table, rows))
     if table.format == MNE:
-        # Our first release wrote MNE's formats with the pauses included, without `orig_time` and to the microsecond.
-        is_dated = bool(possible_moments(first := text_in(rows[0], columns.onset)))
-        is_sure = not re.search(r"\.\d{6}$", first) if is_dated else bool(_stated_origin(table)) or not recording.start
+        # We write MNE's formats with the pauses included, and without `orig_time`.
+        onsets, durations = ([text_in(row, place) for row in rows] for place in (0, 1))
+        is_ours = not _stated_origin(table) and written_here(onsets, durations)
+        included = is_ours or included
+        # Plain seconds that were not saved from a dated recording may come from anywhere.
+        is_sure = is_ours is False and (":" in onsets[0] or bool(_stated_origin(table)) or not recording.start)
     else:
         is_sure = counts_samples or table.format not in (BIDS, SZCORE)
     is_closed = counts_samples or table.format in (MNE, BIDS, PERSYST) if included is None else not included
@@ -151,48 +154,6 @@ def _across_pauses(
     if choices.settle(Topic(PAUSES), "The recording's pauses", options, proposed, question) == _INCLUDED:
         return spans
     return [Span(onset_s, onset_s + length_s) for onset_s, length_s, _ in past_pauses(events, recording)]
-
-
-def _add_worded(
-    table: MarkTable,
-    columns: Columns,
-    rows: Sequence[TextRow],
-    spans: Sequence[Span],
-    listing: Listing,
-    choices: Choices,
-) -> None:
-    types, notes, verdict_place = columns.places(TYPE), columns.places(NOTE), columns.place(VERDICT)
-    verdicts = verdicts_in([text_in(row, verdict_place) for row in rows])
-    states = states_in([text_in(row, columns.place(STATE)) for row in rows], choices)
-    is_escaped = any(comment.text.casefold() == ESCAPED for comment in table.comments)
-    channels_place = columns.place(CHANNELS)
-    entries = []
-    for row, span, verdict, state in zip(rows, spans, verdicts, states, strict=True):
-        if verdict is State.REJECTED:
-            listing.ignored[BACKGROUND] += 1
-            continue
-        words = next(filter(None, (from_text(text_in(row, place)) for place in types)), "")
-        remarks = [text for place in notes if (text := from_text(text_in(row, place))) and text != words]
-        if not words:
-            # A remark that only confirms its row, such as `checked`, raises no doubt that it is a seizure.
-            telling = [text for text in remarks if not types and state_named(text) is not State.ACCEPTED]
-            words = next(filter(is_understood, remarks), telling[0] if telling else "")
-            remarks = [text for text in remarks if text != words]
-        if table.format == SEIZEIT:
-            words = _SEIZEIT_TYPES.get(words, words)
-        words = unquote(words) if is_escaped else words or (UNNAMED if types else OTHER_SEIZURE)
-        channels = _channels_in(text_in(row, channels_place), table.format == MNE)
-        entries.append(Worded(span, words, "\n".join(remarks), state or verdict, channels))
-    if entries and not types and not any(text_in(row, place) for row in rows for place in notes):
-        listing.notices.append("No column names a type, so the rows were taken as seizures.")
-    says_seizure = verdict_place is not None or re.match("seizure|sz|absence", table.keys[columns.onset])
-    add_with_meanings(listing, entries, choices, typed=True if types else False if says_seizure else None)
-
-
-def _channels_in(text: str, is_mne: bool) -> tuple[str, ...]:
-    names = (name.strip() for name in re.split(":" if is_mne else "[,;|]", from_text(text)))
-    names = (name for name in names if name and name.casefold() not in _ALL_CHANNELS)
-    return tuple(dict.fromkeys(name.replace("{COLON}", ":") for name in names))
 
 
 def _add_own(table: MarkTable, rows: Sequence[TextRow], spans: Sequence[Span], rater: str, listing: Listing) -> None:
@@ -211,7 +172,7 @@ def _add_own(table: MarkTable, rows: Sequence[TextRow], spans: Sequence[Span], r
             listing.reviewed.append(span)
         elif state := _STATES.get(cells["state"].casefold()):
             note = note_with_signs(cells["note"], [sign for sign in cells.get("signs", "").split(", ") if sign])
-            channels = _channels_in(cells.get("markedchannels", ""), False)
+            channels = channels_in(cells.get("markedchannels", ""), False)
             listing.marks.append(Listed(span, " ".join(cells["type"].split()) or UNNAMED, note, state, channels))
         else:
             raise ReviewerError(f"line {row.line}: the state must be one of {', '.join(_STATES)}")

@@ -21,7 +21,7 @@ from reviewer.exchange.marks.headers import (
     ZONE,
     time_name,
 )
-from reviewer.exchange.marks.layouts import DAY_PREFIX, LUNA, MNE, MarkTable, filled_down, is_clock, text_in
+from reviewer.exchange.marks.layouts import DAY_PREFIX, LUNA, MNE, MarkTable, filled_down, is_clock, text_in, weekday_of
 from reviewer.exchange.marks.mne_annotations import EPOCH
 from reviewer.exchange.marks.times import (
     DAY_S,
@@ -32,10 +32,10 @@ from reviewer.exchange.marks.times import (
     until_s,
 )
 from reviewer.exchange.marks.units import (
+    BY_CLOCK,
     DAYS,
+    HHMM,
     SAMPLES_FROM_1,
-    UNIX,
-    UNIX_MS,
     choose_duration_unit,
     choose_unit,
     days_as_seconds,
@@ -58,8 +58,6 @@ from reviewer.text.values import (
 )
 
 _WITH_UNIT = re.compile(r"(.*\d)\s?(?:s|sec|secs|seconds?)\.?", re.I)
-_WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?", re.I)
-_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _DAY_NUMBER = re.compile(r"[^\W\d_]*\.? ?(\d{1,3})(?:[.,]0+)?\.?")
 _ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year"}
 
@@ -93,7 +91,7 @@ class Timing:
             [each for each, end in zip(durations, ends, strict=True) if not end.text]
         )
         self.spans = [self._span(*each) for each in zip(onsets_s, onsets, ends, durations, strict=True)]
-        self.is_elapsed = self._clock in (ELAPSED, MINUTES_SECONDS) or self._unit not in ("", DAYS, UNIX, UNIX_MS)
+        self.is_elapsed = self._clock in (ELAPSED, MINUTES_SECONDS) or self._unit not in ("", *BY_CLOCK)
         """Whether the times count from the start of a file, rather than by a clock."""
         self.counts_samples = self._unit in (SAMPLES, SAMPLES_FROM_1)
 
@@ -126,11 +124,14 @@ class Timing:
             return onsets, ends
         values = list(map(self._number, onsets))
         lengths = [self._number(end) - value for value, end in zip(values, ends, strict=True) if is_number(end.text)]
+        texts = [cell.text for cell in onsets]
         self._unit = choose_unit(
-            self._table, self._columns.onset, self._name.unit, values, lengths, self._recording, self._choices
+            self._table, self._columns.onset, self._name, texts, values, lengths, self._recording, self._choices
         )
-        if self._unit not in (DAYS, UNIX, UNIX_MS):
+        if self._unit not in BY_CLOCK:
             return onsets, ends
+        if self._unit == HHMM:
+            self._name = self._name._replace(clock=CLOCK)
 
         def spelled(cell: Cell) -> Cell:
             is_numeric = is_number(cell.text)
@@ -178,19 +179,19 @@ class Timing:
             return re.sub(r"[T ]+0?0:00(:00)?$", "", text)
         if re.fullmatch(r"\d{5}([.,]0+)?", text):
             return spelled_out(float(text[:5]), "", DAYS)[:10]
-        start, weekday = self._recording.start, _WEEKDAY.fullmatch(text)
+        start, weekday = self._recording.start, weekday_of(text)
         # A date without a year is in the year that puts it nearest.
         for year in (start.year, start.year + 1, start.year - 1) if start and text else ():
             dated = text.rstrip(".") + next((mark for mark in "./-" if mark in text), " ") + str(year)
             if start and any(abs(moment - start).days < 183 for moment in possible_moments(dated).values()):
                 return dated
-        if start is None or start.date() == NO_DATE or not (weekday or (is_needed and not text)):
+        if start is None or start.date() == NO_DATE or not (weekday is not None or (is_needed and not text)):
             return ""
-        if self._recording.duration_s > (6 * DAY_S if weekday else DAY_S / 2):
+        if self._recording.duration_s > (DAY_S / 2 if weekday is None else 6 * DAY_S):
             raise ReviewerError("does not say on which of the recording's days its times lie; add a column of dates")
         middle = start + timedelta(seconds=self._recording.duration_s / 2)
-        if weekday:
-            days = (_WEEKDAYS.index(weekday[1].lower()) - middle.weekday() + 3) % 7 - 3
+        if weekday is not None:
+            days = (weekday - middle.weekday() + 3) % 7 - 3
         else:
             days = round((since_midnight_s(middle) - time_s) / DAY_S)
         return str(middle.date() + timedelta(days=days))

@@ -4,18 +4,23 @@ import math
 import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import takewhile
 
-from reviewer.clock import elapsed_text
+from reviewer.clock import elapsed_text, since_midnight_s
 from reviewer.errors import ReviewerError
 from reviewer.exchange.marks.choices import DURATIONS, NUMBERS, Choices, Topic
-from reviewer.exchange.marks.headers import HOURS, MILLISECONDS, MINUTES, SAMPLES, SECONDS
+from reviewer.exchange.marks.headers import CLOCK, HOURS, MILLISECONDS, MINUTES, SAMPLES, SECONDS, TimeName
 from reviewer.exchange.marks.layouts import EEGLAB, PLAIN, MarkTable
 from reviewer.exchange.marks.mne_annotations import EPOCH
 from reviewer.exchange.marks.times import DAY_S, count_inside
 from reviewer.recording.channels import ChannelKind
 from reviewer.recording.recording import Recording
+from reviewer.text.values import clock_seconds
 
 SAMPLES_FROM_1, DAYS, UNIX, UNIX_MS = "samples-from-1", "days", "unix", "unix-ms"
+HHMM = "hhmm"
+BY_CLOCK = (DAYS, UNIX, UNIX_MS, HHMM)
+"""The units whose numbers stand for a time of day or a date."""
 UNITS = {
     SECONDS: "Seconds",
     MILLISECONDS: "Milliseconds",
@@ -26,6 +31,7 @@ UNITS = {
     DAYS: "Days, as a spreadsheet keeps times",
     UNIX: "Unix time",
     UNIX_MS: "Unix time in milliseconds",
+    HHMM: "Times of day, as 14.02, 1402 or 140209",
 }
 _SECONDS_IN = {SECONDS: 1.0, MILLISECONDS: 0.001, MINUTES: 60.0, HOURS: 3600.0, DAYS: DAY_S, UNIX: 1.0, UNIX_MS: 0.001}
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
@@ -46,13 +52,15 @@ def seconds_in(unit: str, recording: Recording) -> float:
 def choose_unit(
     table: MarkTable,
     place: int,
-    stated: str,
+    name: TimeName,
+    texts: Sequence[str],
     values: Sequence[float],
     lengths: Sequence[float],
     recording: Recording,
     choices: Choices,
 ) -> str:
-    """The unit of the onsets, which are `values`. `lengths` are in the same unit, where the table has ends."""
+    """The unit of the onsets, given as `texts` and `values`. `lengths` share it, where the table has ends."""
+    stated = name.unit
     proposed, question = stated or SECONDS, ""
     example = f"numbers such as {values[0]:.12g} in '{table.names[place]}'"
     is_whole = all(value * 2 == round(value * 2) for value in values if abs(value) < 1e15)
@@ -71,8 +79,10 @@ def choose_unit(
         is_brief = bool(lengths) and 0 < max(lengths) < 0.01
         if is_brief or (not lengths and any(abs(value - round(value, 4)) > 1e-9 for value in values)):
             proposed, question = DAYS, "" if is_brief else f"{example} could be a spreadsheet's times, or seconds"
+    if proposed == SECONDS and not stated and _are_times_of_day(texts, name, recording):
+        proposed, question = HHMM, f"{example} could be times of day, or seconds"
     title = f"Numbers such as {values[0]:.12g}"
-    is_plain = not stated and proposed not in (UNIX, UNIX_MS, DAYS)
+    is_plain = not stated and proposed not in BY_CLOCK
     return choices.settle(Topic(NUMBERS), title, UNITS, proposed, question, lasting=True, recalls=is_plain)
 
 
@@ -87,7 +97,9 @@ def choose_duration_unit(
         proposed = of_onsets if of_onsets != UNIX else SECONDS
     elif of_onsets in (DAYS, "") and 0 < longest < 0.003:
         proposed = DAYS
-    elif of_onsets in (MILLISECONDS, SAMPLES) and longest * seconds_in(of_onsets, recording) >= 0.5:
+    elif of_onsets in (MILLISECONDS, SAMPLES, MINUTES) and 0.5 <= longest * seconds_in(of_onsets, recording) <= (
+        300 if of_onsets == MINUTES else math.inf
+    ):
         proposed = of_onsets
         question = f"durations such as {longest:.12g} could be seconds, or {UNITS[of_onsets].lower()} like the onsets"
     options = {unit: UNITS[unit] for unit in (SECONDS, MILLISECONDS, MINUTES, HOURS, SAMPLES, DAYS)}
@@ -106,6 +118,10 @@ def days_as_seconds(value: float, text: str) -> float:
 
 def spelled_out(value: float, text: str, unit: str) -> str:
     """A number of days or a Unix time as the time that a person would write."""
+    if unit == HHMM:
+        if not (clock := _clock_of(text)):
+            raise ReviewerError(f"'{text[:40]}' is no time of day")
+        return clock
     try:
         if unit != DAYS:
             return f"{EPOCH + timedelta(seconds=value * _SECONDS_IN[unit]):%Y-%m-%d %H:%M:%S.%f}Z"
@@ -114,6 +130,25 @@ def spelled_out(value: float, text: str, unit: str) -> str:
         return (_SPREADSHEET_EPOCH + timedelta(seconds=days_as_seconds(value, text))).isoformat(" ")
     except OverflowError:
         raise ReviewerError(f"'{text[:40]}' is no time in the unit {unit}") from None
+
+
+def _clock_of(text: str) -> str:
+    """`14:02:00` for 14.02, 1402 or 140200. Empty if the number is no such time."""
+    match = re.fullmatch(r"([01]?\d|2[0-3])(?:[.,]([0-5]\d?)|([0-5]\d)([0-5]\d)?)", text)
+    # A spreadsheet drops the zero of 14.30.
+    return f"{match[1]}:{match[2] or match[3]:0<2}:{match[4] or '00'}" if match else ""
+
+
+def _are_times_of_day(texts: Sequence[str], name: TimeName, recording: Recording) -> bool:
+    """Whether the header says so, or they are hours and minutes of this recording written as 14.02."""
+    clocks = list(takewhile(bool, map(_clock_of, texts)))
+    if len(clocks) < len(texts) or name.clock:
+        return len(clocks) == len(texts) and name.clock == CLOCK
+    start_s = since_midnight_s(recording.start)
+    after_s = [((clock_seconds(clock) or 0.0) - start_s) % DAY_S for clock in clocks]
+    # A recording of many hours has most times of day, so there it proves nothing that they fit.
+    is_telling = bool(start_s) and recording.duration_s < DAY_S / 8 and all(text[-3:-2] in (".", ",") for text in texts)
+    return is_telling and count_inside(after_s, recording) == len(texts)
 
 
 def _are_days(values: Sequence[float], recording: Recording) -> bool:

@@ -78,6 +78,17 @@ _DENIAL = re.compile(
     r"\b(no|not|none|non|unlikely|excluded|ruled|false|denie[sd]|rejected|negative|art[ei]fact)\b", re.I
 )
 
+_NO_SEIZURE = re.compile(
+    r"(?:(?:probabl[ye]|possibl[ye]|likely|only|just|was|is|an?) )*"
+    rf"(?:{_PHRASES[kinds.ARTEFACT]}|(?:no|non|not|not an?|keine?|pas de) ?(?:{_SEIZURE}|absence|epileptic)(?: event)?"
+    r"|no eeg (?:change|correlate)s?|false (?:alarm|positive)|fp|rejected|deleted|pnes|psychogenic)(?: only)?"
+)
+_QUALIFYING = re.compile(
+    r"(?:during|after|while|with|without|a?typical|brief|short|long|subclinical)"
+    r"(?:$| (?:hv|hyperventilation|photic|ips|sleep|asleep|awake|waking|automatisms?|eyelid \w+|staring)$)",
+    re.I,
+)
+
 Edge = Literal["start", "end"]
 
 
@@ -117,7 +128,7 @@ def without_note(label: str) -> str:
     return " ".join(label.partition(_NOTE_SEPARATOR)[0].split())
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**17)  # The longest list may have other words in every row, and each is looked up several times.
 def meaning_of(label: str) -> Meaning | None:
     """What a label means; None for background. Words that are not understood are a type of the user's own."""
     text, _, note = label.replace("\u2028", "\n").partition(_NOTE_SEPARATOR)
@@ -148,6 +159,21 @@ def is_understood(label: str) -> bool:
     return meaning is None or is_standard(meaning.kind)
 
 
+def names_seizure(label: str) -> bool:
+    meaning = meaning_of(label)
+    return meaning is not None and kinds.is_seizure(meaning.kind)
+
+
+def denies_seizure(remark: str) -> bool:
+    """Whether a remark says that its row is none, as `not a seizure` or `probably artefact` do."""
+    return any(_NO_SEIZURE.fullmatch(" ".join(_words(part))) for part in re.split(r"[,;:.(]| - ", remark[:200]))
+
+
+def only_qualifies(remark: str) -> bool:
+    """Whether a remark tells how an event was, as `during HV` does, and so cannot be the event."""
+    return bool(_QUALIFYING.match(remark))
+
+
 def _words(text: str) -> list[str]:
     plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", plain).casefold())
@@ -163,7 +189,7 @@ def _understood(text: str) -> Meaning | None:
     phrase = " ".join("sz" if re.fullmatch(_SEIZURE, word) else word for word in core)
     bare = " ".join(word for word in phrase.split() if word != "sz")
     for kind, pattern in _PATTERNS.items():
-        if pattern.fullmatch(phrase) or (kinds.is_seizure(kind) and pattern.fullmatch(bare)):
+        if pattern.fullmatch(phrase) or (bare != phrase and kinds.is_seizure(kind) and pattern.fullmatch(bare)):
             edge: Edge | None = "start" if starts else "end" if ends else None
             return Meaning(kind, "", edge, "?" in text or bool(_DOUBTS.intersection(words)))
     return None

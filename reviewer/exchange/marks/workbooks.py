@@ -1,7 +1,9 @@
 """The sheets of an Excel workbook as tables of text."""
 
+import re
 import warnings
 import zipfile
+from collections.abc import Sequence
 from contextlib import closing
 from datetime import date, datetime, time, timedelta
 from itertools import islice
@@ -18,6 +20,11 @@ MAX_UNPACKED_BYTES = 64 * 2**20
 MAX_SHEETS = 200
 _MOST_ROWS = 2 * MAX_MARKS
 """In all the sheets together, empty ones included."""
+_NO_VALUE = "=formula"
+_UNCALCULATED = re.compile(
+    rb'<c r="([A-Z]{1,3})(\d{1,7})"(?:(?!t="str")[^<>])*+><f[^<>]*+>[^<]*+(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
+)
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _OTHER_ARCHIVES = {
     "xl/workbook.bin": "a binary Excel workbook",
     "content.xml": "an OpenDocument file",
@@ -30,11 +37,17 @@ def read_sheets(path: Path) -> dict[str, TextTable]:
     try:
         with zipfile.ZipFile(path) as archive:
             _check(path, archive)
-        return _sheets(path)
+            return _sheets(path, archive)
     except (ReviewerError, PermissionError):
         raise
     except Exception as error:  # openpyxl fails on a damaged workbook in more ways than it documents.
         raise FileError(path, "is a damaged workbook") from error
+
+
+def check_calculated(path: Path, rows: Sequence[TextRow], places: Sequence[int]) -> None:
+    """Refuses a formula in these columns that a program wrote and no spreadsheet has worked out."""
+    if line := next((row.line for row in rows for place in places if row.cell(place).text == _NO_VALUE), None):
+        raise FileError(path, f"row {line} has a formula without a value; open and save it in a spreadsheet")
 
 
 def _check(path: Path, archive: zipfile.ZipFile) -> None:
@@ -51,7 +64,7 @@ def _check(path: Path, archive: zipfile.ZipFile) -> None:
             raise FileError(path, "declares XML entities, which are not read")
 
 
-def _sheets(path: Path) -> dict[str, TextTable]:
+def _sheets(path: Path, archive: zipfile.ZipFile) -> dict[str, TextTable]:
     import openpyxl
 
     tables, rows_left = {}, _MOST_ROWS
@@ -70,12 +83,38 @@ def _sheets(path: Path) -> dict[str, TextTable]:
                     if (rows_left := rows_left - 1) < 0:
                         raise FileError(path, f"has over {_MOST_ROWS} rows, the limit for a workbook")
                     texts = ["" if cell.value is None else _text(cell) for cell in cells[:MAX_COLUMNS]]
+                    rows.append(TextRow(number, texts))
+                _complete(rows, archive.read(sheet._worksheet_path))
+                for _, texts in rows:
                     while texts and not texts[-1]:
                         texts.pop()
-                    rows += [TextRow(number, texts)] if texts else []
-                if rows:
+                if rows := [row for row in rows if row.cells]:
                     tables[sheet.title] = TextTable(path, "\t", rows, [])
     return tables
+
+
+def _complete(rows: list[TextRow], xml: bytes) -> None:
+    """Adds what openpyxl does not tell as it streams: which formulas lack a value, and which cells are merged."""
+    from openpyxl.utils import column_index_from_string
+
+    def put(line: int, place: int, text: str) -> None:
+        if 0 < line <= len(rows) and place < MAX_COLUMNS:
+            cells = rows[line - 1].cells
+            cells.extend([""] * (place + 1 - len(cells)))
+            cells[place] = cells[place] or text
+
+    for letters, line in _UNCALCULATED.findall(xml):
+        put(int(line), column_index_from_string(letters.decode()) - 1, _NO_VALUE)
+    filled_to: dict[int, int] = {}
+    merges = ((letters.decode(), int(first), int(last)) for letters, first, last in _MERGED.findall(xml))
+    for letters, first, last in sorted(merges):
+        place = column_index_from_string(letters) - 1
+        if place < MAX_COLUMNS and filled_to.get(place, 0) < first <= len(rows):
+            filled_to[place] = last
+            for line in range(first + 1, min(last, len(rows)) + 1):
+                # A row with nothing of its own is only room for the merged cell.
+                if any(rows[line - 1].cells):
+                    put(line, place, rows[first - 1].cell(place).text)
 
 
 def _text(cell: Any) -> str:

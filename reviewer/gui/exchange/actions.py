@@ -70,9 +70,7 @@ def _import_marks(context: Context) -> None:
 
 
 def _import_annotations(context: Context) -> None:
-    from reviewer.exchange.marks.importing import plan_annotations_import
-
-    _import(context, "the file's annotations", plan_annotations_import)
+    import_file(context, context.session.recording.path)
 
 
 def _export(context: Context) -> None:
@@ -143,7 +141,7 @@ class _DatasetExport(Lasting):
 ACTIONS = (
     Action("exchange.dataset", "Export a dataset…", lambda c: c.part(_DatasetExport).show(), needs_recording=False),
     Action("exchange.import", "Import marks…", _import_marks, ("Ctrl+I",)),
-    Action("exchange.annotations", "Import the file's annotations as marks", _import_annotations),
+    Action("exchange.annotations", "Import the file's annotations as marks…", _import_annotations),
     Action("exchange.export", "Export marks or a clip…", _export, ("Ctrl+E",)),
     Action("print.page", "Save page as PNG or PDF…", _save_page, ("Ctrl+P",)),
 )

@@ -3,7 +3,7 @@ import pytest
 
 from reviewer import open_recording
 from reviewer.exchange.exporting import FORMATS, ClipOptions, export_review
-from reviewer.exchange.marks.importing import import_marks, plan_annotations_import
+from reviewer.exchange.marks.importing import import_marks, plan_import
 from reviewer.review import edits
 from reviewer.review.review import Review
 from reviewer.spans import Span
@@ -25,7 +25,7 @@ def exported(review, name):
 
 def test_annotations_linked_to_channels_are_one_mark():
     with open_recording(sample("cases/linked_channel.edf")) as recording:
-        added = plan_annotations_import(Review(recording, "first")).added
+        added = plan_import(Review(recording, "first"), recording.path).added
     assert [(mark.span, mark.kind, mark.channels) for mark in added] == [((5, 13), "absence", ("Fp1", "Fp2"))]
 
 

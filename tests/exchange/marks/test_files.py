@@ -1,5 +1,6 @@
 """Workbooks, XML, their limits, and the formats that are only named."""
 
+import re
 from datetime import date, datetime, time, timedelta
 
 import pytest
@@ -41,6 +42,31 @@ def read(review_of, tmp_path):
 )
 def test_a_workbooks_numbers_times_and_dates(read, rows):
     assert read(workbook_bytes(Notes=[["nothing here"]], Marks=rows)) == [(120.125, 128, "absence")]
+
+
+def test_merged_cells_hold_for_each_of_their_rows(read):
+    rows = [["Type", "Time"], [None, "Start", "End"], ["absence", 120, 128], [None, 300, 309]]
+    marks = read(workbook_bytes(["A1:A2", "B1:C1", "A3:A1048"], Marks=rows))
+    assert marks == [(120, 128, "absence"), (300, 309, "absence")]
+
+
+def test_a_formula_gives_its_value_and_is_refused_without_one(read):
+    raw = workbook_bytes(Marks=[["start", "end", "type", "extra"], [120, "=A2+8", "absence", "=1"]])
+    with pytest.raises(FileError, match="row 2 has a formula without a value"):
+        read(raw)
+    calculated = with_member(raw, SHEET, lambda xml: re.sub(rb"8</f>.*?</c>", b"8</f><v>128</v></c>", xml))
+    assert read(calculated) == [(120, 128, "absence")]
+
+
+def test_the_only_sheet_with_marks_may_be_anothers(read):
+    assert read(workbook_bytes(night=[["no seizures"]], Ben=PLAIN)) == []
+    for sheets in (
+        {"Anna": PLAIN[:1], "Ben": PLAIN},
+        {"Anna": [["Alku", "Loppu"], [5, 9]], "Ben": PLAIN},
+        {"day.edf": PLAIN},
+    ):
+        with pytest.raises(FileError, match="--sheet"):
+            read(workbook_bytes(**sheets))
 
 
 def test_of_several_sheets_the_recordings_own_is_taken_or_it_is_a_question(read):

@@ -6,7 +6,7 @@ import edfio
 import pytest
 
 from reviewer.errors import FileError
-from reviewer.exchange.marks.importing import import_marks, plan_annotations_import, plan_import
+from reviewer.exchange.marks.importing import import_marks, plan_import
 from reviewer.review import edits
 from reviewer.review.records import State
 from reviewer.review.review import Review
@@ -183,7 +183,6 @@ def test_the_recordings_own_annotations_import(review_of):
     notes = [edfio.EdfAnnotation(5, None, "Seizure start"), edfio.EdfAnnotation(9.5, None, "Seizure end")]
     review = review_of(annotations=notes)
     assert read(review, review.recording.path) == [(5, 9.5, "other seizure")]
-    assert [mark.span for mark in plan_annotations_import(review).added] == [(5, 9.5)]
 
 
 @pytest.mark.parametrize(("start", "onset_s"), [(datetime(2021, 3, 5, 0, 0, 0, 250000), 630.25), (None, 30)])

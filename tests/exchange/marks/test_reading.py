@@ -2,7 +2,7 @@
 
 import shutil
 from dataclasses import replace
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 
 import edfio
@@ -96,7 +96,26 @@ def test_lists_that_were_once_misread(cases, recording, name, flags, expected, c
         ("visit,start,end\n1,120,128\n2,900,906\n", "--rows|visit=all", TWO),
         ("id,rater,side,Hz,start,end\n1,ab,left,3.1,120,128\n2,cd,right,2.9,900,906\n", "", TWO),
         ("start,end,type,mood,channels\n120,128,absence,calm,F3\n900,906,absence,upset,F4\n", "", TWO),
+        ("hasta,start,end,type\nAli,120,128,absence\nVeli,300,309,absence\n", "--rows|hasta=Ali", ONE),
+        ("Kind,start,end,type\nAnna,120,128,absence\nBen,300,309,absence\n", "--rows|Kind=Anna", ONE),
+        ("numero,start,end\n4711,120,128\n5822,300,309\n", "--rows|numero=4711", ONE),
+        ("start,end,dob\n120,128,2015-01-01\n300,309,2016-02-02\n", "--rows|dob=2015-01-01", ONE),
+        ("key,start,end\nnight,120,128\nother,300,309\n", "", ONE),
+        ("file,start,end\nP1/night.edf,120,128\nP2/night.edf,300,309\n", "--rows|file=P1/night.edf", ONE),
+        ("start,end\nother.edf\n300,309\nnight.edf\n120,128\n", "", ONE),
+        ("night.edf\nstart,end\n120,128\n\nother.edf\nstart,end\n300,309\n", "", ONE),
+        ("start,end,type\nAnna\n120,128,absence\nBen\n300,309,absence\n", "--rows|section=Anna", ONE),
+        ("File: other.edf\nstart,end\n120,128\n", "--rows|title=all", ONE),
+        ("Seizures\nFile: night.edf\nstart,end\n120,128\nlunch\n900,906\nthat is all\n", "", TWO),
+        ("id,start,end\nE1,120,128\nE2,200,206\nE5,300,309\nE9,900,906\n", "", sorted([*TWO, (200, 206), (300, 309)])),
+        ("start,end,tech,freq,sleep,date reviewed\n120,128,A1,3Hz,N2,1.4.2021\n900,906,B2,4Hz,N3,2.4.2021\n", "", TWO),
         # Their day
+        ("start,end\n04.03.2021\n23:52:00,23:52:08\n00:05:00,00:05:06\n05.03.2021\n23:55:00,23:55:09\n", "", TWO),
+        ("start,end\nDonnerstag\n23:52:00,23:52:08\nFreitag\n23:55:00,23:55:09\n", "", ONE),
+        ("start,end\nDay 1\n23:52:00,23:52:08\nDay 2\n23:55:00,23:55:09\n", "--day|1", ONE),
+        ("Date: 2021-03-09\nstart,end\n23:52:00,23:52:08\n", "--rows|title=all", ONE),
+        ("Date: 2021-03-04\nstart,end\n23:52:00,23:52:08\n", "", ONE),
+        ("date,start,end\n2021-03-04,120,128\n2021-03-05,900,906\n", "", TWO),
         ("date,start,end\n2021-03-04,120,128\n2021-03-09,300,309\n", "", ONE),
         ("date,start,end\n2021-03-04,120,128\n2021-03-05,300,309\n", "--rows|date=2021-03-04", ONE),
         ("date,start,end\n2021-03-09,120,128\n", "--rows|date=all", ONE),
@@ -127,7 +146,14 @@ def test_lists_that_were_once_misread(cases, recording, name, flags, expected, c
         ("start,end,type\n120,128,absence\n200,900,absence\n", "--lengths|skip", ONE),
         ("type,latency,duration\nabsence,120,8\n", "--numbers|seconds", ONE),
         ("onset;duration\n120.000;8\n", "--decimal|point", ONE),
+        ("Uhrzeit;Dauer (Sekunden)\n23.52;8\n", "--numbers|hhmm", ONE),
+        ("clock time,duration\n2352,8\n0005,6\n", "--numbers|hhmm", TWO),
+        ("time,duration\n23.52,8\n", "--numbers|hhmm", ONE),
+        ("Beginn;Dauer in Minuten\n23:52:00;2\n", "", [(120, 240)]),
+        ("start (min),duration\n2,2\n", "--durations|minutes", [(120, 240)]),
+        ("start (min),duration\n2,8\n", "", ONE),
         # Their zone
+        ("start,end,time zone\n23:52:00,23:52:08,CET\n", "", ONE),
         ("start,duration\n2021-03-04T23:52:00Z,8\n", "", ONE),
         ("start,duration\n2021-03-04T23:52:00-05:00,8\n", "", ONE),
         ("start,duration\n2021-03-05T04:52:00Z,8\n", "--utc-offset=-05:00", ONE),
@@ -146,6 +172,15 @@ def test_lists_that_were_once_misread(cases, recording, name, flags, expected, c
         ),
         ("start,end,confirmed\n120,128,yes\n900,906,yes\n", "", TWO),
         ("start,end,notes\n120,128,checked\n", "", ONE),
+        ("start,end,notes\n120,128,during HV\n900,906,typical\n", "", TWO),
+        ("start,end,provocation\n120,128,HV\n900,906,IPS\n", "", TWO),
+        ("seizure start,seizure end,comment\n120,128,asleep\n900,906,HV\n", "", TWO),
+        ("start,end,seizure\n120,128,absence\n300,309,chewing\n", "", ONE),
+        ("start,end,trigger\n120,128,absence\n300,309,blink\n", "--other-words|note", ONE),
+        ("time,comment\n23:52:00,absence\n23:55:00,\n", "--other-words|ignore", [(120, 120)]),
+        ("onset,duration,stage\n0,30,W\n30,30,N1\n", "--other-words|ignore", []),
+        ("start,end,type,state\n120,128,absence,wakefulness\n900,906,absence,sleep stage 2\n", "", TWO),
+        ("start,end,type,comment\n120,128,seizure,hidden by muscle artefact\n900,906,seizure,no fall\n", "", TWO),
         # Their columns
         ("120.0\t128.0\tabsence\n", "--column|1=onset|--column|2=end", ONE),
         ("1,120,8,absence\n2,900,6,absence\n", "--column|2=onset|--column|3=duration", TWO),
@@ -157,6 +192,33 @@ def test_other_lists_of_those_kinds(review_of, text, flags, expected, capsys):
     path = review_of(duration_s=1200).recording.path
     (marks := path.with_name("marks.csv")).write_text(text)
     check(path, marks, flags.split("|") if flags else [], expected, capsys)
+
+
+@pytest.mark.parametrize(
+    ("column", "first", "second", "asked", "state"),
+    [
+        ("comment", "", "artefact", "artefact", "rejected"),
+        ("comment", "long", "chewing; not a seizure", "chewing; not a seizure", "rejected"),
+        ("result", "TP", "FP", "FP", "rejected"),
+        ("label", "seizure", "probably artifact", "probably artifact", "unsure"),
+        ("certainty", "definite", "possible", "possible", "unsure"),
+        ("exclude", "", "x", "exclude", "rejected"),
+        ("Confirmed by EEG", "yes", "no", "", "rejected"),
+        ("valid", "1", "0", "", "rejected"),
+        ("confirmed", "x", "", "", "unsure"),
+        ("seizure", "x", "", "", "unsure"),
+    ],
+)
+def test_a_seizure_that_its_own_row_takes_back_is_not_accepted(
+    review_of, tmp_path, column, first, second, asked, state
+):
+    review, path = review_of(), tmp_path / "marks.csv"
+    path.write_text(f"start,end,type,{column}\n120,128,seizure,{first}\n300,309,seizure,{second}\n")
+    if asked:
+        with pytest.raises(FileError, match=r"line 3 is given as a seizure.*--state"):
+            plan_import(review, path)
+    added = plan_import(review, path, answers={Topic("state", asked): state}).added
+    assert [mark.state for mark in added] == ["accepted", state]
 
 
 def read(review, text, answers=None, name="marks.csv"):
@@ -194,6 +256,9 @@ def test_a_patient_with_elapsed_times_may_have_other_recordings(tmp_path):
         assert read(review, "MRN,date,start,duration\nH-0042,2024-03-01,09:00:05,4\nH-7,2024-03-01,09:00:15,4\n") == [
             (5, 9)
         ]
+        with pytest.raises(FileError, match="headed 'Patient: Ben Holm'"):
+            read(review, "Patient: Ben Holm\nstart,end\n5,9\n")
+        assert read(review, "Patient: Ben Holm\nMRN,H-0042\nstart,end\n5,9\n") == [(5, 9)]
         with pytest.raises(FileError, match="--rows MRN=H-0042"):
             read(review, "MRN,start,end\nH-0042,5,9\nH-7,15,19\n")
 
@@ -226,6 +291,16 @@ def test_our_own_exports_come_back_unmoved_by_a_pause(paused, tmp_path, name):
     paused.apply(edits.add(paused, Span(55, 58), "absence"))
     export_review(paused, FORMATS[name], target := tmp_path / f"out{FORMATS[name].suffix}")
     assert seizures(plan_import(paused.seen_by("second"), target).added) == [(55, 58)]
+
+
+@pytest.mark.parametrize("name", ["mne", "mne-txt"])
+def test_an_export_for_mne_holds_only_the_marks_and_is_told_from_mnes_own(paused, tmp_path, name):
+    paused.apply(edits.add(paused, Span(55, 58), "absence"))
+    export_review(paused, FORMATS[name], target := tmp_path / f"out{FORMATS[name].suffix}")
+    assert list(mne.read_annotations(target).description) == ["absence"]
+    start = paused.recording.start.replace(tzinfo=UTC)
+    mne.Annotations([55], [3], ["absence"], start).save(target, overwrite=True)
+    assert seizures(plan_import(paused.seen_by("second"), target).added) == [(75, 78)]
 
 
 def test_a_bids_sidecar_moves_across_a_pause(cases):

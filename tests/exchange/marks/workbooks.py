@@ -8,13 +8,15 @@ import openpyxl
 SHEET = "xl/worksheets/sheet1.xml"
 
 
-def workbook_bytes(**sheets):
+def workbook_bytes(merged=(), **sheets):
     workbook = openpyxl.Workbook()
     workbook.remove(workbook.active)
     for name, rows in sheets.items():
         sheet = workbook.create_sheet(name)
         for row in rows:
             sheet.append(row)
+        for cells in merged:
+            sheet.merge_cells(cells)
     workbook.save(file := io.BytesIO())
     return file.getvalue()
 

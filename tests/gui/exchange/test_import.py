@@ -1,5 +1,6 @@
 from datetime import datetime
 
+import edfio
 import pytest
 
 from reviewer.exchange.marks.choices import Topic
@@ -78,3 +79,17 @@ def test_a_diarys_table_has_its_questions_asked_too(user, importing, tmp_path):
     answer(user, dialog := user.dialog(ImportDialog), Topic("rows", "child"), "Anna (1 row)")
     user.click_button("Import", dialog)
     assert diary.text.toPlainText() == "+0:00:30 stared"
+
+
+def test_the_files_own_annotations_are_previewed_and_their_words_can_be_given_a_type(user, tmp_path):
+    edf = edfio.read_edf(write_child_edf(tmp_path / "plain.edf", 120))
+    edf.set_annotations([edfio.EdfAnnotation(30, 6, "SWD")])
+    edf.write(tmp_path / "noted.edf")
+    user.open(tmp_path / "noted.edf")
+    user.choose("Import the file's annotations as marks…")
+    answer(user, dialog := user.dialog(ImportDialog), Topic("word", "SWD"), "Absence")
+    user.click_button("Import", dialog)
+    user.settle()
+    assert [(mark.span, mark.kind) for mark in user.marks] == [((30, 36), "absence")]
+    user.press("Ctrl+Z")
+    assert not user.marks

@@ -1,0 +1,134 @@
+"""What the cells of a table's row say together: its type, its note, its channels, and whether it is doubted."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from urllib.parse import unquote
+
+from reviewer.exchange.cells import from_text
+from reviewer.exchange.marks.choices import Choices
+from reviewer.exchange.marks.columns import Columns
+from reviewer.exchange.marks.headers import (
+    CHANNELS,
+    IGNORE,
+    NOTE,
+    STATE,
+    TYPE,
+    VERDICT,
+    names_confirmation,
+    names_denial,
+)
+from reviewer.exchange.marks.layouts import MNE, SEIZEIT, MarkTable, text_in
+from reviewer.exchange.marks.listing import BACKGROUND, Listing, Worded
+from reviewer.exchange.marks.meanings import (
+    add_with_meanings,
+    denied_states,
+    is_ticked,
+    state_named,
+    states_in,
+    verdicts_in,
+)
+from reviewer.exchange.marks.mne_annotations import ESCAPED
+from reviewer.exchange.marks.words import (
+    UNNAMED,
+    denies_seizure,
+    is_understood,
+    meaning_of,
+    names_seizure,
+    only_qualifies,
+)
+from reviewer.kinds import CONTEXT_KINDS, OTHER_SEIZURE
+from reviewer.review.records import State
+from reviewer.spans import Span
+from reviewer.text.table import TextRow
+
+_SEIZEIT_TYPES = {"FA": "sz_foc_a", "FIA": "sz_foc_ia", "F-BTC": "sz_foc_f2b"}
+_ALL_CHANNELS = ("term", "all", "*")
+_DOUBTS = ("unsure", "uncertain", "doubtful", "possible", "questionable")
+
+
+def add_rows(
+    table: MarkTable,
+    columns: Columns,
+    rows: Sequence[TextRow],
+    spans: Sequence[Span],
+    listing: Listing,
+    choices: Choices,
+) -> None:
+    types, notes = columns.places(TYPE), columns.places(NOTE)
+    verdict_place, state_place, channels_place = map(columns.place, (VERDICT, STATE, CHANNELS))
+    verdicts = verdicts_in([text_in(row, verdict_place) for row in rows])
+    confirms = state_place is not None and names_confirmation(table.keys[state_place])
+    states = states_in([text_in(row, state_place) for row in rows], choices, confirms=confirms)
+    is_escaped = any(comment.text.casefold() == ESCAPED for comment in table.comments)
+    says_seizure = verdict_place is not None or bool(re.match("seizure|sz|absence", table.keys[columns.onset]))
+    remarks = [[text for place in notes if (text := from_text(text_in(row, place)))] for row in rows]
+    unworded = UNNAMED if types or (not says_seizure and _is_log(remarks, spans)) else OTHER_SEIZURE
+    others = [place for place, role in columns.roles.items() if role in (TYPE, NOTE, VERDICT, IGNORE)]
+
+    entries: list[Worded] = []
+    denials = {}
+    for row, span, verdict, state, own in zip(rows, spans, verdicts, states, remarks, strict=True):
+        if verdict is State.REJECTED:
+            listing.ignored[BACKGROUND] += 1
+            continue
+        words = next(filter(None, (from_text(text_in(row, place)) for place in types)), "")
+        words = words or _naming_remark(own, is_typed=bool(types), says_seizure=says_seizure)
+        note = "\n".join(text for text in own if text != words)
+        if table.format == SEIZEIT:
+            words = _SEIZEIT_TYPES.get(words, words)
+        words = unquote(words) if is_escaped else words or unworded
+        channels = channels_in(text_in(row, channels_place), table.format == MNE)
+        if not (state or verdict) and names_seizure(words) and (denial := _denial(table, row, others)):
+            denials[len(entries)] = denial, row.line
+        entries.append(Worded(span, words, note, state or verdict, channels))
+    denied = denied_states(dict(reversed(denials.values())), choices)
+    for number, (denial, _) in denials.items():
+        entries[number] = replace(entries[number], state=denied[denial])
+    if entries and not types and not any(remarks):
+        listing.notices.append("No column names a type, so the rows were taken as seizures.")
+    add_with_meanings(listing, entries, choices, typed=True if types else False if says_seizure else None)
+
+
+def channels_in(text: str, is_mne: bool) -> tuple[str, ...]:
+    names = (name.strip() for name in re.split(":" if is_mne else "[,;|]", from_text(text)))
+    names = (name for name in names if name and name.casefold() not in _ALL_CHANNELS)
+    return tuple(dict.fromkeys(name.replace("{COLON}", ":") for name in names))
+
+
+def _is_context(text: str) -> bool:
+    meaning = meaning_of(text)
+    return meaning is not None and meaning.kind in CONTEXT_KINDS
+
+
+def _is_log(remarks: Sequence[Sequence[str]], spans: Sequence[Span]) -> bool:
+    """Whether a table without types tells of all that happened, as a log or a hypnogram does, not only of seizures."""
+    if spans[1:] and all(first.stop_s == second.start_s for first, second in pairwise(spans)):
+        return True
+    telling = [text for own in remarks for text in own if _tells(text)]
+    return bool(telling) and (not any(span.duration_s for span in spans) or any(map(_is_context, telling)))
+
+
+def _tells(remark: str) -> bool:
+    """A remark such as `checked` or `during HV` does not say what its row is."""
+    return state_named(remark) is not State.ACCEPTED and not only_qualifies(remark)
+
+
+def _naming_remark(remarks: Sequence[str], *, is_typed: bool, says_seizure: bool) -> str:
+    """The remark that stands for a type which the row lacks. In a list of seizures, `asleep` is only a note."""
+    telling = [text for text in remarks if _tells(text) and not (says_seizure and _is_context(text))]
+    if says_seizure:
+        telling = [text for text in telling if is_understood(text) or not denies_seizure(text)]
+    return next(filter(is_understood, telling), telling[0] if telling and not is_typed else "")
+
+
+def _denial(table: MarkTable, row: TextRow, places: Sequence[int]) -> str:
+    """The words, or the name of the ticked column, by which a row takes back that it is a seizure."""
+    for place in places:
+        text = " ".join(text_in(row, place).split())
+        if text and (denies_seizure(text) or text.casefold() in _DOUBTS):
+            return text
+        if text and names_denial(table.keys[place]) and is_ticked(text):
+            return table.names[place]
+    return ""
