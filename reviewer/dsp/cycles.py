@@ -102,3 +102,11 @@ def running_likeness(samples: Floats, lags: range, frame: int, width: int) -> Fl
     likeness = running_sum(products, width)
     likeness /= np.maximum(running_sum(energies * scales**2, width), 1e-6)
     return likeness.clip(-1, 1, out=likeness).reshape(len(lags), rows, -1)[..., :count]
+
+
+def running_max(values: NDArray[Any], width: int) -> NDArray[Any]:
+    """Of the `width` values around each."""
+    # Imported late: SciPy takes 25 MB, which a window that only pages does not need.
+    from scipy.ndimage import maximum_filter1d
+
+    return np.asarray(maximum_filter1d(values, width))

@@ -10,10 +10,12 @@ import numpy as np
 from reviewer.arrays import Floats
 from reviewer.dsp.derivations import Derivation, read_extended
 from reviewer.dsp.filters import DisplayFilters
+from reviewer.dsp.spectral import fast_length
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 
-_MOST_VALUES = 2**21
+_MOST_VALUES = 2**17
+"""A long page is read in pieces that fit the processor's cache."""
 
 
 class Trace(NamedTuple):
@@ -44,7 +46,8 @@ def _read_group(
 ) -> tuple[Floats, Floats]:
     sfreq = derivations[0].sfreq
     before, after = (math.ceil(margin_s * sfreq) for margin_s in filters.margins_s)
-    step = max(1024, _MOST_VALUES // len(derivations))
+    step = max(4096, 4 * (before + after), _MOST_VALUES // len(derivations))
+    step = fast_length(step + before + after) - before - after
     times: list[Floats] = []
     blocks: list[Floats] = []
     for segment in recording.segments_in(window):
@@ -56,7 +59,8 @@ def _read_group(
         stop = min(filled.stop, math.ceil(window.stop_s * sfreq) + 1)
         for first in range(start, stop, step):
             count = min(step, stop - first)
-            samples = read_extended(recording, derivations, segment, range(first - before, first + count + after))
+            wanted = range(first - before, first + count + after)
+            samples = read_extended(recording, derivations, segment, wanted, single=True)
             filtered = filters.apply(samples, sfreq)[:, before : before + count]
             share = count / sfreq / window.duration_s
             positions, values = peak_decimated(filtered, math.ceil(columns * share) if columns else count)

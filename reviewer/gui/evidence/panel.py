@@ -32,7 +32,7 @@ from reviewer.spans import Span
 
 # The top of the colour bar is a wave at least this many millimetres high, so the colours follow the traces' gain.
 _FULL_COLOUR_MM = 5
-_PAGES_AHEAD, _MOST_AHEAD_S = 24, 240.0
+_PAGES_AHEAD, _MOST_AHEAD_S = 16, 150.0
 _VERDICTS_HEIGHT = 14
 
 

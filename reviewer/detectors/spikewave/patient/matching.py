@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from reviewer.arrays import Floats, Integers
 from reviewer.detectors.spikewave.patient.cycle import HALF_LENGTH, Cycle
@@ -19,6 +18,7 @@ from reviewer.detectors.spikewave.patient.whitening import (
     whitened,
 )
 from reviewer.dsp.conditioning import butterworth_gain
+from reviewer.dsp.cycles import running_max
 from reviewer.dsp.tiles import Tiles
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
@@ -160,7 +160,7 @@ def correlated(white: Floats, kernel: Floats) -> Floats:
 
 def peaks_of(values: Floats, period: float) -> Integers:
     """At most one a cycle."""
-    return np.flatnonzero((values == maximum_filter1d(values, round(1.3 * period) | 1)) & (values > 0))
+    return np.flatnonzero((values == running_max(values, round(1.3 * period) | 1)) & (values > 0))
 
 
 def _matched(white: _White, cycle: Cycle) -> Match | tuple[()]:

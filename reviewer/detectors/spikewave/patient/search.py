@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from reviewer.arrays import Floats
 from reviewer.detectors.contract import Curve, Event, Evidence, Lane, Scan
@@ -16,6 +15,7 @@ from reviewer.detectors.spikewave.patient.sightings import LEAST_TRAIN, REACH_S,
 from reviewer.detectors.spikewave.patient.whitening import SFREQ
 from reviewer.detectors.spikewave.settings import SpikeWaveParameters
 from reviewer.detectors.union import united
+from reviewer.dsp.cycles import running_max
 from reviewer.kinds import SHORT_DISCHARGE
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
@@ -149,7 +149,7 @@ def _is_unlike(sighting: Sighting) -> bool:
 
 def _held(train: Floats, cycle: Cycle) -> Floats:
     """A train peaks once a cycle."""
-    return np.asarray(maximum_filter1d(train, round(1.3 * cycle.period_s * SFREQ)))
+    return running_max(train, round(1.3 * cycle.period_s * SFREQ))
 
 
 def _times_s(span: Span) -> Floats:

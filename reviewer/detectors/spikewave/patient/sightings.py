@@ -4,13 +4,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from reviewer.arrays import Integers
 from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.spikewave.patient.cycle import Cycle
 from reviewer.detectors.spikewave.patient.matching import Match, Matcher, peaks_of
 from reviewer.detectors.spikewave.patient.whitening import SFREQ, running_mean
+from reviewer.dsp.cycles import running_max
 from reviewer.spans import Span
 
 REACH_S = 8.0
@@ -90,11 +90,11 @@ class Matches:
         in_train = match.train >= least_train
         if not in_train.any():
             return []
-        by_cycle = maximum_filter1d(match.height, round(1.15 * period))
-        nearby = maximum_filter1d(running_mean(by_cycle, 3 * period), 14 * period)
+        by_cycle = running_max(match.height, round(1.15 * period))
+        nearby = running_max(running_mean(by_cycle, 3 * period), 14 * period)
         level = np.clip(_EDGE_SHARE * nearby, *_EDGE_LEVELS)
         repeats = running_mean(np.minimum(by_cycle / level, 1.5), 3 * period) > 1
-        repeats &= maximum_filter1d(in_train, round(2 * _BEYOND_TRAIN_S * SFREQ))
+        repeats &= running_max(in_train, round(2 * _BEYOND_TRAIN_S * SFREQ))
         peaks = peaks_of(match.height, period)
         peaks = peaks[match.height[peaks] > level[peaks]]
         found = []
