@@ -32,6 +32,7 @@ class Event:
 class Curve:
     name: str
     times_s: Floats
+    """Rising."""
     values: Floats
     """NaN breaks the line."""
 

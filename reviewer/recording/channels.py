@@ -18,6 +18,7 @@ _PREFIXES = {"n": 1e-3, "nano": 1e-3, "u": 1.0, "μ": 1.0, "micro": 1.0, "m": 1e
 _MANGLED_MICRO = ("âμ", "î¼", "\x83ê", "ƒê", "æ")
 
 
+@lru_cache(maxsize=256)
 def microvolts_per(unit: str) -> float | None:
     """How many µV one `unit` is; None when it is no voltage."""
     text = unit.strip(" []()").casefold().replace(" ", "")

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 from PySide6.QtCore import QRectF
@@ -29,7 +30,7 @@ class TimeAxis:
     def width(self) -> float:
         return self.right - self.left
 
-    @property
+    @cached_property
     def pixels_a_second(self) -> float:
         return self.width / self.window.duration_s
 

@@ -66,19 +66,20 @@ def draw_kept(painter: QPainter, area: QRectF, paper: str, key: object, draw: Ca
 
 
 def polylines(xs: Floats, ys: Floats) -> list[QPolygonF]:
-    """The points as lines to draw, one for each stretch between NaNs."""
-    known = np.isfinite(ys)
+    """The points as lines to draw, one for each stretch between NaNs. `ys` may have several rows."""
+    # Qt's line drawing overflows far outside the picture.
+    rows = np.atleast_2d(np.clip(ys, -20000, 20000))
+    is_whole = bool(rows.size) and not np.isnan(rows).any()
     lines = []
-    for first, stop in [(0, ys.size)] if ys.size and known.all() else runs_of(known):
-        # Filled in place. pyqtgraph can do the same, but importing it adds a third to the time to the first page.
-        line = QPolygonF()
-        line.resize(stop - first)
-        memory = shiboken6.VoidPtr(line.data(), 16 * (stop - first), True)  # type: ignore[call-arg, arg-type]
-        points = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
-        points[:, 0] = xs[first:stop]
-        # Qt's line drawing overflows far outside the picture.
-        points[:, 1] = np.minimum(np.maximum(ys[first:stop], -20000), 20000)
-        lines.append(line)
+    for row in rows:
+        for first, stop in [(0, row.size)] if is_whole else runs_of(np.isfinite(row)):
+            # Filled in place. pyqtgraph can do the same, but importing it adds a third to the time to the first page.
+            line = QPolygonF()
+            line.resize(stop - first)
+            memory = shiboken6.VoidPtr(line.data(), 16 * (stop - first), True)  # type: ignore[call-arg, arg-type]
+            points = np.frombuffer(memory, np.float64)  # type: ignore[call-overload]
+            points[::2], points[1::2] = xs[first:stop], row[first:stop]
+            lines.append(line)
     return lines
 
 

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from reviewer.detectors.contract import Curve, Evidence, Scan
 from reviewer.dsp.montages import Row
 from reviewer.dsp.morlet import Scalogram, scalogram
@@ -56,8 +54,8 @@ class Shown:
 
 def _cut(curve: Curve, page: Span) -> Curve:
     """With one point beyond each side, so that the line reaches the edges."""
-    later, earlier = np.flatnonzero(curve.times_s > page.start_s), np.flatnonzero(curve.times_s < page.stop_s)
-    kept = slice(max(0, later[0] - 1), earlier[-1] + 2) if later.size and earlier.size else slice(0)
+    first, stop = curve.times_s.searchsorted(page).tolist()
+    kept = slice(max(0, first - 1), stop + 1)
     return Curve(curve.name, curve.times_s[kept], curve.values[kept])
 
 

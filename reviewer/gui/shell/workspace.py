@@ -69,7 +69,7 @@ class Workspace(QMainWindow):
 
     @property
     def shows_traces_only(self) -> bool:
-        return not any(panel.isVisible() for panel in self._panels)
+        return not any(panel.isVisible() for panel in self._fixed_panels)
 
     def toggle_traces_only(self) -> None:
         if self.shows_traces_only:

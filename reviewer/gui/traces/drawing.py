@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPolygonF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter
 
 from reviewer.clock import duration_text, elapsed_text, since_midnight_s
 from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
@@ -17,10 +17,11 @@ from reviewer.gui.drawing.shapes import (
     draw_text,
     font,
     pen,
+    text_width,
 )
 from reviewer.gui.shell.theme import LIGHT, Theme
 from reviewer.gui.traces.labels import draw_edges, draw_flags, draw_marks, name_periods
-from reviewer.gui.traces.page import FOOTER, HEADER, REMARK_PIXELS, STRIP, Overlay, Page
+from reviewer.gui.traces.page import HEADER, REMARK_PIXELS, STRIP, Overlay, Page
 from reviewer.gui.traces.periods import periods_in
 from reviewer.kinds import CONTEXT_KINDS
 from reviewer.recording.moments import clock_at
@@ -28,6 +29,8 @@ from reviewer.recording.recording import Recording
 from reviewer.report.periods import COLOURS
 from reviewer.review.records import State
 from reviewer.spans import Span
+
+_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
 def draw_page(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:
@@ -46,13 +49,10 @@ def draw_page(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> 
     draw_flags(painter, page, overlay, theme)
     name_periods(painter, page, overlay, theme)
     _draw_clock(painter, page, overlay.reviewed, theme)
-    by_colour: dict[str, list[QPolygonF]] = defaultdict(list)
-    for line, shapes in zip(page.lines, page.shapes, strict=True):
-        by_colour[theme.faint if line.row.bad else theme.sides[line.row.side]] += shapes
     # The traces come last and may run over the labels, so that the outer lines keep their peaks.
     with clipped(painter, QRectF(page.axis.left, 0, page.axis.width, page.frame.height)):
-        for colour, shapes in by_colour.items():
-            draw_polylines(painter, shapes, colour)
+        for row, shapes in page.shapes:
+            draw_polylines(painter, shapes, theme.faint if row.bad else theme.sides[row.side])
     draw_edges(painter, page, overlay, theme)
 
 
@@ -139,9 +139,12 @@ def _draw_clock(painter: QPainter, page: Page, reviewed: Sequence[Span], theme: 
             painter.fillRect(axis.rect(span, top, 3), QColor(theme.states[State.ACCEPTED]))
     painter.setFont(font(11))
     decimals = 1 if axis.window.duration_s < 3 else 0
-    for time_s in axis.ticks(84, 0.1 if decimals else 1, since_midnight_s(page.recording.start)):
-        area = QRectF(axis.x(time_s) - 40, top + 3, 80, FOOTER - 3)
-        draw_text(painter, area, clock_at(page.recording, time_s, decimals), theme.faint, CENTRE)
+    ticks_s = axis.ticks(84, 0.1 if decimals else 1, since_midnight_s(page.recording.start))
+    painter.setPen(pen(theme.faint))
+    for time_s in ticks_s:
+        text = clock_at(page.recording, time_s, decimals)
+        # Digits are all of one width, so this is measured once.
+        painter.drawText(QPointF(axis.x(time_s) - text_width(text.translate(_ZEROS), 11) / 2, top + 15), text)
     draw_text(
         painter, QRectF(3, 1, axis.left - 9, HEADER), f"+{elapsed_text(axis.window.start_s, 1)}", theme.faint, RIGHT
     )

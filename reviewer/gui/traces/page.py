@@ -1,12 +1,17 @@
 """Where everything on a page of traces goes. Labels have strips of their own, so that none covers a trace."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPolygonF
 
+from reviewer.arrays import Floats
+from reviewer.dsp.montages import Row
+from reviewer.dsp.pages import Trace
 from reviewer.gui.drawing.axis import T, TimeAxis
 from reviewer.gui.drawing.shapes import polylines, text_width
 from reviewer.gui.traces.state import Line, row_centres
@@ -93,18 +98,23 @@ class Page:
         return [self.frame.top + above + centre * pitch for centre in centres]
 
     @cached_property
-    def shapes(self) -> list[list[QPolygonF]]:
-        # Lines of one rate share their times.
-        times = {id(line.trace.times_s): line.trace.times_s for line in self.lines if line.trace}
-        xs = {key: self.axis.x(times_s) for key, times_s in times.items()}
+    def shapes(self) -> list[tuple[Row, list[QPolygonF]]]:
+        """Lines that share their times and their colour come together, with one of their rows."""
+        groups: dict[object, list[tuple[Row, Trace, Floats]]] = defaultdict(list)
+        for index, line in enumerate(self.lines):
+            if trace := line.trace:
+                groups[id(trace.times_s), line.row.side, line.row.bad].append(
+                    (line.row, trace, self.y(index, trace.values))
+                )
         return [
-            polylines(xs[id(line.trace.times_s)], self.y(index, line.trace.values)) if line.trace else []
-            for index, line in enumerate(self.lines)
+            (group[0][0], polylines(self.axis.x(group[0][1].times_s), np.array([ys for _, _, ys in group])))
+            for group in groups.values()
         ]
 
     def y(self, index: int, value: T) -> T:
         line = self.lines[index]
-        return self.centres[index] + (value - line.baseline) * (line.downward * self.pixels_a_mm / line.sensitivity)
+        scale = line.downward * self.frame.pixels_a_mm / line.sensitivity
+        return (value - line.baseline if line.baseline else value) * scale + self.centres[index]
 
     def line_at(self, y: float) -> int | None:
         return min(range(len(self.lines)), key=lambda index: abs(self.centres[index] - y), default=None)

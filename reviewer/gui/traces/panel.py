@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QScrollBar, QToolTip, QWidget
 
+from reviewer.dsp.montages import Row
 from reviewer.errors import ReviewerError
 from reviewer.gui.drawing.axis import TimeAxis
 from reviewer.gui.drawing.screen import pixels_a_mm
@@ -70,6 +71,8 @@ class TracePanel(QWidget):
         self._page: Page | None = None
         self._failure = ""
         self._has_flags, self._rater_rows = False, 0
+        self._pixels_a_mm = pixels_a_mm(session.preferences, self.screen())
+        self._arranged: tuple[Frame, list[Row]] | None = None
         self._drag: _Drag | None = None
         self._wheel = WheelPager(session)
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
@@ -94,7 +97,7 @@ class TracePanel(QWidget):
     @property
     def frame(self) -> Frame:
         flag_rows = self._has_flags * (1 if self.height() < _TWO_FLAG_ROWS_FROM else 2)
-        return Frame(self.height(), pixels_a_mm(self._session.preferences, self.screen()), flag_rows, self._rater_rows)
+        return Frame(self.height(), self._pixels_a_mm, flag_rows, self._rater_rows)
 
     @property
     def page(self) -> Page:
@@ -296,12 +299,20 @@ class TracePanel(QWidget):
 
     def _measure_screen(self) -> None:
         view = self._session.view
-        view.width_mm = self.axis.width / self.frame.pixels_a_mm
+        self._pixels_a_mm = pixels_a_mm(self._session.preferences, self.screen())
+        view.width_mm = self.axis.width / self._pixels_a_mm
         with self._session.changing_view():
             view.go_to(view.start_s)
 
     def _view_changed(self) -> None:
+        if self._arranged != (self.frame, self._session.view.rows):
+            self._arrange_rows()
+        self.ruler = None
+        self._forget_page()
+
+    def _arrange_rows(self) -> None:
         view, frame = self._session.view, self.frame
+        self._arranged = (frame, view.rows)
         room = frame.room / _LEAST_ROW_PIXELS
         shown = max(1, sum(centre + 0.7 <= room for centre in row_centres(view.rows)[0]))
         hidden = max(0, len(view.rows) - shown)
@@ -309,8 +320,6 @@ class TracePanel(QWidget):
         self.scroll_bar.setPageStep(shown)
         self.scroll_bar.setVisible(hidden > 0)
         view.row_mm = frame.pitch(row_centres(view.rows[:shown])[1])[0] / frame.pixels_a_mm
-        self.ruler = None
-        self._forget_page()
 
     def _forget_page(self) -> None:
         self._page = None

@@ -51,10 +51,11 @@ def row_centres(rows: Sequence[Row]) -> tuple[list[float], float]:
 def read_lines(view: View, rows: Sequence[Row], columns: int | None) -> list[Line]:
     wanted = [(row.derivation, view.filters_of(row)) for row in rows if row.derivation]
     traces = iter(read_traces(view.recording, wanted, view.window, columns))
-    return [_line(view, row, next(traces) if row.derivation else None) for row in rows]
+    page_filters = view.filters.usable_at(view.eeg_sfreq)
+    return [_line(view, row, next(traces) if row.derivation else None, page_filters) for row in rows]
 
 
-def _line(view: View, row: Row, trace: Trace | None) -> Line:
+def _line(view: View, row: Row, trace: Trace | None, page_filters: DisplayFilters) -> Line:
     if trace is None or row.derivation is None:
         return Line(row, None, view.sensitivity, 0.0, "missing: the recording has no channels for it")
     sensitivity, filters = view.sensitivity_of(row), view.filters_of(row).usable_at(row.derivation.sfreq)
@@ -63,7 +64,7 @@ def _line(view: View, row: Row, trace: Trace | None) -> Line:
         return Line(row, None, sensitivity, 0.0, "no valid samples" if trace.values.size else "")
     if row.kind is not ChannelKind.EEG or sensitivity != view.sensitivity:
         remarks.append(f"{sensitivity:g} {row.unit or 'units'}/mm")
-    if row.kind is not ChannelKind.OTHER and filters != view.filters.usable_at(view.eeg_sfreq):
+    if row.kind is not ChannelKind.OTHER and filters != page_filters:
         remarks.append(filters_text(filters))
     baseline = 0.0
     if not filters.low_hz:

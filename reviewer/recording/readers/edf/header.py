@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
@@ -32,7 +33,7 @@ class EdfSignal:
     def holds_annotations(self) -> bool:
         return self.label.upper() in ("EDF ANNOTATIONS", "BDF ANNOTATIONS")
 
-    @property
+    @cached_property
     def gain(self) -> float:
         """Physical units for each digital step. Negative is legal; NaN when the header gives no calibration."""
         physical = self.physical_range[1] - self.physical_range[0]
@@ -40,7 +41,7 @@ class EdfSignal:
         gain = physical / digital if physical and digital else math.nan
         return gain if 1e-30 < abs(gain) < 1e30 else math.nan
 
-    @property
+    @cached_property
     def baseline(self) -> float:
         """The physical value of digital zero."""
         return self.physical_range[0] - self.gain * self.digital_range[0]
