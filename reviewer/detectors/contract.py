@@ -64,7 +64,7 @@ class Lane:
 
 @dataclass(frozen=True)
 class Evidence:
-    """Four lanes at most. The first is the most telling, and the only one that the slim panel shows."""
+    """Four lanes at most. The most telling comes first."""
 
     lanes: tuple[Lane, ...]
     dropped: tuple[Event, ...] = ()
@@ -89,6 +89,10 @@ class Scan(ABC):
     @abstractmethod
     def evidence(self, window: Span) -> Evidence:
         """For any window, also one with gaps or past the ends. It is asked for many pages at once, and cut."""
+
+    def first_lane(self, window: Span) -> Evidence:
+        """All that the slim panel shows. A scan that can give it without judging its candidates should."""
+        return Evidence(self.evidence(window).lanes[:1])
 
     def keep_shipped(self) -> bool:
         """Asks a trained scan to propose all that the shipped detector does. False if it cannot do so by itself."""

@@ -26,6 +26,9 @@ class UnionScan(Scan):
     def evidence(self, window: Span) -> Evidence:
         return self._trained.evidence(window)
 
+    def first_lane(self, window: Span) -> Evidence:
+        return self._trained.first_lane(window)
+
 
 def united(
     first: Sequence[Event], second: Sequence[Event], *, bridge_s: float = 0.0, seizure_s: float = float("inf")

@@ -16,10 +16,7 @@ from reviewer.spans import Span
 CENTRE_FREQUENCY = 1.0
 """The paper gives none. With this one, and the scale in seconds, its thresholds work."""
 LOWEST_HZ, HIGHEST_HZ = 1.0, 30.0
-_ROWS = 48
 _POINTS_A_SECOND = 48
-_FREQUENCIES_HZ = np.geomspace(LOWEST_HZ, HIGHEST_HZ, _ROWS)
-_TO_AMPLITUDE = (2 * _FREQUENCIES_HZ / (math.sqrt(math.pi) * CENTRE_FREQUENCY)).astype(np.float32)[:, None]
 
 
 def morlet_margin_s(lowest_hz: float) -> float:
@@ -79,12 +76,14 @@ class Scalogram(NamedTuple):
         return Scalogram(kept, self.frequencies_hz, self.amplitude_uv[:, first:stop])
 
 
-def scalogram(recording: Recording, derivation: Derivation, window: Span, most_columns: int = 1200) -> Scalogram:
-    sfreq = derivation.sfreq
+def scalogram(
+    recording: Recording, derivation: Derivation, window: Span, most_columns: int = 1200, rows: int = 48
+) -> Scalogram:
+    sfreq, frequencies_hz = derivation.sfreq, np.geomspace(LOWEST_HZ, HIGHEST_HZ, rows)
     columns = max(1, min(most_columns, round(window.duration_s * _POINTS_A_SECOND)))
     column_s = window.duration_s / columns
     centres_s = window.start_s + (np.arange(columns) + 0.5) * column_s
-    power = np.full((_ROWS, columns), np.nan, np.float32)
+    power = np.full((rows, columns), np.nan, np.float32)
     margin = math.ceil(morlet_margin_s(LOWEST_HZ) * sfreq)
     for segment in recording.segments_in(window):
         inside = np.flatnonzero((centres_s >= segment.start_s) & (centres_s < segment.stop_s))
@@ -95,7 +94,7 @@ def scalogram(recording: Recording, derivation: Derivation, window: Span, most_c
         count = fast_length(math.ceil(part.duration_s * sfreq) + 2 * margin + 1)
         samples = read_extended(recording, [derivation], segment, range(first, first + count))[0]
         points = fast_length(math.ceil(count / sfreq * _POINTS_A_SECOND))
-        full = morlet_power(bridged(samples), sfreq, _FREQUENCIES_HZ.tolist(), points)
+        full = morlet_power(bridged(samples), sfreq, frequencies_hz.tolist(), points)
         positions = (centres_s[inside] * sfreq - first) * points / count
         reach = int(column_s * sfreq * points / count / 2)
         nearest = np.round(positions).astype(int)
@@ -105,5 +104,6 @@ def scalogram(recording: Recording, derivation: Derivation, window: Span, most_c
             np.maximum(picked, full.take(nearest + shift, axis=1, mode="wrap"), out=picked)
         picked[:, np.isnan(samples[nearest * count // points])] = np.nan
         power[:, inside[0] : inside[-1] + 1] = picked
-    power[sfreq / 2 <= _FREQUENCIES_HZ] = np.nan
-    return Scalogram(window, _FREQUENCIES_HZ, np.sqrt(power * _TO_AMPLITUDE))
+    power[sfreq / 2 <= frequencies_hz] = np.nan
+    to_amplitude = (2 * frequencies_hz / (math.sqrt(math.pi) * CENTRE_FREQUENCY)).astype(np.float32)[:, None]
+    return Scalogram(window, frequencies_hz, np.sqrt(power * to_amplitude))

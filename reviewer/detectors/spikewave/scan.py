@@ -87,25 +87,33 @@ class SpikeWaveScan(Scan):
         return [self._finished(event, window) for event in joined(parts, self._parameters.bridge_s)]
 
     def evidence(self, window: Span) -> Evidence:
-        pieces: list[tuple[Floats, Frames]] = []
+        pieces = self._frames_in(window)
         events: list[Event] = []
         for segment in self._recording.segments_in(window):
-            wanted = frames_in(window.padded(1 / FRAME_RATE).clipped(segment))
-            times_s = np.clip((np.array(wanted) + 0.5) / FRAME_RATE, *segment)
-            pieces.append((times_s, self._reader.frames(segment, wanted)))
             around = self.candidates(segment, window.padded(_CONTEXT_S).clipped(segment))
             events += [event for event in around if event.span.overlap_s(window)]
         scores = _curve("Score", [(np.array(event.span), np.full(2, event.score)) for event in events])
-        rhythm = _curve("Likeness of cycles", [(times_s, frames.rhythm) for times_s, frames in pieces])
         waves = _curve("Waves", [(times_s, medians(frames.waves_uv.T)) for times_s, frames in pieces])
         spikes = _curve("Spikes", [(times_s, medians(frames.spikes_uv.T)) for times_s, frames in pieces])
         proposed = tuple(event.span for event in events if not event.dropped_by)
         lanes = (
-            Lane("Rhythm", (rhythm,), LEAST_RHYTHM, (0.0, 1.0), active=tuple(event.span for event in events)),
+            replace(_rhythm_lane(pieces), active=tuple(event.span for event in events)),
             Lane("Size, µV", (waves, spikes), logarithmic=True),
             Lane("Score", (scores,), self._parameters.threshold, (0.0, 1.0), active=proposed),
         )
         return Evidence(lanes, tuple(event for event in events if event.dropped_by))
+
+    def first_lane(self, window: Span) -> Evidence:
+        return Evidence((_rhythm_lane(self._frames_in(window)),))
+
+    def _frames_in(self, window: Span) -> list[tuple[Floats, Frames]]:
+        """For each segment, the frames and their times."""
+        pieces = []
+        for segment in self._recording.segments_in(window):
+            wanted = frames_in(window.padded(1 / FRAME_RATE).clipped(segment))
+            times_s = np.clip((np.array(wanted) + 0.5) / FRAME_RATE, *segment)
+            pieces.append((times_s, self._reader.frames(segment, wanted)))
+        return pieces
 
     def _compute_candidates(self, segment: Span, rhythmic: Span) -> list[Candidate]:
         if not may_hold_spikes(Stretch(self._reader, segment, rhythmic)):
@@ -194,6 +202,11 @@ def _described(features: Features) -> str:
     if features.symmetry is not None:
         finding += ", over both hemispheres" if features.symmetry >= _EVEN_SYMMETRY else ", clearer over one hemisphere"
     return "; ".join([finding, *_rises(features)])
+
+
+def _rhythm_lane(pieces: list[tuple[Floats, Frames]]) -> Lane:
+    curve = _curve("Likeness of cycles", [(times_s, frames.rhythm) for times_s, frames in pieces])
+    return Lane("Rhythm", (curve,), LEAST_RHYTHM, (0.0, 1.0))
 
 
 def _curve(name: str, pieces: list[tuple[Floats, Floats]]) -> Curve:

@@ -116,16 +116,17 @@ class EvidencePanel(ExpandingPanel):
                 draw_scalogram(painter, axis, areas[0], shown.scalogram, shown.row, least_top, theme)
             for lane, area in zip(lanes, areas[1:], strict=False):
                 draw_lane(painter, axis, area, lane, theme, with_legend=self.is_expanded)
-            if shown.evidence:
-                strip = QRectF(axis.left, bottom, axis.width, _VERDICTS_HEIGHT) if self.is_expanded else areas[-1]
-                draw_verdicts(painter, axis, strip, shown.detector * self.is_expanded, shown.evidence.dropped, theme)
-            else:
+            if shown.evidence and self.is_expanded:
+                strip = QRectF(axis.left, bottom, axis.width, _VERDICTS_HEIGHT)
+                draw_verdicts(painter, axis, strip, shown.detector, shown.evidence.dropped, theme)
+            elif shown.problem:
                 painter.setFont(font(11))
                 draw_text(painter, areas[-1], shown.problem, theme.faint, CENTRE)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._cursor.follow()
+        self._request()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         pop_up(self._context, event.globalPos(), ("panels.expand_evidence", "panels.evidence"), ("compare.evidence",))
@@ -155,7 +156,10 @@ class EvidencePanel(ExpandingPanel):
             return
         view, name = self._session.view, self.detector
         run = next((run for run in self.runs if run.detector == name), None)
-        subject, page = Subject(view.recording, view.page_s, view.chosen_row, name, run), view.window
+        subject, page = (
+            Subject(view.recording, view.page_s, view.chosen_row, name, run, not self.is_expanded),
+            view.window,
+        )
         if subject != self._subject:
             self._subject, self._page, self._kept, self._ahead = subject, None, [], None
         if page == self._page:

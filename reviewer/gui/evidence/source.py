@@ -14,6 +14,7 @@ from reviewer.review.records import Run
 from reviewer.spans import Span
 
 _COLUMNS_A_PAGE = 1200
+_ROWS, _SLIM_ROWS = 48, 24
 
 
 class Subject(NamedTuple):
@@ -23,6 +24,7 @@ class Subject(NamedTuple):
     detector: str
     run: Run | None
     """Whose parameters to use. Without one, those that the Run button would."""
+    is_slim: bool
 
 
 @dataclass(frozen=True)
@@ -67,11 +69,13 @@ class EvidenceSource:
         self._scan: tuple[object, Scan] | None = None
 
     def answer(self, subject: Subject, window: Span) -> Shown:
-        recording, page_s, row, name, _ = subject
+        recording, page_s, row, name, _, is_slim = subject
         columns = round(_COLUMNS_A_PAGE * window.duration_s / page_s)
-        amplitudes = scalogram(recording, row.derivation, window, columns) if row and row.derivation else None
+        rows = _SLIM_ROWS if is_slim else _ROWS
+        amplitudes = scalogram(recording, row.derivation, window, columns, rows) if row and row.derivation else None
         try:
-            return Shown(window, row, amplitudes, name, self._scan_for(subject).evidence(window))
+            scan = self._scan_for(subject)
+            return Shown(window, row, amplitudes, name, scan.first_lane(window) if is_slim else scan.evidence(window))
         except ReviewerError as error:
             return Shown(window, row, amplitudes, name, problem=sentence(error))
 

@@ -58,6 +58,7 @@ class OverviewPanel(ExpandingPanel):
         self._picture: QPixmap | None = None
         self._drawn = self._what_shows()
         self._box = QRectF()
+        self._seen: set[tuple[int, int]] = set()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName("Overview of the whole recording")
         session.view_changed.connect(self._follow_page)
@@ -68,7 +69,7 @@ class OverviewPanel(ExpandingPanel):
         session.appearance_changed.connect(self._forget_all)
         session.recording_changed.connect(self.start)
         session.begun.connect(self.start)
-        session.seen_changed.connect(lambda: self.update(0, MARKS_HEIGHT - 2, self.width(), 2))
+        session.seen_changed.connect(self._follow_seen)
         session.grew.connect(self._follow_growth)
 
     @property
@@ -192,6 +193,14 @@ class OverviewPanel(ExpandingPanel):
             for box in (self._box, self._page_box()):
                 self.update(box.toRect().adjusted(-3, -3, 3, 3))
         self._box = self._page_box()
+
+    def _follow_seen(self) -> None:
+        """In a long recording most pages add less than a pixel."""
+        axis = self.axis
+        seen = {(round(axis.x(start_s)), round(axis.x(stop_s))) for start_s, stop_s in self._session.seen.spans}
+        if seen != self._seen:
+            self._seen = seen
+            self.update(0, MARKS_HEIGHT - 2, self.width(), 2)
 
     def _follow_growth(self) -> None:
         was_whole, self._whole = self.shown == self._whole, self._session.recording.span

@@ -29,6 +29,7 @@ def test_evidence_computed_ahead_equals_evidence_computed_on_the_spot(user, simu
     user.open(simulated)
     panel = user.workspace.evidence
     panel.prefer(detector)
+    user.press(*["Shift+X"] * (key == "Right"))
     user.session.go_to(5 if key == "Right" else 185)
     user.settle()
     user.press(key)
