@@ -41,6 +41,8 @@ def data_files() -> list[tuple[str, str]]:
     """MNE finds its own modules through its .pyi files."""
     return [
         (str(ROOT / "resources"), "reviewer/resources"),
+        (str(ROOT / "docs"), "reviewer/manual/docs"),
+        *((str(ROOT / name), "reviewer/manual") for name in ("README.md", "THIRD-PARTY-NOTICES.md", "LICENSE")),
         *collect_data_files("mne", includes=["**/*.pyi"]),
         *collect_data_files("fpdf"),
         *collect_data_files("lucide"),

@@ -23,7 +23,7 @@ class Subject(NamedTuple):
     row: Row | None
     detector: str
     run: Run | None
-    """Whose parameters to use. Without one, those that the Run button would."""
+    """Whose parameters to use. Without one, those that the Detect button would."""
     is_slim: bool
 
 

@@ -28,13 +28,14 @@ class StartScreen(QWidget):
         title.setFont(font(30, bold=True))
         self.open_button = button("Open a recording…", partial(perform, "open.recording"))
         self.demo_button = button("Try it on a simulated recording", partial(perform, "open.demo"))
-        for each in (self.open_button, self.demo_button):
+        manual = button("First steps", partial(perform, "help.manual"))
+        for each in (self.open_button, self.demo_button, manual):
             each.setMinimumHeight(40)
         self._recent = QVBoxLayout()
         self._recent.setSpacing(0)
         card = QWidget()
         card.setFixedWidth(640)
-        parts = (title, QLabel(_STEPS), row(self.open_button, self.demo_button), self._recent)
+        parts = (title, QLabel(_STEPS), row(self.open_button, self.demo_button, manual), self._recent)
         column(card, *parts, plain_label(DISCLAIMER, wrap=True)).setSpacing(18)
         column(self, card).setAlignment(Qt.AlignmentFlag.AlignCenter)
 

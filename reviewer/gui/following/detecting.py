@@ -52,7 +52,7 @@ class LiveDetectors(QObject):
         self._job.ended = self.go_on
 
     def store(self) -> None:
-        """Ends running events, and stores a run over the whole recording, as Run would make it."""
+        """Ends running events, and stores a run over the whole recording, as the Detect button would make it."""
         self._must_store = True
         self.go_on()
 

@@ -1,4 +1,4 @@
-"""Shows the patient's details above the page, corrects them, and hides them for teaching."""
+"""Shows the patient's details beside the menus, corrects them, and hides them for teaching."""
 
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -12,7 +12,7 @@ _HIDDEN = "The patient's details are hidden (Ctrl+Shift+H)."
 
 
 class PatientBar(QWidget):
-    """It takes no room while nothing is known."""
+    """Hidden while nothing is known."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -24,8 +24,8 @@ class PatientBar(QWidget):
         self.signature = plain_label()
         self.setLayout(layout := row(self.label, self.signature))
         layout.setStretch(0, 1)
-        layout.setContentsMargins(8, 2, 8, 0)
-        context.workspace.setMenuWidget(self)
+        layout.setContentsMargins(8, 0, 8, 0)
+        context.add_to_menu_bar(self)
         context.session.marks_changed.connect(self.follow)
         self.follow()
 

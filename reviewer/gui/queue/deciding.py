@@ -104,6 +104,8 @@ def _search(context: Context) -> None:
     )
     context.workspace.side_dock.show()
     context.workspace.tabs.setCurrentWidget(panel)
+    if isinstance(panel, QueuePanel):
+        panel.show_filters()
     panel.search.setFocus()
     panel.search.selectAll()
 

@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QProgressBar, QStackedWidget, QTableView, QWidget
 
 from reviewer.detectors.registry import DETECTOR_NAMES
 from reviewer.gui.shell.context import Context
+from reviewer.gui.shell.controls import ActionButton
+from reviewer.gui.shell.icons import IconButton
 from reviewer.gui.shell.state.queue import BY_TIME, COLUMN_ORDERS, DRAWN, decided_of_total, sources_text
 from reviewer.gui.shell.tables import ItemTable, TableColumn
 from reviewer.gui.shell.theme import STATE_GLYPHS
@@ -46,9 +48,14 @@ class QueuePanel(QWidget):
         self._stack.addWidget(self.table)
         self._stack.addWidget(self._empty)
         self._stack.setMinimumHeight(56)
-        self.body = column(
-            self, self.progress, row(self.state_filter, self.search), self._special, self._stack, margin=3
-        )
+        self.filters = QWidget()
+        self.filter_rows = column(self.filters, row(self.state_filter, self.search), margin=0)
+        self.filter_rows.setSpacing(3)
+        self.filters.hide()
+        self._filter_switch = IconButton("list-filter", "Filter the queue", self._toggle_filters)
+        self._filter_switch.setCheckable(True)
+        heading = row(self.progress, self._filter_switch, ActionButton(context, "triage.gallery", "layout-grid"))
+        self.body = column(self, heading, self.filters, self._special, self._stack, margin=3)
         self.state_filter.currentIndexChanged.connect(self._filter)
         self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(context.workspace.focus_page)
@@ -63,6 +70,23 @@ class QueuePanel(QWidget):
     def bring_up(self) -> None:
         self._workspace.side_dock.show()
         self._workspace.tabs.setCurrentWidget(self)
+
+    def show_filters(self) -> None:
+        self.filters.show()
+        self._filter_switch.setChecked(True)
+
+    def _toggle_filters(self) -> None:
+        """Putting them away also clears them, so that no mark is hidden by a control that cannot be seen."""
+        if self.filters.isHidden():
+            self.show_filters()
+            return
+        self._workspace.focus_page()
+        self.state_filter.setCurrentIndex(0)
+        self.search.clear()
+        with self._session.changing_queue() as queue:
+            queue.lowest_score = 0.0
+        self.filters.hide()
+        self._filter_switch.setChecked(False)
 
     def _columns(self) -> list[TableColumn[Mark]]:
         session = self._session
@@ -89,8 +113,9 @@ class QueuePanel(QWidget):
         self.progress.setRange(0, max(1, total))
         self.progress.setValue(decided)
         remarks = f", {hidden} hidden by score" * bool(hidden) + f", {sunk} like rejected ones last" * bool(sunk)
-        self.progress.setFormat(f"{decided} of {total} decided{remarks}")
-        self.progress.setVisible(total > 0)
+        self.progress.setFormat(f"{decided} of {total} decided{remarks}" if total else "Nothing to decide")
+        if queue.state or queue.text or queue.lowest_score:
+            self.show_filters()
         self._stack.setCurrentWidget(self.table if self.table.items else self._empty)
         self._empty.setText("No mark matches the filter." if marks.marks else self._first_steps())
         titles = [order.name for order in COLUMN_ORDERS]

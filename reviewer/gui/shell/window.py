@@ -6,7 +6,7 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QByteArray, Qt, QTimer, QUrl, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QAction, QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QStackedWidget, QWidget
 
 from reviewer.errors import FileError, ReviewerError
@@ -62,6 +62,7 @@ class Window(QMainWindow):
         self.status = StatusBar(self.jobs)
         self.setStatusBar(self.status)
         self.menus = Menus(self, self.menuBar())
+        self._heading: QWidget | None = None
         self._call_features("start")
         self.setWindowTitle(TITLE)
         self.setAcceptDrops(True)
@@ -145,6 +146,16 @@ class Window(QMainWindow):
     def add_to_status_bar(self, widget: QWidget) -> None:
         self.status.insertPermanentWidget(0, widget)
 
+    def add_to_menu_bar(self, widget: QWidget) -> None:
+        if self.menuBar().isNativeMenuBar():
+            self.workspace.setMenuWidget(widget)
+            return
+        widget.setParent(self.menuBar())
+        self._heading = widget
+        self._place_heading()
+        self.workspace.closing.connect(widget.hide)
+        self.workspace.closing.connect(widget.deleteLater)
+
     def say(self, text: str) -> None:
         self.status.say(text)
 
@@ -196,7 +207,7 @@ class Window(QMainWindow):
                 text = f"This note in {self.session.recording.path.name} was not saved: {workspace.unsaved_text}"
                 self.banners.show_message(SAVED, text, alarm=True)
             self.jobs.cancel_all(wait=True)
-            self._workspace = None
+            self._workspace = self._heading = None
             self._parts = {kind: part for kind, part in self._parts.items() if isinstance(part, Lasting)}
             self._stack.removeWidget(workspace)
             workspace.deleteLater()
@@ -225,6 +236,10 @@ class Window(QMainWindow):
         self.jobs.cancel_all(wait=True)
         event.setAccepted(not self._write_failed)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._place_heading()
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -232,6 +247,12 @@ class Window(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         for url in [url for url in event.mimeData().urls() if url.isLocalFile()][:1]:
             self.dropped.emit(Path(url.toLocalFile()))
+
+    def _place_heading(self) -> None:
+        if self._heading and self._workspace:
+            bar = self.menuBar()
+            left = bar.actionGeometry(bar.actions()[-1]).right() + 24
+            self._heading.setGeometry(left, 0, max(0, self.width() - left), bar.height())
 
     def _close_unused(self) -> None:
         while self._unused and not self.jobs.writing:

@@ -140,10 +140,10 @@ class Workspace(QMainWindow):
         self.resizeDocks([self.overview_dock], [self._slim_height], Qt.Orientation.Vertical)
 
     def _size_splitters(self) -> None:
-        for name, lower in (("page", self._slim_height), ("side", max(170, self.height() // 4))):
-            splitter = self.splitters[name]
-            splitter.setStretchFactor(0, 1)
-            splitter.setSizes([max(self.height() // 4, sum(splitter.sizes()) - lower), lower])
+        page = self.splitters["page"]
+        page.setStretchFactor(0, 1)
+        page.setSizes([max(self.height() // 4, sum(page.sizes()) - self._slim_height), self._slim_height])
+        self.splitters["side"].setSizes([round(self.height() * share) for share in (0.67, 0.33)])
 
     @property
     def _slim_height(self) -> int:

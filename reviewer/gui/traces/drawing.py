@@ -97,20 +97,23 @@ def _draw_names(painter: QPainter, page: Page, chosen_name: str, theme: Theme) -
             line.remark if line.trace else "",
             theme.sides[line.row.side] if line.trace and not line.row.bad else theme.faint,
             y,
+            bool(line.remark) and page.has_remark_beside(line),
         )
         for line, y in zip(page.lines, page.centres, strict=True)
     ]
 
     def draw(painter: QPainter) -> None:
-        for name, remark, colour, y in labels:
-            has_second_line = bool(remark) and name not in footnoted
+        for name, remark, colour, y, is_beside in labels:
+            has_second_line = bool(remark) and not is_beside and name not in footnoted
             area = QRectF(3, y - (12 if has_second_line else 8), page.axis.left - 9, 16)
             if name == chosen_name:
                 painter.fillRect(area.adjusted(-3, 0, 5, 0), theme.tint(theme.accent, 0.16))
             painter.setFont(font(12 if len(name) <= 10 else 10, bold=name == chosen_name))
             draw_text(painter, area, "*" * (name in footnoted) + name, colour, RIGHT)
-            if has_second_line:
-                painter.setFont(font(REMARK_PIXELS))
+            painter.setFont(font(REMARK_PIXELS))
+            if is_beside:
+                draw_text(painter, area, remark, theme.faint)
+            elif has_second_line:
                 draw_text(painter, area.translated(0, 11), remark, theme.faint, RIGHT)
 
     margin = QRectF(0, page.plot.top(), page.axis.left - 1, page.plot.height())

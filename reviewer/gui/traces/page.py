@@ -81,12 +81,12 @@ class Page:
 
     @cached_property
     def footnoted(self) -> list[Line]:
-        """The lines whose remark does not fit under their name."""
+        """The lines whose remark fits neither beside nor under their name."""
         has_two_lines = self.frame.pitch(self._rows[1])[0] >= _TWO_LINES
         return [
             line
             for line in self.lines
-            if line.remark and line.trace
+            if line.remark and line.trace and not self.has_remark_beside(line)
             if not has_two_lines or text_width(line.remark, REMARK_PIXELS) > self.axis.left - 9
         ]
 
@@ -110,6 +110,9 @@ class Page:
             (group[0][0], polylines(self.axis.x(group[0][1].times_s), np.array([ys for _, _, ys in group])))
             for group in groups.values()
         ]
+
+    def has_remark_beside(self, line: Line) -> bool:
+        return text_width(line.row.name, 12) + text_width(line.remark, REMARK_PIXELS) + 6 <= self.axis.left - 9
 
     def y(self, index: int, value: T) -> T:
         line = self.lines[index]

@@ -34,7 +34,7 @@ class ScoreSlider(QWidget):
         self.value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.setLayout(row(plain_label("Proposals"), self.slider, self.value))
         self.setToolTip(tooltip_text(_TIP))
-        context.part(QueuePanel).body.insertWidget(2, self)
+        context.part(QueuePanel).filter_rows.addWidget(self)
         self.slider.valueChanged.connect(self._moved)
         self._session.marks_changed.connect(self._follow)
         self._follow()

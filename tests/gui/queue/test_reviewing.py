@@ -212,3 +212,15 @@ def test_every_detector_shows_its_own_evidence(user, simulated):
         assert (shown.detector, shown.problem) == (name, "")
         assert any(lane.threshold is not None for lane in shown.evidence.lanes)
         user.workspace.evidence.repaint()
+
+
+def test_putting_the_filters_away_shows_every_mark_again(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    user.session.apply(proposing((3, 6), (23, 26)))
+    queue = user.workspace.queue
+    assert not queue.search.isVisible()
+    user.press("Ctrl+F")
+    user.type("nothing like it")
+    assert queue.search.isVisible() and not queue.table.items
+    user.click_named("Filter the queue")
+    assert not queue.search.isVisible() and len(queue.table.items) == 2

@@ -15,7 +15,7 @@ _DOUBTFUL_SCORE, _LONGEST_DOUBTFUL_S = 0.7, 10.0
 _CONTEXT_S = 30.0
 _MAY_DROP = (
     "This model leaves out doubtful proposals unlike the accepted marks, so it can miss a second form of discharge. "
-    "Run in the window, or detect --keep-shipped, proposes them all."
+    "Detect in the window, or detect --keep-shipped, proposes them all."
 )
 
 

@@ -1,4 +1,4 @@
-"""Which detectors the Run button runs, and with what."""
+"""Which detectors the Detect button runs, and with what."""
 
 from collections.abc import Iterator
 from contextlib import suppress
