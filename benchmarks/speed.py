@@ -45,7 +45,7 @@ QApplication.processEvents()
 browser.setWindowTitle("first page")
 QApplication.exec()
 """
-_TRACES_ONLY = ("e", "b", "Shift_L+b")
+_TRACES_ONLY, _EXPAND = "Control_L+b", "Shift_L+x"
 _AS_RECORDED = "F5"
 
 
@@ -92,7 +92,6 @@ def launch_s(path: Path) -> float:
 
 def against_peers(folder: Path) -> str:
     day = long_files.day(folder)
-    preload = timed([sys.executable, "-c", _PRELOAD, str(day)], 3)
     with running(["edfbrowser", str(day)], "Add signals") as program:
         program.wait_until_idle()
         program.press("Alt_L+a")
@@ -101,36 +100,26 @@ def against_peers(folder: Path) -> str:
     with running([sys.executable, "-c", _MNE_BROWSER, str(day)], "first page") as program:
         program.wait_until_idle()
         mne_launch_s, mne = program.launch_s, program.page("Shift_L+Right")
-    whole = {}
-    for detector in ("wavelet", DEFAULT_DETECTOR):
-        with reviewed_copy(day) as review:
-            review.apply(edits.propose([detect(review.recording, stock_model(detector))]))
+    layouts = {"traces only": (_TRACES_ONLY,), "all panels": (), "evidence expanded": (_EXPAND,)}
+    own = {}
+    with reviewed_copy(day) as review:
+        review.apply(edits.propose([detect(review.recording, stock_model(DEFAULT_DETECTOR))]))
+        for layout, keys in layouts.items():
             with reviewer(review.recording.path) as program:
-                program.press(_AS_RECORDED)
+                program.press(_AS_RECORDED, *keys)
                 program.wait_until_idle()
-                whole[detector] = program.page("Right")
-    with reviewer(day) as program:
-        program.press(_AS_RECORDED, *_TRACES_ONLY)
-        program.wait_until_idle()
-        bare = program.page("Right")
-    slowest_ms, peak_mb = max(each.p95_ms for each in whole.values()), max(each.peak_mb for each in whole.values())
-    first_s, wavelet = launch_s(day), detecting(day, "wavelet", 3)
-    cpu = (f"{native.cpu_ms:.1f} ms", f"{mne.cpu_ms:.0f} ms")
+                own[layout] = program.page("Right")
+    usual, peers_ms = own["all panels"], (f"{native.cpu_ms:.1f} ms", f"{mne.cpu_ms:.0f} ms")
     rows = [
-        ("Launch to first page", f"{native_launch_s:.1f} s, to its dialog", f"{mne_launch_s:.1f} s", f"{first_s:.2f} s",
-         f"{first_s / mne_launch_s:.2f} × mne-qt-browser", "0.25"),
-        ("Page turn, traces only: processor", *cpu, f"{bare.cpu_ms:.1f} ms",
-         f"{bare.cpu_ms / native.cpu_ms:.2f} × EDFbrowser", "1.0"),
-        *((f"Page turn, all panels with `{detector}`: processor", "", "", f"{paging.cpu_ms:.1f} ms",
-           f"{paging.cpu_ms / native.cpu_ms:.2f} × EDFbrowser", "1.5") for detector, paging in whole.items()),
-        ("Page turn, all panels: key to pixels, p95", f"{native.p95_ms:.0f} ms", f"{mne.p95_ms:.0f} ms",
-         f"{slowest_ms:.0f} ms", f"{slowest_ms / mne.p95_ms:.2f} × mne-qt-browser", "0.2"),
-        ("Peak memory while paging", *(f"{mb:.0f} MB" for mb in (native.peak_mb, mne.peak_mb, peak_mb)), "", "350 MB"),
-        ("`detect --detector wavelet`", "", f"MNE's preload: {preload.seconds:.1f} s, {preload.peak_mb:.0f} MB",
-         f"{wavelet.seconds:.1f} s, {wavelet.peak_mb:.0f} MB", f"{wavelet.seconds / preload.seconds:.2f} × the preload",
-         "1.5, 400 MB"),
-    ]  # fmt: skip
-    return markdown_table(("", "EDFbrowser", "mne-qt-browser", "EEG Reviewer", "Ratio", "Aim, at most"), rows)
+        ("Launch to first page", f"{native_launch_s:.1f} s, to its dialog", f"{mne_launch_s:.1f} s", f"{launch_s(day):.2f} s"),
+        *(
+            (f"Processor a page, {layout}", *(peers_ms if layout == "traces only" else ("", "")), f"{paging.cpu_ms:.1f} ms")
+            for layout, paging in own.items()
+        ),
+        ("Key to pixels, p95", *(f"{each.p95_ms:.0f} ms" for each in (native, mne, usual))),
+        ("Peak memory while paging", *(f"{each.peak_mb:.0f} MB" for each in (native, mne, usual))),
+    ]
+    return markdown_table(("", "EDFbrowser", "mne-qt-browser", "EEG Reviewer"), rows)
 
 
 @contextmanager
