@@ -111,9 +111,18 @@ def against_peers(folder: Path) -> str:
                 own[layout] = program.page("Right")
     usual, peers_ms = own["all panels"], (f"{native.cpu_ms:.1f} ms", f"{mne.cpu_ms:.0f} ms")
     rows = [
-        ("Launch to first page", f"{native_launch_s:.1f} s, to its dialog", f"{mne_launch_s:.1f} s", f"{launch_s(day):.2f} s"),
+        (
+            "Launch to first page",
+            f"{native_launch_s:.1f} s, to its dialog",
+            f"{mne_launch_s:.1f} s",
+            f"{launch_s(day):.2f} s",
+        ),
         *(
-            (f"Processor a page, {layout}", *(peers_ms if layout == "traces only" else ("", "")), f"{paging.cpu_ms:.1f} ms")
+            (
+                f"Processor a page, {layout}",
+                *(peers_ms if layout == "traces only" else ("", "")),
+                f"{paging.cpu_ms:.1f} ms",
+            )
             for layout, paging in own.items()
         ),
         ("Key to pixels, p95", *(f"{each.p95_ms:.0f} ms" for each in (native, mne, usual))),

@@ -49,7 +49,7 @@ def save(window: Window, name: str, widget: QWidget | None = None) -> None:
         menu.close()
     picture.save(str(path))
     with Image.open(path) as image:
-        image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+        image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2).save(path, optimize=True)
 
 
 def save_dialog(window: Window, name: str, action_id: str) -> None:

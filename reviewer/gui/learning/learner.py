@@ -61,7 +61,7 @@ class Learner(QObject):
         self._checks = LatestOnly(context.jobs)
         self._timer = QTimer(self, singleShot=True, interval=_CHECK_AFTER_MS)
         self._timer.timeout.connect(self._check)
-        # Below the table, so that no row moves when an offer comes.
+        # It is always there, so that no row moves when an offer comes.
         self.button = button("", lambda: context.trigger("train.more"))
         self.button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         context.part(QueuePanel).body.addWidget(self.button)
@@ -204,9 +204,10 @@ class Learner(QObject):
             text = f"Add {len(self.offer)} more like those you accepted (Y){progress}"
         elif self._problem:
             text = "⚠ The search for more failed"
-        else:
+        elif is_taught:
             text = f"No more like those you accepted{progress}"
-        self.button.setVisible(bool(self.offer or self._problem or is_taught))
+        else:
+            text = "Find more like those you accept (Y)"
         self.button.setText(text)
         self.button.setToolTip(tooltip_text(self._problem or _TIP))
         self.button.setFlat(not self.offer)

@@ -35,7 +35,9 @@ def use_model(session: Session, name: str, path: Path | None) -> None:
         session.detectors.choose([name])
     session.detectors_changed.emit()
     whom = " for this patient" if session.detectors.model(name).patient else ""
-    session.said.emit(f"{name} now uses {'your' if path else 'its shipped'} model{whom}. Click Detect to search with it.")
+    session.said.emit(
+        f"{name} now uses {'your' if path else 'its shipped'} model{whom}. Click Detect to search with it."
+    )
 
 
 def text_view(text: str = "") -> QPlainTextEdit:

@@ -31,6 +31,7 @@ class DetailsPanel(QWidget):
         super().__init__()
         self._session = session = context.session
         self._measured: tuple[_Subject, str] | None = None
+        self._asked: _Subject | None = None
         self._measurer = LatestOnly(session.jobs)
         self.text = QTextBrowser()
         self.text.setAccessibleName("About the selected mark")
@@ -77,7 +78,8 @@ class DetailsPanel(QWidget):
         self._describe()
         if len(marks) == 1 and is_epileptiform(marks[0].kind):
             subject = (session.recording.channels, marks[0].span)
-            if not self._measured or self._measured[0] != subject:
+            if subject != self._asked:
+                self._asked = subject
                 done = partial(self._set_measures, subject)
                 self._measurer.request(
                     partial(measure_event, session.recording, marks[0].span), done, session.refused.emit

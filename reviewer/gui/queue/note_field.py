@@ -22,6 +22,8 @@ class NoteField(TextField):
     def __init__(self, context: Context) -> None:
         super().__init__(placeholderText="Note (T)", maxLength=_LONGEST_NOTE)
         self.setAccessibleName("Note")
+        # Else it would inherit the keyboard from a panel that closes, and the next A or R would be typed into it.
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._session = session = context.session
         self._spot: Span | None = None
         """Where the note that is being typed belongs. None when none is."""

@@ -143,7 +143,7 @@ class Workspace(QMainWindow):
         page = self.splitters["page"]
         page.setStretchFactor(0, 1)
         page.setSizes([max(self.height() // 4, sum(page.sizes()) - self._slim_height), self._slim_height])
-        self.splitters["side"].setSizes([round(self.height() * share) for share in (0.67, 0.33)])
+        self.splitters["side"].setSizes([round(self.height() * share) for share in (0.62, 0.38)])
 
     @property
     def _slim_height(self) -> int:

@@ -22,7 +22,7 @@ from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
 
-_LABEL_WIDTH = 240
+_LABEL_WIDTH, _LEAST_NAME_WIDTH = 240, 48
 _MOST_FLAGS, _LEAST_FLAG_WIDTH = 300, 70
 
 
@@ -58,7 +58,7 @@ def draw_edges(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) ->
         for x in (axis.x(edge_s) for edge_s in mark.span if axis.window.start_s <= edge_s <= axis.window.stop_s):
             painter.drawLine(QLineF(x, HEADER, x, page.plot.bottom()))
             if mark.id in overlay.selected_ids:
-                painter.fillRect(QRectF(x - 3, 1, 7, HEADER + 10), QColor(colour))
+                painter.fillRect(QRectF(x - 3, 1, 7, HEADER + 2), QColor(colour))
 
 
 def _draw_opinions(painter: QPainter, page: Page, mark: Mark, theme: Theme) -> None:
@@ -141,6 +141,6 @@ def name_periods(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) 
             # A narrow mark has its label beside it.
             right = tab.right() + (_LABEL_WIDTH if tab.width() < 60 else 4)
             left = right if tab.left() < left + width and left < right else left
-        if left < room.right():
+        if left + min(width, _LEAST_NAME_WIDTH) <= room.right():
             room.setLeft(left)
             taken_to = left + 10 + draw_text(painter, room, text, theme.faint)

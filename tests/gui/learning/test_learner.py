@@ -57,6 +57,7 @@ def test_three_accepted_marks_bring_an_offer_that_moves_nothing_until_one_key_ta
     user.press("Y")
     assert (sum(places(user.marks, FAINT)), session.current) == (3, before[1])
     session.show_mark(next(mark for mark in user.marks if mark.detectors == ("learned",)))
+    user.press("Shift+X")
     user.settle()
     assert [lane.title for lane in user.workspace.evidence.shown.evidence.lanes][:2] == ["Cycle, µV", "Match"]
     assert "No more" in learner_of(user).button.text()
@@ -132,6 +133,8 @@ def test_a_retrained_model_runs_for_its_patient_only_and_not_for_a_blind_rater(u
         user.press("Ctrl+R")
         user.settle()
         assert (sum(places(user.marks, FAINT)), sum(places(user.marks, LOOKALIKES))) == expected
+    user.press("Shift+X")
+    user.settle()
     assert user.workspace.evidence.shown.evidence.lanes[1].title == "Match"
     other = user.session.review.seen_by("someone else")
     other.blind = True
