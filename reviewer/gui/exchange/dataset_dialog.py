@@ -110,6 +110,7 @@ class DatasetDialog(Dialog):
         )
         self.length.setValue(usual.length_s)
         self.rate = QSpinBox(suffix=" Hz", minimum=SFREQ_LIMITS[0], maximum=SFREQ_LIMITS[1], value=usual.sfreq)
+        self.rate.setAccessibleName("Sampling rate")
         self.seed = QSpinBox(maximum=999_999, value=usual.seed)
         self.montage = combo([("What suits most of the recordings", ""), *((name, name) for name in self._montages)])
         self._windows = QWidget()

@@ -91,7 +91,7 @@ class ManualDialog(Dialog):
         walks = button("First steps", lambda: self.pages.show_page("docs/walks.md"))
         self.body.addLayout(row(back, walks, button("Contents", self._show_contents), None))
         self.body.addWidget(self.pages)
-        self.resize(_PICTURE_WIDTH + 90, parent.height() - 60)
+        self.resize(_PICTURE_WIDTH + 140, parent.height() - 60)
         self.pages.show_page("docs/walks.md")
 
     def _show_contents(self) -> None:

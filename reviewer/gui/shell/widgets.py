@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -24,6 +24,7 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.errors import FileError, ReviewerError
+from reviewer.gui.shell.spoken_names import name_fields
 
 # Fusion outlines them in a darker shade of the window, which a dark window does not have.
 _VISIBLE_TICK_BOXES = """
@@ -157,6 +158,10 @@ class Dialog(QDialog):
         # Only once the buttons are in the dialog; before that, Enter would go to Cancel.
         if ok_text:
             self.buttons.addButton(ok_text, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        name_fields(self)
 
     def confirm(self) -> None:
         """What OK does."""

@@ -18,6 +18,7 @@ def test_the_manual_opens_on_the_walks_with_their_pictures_and_its_links_lead_on
     assert pages.toPlainText().startswith("First steps")
     picture = pages.document().resource(QTextDocument.ResourceType.ImageResource.value, QUrl("pictures/window.png"))
     assert 600 < picture.width() <= pages.viewport().width()
+    assert pages.horizontalScrollBar().maximum() == 0
     click_link(user, pages, "the display")
     click_link(user, pages, "default detector's leads")
     assert pages.source().fileName() == "spikewave.md"
