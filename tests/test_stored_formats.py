@@ -12,6 +12,7 @@ import pytest
 from reviewer.detectors.model import read_model, stock_model
 from reviewer.detectors.runner import detect
 from reviewer.dsp.montages import read_montage
+from reviewer.exchange.dataset.members import Pseudonyms
 from reviewer.gui.shell.state.detector_choice import DetectorChoice
 from reviewer.gui.shell.state.montage_library import MontageLibrary
 from reviewer.gui.shell.state.place import Place
@@ -33,14 +34,14 @@ from tests.detectors.drawn_eeg import Drawing
 VERSION_1 = Path(__file__).parent / "fixtures" / "format-1"
 
 
-def write_recording(path):
+def write_recording(path, day="02.03.24", time="23.59.00", modulus=101):
     """Byte by byte, since the review knows it by its fingerprint."""
     fields = [
         ("0", 8),
         ("X", 80),
         ("X", 80),
-        ("02.03.24", 8),
-        ("23.59.00", 8),
+        (day, 8),
+        (time, 8),
         (768, 8),
         ("", 44),
         (120, 8),
@@ -50,7 +51,7 @@ def write_recording(path):
     fields += [("Fp1", 16), ("X1", 16)]
     for field in [("", 80), ("uV", 8), (-500, 8), (500, 8), (-500, 8), (500, 8), ("", 80), (64, 8), ("", 32)]:
         fields += [field] * 2
-    samples = [index * index % 101 - 50 for index in range(120 * 128)]
+    samples = [index * index % modulus - 50 for index in range(120 * 128)]
     header = "".join(str(value).ljust(width) for value, width in fields)
     path.write_bytes(header.encode() + struct.pack(f"<{len(samples)}h", *samples))
     return path
@@ -202,3 +203,26 @@ def test_settings_and_the_place_are_kept(tmp_path, user_home):
     )
     assert DetectorChoice(preferences).model("wavelet").parameters.shortest_s == 3
     assert Review(view.recording).rater == "first"
+
+
+def test_a_study_opens_with_its_review(tmp_path):
+    write_recording(tmp_path / "a.edf")
+    write_recording(tmp_path / "b.edf", "03.03.24", "00.02.00", 103)
+    shutil.copy(VERSION_1 / "stay.study", tmp_path)
+    shutil.copy(VERSION_1.with_name("format-2") / "review-study.sqlite", tmp_path / "stay.study.review.sqlite")
+    review = Review(open_recording(tmp_path / "stay.study"), "first")
+    assert (list(review.recording.gaps), review.recording.duration_s) == ([(120, 180)], 300)
+    assert ([(mark.span, mark.state) for mark in review.marks], cautions(review)) == ([((190, 195), "accepted")], [])
+
+
+def test_a_table_opens_as_it_was_answered_for(tmp_path, user_home):
+    shutil.copytree(VERSION_1 / "home", user_home, dirs_exist_ok=True)
+    (tmp_path / "t.csv").write_bytes("".join(f"{n % 7},{n % 5}\n" for n in range(4000)).encode())
+    recording = open_recording(tmp_path / "t.csv")
+    assert (recording.duration_s, [channel.electrode for channel in recording.channels]) == (20, ["Fp1", "Fp2"])
+    assert recording.read(0, 0, 0.02).tolist() == [0, 1000, 2000, 3000]
+
+
+def test_a_patient_keeps_the_pseudonym_of_earlier_datasets(user_home):
+    shutil.copytree(VERSION_1 / "home", user_home, dirs_exist_ok=True)
+    assert Pseudonyms().subject("p1") == "sub-165a268121"
