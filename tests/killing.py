@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from reviewer.files import HOME_VARIABLE
 from reviewer.live.growing_file import GrowingFile
 from reviewer.recording.edf_bytes import FileHeader, SignalHeader
 from reviewer.recording.opening import open_recording
@@ -31,11 +32,14 @@ class Editing:
     def __init__(self, folder):
         self.recording = open_recording(write_recording(folder / "a.edf"))
         self.store = folder / "a.edf.review.sqlite"
+        self.backups = folder / "home" / "backups"
         self.owed = set()
 
     def renew(self):
         for path in (self.store, Path(f"{self.store}-journal")):
             path.unlink(missing_ok=True)
+        # With backups left over, a review killed at its creation would rightly be refused as emptied.
+        shutil.rmtree(self.backups, ignore_errors=True)
         self.owed = set()
 
     def steps(self, round):
@@ -145,4 +149,5 @@ def kill_often(activity, kills):
 
 if __name__ == "__main__":
     name, kills, folder = sys.argv[1:]
+    os.environ[HOME_VARIABLE] = str(Path(folder, "home"))
     print(json.dumps(kill_often(ACTIVITIES[name](Path(folder)), int(kills))))
