@@ -22,6 +22,11 @@ def dated_clock_at(recording: Recording, time_s: float) -> str:
     return dated_clock_text(recording.start, recording.wall.reading_s(time_s))
 
 
+def clock_length_s(recording: Recording) -> float:
+    """How far the clock on the wall gets during the recording: further than its length, if it is put forward."""
+    return max(recording.duration_s, recording.wall.reading_s(recording.duration_s))
+
+
 def day_at(recording: Recording, time_s: float) -> str:
     """`4 Mar`; `day 1` when only the clock time is known; nothing without a clock."""
     if recording.start is None:

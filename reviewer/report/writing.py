@@ -140,7 +140,7 @@ def _event_cells(findings: Findings, event: CountedEvent) -> list[str]:
         event.category.value,
         str(event.number),
         event.kind,
-        f"{start + timedelta(seconds=event.span.start_s + 5e-4):%Y-%m-%d}" if start else "",
+        f"{start + timedelta(seconds=recording.wall.reading_s(event.span.start_s) + 5e-4):%Y-%m-%d}" if start else "",
         clock_at(recording, event.span.start_s, 3) if has_clock(recording) else "",
         *(_number(value, 3) for value in (event.span.start_s, event.duration_s)),
         *(_number(value, 2) for value in (measures.onset_hz, measures.end_hz)),

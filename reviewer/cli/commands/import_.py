@@ -36,7 +36,7 @@ _ANSWERS = {
     choices.PAUSES: ("HOW", "closed if the times leave the recording's pauses out, else included"),
     choices.WORD: ("WORDS=TYPE", "what these words are: a type such as absence or seizure, or own, or ignore"),
     choices.OTHER_WORDS: ("TYPE", "what all unknown words are: seizure, note, own or ignore"),
-    choices.STATE: ("WORDS=STATE", "what a state means: accepted, rejected, unsure or undecided"),
+    choices.STATE: ("WORDS=STATE", "what a status or remark means: accepted, rejected, unsure or undecided; * for all"),
     choices.LENGTHS: ("WHAT", "keep or skip seizures of implausible length"),
 }
 

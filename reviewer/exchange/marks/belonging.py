@@ -7,11 +7,11 @@ from pathlib import PureWindowsPath
 
 from reviewer.clock import NO_DATE
 from reviewer.exchange.cells import from_text
-from reviewer.exchange.marks.choices import ROWS, Choices, Topic
+from reviewer.exchange.marks.choices import Choices
 from reviewer.exchange.marks.columns import Columns
-from reviewer.exchange.marks.headers import CLOCK, DATE, DAY, RECORDING, key_of, names_date, names_owner, time_name
+from reviewer.exchange.marks.headers import CLOCK, DATE, DAY, RECORDING, time_name
 from reviewer.exchange.marks.layouts import MarkTable, filled_down, text_in
-from reviewer.exchange.marks.owners import ALL, Owner, chosen_values, is_file_name, not_named
+from reviewer.exchange.marks.owners import Owner, chosen_values, not_named
 from reviewer.text.table import TextRow
 from reviewer.text.values import is_number, possible_moments
 
@@ -52,30 +52,6 @@ def rows_of(table: MarkTable, columns: Columns, owner: Owner, choices: Choices) 
     if _counts_from_start(table, columns, onsets) and not columns.is_checked_by_clock:
         kept = _of_this_day(table, columns, kept, owner, is_named, choices)
     return [(table.rows[number], offsets_s[number]) for number in kept]
-
-
-def check_titles(table: MarkTable, rows: Sequence[TextRow], columns: Columns, owner: Owner, choices: Choices) -> None:
-    """Asks where a line above the header, such as `Patient: Ben Holm`, gives the whole list to another recording."""
-    if not rows or columns.places(RECORDING):
-        return
-    is_dated = columns.place(DATE) is not None or bool(possible_moments(text_in(rows[0], columns.onset)))
-    start, patients, doubts = owner.recording.start, [], []
-    for row in table.titles:
-        text = " ".join(filter(None, row.cells))
-        label, _, value = text.partition(":") if ":" in row.cells[0] else (row.cells[0], "", row.cell(1).text)
-        key, value = key_of(label), value.strip()
-        if owner.is_named(text) or (value and owner.offset_s(value) is not None):
-            return
-        if names_owner(key) and is_file_name(value):
-            doubts.append(text)
-        elif names_owner(key) and value and owner.states_patient:
-            patients.append((text, owner.is_patient(value)))
-        elif names_date(key) and possible_moments(value) and start and start.date() != NO_DATE and not is_dated:
-            doubts += [] if owner.has_date(value) else [text]
-    doubts += [] if any(is_own for _, is_own in patients) else [text for text, _ in patients]
-    if doubts:
-        question = f"it is headed '{doubts[0][:60]}', so it may be another recording's"
-        choices.settle(Topic(ROWS, "title"), "Rows to take", {ALL: "All rows"}, None, question)
 
 
 def _counts_from_start(table: MarkTable, columns: Columns, onsets: Sequence[str]) -> bool:

@@ -12,6 +12,8 @@ SHEET, COLUMN, ROWS = "sheet", "column", "rows"
 NUMBERS, DURATIONS, DECIMAL, LENGTHS = "numbers", "durations", "decimal", "lengths"
 TIMES, DATES, DAY, UTC_OFFSET, PAUSES = "times", "dates", "day", "utc-offset", "pauses"
 WORD, OTHER_WORDS, STATE = "word", "other-words", "state"
+ANY_WORDS = "*"
+"""Answers for the state of all words that have no answer of their own."""
 
 
 class Topic(NamedTuple):

@@ -14,6 +14,7 @@ from reviewer.exchange.marks.headers import (
     DURATION,
     END,
     IGNORE,
+    MINUTES,
     NOTE,
     ONSET,
     RECORDING,
@@ -23,6 +24,7 @@ from reviewer.exchange.marks.headers import (
     ZONE,
     is_harmless,
     names_occasion,
+    names_seizure_time,
     onset_columns,
     roles_named,
     time_name,
@@ -87,7 +89,8 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
     if {END, DURATION} & set(answered.values()) and not named:
         roles = {place: role for place, role in roles.items() if place in answered or role not in (END, DURATION)}
     onset = next((place for place, role in roles.items() if role == ONSET), None)
-    agrees, otherwise = None, ""
+    agrees = None
+    otherwise: dict[int, str] = {}
     if onset is not None:
         roles = _with_others_by_content(table, roles, onset, owner, set(answered), set(recalled))
         clock, agrees = _second_clock(table, roles, onset, owner)
@@ -96,7 +99,13 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
                 f"its times of day in '{table.names[clock]}' and its seconds in '{table.names[onset]}' disagree on "
                 "this recording's clock, so it may be another's"
             )
-            otherwise = f"--column {clock + 1}=onset"
+            otherwise[onset] = f"--column {clock + 1}=onset"
+        end, duration = (next((at for at, own in roles.items() if own == role), None) for role in (END, DURATION))
+        if end is not None and duration is not None and (line := _line_at_odds(table, onset, end, duration, owner)):
+            questions[end] = f"line {line}: its end and its duration disagree"
+            otherwise[end] = f"--column {end + 1}=ignore"
+        if named and (doubt := _doubt_of_onset(table, roles, onset)):
+            questions.setdefault(onset, doubt)
     for place, name in enumerate(table.names):
         example = next(filter(None, (text_in(row, place) for row in table.rows[:_SAMPLED_ROWS])), "")
         roles[place] = choices.settle(
@@ -106,8 +115,8 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
             roles.get(place, IGNORE),
             questions.get(place, "") if place in roles else "",
             alias=str(place + 1),
-            lasting=not (agrees is False and place == onset),
-            otherwise=otherwise,
+            lasting=place not in otherwise and not (agrees is False and place == onset),
+            otherwise=otherwise.get(place, ""),
             recalls=recalled.get(place) == roles.get(place, IGNORE),
         )
     columns = Columns(roles, bool(agrees))
@@ -223,7 +232,7 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, i
     values = [value for value in dict.fromkeys(cells) if value]
     if any(map(is_understood, values[:_SAMPLED_ROWS])):
         return False
-    if values[1:] and (names_occasion(key) or any(not is_number(each) and owner.is_named(each) for each in values)):
+    if values[1:] and (names_occasion(key) or any(not is_number(each) and owner.may_be_named(each) for each in values)):
         return True
     if is_harmless(key):
         return False
@@ -258,6 +267,33 @@ def _restarts(rows: Sequence[TextRow], cells: Sequence[str], onset: int) -> bool
         for (_, first_s), (_, second_s) in pairwise(times)
     )
     return is_in_runs and (True, True) in steps and (False, True) not in steps and not passes_midnight
+
+
+def _doubt_of_onset(table: MarkTable, roles: dict[int, str], onset: int) -> str:
+    key, name = table.keys[onset], table.header[onset][:40] if table.header else ""
+    if key and any(_cells(table, place) for place, own in enumerate(table.keys) if own == key and place != onset):
+        return f"several columns are named '{name}', and only one of them is read"
+    if not ({END, DURATION, TYPE, NOTE, VERDICT} & set(roles.values()) or names_seizure_time(key)):
+        return f"it has no ends and no types, so nothing says that the times in '{name}' are seizures"
+    return ""
+
+
+def _line_at_odds(table: MarkTable, onset: int, end: int, duration: int, owner: Owner) -> int | None:
+    """The first line whose duration is not the time from its onset to its end, in whatever unit."""
+    rates = {channel.sfreq for channel in owner.recording.channels}
+    scales = [each for scale in (1, 60, 1000, 3600, 86400, *rates) for each in (scale, 1 / scale)]
+    for row in table.rows if not owner.recording.wall.changes else ():
+        texts = [text_in(row, place) for place in (onset, end, duration)]
+        first, last, length = map(_rough_s, texts)
+        if first is None or last is None or not length or is_number(texts[0]) != is_number(texts[1]):
+            continue
+        between = abs(last - first) if is_number(texts[0]) else (last - first) % 86400
+        slack = (60 if texts[0].count(":") == 1 else 2) + 0.1 * between
+        # A duration in whole minutes is rounded.
+        is_rounded = time_name(table.keys[duration]).unit == MINUTES and abs(60 * length - between) <= 60
+        if not is_rounded and all(abs(length * scale - between) > slack for scale in scales):
+            return row.line
+    return None
 
 
 def _second_clock(table: MarkTable, roles: dict[int, str], onset: int, owner: Owner) -> tuple[int, bool | None]:

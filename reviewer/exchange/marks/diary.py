@@ -5,7 +5,7 @@ from pathlib import Path
 
 from reviewer.clock import elapsed_text
 from reviewer.errors import FileError, ReviewerError
-from reviewer.exchange.marks.choices import LENGTHS, OTHER_WORDS, Answers, Topic
+from reviewer.exchange.marks.choices import ANY_WORDS, LENGTHS, OTHER_WORDS, STATE, Answers, Topic
 from reviewer.exchange.marks.files import Reading
 from reviewer.kinds import NOTE
 from reviewer.recording.recording import Recording
@@ -22,7 +22,7 @@ _ENTRY = re.compile(
 _MORE_TIME = re.compile(r"(?:[-–]|to |until )?\s*\d+[:./h]\d|(?:min|s|sec|h|[ap]\.?m)\b", re.IGNORECASE)
 """How the text begins when the line's start was a date, a length, or half of a range."""
 _MOST_ENTRIES = 1000
-DIARY_ANSWERS: Answers = {Topic(OTHER_WORDS): NOTE, Topic(LENGTHS): "keep"}
+DIARY_ANSWERS: Answers = {Topic(OTHER_WORDS): NOTE, Topic(LENGTHS): "keep", Topic(STATE, ANY_WORDS): "accepted"}
 """In a diary every row is an entry, whatever its words and its length."""
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, time
 from pathlib import Path
 
@@ -24,6 +24,7 @@ from reviewer.recording.readers.edf.reader import EdfSource
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_DURATION_S, Annotation
 from reviewer.text.decoding import read_lines
+from reviewer.text.table import TextRow
 
 MARK_SUFFIXES = (
     ".tsv",
@@ -170,7 +171,10 @@ def _sheet(path: Path, recording: Recording, choices: Choices) -> MarkTable:
     if not named and not question and (is_file_name(own[0]) or any(map(owner.is_patient, set(sheets) - set(own)))):
         question = f"its marks are on the sheet '{own[0]}', which may be another recording's"
     options = {name: f"{name} ({len(table.rows)} rows)" for name, table in tables.items()}
-    return tables[choices.settle(Topic(SHEET), "Sheet", options, None if question else own[0], question)]
+    name = choices.settle(Topic(SHEET), "Sheet", options, None if question else own[0], question)
+    # The name of a sheet that nobody chose says as much as a title.
+    titles = [] if choices.answer(SHEET) else [TextRow(0, [name])]
+    return replace(tables[name], titles=[*titles, *tables[name].titles])
 
 
 def _annotations_listing(annotations: Sequence[Annotation], shift_s: float, choices: Choices) -> Listing:

@@ -67,7 +67,8 @@ _TYPES = (
     "hed(annotations?)?",
 )
 _CONFIRMED = "(is|eeg)?(confirmed|accepted|verified|valid|correct|bestatigt|confirme)((by|on|in)eeg)?"
-_DENIED = "(is)?(art[ei]fa[ck]t|excluded?|deleted|rejected|invalid|false(positive|alarm))"
+_AGREED = "verdict|ok|agreed?|keep|use|included?|real|true(positive)?|epileptic|eeg(correlate|change)|target|y"
+_DENIED = "(is)?(art[ei]fa[ck]t|excluded?|deleted?|ignored?|removed?|rejected|invalid|false(positive|alarm))"
 _SINGLE = {
     DATE: "(start|onset|event|seizure|recording|study|eeg)?(date|datum|fecha|дата)",
     DAY: "(study|recording|monitoring|week)?(day|tag|dag|jour|dia|giorno|dzien|день|сутки)(no|nr|number|of[a-z]+)?",
@@ -84,7 +85,7 @@ _OWNER = re.compile(
 )
 _OCCASION = re.compile(
     "(case|fall|section|session|ses|run|visit|study|exam|night|nacht|part|segment|admission|animal|who|eeg|initials|bed|"
-    f"hospital|nhs){_NUMBERED}|(first|last|sur|full|vor|nach)?name|(recording|file|study)start(time|date)?"
+    f"room|accession|kind|enfant|hospital|nhs){_NUMBERED}|(first|last|sur|full|vor|nach)?name|(recording|file|study)start(time|date)?"
 )
 _BORN = "dob|born|.*birth.*|geburtsdatum"
 _HARMLESS = re.compile(
@@ -95,7 +96,7 @@ _HARMLESS = re.compile(
     "locali[sz]ation|location|region|lobe|hemisphere|vigilance|(sleep)?stage|sleep|trigger|provocation|activation|"
     "activity|signs|semiology|aware(ness)?|respons(e|ive|iveness)|freq|pattern|montage|quality|medication|version|"
     "page|epoch|(time)?zone|tz|video|[ug]uid|colou?r|datetime|timestamp|recordingduration|markervalue|"
-    f"key|age|sex|gender|{_BORN}"
+    f"camera|clip|item|line|priority|context|ilae|icd.*|(review|entry|export)date|key|age|sex|gender|{_BORN}"
 )
 
 
@@ -150,9 +151,18 @@ def onset_columns(keys: Sequence[str]) -> list[int]:
     return _time_columns(keys, _TIMES[ONSET])
 
 
+def names_seizure_time(key: str) -> bool:
+    """Whether the name of a column of times says that they are those of seizures."""
+    return bool(re.search("seizure|^sz|absence|anfall|приступ", key))
+
+
 def names_owner(key: str) -> bool:
     """Whether it is the name of a column of recordings or patients."""
     return bool(_OWNER.fullmatch(key))
+
+
+def names_unit(key: str) -> bool:
+    return bool(re.fullmatch("|".join(_UNITS), key))
 
 
 def names_date(key: str) -> bool:
@@ -167,6 +177,15 @@ def names_occasion(key: str) -> bool:
 def names_confirmation(key: str) -> bool:
     """Whether a tick in a column of this name confirms its row."""
     return bool(re.fullmatch(_CONFIRMED, key))
+
+
+def names_agreement(key: str) -> bool:
+    """Whether a `no` in a column of this name may strike its row out."""
+    return bool(re.fullmatch(f"{_CONFIRMED}|{_AGREED}", key))
+
+
+def names_certainty(key: str) -> bool:
+    return bool(re.fullmatch("(certainty|confidence)(level)?|review|result|verdict|assessment|outcome|final", key))
 
 
 def names_denial(key: str) -> bool:

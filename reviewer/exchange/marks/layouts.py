@@ -10,9 +10,19 @@ from itertools import zip_longest
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.exchange.marks.headers import DATE, DAY, is_header, key_of, names_owner, roles_named
+from reviewer.exchange.marks.headers import (
+    DATE,
+    DAY,
+    is_header,
+    key_of,
+    names_owner,
+    names_unit,
+    roles_named,
+    time_name,
+)
 from reviewer.exchange.marks.listing import check_count
 from reviewer.exchange.marks.owners import is_file_name
+from reviewer.exchange.marks.words import denies_seizure
 from reviewer.recording.readers.format import Sections
 from reviewer.review.records import id_for
 from reviewer.text.table import Cell, TextRow, TextTable, find_separator, name_key, split_cells, table_from
@@ -27,7 +37,8 @@ PLAIN = "a table"
 DAY_PREFIX = re.compile(r"(?:d|day) ?(\d{1,3})[-,\s]+(?=\d)", re.I)
 """As in `d2 00:05:00`."""
 TWO_PARTS = re.compile(r"(\d{1,5}):([0-5]\d(?:[.,]\d+)?)")
-_SECTION = "section"
+_SECTION, _TOP = "section", "top"
+_LATER_DAY = re.compile(r"(next|following|second) (day|morning|night)|nächster tag|lendemain", re.I)
 _LABELLED = re.compile(r"^[^\W\d_]+: *")
 """As in `Date: 4 March 2021`."""
 _WEEKDAYS = (
@@ -116,7 +127,10 @@ def mark_table(table: TextTable) -> MarkTable:
             header, *below = below
         titles = [row for row in table.rows[:50] if row.line < header.line]
         named = replace(bare, header=header.cells, rows=below, titles=titles)
-        return _with_headings(replace(named, format=_format_of(named)))
+        if (named := replace(named, format=_format_of(named))).format != PLAIN:
+            return named
+        is_repeated = sum(row.cells == header.cells for row in table.rows) > 1
+        return _with_headings(_with_whole_header(named), is_repeated=is_repeated)
     version = next((row for row in table.rows[:20] if name_key("".join(row.cells)).startswith("versiontse")), None)
     suffix = table.path.suffix.lower()
     if version or suffix in (".tse", ".tse_bi"):
@@ -138,29 +152,52 @@ def _role_count(row: TextRow) -> int:
     return len(roles_named([key_of(cell) for cell in row.cells[:MAX_COLUMNS]]))
 
 
-def _with_headings(table: MarkTable) -> MarkTable:
-    """Where headings divide the rows by day, file or patient, the table with them as one more column."""
+def _with_whole_header(table: MarkTable) -> MarkTable:
+    """With the units from a row below the names, and with a place for words beyond the last name."""
+    header, rows = list(table.header), table.rows
+    units = [key_of(cell) for row in rows[:1] for cell in row.cells]
+    if any(units) and all(names_unit(unit) for unit in units if unit):
+        pairs = zip_longest(header, units, fillvalue="")
+        header = [f"{name} ({unit})" if unit and not time_name(key_of(name)).unit else name for name, unit in pairs]
+        rows = rows[1:]
+    extra = (row.cells[len(header) : MAX_COLUMNS] for row in rows)
+    beyond = (place for cells in extra for place, cell in enumerate(cells) if key_of(cell).isalpha())
+    return replace(table, header=header + [""] * (max(beyond, default=-1) + 1), rows=rows)
+
+
+def _with_headings(table: MarkTable, *, is_repeated: bool) -> MarkTable:
+    """Where headings divide the rows by day, file or patient, the table with them as one more column.
+
+    `is_repeated` tells that the header comes again further down.
+    """
 
     def heading(row: TextRow) -> str:
         text, *more = filter(None, [*row.cells, " "])
         return "" if more[1:] or is_time(text) else text.strip(" :")
 
-    if table.format != PLAIN or len(table.header) >= MAX_COLUMNS:
+    if len(table.header) >= MAX_COLUMNS or not table.rows:
         return table
-    texts = [heading(row) for row in table.rows]
+    commented = [
+        TextRow(line, [text]) for line, text in table.comments
+        if table.rows[0].line < line < table.rows[-1].line and _heading_name(text) != _SECTION
+    ]  # fmt: skip
+    all_rows = sorted([*table.rows, *commented])
+    texts = [heading(row) for row in all_rows]
     while texts and texts[-1]:
         texts.pop()
     found = list(filter(None, texts))
     names = {_heading_name(text) for text in found}
     # Any other line between the rows is a remark, unless the list also begins with one.
-    if not found or (names == {_SECTION} and not (texts[0] and found[1:])):
+    divides = is_repeated or any(denies_seizure(text) or _LATER_DAY.match(text) for text in found)
+    if not found or (names == {_SECTION} and not divides and not (texts[0] and found[1:])):
         return table
-    if not texts[0] and table.titles and _heading_name(first := heading(table.titles[-1])) in names:
-        current, titles = first, table.titles[:-1]
-    else:
-        current, titles = "", table.titles
     name, width, rows = names.pop() if len(names) == 1 else _SECTION, len(table.header), []
-    for row, text in zip_longest(table.rows, texts):
+    current, titles = "", table.titles
+    if not texts[0] and titles and (first := heading(titles[-1])) and name in (_heading_name(first), _SECTION):
+        current, titles = first, titles[:-1]
+    elif not texts[0] and name not in (DATE, DAY):
+        current, name = _TOP, _SECTION
+    for row, text in zip_longest(all_rows, texts):
         if text:
             current = text
         else:
@@ -170,7 +207,9 @@ def _with_headings(table: MarkTable) -> MarkTable:
             current = ""
     if name in (DATE, DAY) and name in roles_named(table.keys).values():
         name = _SECTION
-    return replace(table, header=[*table.header, name], rows=rows, titles=titles)
+    used = {row.line for row in commented}
+    comments = [comment for comment in table.comments if comment.line not in used]
+    return replace(table, header=[*table.header, name], rows=rows, titles=titles, comments=comments)
 
 
 def _heading_name(text: str) -> str:
@@ -179,7 +218,8 @@ def _heading_name(text: str) -> str:
         return DATE
     if weekday_of(text) is not None or re.fullmatch(r"(day|tag|jour) ?\d{1,3}", text, re.I):
         return DAY
-    return "file" if is_file_name(text) else "patient" if names_owner(key_of(text.partition(" ")[0])) else _SECTION
+    is_patient = names_owner(key_of(text.partition(" ")[0])) and (":" in text or not text.partition(" ")[2].islower())
+    return "file" if is_file_name(text) else "patient" if is_patient else _SECTION
 
 
 def weekday_of(text: str) -> int | None:

@@ -13,6 +13,7 @@ from reviewer.recording.readers.edf.reader import rejoined
 from reviewer.recording.source import Annotation
 from reviewer.review.records import State
 from reviewer.spans import Span, hull
+from reviewer.text.table import Cell
 
 LINK = "@@"
 """In an EDF+ annotation, what follows this is the channel that it is about."""
@@ -40,6 +41,8 @@ class Worded:
     note: str = ""
     state: State | None = None
     channels: tuple[str, ...] = ()
+    denial: Cell | None = None
+    """What else its row says, if that takes back or doubts a seizure."""
 
 
 @dataclass

@@ -2,13 +2,22 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
-from reviewer.exchange.marks.choices import OTHER_WORDS, STATE, WORD, Choices, Topic
+from reviewer.exchange.marks.choices import ANY_WORDS, OTHER_WORDS, STATE, WORD, Choices, Topic
 from reviewer.exchange.marks.listing import Listing, Worded
-from reviewer.exchange.marks.words import UNNAMED, Meaning, is_standard, label_of, meaning_of, without_note
-from reviewer.kinds import CONTEXT_KINDS, EVENT_KINDS, NOTE, OTHER_SEIZURE, REPORTED
+from reviewer.exchange.marks.words import (
+    UNNAMED,
+    Meaning,
+    denies_seizure,
+    is_standard,
+    is_understood,
+    label_of,
+    meaning_of,
+    without_note,
+)
+from reviewer.kinds import CONTEXT_KINDS, EVENT_KINDS, NOTE, OTHER_SEIZURE, REPORTED, is_seizure
 from reviewer.review.records import State
 from reviewer.text.lists import listed
 from reviewer.text.table import name_key
@@ -80,7 +89,7 @@ def add_with_meanings(
         note = label_of(words, meaning.note) if words in is_unknown else meaning.note
         return Meaning(OTHER_SEIZURE if kind == SEIZURE else kind, note, meaning.edge, meaning.doubted or "?" in words)
 
-    listing.add_worded(entries, meaning_in_list)
+    listing.add_worded(_with_denials_settled(entries, meaning_in_list, choices), meaning_in_list)
 
 
 def states_in(cells: Sequence[str], choices: Choices, *, confirms: bool) -> list[State | None]:
@@ -88,9 +97,10 @@ def states_in(cells: Sequence[str], choices: Choices, *, confirms: bool) -> list
 
     If the column `confirms`, it may hold ticks, and a row that lacks one is in doubt.
     """
-    states: dict[str, State | None] = {"": State.UNSURE if confirms and any(map(is_ticked, cells)) else None}
+    has_ticks = confirms and State.ACCEPTED in map(ticked_state, cells)
+    states: dict[str, State | None] = {"": State.UNSURE if has_ticks else None}
     for words in dict.fromkeys(filter(None, cells)):
-        states[words] = state = _ticked_state(words) if confirms else state_named(words)
+        states[words] = state = ticked_state(words) if confirms else state_named(words)
         if state is None and not _VIGILANCE.fullmatch(name_key(words)):
             digit = _DIGIT.fullmatch(words)
             proposed = State.UNSURE if not digit else State.ACCEPTED if digit[1] == "1" else State.REJECTED
@@ -103,24 +113,29 @@ def states_in(cells: Sequence[str], choices: Choices, *, confirms: bool) -> list
     return [states[cell] for cell in cells]
 
 
-def denied_states(denials: Mapping[str, int], choices: Choices) -> dict[str, State]:
-    """The state of the seizures beside which these words stand, each given with its first line."""
-    states = dict.fromkeys(denials, State.UNSURE)
-    for words, line in islice(denials.items(), _MOST_SHOWN):
-        question = f"line {line} is given as a seizure, but also says '{words[:40]}'"
-        states[words] = _settled_state(words, f"Seizures with “{words[:40]}”", State.UNSURE, question, choices)
-    return states
+def _with_denials_settled(
+    entries: Sequence[Worded], meaning: Callable[[str], Meaning | None], choices: Choices
+) -> Iterator[Worded]:
+    """Asks for the state of seizures whose remarks take them back."""
+    states: dict[str, State] = {}
+    for entry in entries:
+        line, words = entry.denial or (0, without_note(entry.words))
+        meant = meaning(entry.words)
+        is_claimed = meant and is_seizure(meant.kind) and entry.state in (None, State.ACCEPTED)
+        if is_claimed and (entry.denial or (is_understood(words) and denies_seizure(words))):
+            if words not in states and len(states) < _MOST_SHOWN:
+                question = f"{f'line {line}' if line else 'a mark'} is given as a seizure, but also says '{words[:40]}'"
+                states[words] = _settled_state(words, f"Seizures with “{words[:40]}”", State.UNSURE, question, choices)
+            entry = replace(entry, state=states.get(words, State.UNSURE))
+        yield replace(entry, denial=None) if entry.denial else entry
 
 
 def _settled_state(words: str, title: str, proposed: State, question: str, choices: Choices) -> State:
-    return State(choices.settle(Topic(STATE, words), title, _STATE_OPTIONS, proposed, question, lasting=True))
+    topic = Topic(STATE, words)
+    return State(choices.settle(topic, title, _STATE_OPTIONS, proposed, question, alias=ANY_WORDS, lasting=True))
 
 
-def is_ticked(cell: str) -> bool:
-    return _ticked_state(cell) is State.ACCEPTED
-
-
-def _ticked_state(cell: str) -> State | None:
+def ticked_state(cell: str) -> State | None:
     if digit := _DIGIT.fullmatch(cell):
         return State.ACCEPTED if digit[1] == "1" else State.REJECTED
     return State.ACCEPTED if cell.casefold() in _TICKS else state_named(cell)
@@ -129,7 +144,7 @@ def _ticked_state(cell: str) -> State | None:
 def verdicts_in(cells: Sequence[str]) -> list[State | None]:
     """For each cell of a `seizure` column, the state if it denies or doubts its row; None for a yes, number or type."""
     is_numbering = any(cell[:1].isdigit() and not _DIGIT.fullmatch(cell) for cell in cells)
-    verdicts = list(map(state_named if is_numbering else _ticked_state, cells))
+    verdicts = list(map(state_named if is_numbering else ticked_state, cells))
     of_empty = State.UNSURE if any(verdicts) else None
     # A yes leaves it to the row's type, which may still doubt.
     return [

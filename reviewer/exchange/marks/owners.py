@@ -10,6 +10,7 @@ from pathlib import PureWindowsPath
 
 from reviewer.clock import since_midnight_s
 from reviewer.exchange.marks.choices import ROWS, Choices, Topic
+from reviewer.recording.moments import clock_length_s
 from reviewer.recording.opening import RECORDING_SUFFIXES
 from reviewer.recording.recording import Recording
 from reviewer.recording.study.reader import parts_of
@@ -36,6 +37,16 @@ class Owner:
     def is_patient(self, name: str) -> bool:
         return bool(_patient_keys(name) & self._patient_keys)
 
+    def mentions_patient(self, text: str) -> bool:
+        """Whether the patient's name or number is among the words, as in `Anna Berg (8 y)`."""
+        words = re.findall(r"[\w-]+", text[:200])
+        runs = (words[first : first + count] for first in range(len(words)) for count in (1, 2, 3))
+        return any(self.is_patient(" ".join(run)) for run in runs)
+
+    def may_be_named(self, name: str) -> bool:
+        """Also true for the first or last name alone, which others may share."""
+        return self.is_named(name) or name.casefold() in self._name_words
+
     @property
     def states_patient(self) -> bool:
         return bool(self._patient_keys)
@@ -48,12 +59,16 @@ class Owner:
         if (start := self.recording.start) is None:
             return False
         days = ((moment.date() - start.date()).days for moment in possible_moments(text).values())
-        return any(0 <= day <= (since_midnight_s(start) + self.recording.duration_s) // 86400 for day in days)
+        return any(0 <= day <= (since_midnight_s(start) + clock_length_s(self.recording)) // 86400 for day in days)
 
     @cached_property
     def _offsets_s(self) -> dict[str, float]:
         parts = {_file_key(part.path.name): part.offset_s for part in parts_of(self.recording)}
         return parts | {_file_key(self.recording.path.name): 0.0}
+
+    @cached_property
+    def _name_words(self) -> set[str]:
+        return set(re.findall(r"[^\W\d_]{3,}", stated_details(self.recording).name.casefold()))
 
     @cached_property
     def _patient_keys(self) -> set[str]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 from urllib.parse import unquote
 
@@ -16,36 +15,39 @@ from reviewer.exchange.marks.headers import (
     STATE,
     TYPE,
     VERDICT,
+    is_harmless,
+    names_agreement,
+    names_certainty,
     names_confirmation,
     names_denial,
+    names_seizure_time,
 )
 from reviewer.exchange.marks.layouts import MNE, SEIZEIT, MarkTable, text_in
 from reviewer.exchange.marks.listing import BACKGROUND, Listing, Worded
 from reviewer.exchange.marks.meanings import (
     add_with_meanings,
-    denied_states,
-    is_ticked,
     state_named,
     states_in,
+    ticked_state,
     verdicts_in,
 )
 from reviewer.exchange.marks.mne_annotations import ESCAPED
 from reviewer.exchange.marks.words import (
     UNNAMED,
     denies_seizure,
+    doubts_seizure,
     is_understood,
     meaning_of,
-    names_seizure,
     only_qualifies,
+    without_note,
 )
 from reviewer.kinds import CONTEXT_KINDS, OTHER_SEIZURE
 from reviewer.review.records import State
 from reviewer.spans import Span
-from reviewer.text.table import TextRow
+from reviewer.text.table import Cell, TextRow
 
 _SEIZEIT_TYPES = {"FA": "sz_foc_a", "FIA": "sz_foc_ia", "F-BTC": "sz_foc_f2b"}
 _ALL_CHANNELS = ("term", "all", "*")
-_DOUBTS = ("unsure", "uncertain", "doubtful", "possible", "questionable")
 
 
 def add_rows(
@@ -62,14 +64,13 @@ def add_rows(
     confirms = state_place is not None and names_confirmation(table.keys[state_place])
     states = states_in([text_in(row, state_place) for row in rows], choices, confirms=confirms)
     is_escaped = any(comment.text.casefold() == ESCAPED for comment in table.comments)
-    says_seizure = verdict_place is not None or bool(re.match("seizure|sz|absence", table.keys[columns.onset]))
+    says_seizure = verdict_place is not None or names_seizure_time(table.keys[columns.onset])
     remarks = [[text for place in notes if (text := from_text(text_in(row, place)))] for row in rows]
     unworded = UNNAMED if types or (not says_seizure and _is_log(remarks, spans)) else OTHER_SEIZURE
-    others = [place for place, role in columns.roles.items() if role in (TYPE, NOTE, VERDICT, IGNORE)]
 
     entries: list[Worded] = []
-    denials = {}
-    for row, span, verdict, state, own in zip(rows, spans, verdicts, states, remarks, strict=True):
+    said = _denials(table, rows, columns)
+    for row, span, verdict, state, own, denial in zip(rows, spans, verdicts, states, remarks, said, strict=True):
         if verdict is State.REJECTED:
             listing.ignored[BACKGROUND] += 1
             continue
@@ -80,12 +81,7 @@ def add_rows(
             words = _SEIZEIT_TYPES.get(words, words)
         words = unquote(words) if is_escaped else words or unworded
         channels = channels_in(text_in(row, channels_place), table.format == MNE)
-        if not (state or verdict) and names_seizure(words) and (denial := _denial(table, row, others)):
-            denials[len(entries)] = denial, row.line
-        entries.append(Worded(span, words, note, state or verdict, channels))
-    denied = denied_states(dict(reversed(denials.values())), choices)
-    for number, (denial, _) in denials.items():
-        entries[number] = replace(entries[number], state=denied[denial])
+        entries.append(Worded(span, words, note, state or verdict, channels, denial))
     if entries and not types and not any(remarks):
         listing.notices.append("No column names a type, so the rows were taken as seizures.")
     add_with_meanings(listing, entries, choices, typed=True if types else False if says_seizure else None)
@@ -123,12 +119,24 @@ def _naming_remark(remarks: Sequence[str], *, is_typed: bool, says_seizure: bool
     return next(filter(is_understood, telling), telling[0] if telling and not is_typed else "")
 
 
-def _denial(table: MarkTable, row: TextRow, places: Sequence[int]) -> str:
-    """The words, or the name of the ticked column, by which a row takes back that it is a seizure."""
-    for place in places:
-        text = " ".join(text_in(row, place).split())
-        if text and (denies_seizure(text) or text.casefold() in _DOUBTS):
-            return text
-        if text and names_denial(table.keys[place]) and is_ticked(text):
-            return table.names[place]
-    return ""
+def _denials(table: MarkTable, rows: Sequence[TextRow], columns: Columns) -> list[Cell | None]:
+    """For each row, the words by which it takes back that it is a seizure, or the column's name for a tick or a no."""
+    denials = [""] * len(rows)
+    for place, role in columns.roles.items():
+        key, name = table.keys[place], table.names[place]
+        # What is uncertain in a column such as `side` is not the seizure.
+        may_doubt = role in (NOTE, VERDICT) or names_certainty(key) or (role == TYPE and place != columns.place(TYPE))
+        if role not in (TYPE, NOTE, VERDICT, IGNORE) or (role == IGNORE and is_harmless(key) and not may_doubt):
+            continue
+        cells = [without_note(text_in(row, place)) for row in rows]
+        distinct = set(cells)
+        said = {text: text for text in distinct if denies_seizure(text) or (may_doubt and doubts_seizure(text))}
+        if role == NOTE:
+            said["?"] = "?"
+        elif names_denial(key):
+            said |= {text: name for text in distinct if ticked_state(text) is State.ACCEPTED}
+        elif names_agreement(key) and role == IGNORE:
+            said |= {text: f"{name}: {text}" for text in distinct if ticked_state(text) is State.REJECTED}
+            said |= {"": f"{name}: empty"} if State.ACCEPTED in map(ticked_state, distinct) else {}
+        denials = [denial or said.get(text, "") for denial, text in zip(denials, cells, strict=True)]
+    return [Cell(row.line, denial) if denial else None for row, denial in zip(rows, denials, strict=True)]

@@ -11,6 +11,7 @@ from reviewer.exchange.marks.listing import Listed, Listing, check_count
 from reviewer.exchange.marks.owners import OTHERS, Owner, not_named
 from reviewer.exchange.marks.times import DAY_S, after_start_s, until_s
 from reviewer.kinds import OTHER_SEIZURE
+from reviewer.recording.moments import clock_length_s
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 from reviewer.text.table import Cell, name_key
@@ -99,13 +100,13 @@ def _by_clock(file: _File, recording: Recording, notices: list[str], choices: Ch
     origin_s = since_midnight_s(recording.start) if recording.start else None
     if listed_s is not None and (origin_s is None or abs(until_s(listed_s, origin_s)) >= 1):
         # A header that says midnight has had its time removed.
-        fits = origin_s and all((start_s - origin_s) % DAY_S < recording.duration_s for start_s in starts_s)
+        fits = origin_s and all((start_s - origin_s) % DAY_S < clock_length_s(recording) for start_s in starts_s)
         origin_s = origin_s if fits else listed_s
         trusted = "recording's" if fits else "list's"
         notices.append(f"The list and the recording start at different times; the {trusted} start was used.")
     if origin_s is None:
         raise ReviewerError("gives times of day, but neither it nor the recording says when the recording began")
-    onsets_s = after_start_s(starts_s, origin_s, recording.duration_s, choices)
+    onsets_s = after_start_s(starts_s, origin_s, clock_length_s(recording), choices)
     return [
         Span(*(recording.wall.only_time_s(each, "a seizure") for each in (onset_s, onset_s + until_s(start_s, end_s))))
         for onset_s, start_s, end_s in zip(onsets_s, starts_s, ends_s, strict=True)

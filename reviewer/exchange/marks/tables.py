@@ -7,7 +7,7 @@ from dataclasses import replace
 from reviewer.clock import duration_text
 from reviewer.errors import ReviewerError
 from reviewer.exchange.cells import from_text
-from reviewer.exchange.marks.belonging import check_titles, rows_of
+from reviewer.exchange.marks.belonging import rows_of
 from reviewer.exchange.marks.choices import LENGTHS, PAUSES, Choices, Topic
 from reviewer.exchange.marks.columns import Columns, columns_of
 from reviewer.exchange.marks.full_table import DECISION, REVIEWED
@@ -19,6 +19,7 @@ from reviewer.exchange.marks.owners import OTHERS, Owner
 from reviewer.exchange.marks.row_words import add_rows, channels_in
 from reviewer.exchange.marks.times import SAME_STAY, moved_notice
 from reviewer.exchange.marks.timing import Timing
+from reviewer.exchange.marks.titles import check_titles
 from reviewer.exchange.marks.words import UNNAMED
 from reviewer.exchange.marks.workbooks import check_calculated
 from reviewer.kinds import is_absence, is_seizure

@@ -10,6 +10,7 @@ from reviewer.errors import ReviewerError
 from reviewer.exchange.marks.choices import DAY, TIMES, Choices, Topic
 from reviewer.exchange.marks.headers import CLOCK, ELAPSED, MINUTES_SECONDS
 from reviewer.exchange.marks.layouts import TWO_PARTS
+from reviewer.recording.moments import clock_length_s
 from reviewer.recording.recording import Recording
 from reviewer.text.table import Cell
 from reviewer.text.values import clock_seconds
@@ -41,6 +42,11 @@ def count_inside(times_s: Sequence[float], recording: Recording) -> int:
     return sum(-_SLACK_S <= time_s <= recording.duration_s for time_s in times_s)
 
 
+def _count_on_clock(readings_s: Sequence[float], recording: Recording) -> int:
+    length_s = clock_length_s(recording)
+    return sum(-_SLACK_S <= reading_s <= length_s for reading_s in readings_s)
+
+
 def elapsed_s(cell: Cell, clock: str) -> float:
     """The seconds in a text such as `1:02:03`. `clock` says whether `1:02` is hours or minutes."""
     if clock == MINUTES_SECONDS and (match := TWO_PARTS.fullmatch(cell.text)):
@@ -58,8 +64,8 @@ def choose_clock(cells: Sequence[Cell], stated: str, recording: Recording, choic
     if all(clock_seconds(cell.text) is not None for cell in cells):
         plain_s = [elapsed_s(cell, ELAPSED) for cell in cells]
         if recording.start:
-            start_s = since_midnight_s(recording.start)
-            readings[CLOCK] = [_days_s(time_s, start_s, recording.duration_s)[0] for time_s in plain_s]
+            start_s, length_s = since_midnight_s(recording.start), clock_length_s(recording)
+            readings[CLOCK] = [_days_s(time_s, start_s, length_s)[0] for time_s in plain_s]
         readings[ELAPSED] = plain_s
     if not readings or any(TWO_PARTS.fullmatch(cell.text) for cell in cells):
         readings[MINUTES_SECONDS] = [elapsed_s(cell, MINUTES_SECONDS) for cell in cells]
@@ -68,6 +74,7 @@ def choose_clock(cells: Sequence[Cell], stated: str, recording: Recording, choic
 
     allowed = [name for name in readings if stated in ("", name) or (stated, name) == (ELAPSED, MINUTES_SECONDS)]
     fits = {name: count_inside(readings[name], recording) for name in allowed or readings}
+    fits |= {CLOCK: _count_on_clock(readings[CLOCK], recording)} if CLOCK in fits else {}
     # A list of times of day may well cover more than this recording. One of elapsed times may not.
     whole = [name for name in fits if fits[name] == len(cells)]
     best = max(fits, key=fits.__getitem__)
@@ -129,7 +136,7 @@ def on_numbered_days_s(
             proposed, question = (recording.start.date() - first_date).days + 1, ""
         else:
             question = f"it was begun on {first_date}, but this recording on {recording.start.date()}"
-    elif count_inside(placed(proposed), recording) == len(days):
+    elif _count_on_clock(placed(proposed), recording) == len(days):
         question = ""
     options = {str(day): f"The list's day {day}" for day in sorted({proposed, *days, *(day - 1 for day in days)})}
     return placed(int(choices.settle(Topic(DAY), "The recording starts on", options, str(proposed), question)))

@@ -43,6 +43,7 @@ from reviewer.exchange.marks.units import (
     spelled_out,
 )
 from reviewer.exchange.marks.zones import offset_at_start
+from reviewer.recording.moments import clock_length_s
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
 from reviewer.text.table import Cell, TextRow
@@ -229,7 +230,7 @@ class Timing:
                 times_s = on_numbered_days_s(times_s, numbers, self._table.first_date, self._recording, self._choices)
             elif self._clock == CLOCK:
                 start_s = since_midnight_s(self._recording.start)
-                times_s = after_start_s(times_s, start_s, self._recording.duration_s, self._choices)
+                times_s = after_start_s(times_s, start_s, clock_length_s(self._recording), self._choices)
         from_clock = dict(zip(clocks, times_s, strict=True))
         return [
             from_clock[cell] if cell in from_clock else self._point_s(cell, "") + days.get(cell.line, 0) * DAY_S

@@ -148,6 +148,8 @@ def _are_times_of_day(texts: Sequence[str], name: TimeName, recording: Recording
     after_s = [((clock_seconds(clock) or 0.0) - start_s) % DAY_S for clock in clocks]
     # A recording of many hours has most times of day, so there it proves nothing that they fit.
     is_telling = bool(start_s) and recording.duration_s < DAY_S / 8 and all(text[-3:-2] in (".", ",") for text in texts)
+    # Seconds are not written with a zero in front.
+    is_telling |= all(map(str.isdecimal, texts)) and any(text.startswith("0") for text in texts)
     return is_telling and count_inside(after_s, recording) == len(texts)
 
 

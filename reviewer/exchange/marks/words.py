@@ -29,6 +29,7 @@ _KINDS = {"sz": OTHER_SEIZURE, "sz_gen_nm": ABSENCE}
 _CODES = {ABSENCE: "sz_gen_nm", kinds.POLYSPIKE_WAVE: "sz_gen_nm", kinds.SLOW_SPIKE_WAVE: "sz_gen_nm_atypical"}
 FIRST_SAMPLE = "recording start"
 UNNAMED = "event"
+STRUCK_OUT = "struck out"
 _NOTE_SEPARATOR = " | "
 
 _SEIZURE = "seizures?|sz|seiz|ictal|anfall|crise|crisis?|aanval|napad|приступ|припадок"
@@ -74,15 +75,29 @@ _FILLERS = {"of", "the", "eeg", "epileptic", "electrographic", "clinical", "subc
 _KIND_OF_ONSET = re.compile(r"\b(?:(?:non ?)?motor onset|(focal|generali[sz]ed|unknown) onset(?= \w))")
 """As in `focal onset seizure`, where `onset` names no end of the event."""
 _REMARK = re.compile(r"\s+with\s|\s+[-–]\s|\s*[:;,(]", re.I)
+_NEGATION = re.compile(
+    r"\b(?:no|not|none|non|nein|nicht|нет|unlikely|excluded|ruled|false|denie[sd]|rejected|negative|art[ei]fact)\b"
+    # A sign that was absent does not make the seizure so.
+    r"(?![ -](?:respon|aware|aura|fall|automatism|recall|motor|clinical sign|post))",
+    re.I,
+)
 _DENIAL = re.compile(
-    r"\b(no|not|none|non|unlikely|excluded|ruled|false|denie[sd]|rejected|negative|art[ei]fact)\b", re.I
+    rf"\b(?:no|non|not|keine?|pas|не) ?(?:(?:an?|une?|de|real|true|echter) )*(?:{_SEIZURE}|absence|epilepti\w+)\b"
+    r"|\bno (?:eeg )?correlate|\bno eeg change|\beeg (?:was |is )?normal|^normal eeg$|\bfalse (?:alarm|positive)"
+    r"|\b(?:fehlalarm|pnes|psychogenic|daydream\w*|ruled out|by mistake|in error|wrong (?:patient|file|recording))\b"
+    rf"|^(?:{STRUCK_OUT}|rejected|deleted?|ignore|cancell?ed|duplicate)\b|^(?:fp|error|mistake)$"
 )
-
-_NO_SEIZURE = re.compile(
-    r"(?:(?:probabl[ye]|possibl[ye]|likely|only|just|was|is|an?) )*"
-    rf"(?:{_PHRASES[kinds.ARTEFACT]}|(?:no|non|not|not an?|keine?|pas de) ?(?:{_SEIZURE}|absence|epileptic)(?: event)?"
-    r"|no eeg (?:change|correlate)s?|false (?:alarm|positive)|fp|rejected|deleted|pnes|psychogenic)(?: only)?"
+_DOUBT = re.compile(
+    r"(?:unsure|uncertain|unclear|unconfirmed|unlikely|not (?:sure|confirmed)|doubtful|possible|questionable|maybe)"
+    rf"(?: (?:{_SEIZURE}|absence))?|test"
 )
+_OTHER_TIME = re.compile(r"\b(?:after(?! all)|afterwards?|before|since|during|then|removed)\b")
+_ARTEFACT = re.compile("art[ei]fa[ck]t|артефакт")
+_BESIDE = re.compile(
+    r"\b(?:no|not|without|free|with|and|also|by|at|in|some|much|lots|mild|obscur\w+|hid\w+|"
+    r"keine?|ohne|mit|durch|sans|avec|без)\b"
+)
+"""With these words, an artefact is in the seizure rather than in its place."""
 _QUALIFYING = re.compile(
     r"(?:during|after|while|with|without|a?typical|brief|short|long|subclinical)"
     r"(?:$| (?:hv|hyperventilation|photic|ips|sleep|asleep|awake|waking|automatisms?|eyelid \w+|staring)$)",
@@ -140,8 +155,8 @@ def meaning_of(label: str) -> Meaning | None:
     if whole := _understood(text):
         return whole._replace(note=note or (text if re.search(r"\d|clinical", text, re.I) else ""))
     head, *remark = _REMARK.split(text, maxsplit=1)
-    if remark and not _DENIAL.search(remark[0]) and (meaning := _understood(head)):
-        doubted = meaning.doubted or "?" in text or bool(_DOUBTS & set(_words(text)))
+    if remark and not _NEGATION.search(remark[0]) and (meaning := _understood(head)):
+        doubted = meaning.doubted or "?" in text or bool(_DOUBTS & set(_words(text))) or doubts_seizure(remark[0])
         return meaning._replace(note=label_of(text, note), doubted=doubted)
     # A tag of HED in its long form ends with its most exact term.
     if re.fullmatch(r"([A-Z][\w-]+/){2,}[\w-]+", text) and (term := _understood(text.rpartition("/")[2])):
@@ -166,12 +181,22 @@ def names_seizure(label: str) -> bool:
 
 def denies_seizure(remark: str) -> bool:
     """Whether a remark says that its row is none, as `not a seizure` or `probably artefact` do."""
-    return any(_NO_SEIZURE.fullmatch(" ".join(_words(part))) for part in re.split(r"[,;:.(]| - ", remark[:200]))
+    parts = (part for part in _parts(remark) if not _OTHER_TIME.search(part))
+    return any(_DENIAL.search(part) or (_ARTEFACT.search(part) and not _BESIDE.search(part)) for part in parts)
+
+
+def doubts_seizure(remark: str) -> bool:
+    """Whether a remark doubts its row, as `not sure` does and `side unclear` does not."""
+    return any(map(_DOUBT.fullmatch, _parts(remark)[:1]))
 
 
 def only_qualifies(remark: str) -> bool:
     """Whether a remark tells how an event was, as `during HV` does, and so cannot be the event."""
     return bool(_QUALIFYING.match(remark))
+
+
+def _parts(remark: str) -> list[str]:
+    return [" ".join(_words(part)) for part in re.split(r"[,;:.(]| - ", remark[:200])]
 
 
 def _words(text: str) -> list[str]:

@@ -4,7 +4,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import date, datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
@@ -14,6 +14,7 @@ from reviewer.clock import elapsed_text, since_midnight_s
 from reviewer.errors import FileError, ReviewerError
 from reviewer.exchange.marks.layouts import MAX_COLUMNS
 from reviewer.exchange.marks.listing import MAX_MARKS
+from reviewer.exchange.marks.words import STRUCK_OUT
 from reviewer.text.table import TextRow, TextTable
 
 MAX_UNPACKED_BYTES = 64 * 2**20
@@ -78,16 +79,20 @@ def _sheets(path: Path, archive: zipfile.ZipFile) -> dict[str, TextTable]:
             for sheet in workbook.worksheets:
                 # Some writers state a wrong size, which would cut the sheet short.
                 sheet.reset_dimensions()
-                rows = []
+                rows, struck = [], []
                 for number, cells in enumerate(islice(sheet.iter_rows(), rows_left + 1), 1):
                     if (rows_left := rows_left - 1) < 0:
                         raise FileError(path, f"has over {_MOST_ROWS} rows, the limit for a workbook")
                     texts = ["" if cell.value is None else _text(cell) for cell in cells[:MAX_COLUMNS]]
                     rows.append(TextRow(number, texts))
+                    struck += [texts] * any(map(_is_struck, cells[:MAX_COLUMNS]))
                 _complete(rows, archive.read(sheet._worksheet_path))
                 for _, texts in rows:
                     while texts and not texts[-1]:
                         texts.pop()
+                width = min(max((len(row.cells) for row in rows), default=0), MAX_COLUMNS - 1)
+                for texts in struck:
+                    texts[width:] = [""] * (width - len(texts)) + [STRUCK_OUT]
                 if rows := [row for row in rows if row.cells]:
                     tables[sheet.title] = TextTable(path, "\t", rows, [])
     return tables
@@ -115,6 +120,13 @@ def _complete(rows: list[TextRow], xml: bytes) -> None:
                 # A row with nothing of its own is only room for the merged cell.
                 if any(rows[line - 1].cells):
                     put(line, place, rows[first - 1].cell(place).text)
+
+
+def _is_struck(cell: Any) -> bool:
+    """Whether a line is drawn through a time or a number."""
+    with suppress(IndexError):  # Some writers name a style that they do not define.
+        return cell.value is not None and bool(cell.font.strike and re.search(r"\d", str(cell.value)))
+    return False
 
 
 def _text(cell: Any) -> str:

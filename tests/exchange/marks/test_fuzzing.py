@@ -31,6 +31,8 @@ SEEDS = [
     b"patient,day,start,end,status\nnight,1,23:52:00,23:52:08,ok\nP2,2,00:05:00,00:05:06,0\n",
     b"start,end,zone\n2021-03-04T23:52:00+01:00,23:52:08+01:00,\n2021-03-05 00:05:00,,UTC+1\n",
     b"start,end,channels\n0.994444444,0.994537037,Fp1\n44260.003472222,44260.003541667,\n",
+    b"Patient: A\nLog 4.3.2021\nstart,end,duration\ns,s,s\n120,128,8,artefact\n# b.edf\nDay 2\n900,906,6\n",
+    b"Uhrzeit;Dauer;keep\n23.52;8;x\nnext day\n0005;6;\n",
     b"timestamp,duration\n1614901920.5,8\n",
     b"Date, Time, Recording onset, Duration, Annotation\n04.03.21, 23.52.00, 120.9, 8, Absence\n",
     b"number\ttype\tlatency\tduration\n1\tabsence\t481\t32\n",

@@ -7,10 +7,12 @@ from pathlib import Path
 
 import edfio
 import mne
+import openpyxl
 import pytest
 
 from reviewer import open_recording, open_review, run_command
 from reviewer.errors import FileError
+from reviewer.exchange.edf.exporting import write_annotations_file
 from reviewer.exchange.exporting import FORMATS, export_review
 from reviewer.exchange.marks.choices import Topic
 from reviewer.exchange.marks.files import propose_reading
@@ -18,6 +20,7 @@ from reviewer.exchange.marks.importing import plan_import
 from reviewer.exchange.marks.remembered import remember, remembered_readings
 from reviewer.files import user_data_path
 from reviewer.kinds import is_seizure
+from reviewer.recording.source import Annotation
 from reviewer.review import edits
 from reviewer.review.review import Review
 from reviewer.spans import Span
@@ -109,7 +112,19 @@ def test_lists_that_were_once_misread(cases, recording, name, flags, expected, c
         ("Seizures\nFile: night.edf\nstart,end\n120,128\nlunch\n900,906\nthat is all\n", "", TWO),
         ("id,start,end\nE1,120,128\nE2,200,206\nE5,300,309\nE9,900,906\n", "", sorted([*TWO, (200, 206), (300, 309)])),
         ("start,end,tech,freq,sleep,date reviewed\n120,128,A1,3Hz,N2,1.4.2021\n900,906,B2,4Hz,N3,2.4.2021\n", "", TWO),
+        ("# file: other.edf\nstart,end\n120,128\n", "--rows|title=all", ONE),
+        ("Seizures in other.edf\nstart,end\n120,128\n", "--rows|title=all", ONE),
+        ("Seizures in night.edf, 1.4.2021\n# montage = a.txt\nstart,end\n120,128\n", "", ONE),
+        ("start,end\n120,128\n# other.edf\n300,309\n", "--rows|section=top", ONE),
+        ("start,end\n120,128\nPatient: Ben\n300,309\n", "--rows|section=top", ONE),
+        ("start,end\n120,128\npatient went to eat\n900,906\n", "", TWO),
+        ("Anna\nstart,end\n120,128\nBen\nstart,end\n300,309\n", "--rows|section=Anna", ONE),
+        ("start,end,room\n120,128,3\n300,309,4\n", "--rows|room=3", ONE),
+        ("line,start,end,type,camera,review date\n4,120,128,sz,c1,1.4.2021\n9,900,906,sz,c2,2.4.2021\n", "", TWO),
         # Their day
+        ("Seizure log 20.03.2021\nstart,end\n23:52:00,23:52:08\n", "--rows|title=all", ONE),
+        ("Printed 20.03.2021\nstart,end\n23:52:00,23:52:08\n", "", ONE),
+        ("start,end\n23:52:00,23:52:08\nnext night\n23:55:00,23:55:09\n", "--rows|section=top", ONE),
         ("start,end\n04.03.2021\n23:52:00,23:52:08\n00:05:00,00:05:06\n05.03.2021\n23:55:00,23:55:09\n", "", TWO),
         ("start,end\nDonnerstag\n23:52:00,23:52:08\nFreitag\n23:55:00,23:55:09\n", "", ONE),
         ("start,end\nDay 1\n23:52:00,23:52:08\nDay 2\n23:55:00,23:55:09\n", "--day|1", ONE),
@@ -152,6 +167,10 @@ def test_lists_that_were_once_misread(cases, recording, name, flags, expected, c
         ("Beginn;Dauer in Minuten\n23:52:00;2\n", "", [(120, 240)]),
         ("start (min),duration\n2,2\n", "--durations|minutes", [(120, 240)]),
         ("start (min),duration\n2,8\n", "", ONE),
+        ("start,end\n(min),(min)\n2,2.5\n", "", [(120, 150)]),
+        ("start,duration\n000500,6\n", "--numbers|hhmm", [(900, 906)]),
+        ("start,end,duration\n120,182,8\n", "--column|end=ignore", ONE),
+        ("start,end,duration\n23:52:00,23:52:08,7.6\n00:05:00,00:05:06,6000\n", "", TWO),
         # Their zone
         ("start,end,time zone\n23:52:00,23:52:08,CET\n", "", ONE),
         ("start,duration\n2021-03-04T23:52:00Z,8\n", "", ONE),
@@ -181,7 +200,16 @@ def test_lists_that_were_once_misread(cases, recording, name, flags, expected, c
         ("onset,duration,stage\n0,30,W\n30,30,N1\n", "--other-words|ignore", []),
         ("start,end,type,state\n120,128,absence,wakefulness\n900,906,absence,sleep stage 2\n", "", TWO),
         ("start,end,type,comment\n120,128,seizure,hidden by muscle artefact\n900,906,seizure,no fall\n", "", TWO),
+        ("start,end\n120,128\nArtefacts:\n300,309\n", "--other-words|seizure", ONE),
+        ("start,end\n120,128\nFalse alarms\n300,309\n", "--rows|section=top", ONE),
+        ("False alarms\nstart,end\n120,128\n", "--rows|title=all", ONE),
+        ("start,end,type\n120,128,sz\n300,309,sz,artefact\n", "--state|artefact=unsure", [*ONE, (300, 309)]),
+        ("start,end,type,side,notes\n120,128,sz,unsure,no post-ictal sleep\n900,906,sz,,artefact at end\n", "", TWO),
+        ("start,end,type\n120,128,absence (no response)\n900,906,seizure - not aware\n", "", TWO),
+        ("start,end,type,split,MRI,notes\n120,128,sz,test,unclear,no seizure since lunch\n", "", ONE),
         # Their columns
+        ("time,dose\n23:52:00,250\n", "--column|time=onset", [(120, 120)]),
+        ("start,end,start,end\n120,128,900,906\n", "--column|1=onset", ONE),
         ("120.0\t128.0\tabsence\n", "--column|1=onset|--column|2=end", ONE),
         ("1,120,8,absence\n2,900,6,absence\n", "--column|2=onset|--column|3=duration", TWO),
         ("Alku,Kesto,Laji\n23:52:00,8,absence\n", "--column|alku=onset|--column|2=duration", ONE),
@@ -202,6 +230,14 @@ def test_other_lists_of_those_kinds(review_of, text, flags, expected, capsys):
         ("result", "TP", "FP", "FP", "rejected"),
         ("label", "seizure", "probably artifact", "probably artifact", "unsure"),
         ("certainty", "definite", "possible", "possible", "unsure"),
+        ("comment", "no artefact", "looks like artifact", "looks like artifact", "rejected"),
+        ("Kommentar", "", "Kauartefakt", "Kauartefakt", "rejected"),
+        ("notes", "no response", "not a real seizure", "not a real seizure", "rejected"),
+        ("notes", "ignores her name", "wrong patient", "wrong patient", "rejected"),
+        ("notes", "side unclear", "not sure", "not sure", "unsure"),
+        ("status,notes", "done,", "done,artefact", "artefact", "rejected"),
+        ("EEG correlate", "yes", "no", "EEG correlate: no", "rejected"),
+        ("keep", "x", "", "keep: empty", "rejected"),
         ("exclude", "", "x", "exclude", "rejected"),
         ("Confirmed by EEG", "yes", "no", "", "rejected"),
         ("valid", "1", "0", "", "rejected"),
@@ -219,6 +255,36 @@ def test_a_seizure_that_its_own_row_takes_back_is_not_accepted(
             plan_import(review, path)
     added = plan_import(review, path, answers={Topic("state", asked): state}).added
     assert [mark.state for mark in added] == ["accepted", state]
+
+
+def test_an_annotation_that_takes_itself_back_is_asked_about(review_of, tmp_path):
+    review, path = review_of(), tmp_path / "marks.edf"
+    notes = [Annotation(120, 8, "seizure (pressed by mistake)"), Annotation(300, 9, "absence | not sure")]
+    write_annotations_file(path, notes, review.recording.start)
+    with pytest.raises(FileError, match=r"a mark is given as a seizure.*by mistake"):
+        plan_import(review, path)
+    added = plan_import(review, path, answers={Topic("state", "*"): "rejected"}).added
+    assert [mark.state for mark in added] == ["rejected", "accepted"]
+
+
+def test_a_workbooks_struck_row_and_its_sheets_name_are_asked_about(review_of, tmp_path):
+    review, workbook = review_of(), openpyxl.Workbook()
+    for row in (["start", "end", "type"], [120, 128, "absence"], [300, 309, "absence"]):
+        workbook.active.append(row)
+    workbook.active["A3"].font, workbook.active.title = openpyxl.styles.Font(strike=True), "20.03.2021"
+    workbook.save(path := tmp_path / "marks.xlsx")
+    with pytest.raises(FileError, match=r"headed '20\.03\.2021'"):
+        plan_import(review, path)
+    answers = {Topic("rows", "title"): "all"}
+    with pytest.raises(FileError, match=r"line 3 .* 'struck out'"):
+        plan_import(review, path, answers=answers)
+    added = plan_import(review, path, answers=answers | {Topic("state", "struck out"): "rejected"}).added
+    assert [mark.state for mark in added] == ["accepted", "rejected"]
+
+
+def test_a_diary_is_not_asked_about_its_doubts(review_of, tmp_path):
+    (tmp_path / "diary.csv").write_text("time,type,notes\n23:52:00,seizure,not sure\n")
+    assert run_command("import", review_of().recording.path, tmp_path / "diary.csv", "--diary") == 0
 
 
 def read(review, text, answers=None, name="marks.csv"):
@@ -258,6 +324,11 @@ def test_a_patient_with_elapsed_times_may_have_other_recordings(tmp_path):
         ]
         with pytest.raises(FileError, match="headed 'Patient: Ben Holm'"):
             read(review, "Patient: Ben Holm\nstart,end\n5,9\n")
+        with pytest.raises(FileError, match="headed 'Name: Ben Holm'"):
+            read(review, "Name,Ben Holm\nstart,end\n5,9\n")
+        assert read(review, "Patient: H-0042 (8 y)\nstart,end\n5,9\n") == [(5, 9)]
+        with pytest.raises(FileError, match="--rows barn=Test"):
+            read(review, "start,end,type,barn\n5,9,sz,Test\n15,19,sz,Ben\n")
         assert read(review, "Patient: Ben Holm\nMRN,H-0042\nstart,end\n5,9\n") == [(5, 9)]
         with pytest.raises(FileError, match="--rows MRN=H-0042"):
             read(review, "MRN,start,end\nH-0042,5,9\nH-7,15,19\n")

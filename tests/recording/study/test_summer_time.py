@@ -1,5 +1,6 @@
 """Studies across the nights of 28 March and 31 October 2021, when Europe's clocks changed."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import edfio
@@ -9,11 +10,17 @@ from reviewer import open_recording, open_review
 from reviewer.cli.main import main
 from reviewer.errors import FileError
 from reviewer.exchange.edf.exporting import write_annotations_file, write_edf
+from reviewer.exchange.marks.choices import Topic
+from reviewer.exchange.marks.importing import plan_import
 from reviewer.recording.moments import time_text
 from reviewer.recording.source import Annotation
 from reviewer.recording.study.reader import parts_of
 from reviewer.recording.typed_times import parse_time
+from reviewer.recording.wall_clock import WallClock
 from reviewer.report.findings import findings_of
+from reviewer.report.request import Request
+from reviewer.report.writing import write_report
+from reviewer.review import edits
 from reviewer.review.review import Review
 from reviewer.review.studies.making import ClockChangeError, make_study
 from reviewer.review.studies.neighbours import continuing, files_beside
@@ -142,6 +149,30 @@ def test_a_lists_clock_times_are_those_on_the_wall(tmp_path, day, parts, rows, s
     listed.write_text("\n".join(["start,end,type", *(f"{row},absence" for row in rows)]))
     assert main(["import", str(study), str(listed), "--times", "clock", "--utc-offset", "+01:00"]) == 0
     assert [mark.span for mark in open_review(study).marks] == spans
+
+
+def test_the_last_hour_after_a_change_is_still_the_recordings(tmp_path, capsys):
+    study, listed = changed_study(tmp_path, SPRING, "01:50+10 03:00+10"), tmp_path / "list.csv"
+    listed.write_text("start,duration,type\n03:05,8,absence")
+    assert main(["import", str(study), str(listed)]) == 1 and "--times clock" in capsys.readouterr().err
+
+
+def test_the_last_hour_of_a_day_with_a_change_is_not_taken_for_the_first(tmp_path):
+    listed, wall = tmp_path / "list.csv", WallClock(((18 * 3600.0, 3600),))
+    recording = open_recording(write_parts(tmp_path, "2021-03-27", "08:00+1")[0])
+    review = Review(replace(recording, segments=(Span(0, 86400),), wall=wall), "a")
+    listed.write_text("clock time,duration,type\n08:30:00,8,absence")
+    with pytest.raises(FileError, match="--day"):
+        plan_import(review, listed)
+    assert plan_import(review, listed, answers={Topic("day"): "2"}).added[0].span.start_s == 23.5 * 3600
+
+
+def test_a_reports_table_dates_an_event_by_the_wall(tmp_path):
+    recording = open_recording(write_parts(tmp_path, SPRING, "22:30+40")[0])
+    review = Review(replace(recording, wall=WallClock(((600.0, 3600),))), "a")
+    review.apply(edits.add(review, Span(2100, 2110), "absence"))
+    write_report([review], tmp_path / "events.csv", Request())
+    assert "2021-03-29,00:05:00" in (tmp_path / "events.csv").read_text()
 
 
 def test_a_time_in_the_repeated_hour_is_not_guessed(tmp_path, capsys):
