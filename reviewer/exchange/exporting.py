@@ -34,6 +34,8 @@ class ClipOptions:
     """None for the whole recording."""
     identified: bool = False
     keep_gaps: bool = False
+    link_channels: bool = False
+    """Also for EDF+ without samples. A mark is then written once for each of its channels, as `absence@@Fp1`."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,10 @@ class ExportFormat:
     holds_everything: bool = False
     """True if it holds every rater and every state, rather than one rater's accepted marks."""
 
+    @property
+    def is_edf(self) -> bool:
+        return self.suffix.endswith(".edf")
+
 
 def export_review(
     review: Review,
@@ -68,13 +74,16 @@ def export_review(
     progress: Progress = no_progress,
 ) -> list[str]:
     """Writes one file, whole or not at all. Returns what the user should know about it."""
-    clip = clip if clip and format.holds_samples else ClipOptions()
+    clip = clip or ClipOptions()
+    clip = clip if format.holds_samples else ClipOptions(link_channels=clip.link_channels)
     check_target(target, (review.recording.path, *review.recording.source.files))
     notices = format.write(Export(review, target, clip, progress))
     return notices if format.holds_everything else [*unfinished_notices(review, clip.span), *notices]
 
 
-def export_parts(review: Review, format: ExportFormat, folder: Path, *, progress: Progress = no_progress) -> list[str]:
+def export_parts(
+    review: Review, format: ExportFormat, folder: Path, *, link_channels: bool = False, progress: Progress = no_progress
+) -> list[str]:
     """Writes a study's marks as one file for each part, named after it and in its own time."""
     parts = parts_of(review.recording)
     stems = distinct_stems([part.path for part in parts])
@@ -86,9 +95,8 @@ def export_parts(review: Review, format: ExportFormat, folder: Path, *, progress
         progress(number / len(parts))
         own = review_of_part(review, part)
         with own.recording:
-            notices += (
-                f"{part.path.name}: {each}" for each in format.write(Export(own, target, ClipOptions(), no_progress))
-            )
+            export = Export(own, target, ClipOptions(link_channels=link_channels), no_progress)
+            notices += (f"{part.path.name}: {each}" for each in format.write(export))
     accepted = review.marks_in_state(State.ACCEPTED)
     if cut := sum(sum(mark.span.overlap_s(part.span) > 1e-6 for part in parts) > 1 for mark in accepted):
         notices.append(f"Marks that reach across two files are in both, cut at the join: {cut}.")
@@ -179,25 +187,33 @@ def _mne_notices(review: Review) -> list[str]:
     return [notice] * bool(review.recording.gaps) + _channel_notices(review)
 
 
+def _link_notices(export: Export) -> list[str]:
+    if export.clip.link_channels:
+        return _channel_notices(export.review)
+    notice = "The marks' channels are left out unless they are linked (--link-channels)."
+    return [notice] * any(mark.channels for mark in export.review.marks_in_state(State.ACCEPTED))
+
+
 def _edf_annotations(export: Export) -> list[str]:
     review = export.review
     annotations = [
         Annotation(onset_s, length_s, each)
         for onset_s, length_s, text, labels in _annotations(review)
-        for each in linked(text, labels)
+        for each in linked(text, labels if export.clip.link_channels else ())
     ]
-    return write_annotations_file(export.target, annotations, review.recording.start) + _channel_notices(review)
+    return write_annotations_file(export.target, annotations, review.recording.start) + _link_notices(export)
 
 
 def _edf(export: Export) -> list[str]:
     review, clip = export.review, export.clip
-    return _channel_notices(review) + write_edf(
+    return _link_notices(export) + write_edf(
         review.recording,
         review.marks_in_state(State.ACCEPTED),
         export.target,
         span=clip.span,
         identified=clip.identified,
         keep_gaps=clip.keep_gaps,
+        link_channels=clip.link_channels,
         progress=export.progress,
     )
 

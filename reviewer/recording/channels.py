@@ -198,9 +198,7 @@ def _without_false_electrodes(channels: list[Channel]) -> list[Channel]:
     names = {_PREFIX.sub("", label.strip()).upper().split("-")[0] for label in (each.label for each in channels)}
     # In a row of contacts, LAT1 is in the left anterior temporal lobe rather than on the leg.
     rows = tuple(side for side in ("LAT", "RAT") if {f"{side}3", f"{side}4"} <= names)
-    channels = [
-        replace(each, kind=ChannelKind.EEG) if each.label.upper().startswith(rows) else each for each in channels
-    ]
+    channels = [replace(each, kind=ChannelKind.EEG) if _stem(each.label) in rows else each for each in channels]
     if {"A3", "A4", "A5"} <= names and not {"FP1", "CZ"} & names:
         return [replace(channel, electrode=None, reference="") for channel in channels]
     # Among channels numbered 01, 02, 03, the first two are not O1 and O2.

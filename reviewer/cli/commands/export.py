@@ -1,6 +1,7 @@
 """Write the accepted marks, the whole review, a clip with its marks, or a dataset."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="PATH", help="a file; a folder for several, or a dataset")
     parser.add_argument("--rater", metavar="NAME", help="whose decisions (default: the consensus, or the only rater)")
     parser.add_argument("--per-part", action="store_true", help="for a study: a file for each part, in its own time")
+    parser.add_argument("--link-channels", action="store_true", help="in EDF+: a mark for each channel, as sz@@Fp1")
     samples = parser.add_argument_group("with --format edf")
     samples.add_argument("--clip", nargs=2, type=float, metavar=("FROM", "TO"), help="only this span, in seconds")
     samples.add_argument("--identified", action="store_true", help="keep the patient's details, the date and free text")
@@ -69,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
             review = _review(recording, format, arguments.rater)
             if arguments.per_part and parts_of(recording):
                 target = out / stems[path] if several else out
-                notices = export_parts(review, format, target, progress=progress)
+                notices = export_parts(review, format, target, link_channels=clip.link_channels, progress=progress)
             else:
                 target = target_of(path, review)
                 check_target(target, inputs & {target.resolve()} if target.exists() else ())
@@ -116,7 +118,9 @@ def _clip_options(arguments: argparse.Namespace) -> ClipOptions:
         raise ReviewerError("--clip, --identified and --keep-gaps are for --format edf")
     if clip.span and not 0 <= clip.span.start_s < clip.span.stop_s < 1e9:
         raise ReviewerError("--clip needs two times in seconds, the earlier first")
-    return clip
+    if arguments.link_channels and not (arguments.format in FORMATS and FORMATS[arguments.format].is_edf):
+        raise ReviewerError("--link-channels is for --format edf and edf-annotations")
+    return replace(clip, link_channels=arguments.link_channels)
 
 
 def _review(recording: Recording, format: ExportFormat, rater: str | None) -> Review:

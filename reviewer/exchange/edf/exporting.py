@@ -53,6 +53,7 @@ def write_edf(
     span: Span | None = None,
     identified: bool = False,
     keep_gaps: bool = False,
+    link_channels: bool = False,
     progress: Progress = no_progress,
 ) -> list[str]:
     """Writes EDF+, or BDF+ if `target` has that suffix. Returns notices for the user."""
@@ -63,7 +64,9 @@ def write_edf(
     most_samples = SAMPLE_BYTES_A_RECORD // width
     while True:
         layout = lay_out(recording, wanted, keep_gaps=keep_gaps, most_samples=most_samples)
-        annotations, withheld = _annotations(original, marks, layout.span, identified, renamed_to)
+        annotations, withheld = _annotations(
+            original, marks, layout.span, identified, renamed_to if link_channels else {}
+        )
         empty = filled_spans(recording, layout)
         annotations += [Annotation(part.start_s - layout.span.start_s, part.duration_s, NO_DATA) for part in empty]
         is_too_large = _record_bytes(recording, layout, annotations, width) > MAX_RECORD_BYTES
@@ -195,10 +198,13 @@ def without_identity(header: FileHeader) -> FileHeader:
 def _annotations(
     recording: Recording, marks: Sequence[Mark], clip: Span, identified: bool, renamed_to: Mapping[str, str]
 ) -> tuple[list[Annotation], int]:
-    """The marks and the recording's own annotations, counted from the clip's start; and how many lost text."""
+    """The marks and the recording's own annotations, counted from the clip's start; and how many lost text.
+
+    `renamed_to` has the exported label of each channel to which marks are linked.
+    """
     entries: list[tuple[Span, str, str]] = []
     for mark in marks:
-        labels = [renamed_to[label] for label in labels_of(mark.channels, recording)]
+        labels = [renamed_to[label] for label in labels_of(mark.channels, recording) if label in renamed_to]
         texts = linked(label_of(mark.kind, note_with_signs(mark.note, mark.signs)), labels)
         safe_texts = linked(label_of(safe_kind(mark.kind), note_with_signs("", mark.signs)), labels)
         entries += ((mark.span, text, safe) for text, safe in zip(texts, safe_texts, strict=True))

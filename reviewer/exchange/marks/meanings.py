@@ -25,7 +25,7 @@ from reviewer.text.table import name_key
 OWN, IGNORE, SEIZURE = "own", "ignore", "seizure"
 _KINDS = {
     **{SEIZURE if kind == OTHER_SEIZURE else kind: kind.capitalize() for kind in (*EVENT_KINDS, *CONTEXT_KINDS)},
-    OWN: "A type of your own, which is no seizure",
+    OWN: "Own type, not a seizure",
     IGNORE: "No mark",
 }
 del _KINDS[REPORTED]

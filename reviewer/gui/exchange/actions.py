@@ -88,9 +88,8 @@ def _write(context: Context, review: Review, format: "ExportFormat", clip: "Clip
         ):
             # Many files are written at once, and none may replace another unasked.
             folder = unused_path(Path(name), f"{review.recording.path.stem}_marks")
-            context.write_file(
-                "Exporting", folder, lambda progress: export_parts(review, format, folder, progress=progress)
-            )
+            write = partial(export_parts, review, format, folder, link_channels=clip.link_channels)
+            context.write_file("Exporting", folder, lambda progress: write(progress=progress))
         return
     suggestion = output_folder(context) / suggested_name(review, format, clip)
     target = pick_target(context.widget, "Export", suggestion, f"{format.title} (*{suggestion.suffix})")

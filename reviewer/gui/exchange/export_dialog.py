@@ -37,11 +37,15 @@ class ExportDialog(Dialog):
         column(self._clip, self.span, self.anonymous, self.keep_gaps).setContentsMargins(24, 0, 0, 0)
         self.keep_gaps.setVisible(bool(recording.gaps))
         self.per_part = QCheckBox("A file for each part of the study, in that part's own time")
+        self.link_channels = QCheckBox("Write a mark once for each of its channels (absence@@Fp1, which MNE reads)")
         for option in self.formats.values():
+            option.toggled.connect(lambda: self.link_channels.setEnabled(self._format.is_edf))
             option.toggled.connect(lambda: self.per_part.setEnabled(not self._format.holds_samples))
             option.toggled.connect(lambda: self._clip.setEnabled(self._format.holds_samples))
             self.body.addWidget(option)
         self.body.addWidget(self._clip)
+        self.body.addWidget(self.link_channels)
+        self.link_channels.setVisible(any(each.channels for each in session.review.contents.decisions.values()))
         self.body.addWidget(self.per_part)
         self.per_part.setVisible(bool(parts_of(recording)))
         self.formats["edf" if session.selected_span else "szcore"].setChecked(True)
@@ -65,5 +69,7 @@ class ExportDialog(Dialog):
 
     def confirm(self) -> None:
         span = self._spans.get(self.span.currentData())
-        clip = ClipOptions(span, not self.anonymous.isChecked(), self.keep_gaps.isChecked())
+        clip = ClipOptions(
+            span, not self.anonymous.isChecked(), self.keep_gaps.isChecked(), self.link_channels.isChecked()
+        )
         self._chosen(self._review, self._format, clip, self.per_part.isEnabled() and self.per_part.isChecked())

@@ -1,3 +1,4 @@
+import edfio
 import mne
 import pytest
 
@@ -20,7 +21,7 @@ def marked(review_of, tmp_path):
 
 def exported(review, name):
     target = review.recording.path.with_name(f"out{FORMATS[name].suffix}")
-    return target, export_review(review, FORMATS[name], target, ClipOptions())
+    return target, export_review(review, FORMATS[name], target, ClipOptions(link_channels=True))
 
 
 def test_annotations_linked_to_channels_are_one_mark():
@@ -48,6 +49,13 @@ def test_channels_come_back_from_every_export_even_after_an_edit(marked, name):
         ((6, 13), ["fp1", "fp2"]),
         ((20, 25), []),
     ]
+
+
+@pytest.mark.parametrize("name", ["edf", "edf-annotations"])
+def test_edf_has_one_plain_annotation_for_a_mark_unless_asked(marked, tmp_path, name):
+    notices = export_review(marked, FORMATS[name], target := tmp_path / "out.edf")
+    assert [each.text for each in edfio.read_edf(target).annotations] == ["absence", "absence"]
+    assert any("--link-channels" in notice for notice in notices)
 
 
 @pytest.mark.parametrize("name", ["mne", "mne-txt", "edf"])

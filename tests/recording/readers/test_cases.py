@@ -15,6 +15,7 @@ from reviewer.dsp.derivations import Deriver, read_derivations
 from reviewer.errors import ReviewerError
 from reviewer.exchange.edf.exporting import write_edf
 from reviewer.files import user_data_path
+from reviewer.recording.channels import ChannelKind, identify_channels
 from reviewer.recording.electrodes import TEN_TWENTY
 from reviewer.recording.moments import time_text
 from reviewer.review import edits
@@ -201,5 +202,11 @@ def test_a_marks_channel_follows_its_label_into_an_export(tmp_path):
     path = copy_of_sample("cases/ears.vhdr", tmp_path)
     (tmp_path / "list.tsv").write_text("onset\tduration\ttrial_type\tchannel\n1\t2\tabsence\tFp1\n")
     assert main(["import", str(path), str(tmp_path / "list.tsv")]) == 0
-    assert main(["export", str(path), "--format", "edf", "--out", str(tmp_path / "a.edf")]) == 0
+    assert main(["export", str(path), "--format", "edf", "--link-channels", "--out", str(tmp_path / "a.edf")]) == 0
     assert "absence@@Fp1-A1" in [note.text for note in open_recording(tmp_path / "a.edf").annotations]
+
+
+def test_a_temporal_row_is_eeg_with_a_prefix_too_and_takes_no_other_channel_along():
+    labels = [*(f"POL LAT{number}" for number in range(1, 5)), "Lateral EOG"]
+    kinds = [channel.kind for channel in identify_channels(labels, [256.0] * 5, ["uV"] * 5)]
+    assert kinds == [ChannelKind.EEG] * 4 + [ChannelKind.EOG]
