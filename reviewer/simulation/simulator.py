@@ -16,7 +16,7 @@ from reviewer.errors import ReviewerError
 from reviewer.files import atomic_path
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.channels import MICROVOLT, identify_channels
-from reviewer.recording.edf_bytes import AnnotationSignal, FileHeader, SignalHeader
+from reviewer.recording.edf_bytes import MAX_RECORD_BYTES, AnnotationSignal, FileHeader, SignalHeader
 from reviewer.recording.readers.edf.reader import SIMULATED_MARK
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation, Source
@@ -30,8 +30,7 @@ from reviewer.spans import Span
 MORNING = datetime(2024, 1, 15, 9, 0)
 FULL_SCALE_UV = 3276.7
 _MOST_HOURS = 14 * 24
-_SFREQ_LIMITS = (64, 1024)
-"""At 2048 Hz, a second would exceed the recommended size of an EDF record."""
+_SFREQ_LIMITS = (64, 2048)
 _PLAN, _FRAME, _TRANSIENT = range(3)
 _FULL_SCALE = 32767
 
@@ -146,11 +145,14 @@ def write_simulation(simulation: Simulation, path: Path, progress: Progress = no
     indices = range(len(recording.channels))
     sfreq = round(recording.channels[0].sfreq)
     ranges = (-FULL_SCALE_UV, FULL_SCALE_UV), (-_FULL_SCALE, _FULL_SCALE)
+    exact = (parts for parts in (1, 2, 4, 5) if sfreq % parts == 0)
+    # At the highest rates a second is too much for one record.
+    parts = next((parts for parts in exact if 2 * len(indices) * sfreq // parts < MAX_RECORD_BYTES - 1024), 1)
     header = FileHeader(
         recording.start,
-        tuple(SignalHeader(channel.label, "uV", *ranges, "", sfreq) for channel in recording.channels),
-        record_s=1.0,
-        record_count=round(recording.duration_s),
+        tuple(SignalHeader(channel.label, "uV", *ranges, "", sfreq // parts) for channel in recording.channels),
+        record_s=1 / parts,
+        record_count=round(recording.duration_s) * parts,
         patient=f"SIM{simulation.patient.anatomy_seed} X X X",
         # Not an export's mark, so that no export may replace this recording.
         equipment="Simulator",
@@ -159,9 +161,10 @@ def write_simulation(simulation: Simulation, path: Path, progress: Progress = no
     notes = AnnotationSignal(recording.annotations, header, recording.duration_s)
     with atomic_path(path) as draft, draft.open("wb") as file:
         file.write(header.to_bytes(notes.size))
-        for start_s in range(0, header.record_count, BLOCK_S):
+        for start_s in range(0, round(recording.duration_s), BLOCK_S):
             samples_uv = recording.read_many(indices, start_s, start_s + BLOCK_S)
             digital = np.rint(samples_uv * (_FULL_SCALE / FULL_SCALE_UV)).astype("<i2")
-            for second, record in enumerate(digital.reshape(len(indices), -1, sfreq).swapaxes(0, 1), start_s):
-                file.write(record.tobytes() + notes.record(second, second))
+            records = digital.reshape(len(indices), -1, sfreq // parts).swapaxes(0, 1)
+            for number, record in enumerate(records, start_s * parts):
+                file.write(record.tobytes() + notes.record(number, number / parts))
             progress(min(1.0, (start_s + BLOCK_S) / recording.duration_s))

@@ -194,9 +194,7 @@ def test_impossible_requests_are_refused(options):
 
 
 def test_a_file_at_the_highest_rate_has_records_of_the_recommended_size(tmp_path):
-    with pytest.raises(ReviewerError, match="to 1024 Hz"):
-        simulate_recording(hours=1 / 60, seed=1, sfreq=1501)
-    simulation = simulate_recording(hours=1 / 60, seed=1, sfreq=1024)
+    simulation = simulate_recording(hours=1 / 60, seed=1, sfreq=2048)
     write_simulation(simulation, tmp_path / "a.edf")
     written = open_recording(tmp_path / "a.edf")
     assert (written.source.header.record_bytes <= 61_440, written.segments) == (True, simulation.recording.segments)
