@@ -29,7 +29,7 @@ from reviewer.exchange.marks.headers import (
     roles_named,
     time_name,
 )
-from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, MarkTable, filled_down, is_clock, is_time, text_in
+from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, PLAIN, MarkTable, filled_down, is_clock, is_time, text_in
 from reviewer.exchange.marks.meanings import state_named
 from reviewer.exchange.marks.owners import Owner, is_file_name
 from reviewer.exchange.marks.words import is_understood, names_seizure
@@ -70,6 +70,9 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
         return Columns({place: role for place, role in named.items() if role in (ONSET, END, DURATION)})
     named = {place: role for place, role in named.items() if _holds(table, place, role)}
     roles, questions = (named, {}) if named else _times_by_content(table)
+    if VERDICT not in roles.values() and (flags := _types_of_ones_and_zeros(table, roles)) is not None:
+        roles[flags] = VERDICT
+        questions[flags] = f"its '{table.names[flags]}' holds only 1 and 0, which may mean seizure and no seizure"
     answered = {
         place: role.casefold()
         for place, name in enumerate(table.names)
@@ -149,6 +152,13 @@ def _holds(table: MarkTable, place: int, role: str) -> bool:
     return table.keys[place] != "kind" or "type" not in table.keys or any(map(is_understood, cells))
 
 
+def _types_of_ones_and_zeros(table: MarkTable, roles: dict[int, str]) -> int | None:
+    """The place of the column of types, if no column of types holds anything else."""
+    types = [place for place, role in roles.items() if role == TYPE and _cells(table, place)]
+    are_flags = all(cell in ("0", "1") for place in types for cell in _cells(table, place))
+    return types[0] if types and are_flags and table.format == PLAIN else None
+
+
 def _rough_s(text: str) -> float | None:
     """Enough of a time's value to compare it with its neighbours."""
     text = DAY_PREFIX.sub("", text, 1)
@@ -200,8 +210,11 @@ def _with_others_by_content(
         if best is not None and understood(best) >= least and not any(map(state_named, _cells(table, best))):
             roles = {best: TYPE} | {place: role for place, role in roles.items() if role != TYPE and place != best}
     for place, key in enumerate(table.keys):
+        cells = _cells(table, place)
+        if roles.get(place) == NOTE and place not in answered and _lists_files(table, place, owner):
+            roles[place] = RECORDING
         is_free = place not in roles or (roles[place] == NOTE and place in recalled - answered)
-        if not is_free or not (cells := _cells(table, place)):
+        if not is_free or not cells:
             continue
         if not is_harmless(key) and all(not is_time(cell) and possible_moments(cell) for cell in cells):
             # Dates of which none is the recording's may be of anything, so they are asked about.
@@ -215,6 +228,12 @@ def _with_others_by_content(
     return roles
 
 
+def _lists_files(table: MarkTable, place: int, owner: Owner) -> bool:
+    """Whether every row names a file, and one of them this recording."""
+    values = {text_in(row, place) for row in table.rows}
+    return len(values) > 1 and all(map(is_file_name, values)) and any(map(owner.is_named, values))
+
+
 def _are_words(cells: Sequence[str]) -> bool:
     """Whether some cell has words that are neither a channel nor a confirmation."""
     worded = (cell for cell in cells if re.search(r"[^\W\d_]{2}", cell))
@@ -224,6 +243,10 @@ def _are_words(cells: Sequence[str]) -> bool:
 def _is_channel(text: str) -> bool:
     """P1 and A2 are electrodes, but more often patients."""
     return bool(read_label(text)[1]) and not re.fullmatch(r"[AP]\d+", text, re.I)
+
+
+def _is_full_name(text: str) -> bool:
+    return text.istitle() and bool(re.fullmatch(r"[^\W\d_]+[.,]? [^\W\d_]+\.?", text))
 
 
 def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, is_typed: bool) -> bool:
@@ -236,7 +259,7 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, i
         return True
     if is_harmless(key):
         return False
-    if any(map(is_file_name, values)):
+    if any(map(is_file_name, values)) or (values[1:] and all(map(_is_full_name, values))):
         return True
     are_whole = all(value.isdecimal() and len(value) < 16 for value in values)
     if len(values) < 2 or (not are_whole and all(map(is_time, values))):

@@ -165,6 +165,12 @@ def names_unit(key: str) -> bool:
     return bool(re.fullmatch("|".join(_UNITS), key))
 
 
+def unit_mentioned(text: str) -> str:
+    """The unit in words such as `Times in minutes` or `unit: ms`. Empty if there is none."""
+    pattern = r"(?:\b(?:in|en|units?|в)[\s:=]+|[(\[])(?:{})\b"
+    return next((unit for names, unit in _UNITS.items() if re.search(pattern.format(names), text, re.I)), "")
+
+
 def names_date(key: str) -> bool:
     return bool(re.fullmatch(_SINGLE[DATE], key))
 

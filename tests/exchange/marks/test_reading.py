@@ -267,6 +267,23 @@ def test_an_annotation_that_takes_itself_back_is_asked_about(review_of, tmp_path
     assert [mark.state for mark in added] == ["rejected", "accepted"]
 
 
+@pytest.mark.parametrize(
+    ("text", "flags", "expected"),
+    [
+        ("Times in minutes\nstart,end\n2,2.1\n", "--numbers minutes", [(120, 126)]),
+        ("# unit: ms\nstart,end\n1200,1500\n", "--numbers ms", [(1.2, 1.5)]),
+        ("Seizures in 24 hours (s)\nstart,end\n120,128\n", "", ONE),
+        ("start,end,class\n120,128,1\n900,906,0\n", "--column class=seizure", ONE),
+        ("start,end,type,comment\n120,128,sz,night.edf\n900,906,sz,other.edf\n", "", ONE),
+        ("start,end,type,comment\n120,128,sz,night.edf\n900,906,sz,stares\n", "", TWO),
+        ("start,end,type,barn\n120,128,sz,Ann Berg\n900,906,sz,Ben Holm\n", "--rows barn=all", TWO),
+    ],
+)
+def test_units_above_the_header_flags_for_types_and_owners_after_the_times(cases, capsys, text, flags, expected):
+    (cases / "list.csv").write_text(text)
+    check(cases / "night.edf", cases / "list.csv", flags.split(), expected, capsys)
+
+
 def test_a_workbooks_struck_row_and_its_sheets_name_are_asked_about(review_of, tmp_path):
     review, workbook = review_of(), openpyxl.Workbook()
     for row in (["start", "end", "type"], [120, 128, "absence"], [300, 309, "absence"]):
