@@ -105,7 +105,8 @@ class Recording:
 
     def check(self, _round, acknowledged):
         kept_s = 0
-        if self.path.exists() and self.path.stat().st_size:
+        # A kill in the very first write can leave part of a header. That counts as nothing kept.
+        if self.path.exists() and self.path.stat().st_size > 256 * (self.CHANNELS + 2):
             with open_recording(self.path) as recording:
                 kept_s = recording.duration_s
                 samples = recording.read_many(range(self.CHANNELS), 0, kept_s)
