@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 from threadpoolctl import threadpool_limits
@@ -21,7 +21,6 @@ FEATURES = (
     *("traces.display", "traces.navigation", "evidence.actions", "queue.deciding", "queue.marking"),
     *(
         "following.actions",
-        "studies.actions",
         "clinical.actions",
         "reading.actions",
         "queue.undoing",
@@ -31,6 +30,7 @@ FEATURES = (
         "detection.actions",
         "exchange.actions",
         "files.actions",
+        "studies.actions",
         "help.actions",
         "measuring.actions",
         "montages.actions",
@@ -61,6 +61,8 @@ def application() -> QApplication:
     app.setApplicationName(TITLE)
     app.setDesktopFileName("eeg-reviewer")
     app.setStyle("Fusion")
+    # A menu that opens on the press is answered by the release, if the mouse has moved a little.
+    app.styleHints().setContextMenuTrigger(Qt.ContextMenuTrigger.Release)
     app.setWindowIcon(QIcon(str(resource_path("icons", "eeg-reviewer.svg"))))
     return app
 

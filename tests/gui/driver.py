@@ -1,7 +1,7 @@
 """Works the window as a person does: by keys, clicks and drags."""
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog
 
@@ -116,6 +116,21 @@ class Driver:
             QTest.keyClick(self._keyboard, combination.key(), combination.keyboardModifiers())
             QApplication.processEvents()
 
+    def hold(self, key):
+        """As X11 sends it to a busy program: each repeat is a release and a press at one instant, with no flag."""
+        code = QKeySequence(key)[0].key()
+
+        def send(kind, at_ms):
+            event = QKeyEvent(kind, code, NONE)
+            event.setTimestamp(at_ms)
+            QApplication.sendEvent(self._keyboard, event)
+
+        self.press(key)
+        for at_ms in (1500, 1540, 1580):
+            send(QEvent.Type.KeyRelease, at_ms)
+            send(QEvent.Type.KeyPress, at_ms)
+            self.settle()
+
     def type(self, text):
         QTest.keyClicks(self._keyboard, text)
 
@@ -151,6 +166,11 @@ class Driver:
 
     def click(self, widget, point=None, modifier=NONE):
         QTest.mouseClick(widget, LEFT, modifier, point or widget.rect().center())
+        QApplication.processEvents()
+
+    def double_click(self, widget):
+        window = widget.window()
+        QTest.mouseDClick(window.windowHandle(), LEFT, NONE, widget.mapTo(window, widget.rect().center()))
         QApplication.processEvents()
 
     def click_row(self, table, row, modifier=NONE):

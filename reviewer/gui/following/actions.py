@@ -41,6 +41,7 @@ class Following(QObject):
         watch.told.connect(lambda text: context.banners.show_message("live file", text))
         self._session.view_changed.connect(self._notice_paging)
         self._session.selection_changed.connect(self._notice_paging)
+        self._session.pointed.connect(lambda: self.keep_to_newest(False))
         self._session.detectors_changed.connect(self._forget_problem)
 
     def keep_to_newest(self, keeps: bool) -> None:

@@ -4,23 +4,22 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from reviewer.clock import elapsed_text
 from reviewer.errors import ReviewerError
 from reviewer.gui.drawing.axis import TimeAxis
 from reviewer.gui.drawing.shapes import CENTRE, draw_text, font
 from reviewer.gui.pinning.state import Pinned
 from reviewer.gui.shell.context import Context
-from reviewer.gui.shell.controls import ActionButton
+from reviewer.gui.shell.controls import ActionButton, pop_up
 from reviewer.gui.shell.widgets import column, combo, plain_label, row, sentence, tooltip_text
 from reviewer.gui.traces.drawing import draw_page
 from reviewer.gui.traces.page import Overlay, Page
 from reviewer.gui.traces.panel import TracePanel
 from reviewer.gui.traces.state import read_lines
 from reviewer.recording.moments import dated_clock_at
-from reviewer.review.patient_details import patient_line
+from reviewer.review.patient_details import details_of, patient_line
 
 _BUTTONS = (
     ("pin.previous", "chevron-left"),
@@ -74,7 +73,7 @@ class PinnedTraces(QWidget):
 class PinnedPanel(QWidget):
     def __init__(self, context: Context, pinned: Pinned) -> None:
         super().__init__()
-        self.pinned, self._session = pinned, context.session
+        self.pinned, self._context, self._session = pinned, context, context.session
         self.traces = PinnedTraces(context, pinned, self.refresh)
         self.caption = plain_label()
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -112,18 +111,25 @@ class PinnedPanel(QWidget):
         self.montage.setCurrentIndex(index)
         self.refresh()
 
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        pop_up(self._context, event.globalPos(), [action_id for action_id, _ in _BUTTONS], ["pin.remove"])
+
     def _follow(self) -> None:
         session, pinned = self._session, self.pinned
         pinned.review.rater, pinned.review.blind = session.review.rater, session.review.blind
         pinned.match()
         recording, start_s = pinned.view.recording, pinned.view.start_s
         words = ["Same moment" if pinned.follows else "Pinned", dated_clock_at(recording, start_s)]
-        words.append(f"+{elapsed_text(start_s)}")
-        if pinned.review is not session.review:
-            whose = (
-                ["another recording"] if session.hides_patient else [recording.path.name, patient_line(pinned.review)]
+        patient = ""
+        if pinned.review is not session.review and session.hides_patient:
+            words.insert(1, "another recording")
+        elif pinned.review is not session.review:
+            # The end may be cut off, so whose page it is comes first.
+            details, patient = details_of(pinned.review), patient_line(pinned.review)
+            name = details.name[:40] or details.number[:40]
+            words = (
+                [words[0], name, words[1], recording.path.name] if name else [words[0], recording.path.name, words[1]]
             )
-            words = [words[0], whose[0], *words[1:], *whose[1:]]
         self.caption.setText(text := " · ".join(filter(None, words)))
-        self.caption.setToolTip(tooltip_text(text))
+        self.caption.setToolTip(tooltip_text(f"{text}\n{patient}".strip()))
         self.traces.update()

@@ -12,13 +12,21 @@ from reviewer.progress import Progress
 from reviewer.recording.opening import open_recording
 from reviewer.recording.source import Annotation
 from reviewer.review.marks import SpanIndex
-from reviewer.review.patient_details import patient_line
+from reviewer.review.patient_details import details_of, patient_line
 from reviewer.review.patients import patient_of
 from reviewer.review.review import Review
 from reviewer.spans import Span
 
 _DOUBT = "pinned"
 _SECOND_MONTAGE = "Common average"
+
+
+def _details_differ(one: Review, other: Review) -> bool:
+    """Files of two people may be named alike."""
+    pairs = zip(
+        *((each.name.casefold(), each.number, each.birth_date) for each in map(details_of, (one, other))), strict=True
+    )
+    return any(first and second and first != second for first, second in pairs)
 
 
 class Pin:
@@ -89,7 +97,7 @@ class Pin:
         if first := next(filter(is_event, review.marks), None):
             panel.pinned.view.show_event(first.span)
         panel.refresh()
-        if patient_of(review) != patient_of(own):
+        if patient_of(review) != patient_of(own) or _details_differ(review, own):
             stated = patient_line(review) and patient_line(own) and not self._session.hides_patient
             text = (
                 f"The pinned recording is of {patient_line(review)}."

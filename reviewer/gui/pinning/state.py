@@ -40,7 +40,10 @@ class Pinned:
             view.set_montage(montage)
         if view.styles is not present.styles:
             view.set_styles(present.styles)
-        view.filters, view.own_sensitivity, view.row_mm = present.filters, present.sensitivity, present.row_mm
+        # A filter that the present recording is too slow for reads "off", so it is off for both.
+        is_own = view.recording is present.recording
+        view.filters = present.filters if is_own else present.filters.usable_at(present.eeg_sfreq)
+        view.own_sensitivity, view.row_mm = present.sensitivity, present.row_mm
         view.own_page_s = present.page_s
         view.go_to(present.start_s if self.follows else view.start_s)
 

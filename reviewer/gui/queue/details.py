@@ -39,7 +39,9 @@ class DetailsPanel(QWidget):
         self.text.setMinimumHeight(28)
         self.buttons = {
             state: button(
-                f"{STATE_GLYPHS[state]} {title} ({title[0]})", partial(context.trigger, f"decide.{title.lower()}")
+                f"{STATE_GLYPHS[state]} {title} ({title[0]})",
+                partial(context.trigger, f"decide.{title.lower()}"),
+                once=True,
             )
             for state, title in ((State.ACCEPTED, "Accept"), (State.REJECTED, "Reject"), (State.UNSURE, "Unsure"))
         }

@@ -40,9 +40,11 @@ def _edge_to_cursor(edge: str, context: Context) -> None:
 
 
 def _nudge(start_s: float, stop_s: float, context: Context) -> None:
-    mark = one_mark(context.session)
+    """The page follows the edge, so that none is moved unseen."""
+    session, mark = context.session, one_mark(context.session)
     moved = Span(mark.span.start_s + start_s, mark.span.stop_s + stop_s)
-    context.session.apply(edits.move(context.session.review, mark, moved))
+    session.apply(edits.move(session.review, mark, moved))
+    session.show_edge(moved, is_end=bool(stop_s))
 
 
 def _split(context: Context) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt
 
 from reviewer import kinds
+from reviewer.dsp.montages import Row
 from reviewer.errors import ReviewerError
 from reviewer.gui.queue.panel import QueuePanel
 from reviewer.gui.queue.targets import edge_to_move, marks_on_page
@@ -31,11 +32,12 @@ def offer_menus(context: Context) -> None:
     table.customContextMenuRequested.connect(lambda point: _in_queue(context, table.viewport().mapToGlobal(point)))
 
 
-def _on_page(context: Context, point: QPoint, on_name: bool) -> None:
+def _on_page(context: Context, point: QPoint, named: Row | None) -> None:
     session = context.session
-    if on_name:
+    if named:
         any_hidden = len(session.view.rows) < len(session.view.all_rows)
-        pop_up(context, point, ["lines.style", "lines.hide", *["lines.show_all"] * any_hidden], ["channels.correct"])
+        of_line = ["lines.style", "lines.hide"] if named.derivation else []
+        pop_up(context, point, [*of_line, *["lines.show_all"] * any_hidden], ["channels.correct"])
         return
     looking = ("gain.fit", "measure.spectrum", "measure.map", "pin.page")
     if session.selected:

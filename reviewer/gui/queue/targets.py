@@ -7,7 +7,9 @@ from reviewer.errors import ReviewerError
 from reviewer.gui.queue.panel import QueuePanel
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.session import Session
+from reviewer.gui.shell.state.event_gain import holds_event
 from reviewer.gui.shell.widgets import ask
+from reviewer.gui.traces.auto_paging import AutoPager
 from reviewer.kinds import CONTEXT_KINDS
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
@@ -19,8 +21,11 @@ def marks_on_page(session: Session) -> list[Mark]:
 
 
 def only_undecided_on_page(session: Session) -> Mark | None:
+    """Not one of which only a sliver shows, at the page's edge."""
     undecided = [mark for mark in marks_on_page(session) if mark.state is State.UNDECIDED]
-    return undecided[0] if len(undecided) == 1 and session.queue.lists(undecided[0]) else None
+    if len(undecided) != 1 or not session.queue.lists(mark := undecided[0]):
+        return None
+    return mark if holds_event(session.view.window, [mark.span]) or not mark.span.duration_s else None
 
 
 def marks_to_edit(session: Session) -> list[Mark]:
@@ -49,7 +54,10 @@ def edit_marks(
     context: Context, verb: str, alters: Callable[[Mark], bool], act: Callable[[Sequence[Mark]], None]
 ) -> None:
     """Calls `act` with the marks to edit. If several are selected and it `alters` a decided one, this asks first."""
-    session = context.session
+    session, pager = context.session, context.part(AutoPager)
+    if pager.isActive() and not session.mark_on_page:
+        pager.halt()
+        raise ReviewerError("paging has stopped, and may have passed the mark that you meant; nothing was changed")
     marks, is_bulk = marks_to_edit(session), session.is_bulk_selection
     if is_bulk and not context.part(QueuePanel).isVisible() and not all(map(session.is_on_page, marks)):
         context.part(QueuePanel).bring_up()

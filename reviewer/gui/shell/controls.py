@@ -37,7 +37,9 @@ class ActionButton(IconButton):
 
 def pop_up(context: Context, point: QPoint, *groups: Iterable[Entry]) -> None:
     """A right-click menu at `point` on the screen, with a line between the groups."""
+    context.session.pointed.emit()
     menu = Menu(context.widget)
+    context.workspace.closing.connect(menu.close)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     for group in groups:
         menu.addSeparator()

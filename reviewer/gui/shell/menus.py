@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 from reviewer.gui.shell.context import Action, Context
+from reviewer.gui.shell.held_keys import HeldKeys
 from reviewer.gui.shell.widgets import Menu, menu_text
 
 SECTIONS = {
@@ -36,6 +37,7 @@ class Menus:
         self._context = context
         self._entries: dict[str, tuple[Action, QAction]] = {}
         self._menus: list[QMenu] = []
+        self._held = HeldKeys(context.widget)
         for title, groups in by_menu(context.table).items():
             if any(groups):
                 self._build(self._new_menu(bar, title), groups)
@@ -85,6 +87,8 @@ class Menus:
             entry.setMenuRole(QAction.MenuRole.NoRole)
         entry.setAutoRepeat(action.repeats)
         entry.setCheckable(action.checked is not None)
-        entry.triggered.connect(lambda: self._context.perform(action.run) if action.run else None)
+        if action.run:
+            run = partial(self._context.perform, action.run)
+            entry.triggered.connect(lambda: run() if action.repeats else self._held.unless_held(run))
         self._context.widget.addAction(entry)
         return entry

@@ -44,6 +44,8 @@ class Session(QObject):
     """Also when the queue's filter or order, the reviewed spans or a stored setting changed."""
     selection_changed = Signal()
     cursor_moved = Signal()
+    pointed = Signal()
+    """A right-click menu is opening. Whatever moves the page or the cursor by itself must stop."""
     recording_changed = Signal()
     """The channels were corrected."""
     grew = Signal()
@@ -126,6 +128,10 @@ class Session(QObject):
         return self.marks.by_id[self.selected_ids[-1]] if self.selected_ids else None
 
     @property
+    def _current_id(self) -> str:
+        return self.selected_ids[-1] if self.selected_ids else ""
+
+    @property
     def mark_on_page(self) -> Mark | None:
         """The selected mark, if it is the only one and the page shows it."""
         return self.current if len(self.selected_ids) == 1 and self.is_on_page(self.selected[0]) else None
@@ -195,7 +201,9 @@ class Session(QObject):
         self.review.back_up()
 
     def marks_in(self, window: Span) -> list[Mark]:
-        return [mark for mark in self.marks.index.touching(window) if self.queue.shows(mark)]
+        """A selected mark is never hidden, since a key can change it."""
+        touching = self.marks.index.touching(window)
+        return [mark for mark in touching if self.queue.shows(mark) or mark.id == self._current_id]
 
     def annotations_in(self, window: Span) -> list[Annotation]:
         return self._annotation_index.touching(window)
@@ -264,6 +272,12 @@ class Session(QObject):
         self.select([mark])
         self.suit_gain()
         self.set_cursor(mark.span.start_s)
+
+    def show_edge(self, span: Span, *, is_end: bool) -> None:
+        """Turns the page to the start or the end of a mark, unless that is on it."""
+        if not self.view.window.start_s <= (span.stop_s if is_end else span.start_s) <= self.view.window.stop_s:
+            with self.changing_view() as view:
+                view.show_end(span) if is_end else view.show_event(span)
 
     def apply(self, edit: Edit, *, undoable: bool = True) -> list[Mark]:
         """Saves, then shows. Returns the marks that it made or changed. Raises `ReviewerError` if it was not saved."""
@@ -357,7 +371,7 @@ class Session(QObject):
     def _save_place(self) -> None:
         self._place_timer.stop()
         self.seen.save()
-        self._place.save(self.view, self.current.id if self.current else "")
+        self._place.save(self.view, self._current_id)
 
 
 def _span_of(annotation: Annotation) -> Span:

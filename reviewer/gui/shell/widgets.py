@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QShowEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -57,9 +57,14 @@ def sentence(error: ReviewerError) -> str:
     return f"{text[:1].upper()}{text[1:]}."
 
 
-def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
+class _OnceButton(QPushButton):
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """The first click has brought up other marks, which nobody has looked at yet."""
+
+
+def button(text: str, clicked: Callable[[], object], tip: str = "", *, once: bool = False) -> QPushButton:
     """One that leaves the keyboard where it was."""
-    result = QPushButton(menu_text(text))
+    result = (_OnceButton if once else QPushButton)(menu_text(text))
     result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     result.setAutoDefault(False)
     result.setToolTip(tooltip_text(tip))

@@ -49,6 +49,8 @@ class Window(QMainWindow):
         self._unused: list[Recording] = []
         """Closed in the window, but kept open while a file is still being written from them."""
         self._write_failed = False
+        self._saved_message: tuple[str, int] | None = None
+        """Its text, and how many actions had been run when it appeared."""
         self.actions_run = 0
         self.quit_checks: list[Callable[[], bool]] = []
         self.jobs = Jobs(self)
@@ -108,6 +110,7 @@ class Window(QMainWindow):
             choices = {"Open": lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(target))}
             text = " ".join((f"Saved as {target}.", *notices))
             self.banners.show_message(SAVED, text, choices=choices if target.suffix.lower() in _VIEWABLE else None)
+            self._saved_message = (text, self.actions_run)
             if saved:
                 saved()
 
@@ -200,6 +203,10 @@ class Window(QMainWindow):
     def close_recording(self) -> None:
         cancelled = [job.label for job in self.jobs.running if job.label and not (job.writes_file or job.cancelled)]
         self.banners.dismiss(*(key for key in self.banners.texts if key not in self.banners.lasting))
+        match self._saved_message:
+            case (text, actions_run) if actions_run < self.actions_run and text == self.banners.texts.get(SAVED):
+                # It has been seen, and must not stand above the next patient's EEG.
+                self.banners.dismiss(SAVED)
         if workspace := self._workspace:
             workspace.finish()
             if workspace.unsaved_text:

@@ -26,7 +26,7 @@ def _step_gain(direction: int, context: Context) -> None:
 def _fit_gain(context: Context) -> None:
     session, mark = context.session, context.session.current
     with session.changing_view() as view:
-        span = mark.span if mark and session.is_on_page(mark) else session.selected_span or view.window
+        span = mark.span if mark and session.is_on_page(mark) else session.span_on_page or view.window
         view.set_sensitivity(view.fitting_sensitivity(span))
 
 

@@ -56,11 +56,8 @@ def _go_to_other_edge(context: Context) -> None:
     if mark is None:
         raise ReviewerError("select a mark first, to go to its end")
     is_at_end = session.cursor_on_page_s == mark.span.stop_s
-    time_s = mark.span.start_s if is_at_end else mark.span.stop_s
-    if not session.view.window.start_s <= time_s <= session.view.window.stop_s:
-        with session.changing_view() as view:
-            view.show_event(mark.span) if is_at_end else view.show_end(mark.span)
-    session.set_cursor(time_s)
+    session.show_edge(mark.span, is_end=not is_at_end)
+    session.set_cursor(mark.span.start_s if is_at_end else mark.span.stop_s)
 
 
 def _pager(context: Context) -> AutoPager:

@@ -27,7 +27,7 @@ from reviewer.spans import Span
 
 _LEAST_ROW_PIXELS = 15
 _GRAB_PIXELS = 5
-_FLAG_PIXELS = 60
+_FLAG_PIXELS, _END_LABEL_PIXELS = 60, 140
 _TWO_FLAG_ROWS_FROM, _MOST_RATER_ROWS = 640, 4
 _DRAG_PIXELS, _EDGE_DRAG_PIXELS = 6, 4
 
@@ -59,8 +59,8 @@ class _Drag:
 
 class TracePanel(QWidget):
     page_drawn = Signal()
-    menu_wanted = Signal(QPoint, bool)
-    """Where on the screen, and whether on a channel's name."""
+    menu_wanted = Signal(QPoint, object)
+    """Where on the screen, and the `Row` if it was on a line's name."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -144,24 +144,15 @@ class TracePanel(QWidget):
             self._wheel.turn(event, self.axis)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        session, point = self._session, event.position()
-        on_name, time_s = point.x() < self.axis.left - _GRAB_PIXELS, self._time_at(point)
-        if on_name:
-            index = self.page.line_at(point.y())
-            if index is not None:
-                name = self.page.lines[index].row.name
-                with session.changing_view() as view:
-                    view.chosen_name = name
+        point = event.position()
+        time_s = self._time_at(point)
+        if row := self._name_at(point):
+            if row.derivation:
+                with self._session.changing_view() as view:
+                    view.chosen_name = row.name
         elif event.button() == Qt.MouseButton.LeftButton:
             gesture, mark = self._gesture_at(point, event.modifiers())
             self._drag, self.ruler = _Drag(gesture, mark, point, time_s, time_s), None
-        elif event.button() == Qt.MouseButton.RightButton:
-            mark, span = self._mark_at(point), session.selected_span
-            if mark not in session.selected and not (span and span.start_s <= time_s <= span.stop_s):
-                session.select([mark] if mark else [])
-            session.set_cursor(time_s)
-        if event.button() == Qt.MouseButton.RightButton:
-            self.menu_wanted.emit(event.globalPosition().toPoint(), on_name)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         point, drag = event.position(), self._drag
@@ -184,6 +175,8 @@ class TracePanel(QWidget):
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.RightButton and self.rect().contains(event.position().toPoint()):
+            self._right_click(event)
         if self._drag is None or event.button() != Qt.MouseButton.LeftButton:
             return
         self.mouseMoveEvent(event)
@@ -203,6 +196,17 @@ class TracePanel(QWidget):
             self._measure_screen()
         return super().event(event)
 
+    def _right_click(self, event: QMouseEvent) -> None:
+        """On the release, which would otherwise choose whichever entry the mouse had slid on to."""
+        session, point = self._session, event.position()
+        self.cancel_gesture()
+        if not (row := self._name_at(point)):
+            mark, span, time_s = self._mark_at(point), session.selected_span, self._time_at(point)
+            if mark not in session.selected and not (span and span.start_s <= time_s <= span.stop_s):
+                session.select([mark] if mark else [])
+            session.set_cursor(time_s)
+        self.menu_wanted.emit(event.globalPosition().toPoint(), row)
+
     def _click(self, drag: _Drag, event: QMouseEvent) -> None:
         session, mark = self._session, drag.mark or self._mark_at(drag.pressed)
         if mark and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
@@ -213,6 +217,10 @@ class TracePanel(QWidget):
             return
         else:
             session.select([mark] if mark else [])
+            is_on_end_label = drag.pressed.y() <= HEADER and drag.pressed.x() >= self.axis.right - _END_LABEL_PIXELS
+            if mark and is_on_end_label and mark.span.stop_s > self.axis.window.stop_s:
+                session.show_edge(mark.span, is_end=True)
+                drag.to_s = mark.span.stop_s
         session.set_cursor(drag.to_s)
 
     def _finish(self, drag: _Drag) -> None:
@@ -243,6 +251,10 @@ class TracePanel(QWidget):
         if edges:
             return min(edges, key=lambda edge: edge[:2])[2:]
         return _Gesture.SELECT, None
+
+    def _name_at(self, point: QPointF) -> Row | None:
+        index = self.page.line_at(point.y()) if point.x() < self.axis.left - _GRAB_PIXELS else None
+        return None if index is None else self.page.lines[index].row
 
     def _mark_at(self, point: QPointF) -> Mark | None:
         """The shortest there. Context marks are picked by their flag, or they would cover whole pages."""

@@ -12,7 +12,7 @@ from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.controls import ActionButton
 from reviewer.gui.shell.session import Session
 from reviewer.gui.shell.widgets import combo, row
-from reviewer.gui.traces.auto_paging import PAGES_A_SECOND, AutoPager
+from reviewer.gui.traces.auto_paging import PAGES_A_SECOND, AutoPager, speed_text
 
 _HEIGHT = 24
 _STEPS_A_SECOND = 10
@@ -45,9 +45,7 @@ class Transport(QWidget):
         self.scroll_bar.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.scroll_bar.setSingleStep(_STEPS_A_SECOND)
         self.automatic = ActionButton(context, "auto.toggle", "fast-forward")
-        self.speed = combo(
-            ((f"{speed:g} page{'s' * (speed > 1)}/s", speed) for speed in PAGES_A_SECOND), name="Paging speed"
-        )
+        self.speed = combo(((speed_text(speed), speed) for speed in PAGES_A_SECOND), name="Paging speed")
         self.speed.setToolTip("Speed of automatic paging (Alt+Up, Alt+Down)")
         self.speed.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.speed.setFixedHeight(_HEIGHT - 2)
@@ -58,10 +56,10 @@ class Transport(QWidget):
         self.setLayout(layout := row(*paging, self.scroll_bar, self.automatic, self.speed))
         layout.setSpacing(2)
         layout.setStretch(len(paging), 1)
-        following = ActionButton(context, "queue.next_undecided", "skip-forward")
+        following = ActionButton(context, "queue.next", "skip-forward")
         following.show_text("Next mark")
         layout.addSpacing(8)
-        layout.addWidget(ActionButton(context, "queue.previous_undecided", "skip-back"))
+        layout.addWidget(ActionButton(context, "queue.previous", "skip-back"))
         layout.addWidget(following)
         layout.addWidget(ActionButton(context, "queue.other_edge", "arrow-right-to-line"))
         layout.addSpacing(8)

@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QWidget
 
 from reviewer.errors import ReviewerError
+from reviewer.gui.shell.held_keys import HeldKeys
 from reviewer.gui.shell.icons import IconButton
 from reviewer.gui.shell.jobs import LatestOnly
 from reviewer.gui.shell.session import Session
@@ -50,7 +51,7 @@ class Gallery(QDialog):
         self._is_closed = False
         self.tiles = GalleryTiles(session)
         self.place, self.scale, self.message = plain_label(), plain_label(), plain_label(_KEYS, wrap=True)
-        self.verdicts = {state: button("", partial(self._decide, state)) for state in _VERDICTS}
+        self.verdicts = {state: button("", partial(self._decide, state), once=True) for state in _VERDICTS}
         self.undo = button("Undo", self._undo, "Ctrl+Z")
         turners = (
             IconButton("chevron-left", "Previous screenful (Page Up)", partial(self._turn, -1)),
@@ -96,10 +97,11 @@ class Gallery(QDialog):
             "Ctrl+Z": self._undo,
             "X": self.reject,
         }
+        held = HeldKeys(self)
         for key, run in (repeating | single).items():
             shortcut = QShortcut(QKeySequence(key), self)
             shortcut.setAutoRepeat(key in repeating)
-            shortcut.activated.connect(run)
+            shortcut.activated.connect(run if key in repeating else partial(held.unless_held, run))
 
     def _on_page(self, page: int) -> list[Mark]:
         return self._marks[page * SCREENFUL : (page + 1) * SCREENFUL]

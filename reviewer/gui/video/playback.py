@@ -40,6 +40,7 @@ class Playback(QObject):
         self._after_paging.timeout.connect(self.jump)
         session.cursor_moved.connect(self._cursor_moved)
         session.view_changed.connect(self._view_changed)
+        session.pointed.connect(lambda: self.pause() if self.is_playing else None)
         workspace.closing.connect(self._close)
 
     @property

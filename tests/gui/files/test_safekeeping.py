@@ -99,3 +99,13 @@ def test_proposals_that_an_earlier_version_hid_are_announced_and_shown(user, tmp
     assert "wrongly hid 4 proposals" in user.messages
     user.click_button("Show them")
     assert (len(user.workspace.queue.table.items), user.session.current.span) == (4, (14, 19))
+
+
+def test_a_message_about_a_saved_file_that_has_been_seen_does_not_follow_to_the_next_patient(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "a.edf"))
+    user.window.write_file("Writing", tmp_path / "a.pdf", lambda _progress: ())
+    user.wait_for(lambda: "Saved as" in user.messages)
+    user.will_pick(write_noise_edf(tmp_path / "b.edf", seed=1))
+    user.press("Ctrl+O")
+    user.settle()
+    assert user.session.recording.path.name == "b.edf" and "Saved as" not in user.messages

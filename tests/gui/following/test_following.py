@@ -85,3 +85,10 @@ def test_a_table_whose_measured_rate_changes_as_it_grows_is_not_detected_on_anew
     user.wait_for(lambda: user.session.recording.duration_s > 29)
     assert user.session.recording.channels[0].sfreq != rate and not changes
     assert user.view.rows[0].derivation.sfreq == user.session.recording.channels[0].sfreq
+
+
+def test_a_right_click_holds_the_page_that_its_menu_is_about(user, growing):
+    grow(user, growing, 35)
+    user.right_click_at(27)
+    grow(user, growing, 40)
+    assert user.view.window == (25, 35)

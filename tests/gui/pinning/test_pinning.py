@@ -1,7 +1,11 @@
 """A second page beside the present one."""
 
+import edfio
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtWidgets import QApplication
 
 from reviewer.gui.pinning.pin import Pin
 from reviewer.recording.opening import open_recording
@@ -45,6 +49,34 @@ def test_one_moment_in_two_montages(user, known):
     pinned, present = pinned_page(user), user.workspace.traces.page
     assert pinned.axis.window == present.axis.window == (5, 10)
     assert (pinned.lines[0].row.name, present.lines[0].row.name) == ("Fp1-Avg", "Fp1-F7")
+
+
+def pin_other(user, path):
+    user.will_pick(path)
+    user.choose("Compare > Pin a page of another recording…")
+    user.settle()
+    return user.workspace.part(Pin).panel
+
+
+def test_a_file_that_is_named_alike_but_is_another_persons_is_doubted(user, tmp_path):
+    other = write_noise_edf(tmp_path / "ward_day1.edf", seed=1, patient=edfio.Patient(name="Bo_Berg"))
+    user.open(write_noise_edf(tmp_path / "ward_day2.edf", patient=edfio.Patient(name="Anna_Alm")))
+    assert pin_other(user, other).caption.text().startswith("Pinned · Bo Berg") and "is of Bo Berg" in user.messages
+
+
+def test_a_filter_that_reads_off_is_off_on_the_pinned_page(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "a_day2.edf", sfreq=128))
+    panel = pin_other(user, write_noise_edf(tmp_path / "a_day1.edf", sfreq=256))
+    assert (user.workspace.toolbar.filters["high_hz"].currentText(), panel.pinned.view.filters.high_hz) == ("off", None)
+
+
+def test_a_right_click_on_the_pinned_page_offers_to_move_or_unpin_it(user, known):
+    user.press("Shift+C")
+    click = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(200, 200), QPoint(200, 200))
+    QApplication.sendEvent(user.workspace.part(Pin).panel.traces, click)
+    menu = QApplication.activePopupWidget()
+    user.click(menu, menu.actionGeometry(menu.actions()[-1]).center())
+    assert user.workspace.part(Pin).panel is None
 
 
 @pytest.mark.parametrize(("name", "is_doubted"), [("anna_day1.edf", False), ("other_day1.edf", True)])

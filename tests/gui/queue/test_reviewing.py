@@ -64,6 +64,24 @@ def test_a_held_key_decides_once(user, path):
     held = QKeyEvent(QKeyEvent.Type.KeyPress, Qt.Key.Key_A, Qt.KeyboardModifier.NoModifier, "a", True)
     QApplication.sendEvent(user.workspace.traces, held)
     assert states(user) == "A---"
+    user.hold("R")
+    assert states(user) == "AR--"
+    user.press("R", "Home")
+    user.hold("Right")
+    assert (states(user), user.view.start_s) == ("ARR-", 40)
+
+
+def test_a_double_click_decides_once(user, path):
+    user.press("N")
+    user.double_click(user.workspace.details.buttons[State.ACCEPTED])
+    assert states(user) == "A---"
+
+
+def test_a_key_does_not_take_a_sliver_at_the_edge_for_the_mark_on_the_page(user, path):
+    with user.session.changing_view() as view:
+        view.go_to(60.05)
+    user.press("R")
+    assert states(user) == "----"
 
 
 def test_a_fitted_gain_is_given_back_on_paging_away(user, path):

@@ -3,13 +3,24 @@
 import edfio
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAccessible
-from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QAbstractSlider, QComboBox, QLineEdit, QMenu, QWidget
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QApplication,
+    QComboBox,
+    QLineEdit,
+    QMenu,
+    QWidget,
+)
 
 from reviewer.gui.overview.drawing import CLOCK_HEIGHT
 from reviewer.gui.traces.page import STRIP
 from reviewer.gui.traces.page_export import _with_headroom
+from tests.gui.driver import NONE
 from tests.support import proposing, sample, write_noise_edf
 
 
@@ -41,8 +52,11 @@ def test_buttons_page_scale_and_go_from_mark_to_mark(user, tmp_path):
     for name in ("Next page", "Next page", "Previous page", "Smaller traces", "Smaller traces", "Larger traces"):
         user.click_named(name)
     assert (user.view.start_s, user.view.sensitivity) == (10, 10)
-    for name in ("Next undecided mark", "Next undecided mark", "Previous undecided mark"):
+    for name in ("Next mark", "Next mark", "Previous mark"):
         user.click_named(name)
+    assert user.session.current.span == (52, 58)
+    user.press("A", "A")
+    user.click_named("Previous mark")
     assert user.session.current.span == (52, 58)
     bar = user.workspace.transport.scroll_bar
     user.click(bar, QPoint(bar.width() - 30, bar.height() // 2))
@@ -72,6 +86,32 @@ def test_a_right_click_offers_what_can_be_done_at_that_spot(user, tmp_path):
     user.drag(7, 9)
     user.right_click_at(8, "Mark the selection as an event")
     assert np.ravel([mark.span for mark in user.marks]) == pytest.approx([3, 6, 7, 9], abs=0.02)
+
+
+def test_a_menu_opens_when_the_button_is_released_and_ends_with_its_recording(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    QTest.mousePress(user.workspace.traces, Qt.MouseButton.RightButton, NONE, user.point_at(4))
+    assert QApplication.activePopupWidget() is None
+    QTest.mouseRelease(user.workspace.traces, Qt.MouseButton.RightButton, NONE, user.point_at(4))
+    assert QApplication.activePopupWidget() is not None
+    user.open(write_noise_edf(tmp_path / "other.edf", seed=1))
+    assert QApplication.activePopupWidget() is None
+
+
+def test_the_menu_of_a_missing_line_changes_no_other_line(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "few.edf", labels=["Fp1", "F7", "Fz", "Cz"]))
+    user.press("F2")
+    offered = []
+    for y in user.workspace.traces.page.centres[:2]:
+        QTest.mouseClick(user.workspace.traces, Qt.MouseButton.RightButton, NONE, QPoint(40, round(y)))
+        offered.append("Hide it" in [action.text() for action in QApplication.activePopupWidget().actions()])
+        QApplication.activePopupWidget().close()
+    assert offered == [True, False] and user.view.chosen_row.name == "Fp1-F7"
+
+
+def test_the_file_menu_begins_with_opening(user):
+    entries = user.window.menuBar().actions()[0].menu().actions()
+    assert next(entry.text() for entry in entries if entry.text()) == "Open recording…"
 
 
 def test_every_control_has_a_name_for_screen_readers(user, known):

@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from PySide6.QtCore import QPoint
 
 from reviewer.gui.traces.page import HEADER
 from tests.support import proposing, sample, write_noise_edf
@@ -45,6 +46,17 @@ def test_the_event_gain_is_the_readers_to_change_and_to_turn_off(user, absences)
     assert (user.view.sensitivity, user.workspace.toolbar.automatic.isChecked()) == (7, False)
 
 
+def test_a_gain_that_was_fitted_on_a_large_screen_is_fitted_again_on_a_small_one(user, tmp_path):
+    user.window.resize(1920, 1400)
+    user.open(path := write_noise_edf(tmp_path / "noise.edf"))
+    user.session.apply(proposing((22, 26)))
+    user.press("N")
+    on_large = user.view.sensitivity
+    user.restart()
+    user.open(path)
+    assert user.view.shows_event and user.view.sensitivity > on_large
+
+
 def test_a_decision_does_not_change_the_gain_until_the_page_moves(user, tmp_path):
     user.open(write_noise_edf(tmp_path / "noise.edf"))
     user.session.apply(proposing((22, 26)))
@@ -64,6 +76,18 @@ def test_a_long_event_is_shown_by_its_onset_with_its_end_one_key_away(user, tmp_
         user.press(key)
         pages.append((*user.view.window, user.session.cursor_s))
     assert pages == [(29, 39, 30), (47, 57, 55), (29, 39, 30)]
+
+
+def test_the_page_goes_to_an_edge_that_is_nudged_or_whose_label_is_clicked(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    user.session.apply(proposing((30, 55)))
+    user.press("N", "Ctrl+Shift+Right")
+    assert user.view.start_s == pytest.approx(47.1)
+    user.press("Alt+Left")
+    assert user.view.start_s == pytest.approx(28.9)
+    traces = user.workspace.traces
+    user.click(traces, QPoint(round(traces.axis.right) - 50, HEADER // 2))
+    assert user.view.start_s == pytest.approx(47.1)
 
 
 def test_the_top_line_keeps_the_peaks_of_an_absence(user, absences):

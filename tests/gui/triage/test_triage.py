@@ -117,3 +117,20 @@ def test_a_gallery_of_a_thousand_reads_two_screenfuls_and_decides_nothing_unseen
     gallery.verdicts[State.ACCEPTED].click()
     gallery.verdicts[State.ACCEPTED].click()
     assert len(user.session.review.marks_in_state(State.ACCEPTED)) == SCREENFUL
+
+
+@pytest.mark.parametrize("is_key_held", [False, True])
+def test_a_double_click_or_a_held_key_leaves_the_odd_ones_undecided(user, is_key_held):
+    propose(user, [0.9] * 3)
+    user.press("X")
+    gallery = gallery_of(user)
+    user.press("Space")
+    user.hold("A") if is_key_held else user.double_click(gallery.verdicts[State.ACCEPTED])
+    assert [mark.state for mark in user.marks] == [State.UNDECIDED, State.ACCEPTED, State.ACCEPTED]
+
+
+def test_a_mark_that_undo_puts_under_the_slider_is_drawn_while_a_key_can_decide_it(user):
+    propose(user, [0.5, 0.6, 0.9], every_s=30)
+    user.press("N", "R", "Ctrl+[", "Ctrl+[", "Ctrl+Z")
+    assert user.session.current.score == 0.5 and not user.session.queue.shows(user.session.current)
+    assert user.session.marks_in(user.view.window) == [user.session.current]

@@ -362,3 +362,11 @@ def test_the_overview_shows_the_time_that_has_video(user, filmed):
     assert np.ravel(coverage.spans) == pytest.approx([10, 84, 86.5, 90.5], abs=0.1)
     picture, y = overview.grab().toImage(), overview.height() - CLOCK_HEIGHT - 2
     assert [picture.pixelColor(round(overview.axis.x(s)), y).lightness() < 60 for s in (50, 200)] == [True, False]
+
+
+def test_a_right_click_pauses_so_that_the_cursor_stays_at_that_spot(user, filmed):
+    user.open(filmed)
+    seen_at(user, 20)
+    user.press("Space")
+    user.right_click_at(18)
+    assert not video(user).playback.is_playing and user.session.cursor_s == pytest.approx(18, abs=0.02)

@@ -28,15 +28,14 @@ class EventGain:
     def __init__(self, view: View) -> None:
         self._view = view
         self._examples = 0
-        self._fitted: float | None = None
 
     def fit(self, marks: Iterable[Mark], shown: Span) -> None:
         """`shown` serves if no mark is an event."""
-        if self._view.event_sensitivity != self._fitted or self._examples >= ENOUGH_EXAMPLES:
+        if self._view.is_event_sensitivity_chosen or self._examples >= ENOUGH_EXAMPLES:
             return
         likeliest = heapq.nlargest(
             ENOUGH_EXAMPLES, filter(is_event, marks), key=lambda mark: (mark.state is State.ACCEPTED, mark.score or 0)
         )
-        if self._fitted is None or len(likeliest) > self._examples:
+        if self._view.event_sensitivity is None or len(likeliest) > self._examples:
             self._view.fit_event_sensitivity([mark.span for mark in likeliest] or [shown])
-            self._examples, self._fitted = len(likeliest), self._view.event_sensitivity
+            self._examples = len(likeliest)

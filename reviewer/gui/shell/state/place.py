@@ -30,7 +30,7 @@ class Place:
         self._stored.set(
             start_s=float(view.start_s),
             **_settings_of(view),
-            event_sensitivity=view.event_sensitivity,
+            event_sensitivity=view.event_sensitivity if view.is_event_sensitivity_chosen else None,
             montage=view.montage.name,
             chosen=view.chosen_name,
             styles={
@@ -55,6 +55,7 @@ class Place:
         with suppress(TypeError, ValueError):
             view.set_sensitivity(_positive(stored.get("sensitivity", 0.0)) or view.sensitivity)
             view.event_sensitivity = _positive(stored.get("event_sensitivity", 0.0))
+            view.is_event_sensitivity_chosen = view.event_sensitivity is not None
             view.filters = _filters(stored.get("filters", list[Any]())) or view.filters
             styles = {
                 name: RowStyle(_positive(sensitivity), _filters(filters), bool(hidden))

@@ -58,6 +58,8 @@ class View:
         self.own_sensitivity = DEFAULT_SENSITIVITY
         self.event_sensitivity: float | None = None
         """The gain of every page that holds an event, once one has been shown."""
+        self.is_event_sensitivity_chosen = False
+        """By the user. One that was fitted suits only the window that it was fitted in."""
         self.shows_event = False
         self.own_page_s = 10.0
         self.speed_mm_s: float | None = None
@@ -116,7 +118,7 @@ class View:
     def set_sensitivity(self, sensitivity: float) -> None:
         """Of the pages with events, or of the others, whichever is on screen."""
         if self.shows_event:
-            self.event_sensitivity = sensitivity
+            self.event_sensitivity, self.is_event_sensitivity_chosen = sensitivity, True
         else:
             self.own_sensitivity = sensitivity
             self.event_sensitivity = self.event_sensitivity and max(self.event_sensitivity, sensitivity)
