@@ -3,6 +3,7 @@
 from itertools import groupby
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QTableView, QWidget
 
 from reviewer.detectors.registry import DETECTOR_NAMES
@@ -18,6 +19,9 @@ from reviewer.recording.moments import time_text, widest_time
 from reviewer.review.mark_list import MarkList
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
+
+_FREQUENCY_COLUMN, _SOURCES_COLUMN = 3, 6
+_WIDTH_FOR_ALL_COLUMNS = 380
 
 
 class QueuePanel(QWidget):
@@ -70,6 +74,10 @@ class QueuePanel(QWidget):
     def bring_up(self) -> None:
         self._workspace.side_dock.show()
         self._workspace.tabs.setCurrentWidget(self)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
 
     def show_filters(self) -> None:
         self.filters.show()
@@ -133,7 +141,13 @@ class QueuePanel(QWidget):
         added = changes.added if changes else marks.marks
         self._sources |= {sources_text(mark) for mark in added} - {DRAWN}
         is_plain = len(self._sources) < 2 and self._sources <= set(DETECTOR_NAMES)
-        self.table.setColumnHidden(len(COLUMN_ORDERS) - 1, is_plain)
+        self.table.setColumnHidden(_SOURCES_COLUMN, is_plain)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """In a narrow panel the sources take the frequency's place, which the details give too."""
+        is_crowded = not self.table.isColumnHidden(_SOURCES_COLUMN) and self.width() < _WIDTH_FOR_ALL_COLUMNS
+        self.table.setColumnHidden(_FREQUENCY_COLUMN, is_crowded)
 
     def _first_steps(self) -> str:
         ran = ", ".join(run.detector for run in self._session.review.contents.current_runs())

@@ -195,3 +195,12 @@ def test_the_queue_names_the_day_in_a_recording_of_several(user, tmp_path):
     user.session.apply(proposing((44, 50), (86444, 86450)))
     model = user.workspace.queue.table.model()
     assert [model.index(row, 1).data() for row in (0, 1)] == ["day 1 00:00:44", "day 2 00:00:44"]
+
+
+def test_the_type_stays_whole_beside_the_sources_of_two_detectors(user, known):
+    user.session.apply(proposing((5, 9)))
+    user.session.apply(proposing((5, 9), detector="wilson"))
+    user.settle()
+    table = user.workspace.queue.table
+    assert table.columnWidth(6) > 0
+    assert table.columnWidth(5) >= table.sizeHintForColumn(5)
