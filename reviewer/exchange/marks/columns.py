@@ -29,10 +29,10 @@ from reviewer.exchange.marks.headers import (
     roles_named,
     time_name,
 )
-from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, PLAIN, MarkTable, filled_down, is_clock, is_time, text_in
+from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, MarkTable, filled_down, is_clock, is_time, text_in
 from reviewer.exchange.marks.meanings import state_named
 from reviewer.exchange.marks.owners import Owner, is_file_name
-from reviewer.exchange.marks.words import is_understood, names_seizure
+from reviewer.exchange.marks.words import is_understood, names_seizure, only_qualifies
 from reviewer.recording.channels import read_label
 from reviewer.review.records import State
 from reviewer.text.table import TextRow
@@ -70,7 +70,7 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
         return Columns({place: role for place, role in named.items() if role in (ONSET, END, DURATION)})
     named = {place: role for place, role in named.items() if _holds(table, place, role)}
     roles, questions = (named, {}) if named else _times_by_content(table)
-    if VERDICT not in roles.values() and (flags := _types_of_ones_and_zeros(table, roles)) is not None:
+    if VERDICT not in roles.values() and (flags := table.flags) is not None:
         roles[flags] = VERDICT
         questions[flags] = f"its '{table.names[flags]}' holds only 1 and 0, which may mean seizure and no seizure"
     answered = {
@@ -103,10 +103,15 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
                 "this recording's clock, so it may be another's"
             )
             otherwise[onset] = f"--column {clock + 1}=onset"
-        end, duration = (next((at for at, own in roles.items() if own == role), None) for role in (END, DURATION))
+        # A slip in one file must not leave the next file's ends or durations unread.
+        timed = roles | {
+            at: named[at] for at in named if answered.get(at) == IGNORE and named[at] not in roles.values()
+        }
+        end, duration = (next((at for at, own in timed.items() if own == role), None) for role in (END, DURATION))
         if end is not None and duration is not None and (line := _line_at_odds(table, onset, end, duration, owner)):
-            questions[end] = f"line {line}: its end and its duration disagree"
-            otherwise[end] = f"--column {end + 1}=ignore"
+            otherwise[end], otherwise[duration] = f"--column {end + 1}=ignore", ""
+            if roles[duration] == DURATION:
+                questions[end] = f"line {line}: its end and its duration disagree"
         if named and (doubt := _doubt_of_onset(table, roles, onset)):
             questions.setdefault(onset, doubt)
     for place, name in enumerate(table.names):
@@ -150,13 +155,6 @@ def _holds(table: MarkTable, place: int, role: str) -> bool:
         return any(re.search(r"\d|UTC|GMT|^Z$", cell) for cell in cells)
     # In German, a Kind is a child.
     return table.keys[place] != "kind" or "type" not in table.keys or any(map(is_understood, cells))
-
-
-def _types_of_ones_and_zeros(table: MarkTable, roles: dict[int, str]) -> int | None:
-    """The place of the column of types, if no column of types holds anything else."""
-    types = [place for place, role in roles.items() if role == TYPE and _cells(table, place)]
-    are_flags = all(cell in ("0", "1") for place in types for cell in _cells(table, place))
-    return types[0] if types and are_flags and table.format == PLAIN else None
 
 
 def _rough_s(text: str) -> float | None:
@@ -253,7 +251,7 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, i
     is_timed = [bool(re.search(r"\d", text_in(row, onset))) for row in table.rows]
     key, cells = table.keys[place], list(compress(filled_down(table.rows, place), is_timed))
     values = [value for value in dict.fromkeys(cells) if value]
-    if any(map(is_understood, values[:_SAMPLED_ROWS])):
+    if any(map(is_understood, values[:_SAMPLED_ROWS])) or all(map(only_qualifies, values)):
         return False
     if values[1:] and (names_occasion(key) or any(not is_number(each) and owner.may_be_named(each) for each in values)):
         return True

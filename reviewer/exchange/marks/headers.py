@@ -91,8 +91,8 @@ _BORN = "dob|born|.*birth.*|geburtsdatum"
 _HARMLESS = re.compile(
     f"(event|seizure|sz|mark|marker|row|annotation){_NUMBERED}|n|no|nr|num|number|index|urevent|instance|meta|sample|"
     "(.*)(confidence|score|probability|frequency|hz|amplitude|uv)|(rater|reviewer|annotator|scorer|author|user|"
-    f"reader|detector|tech|technician|technologist|doctor|physician){_NUMBERED}|"
-    "(date)?(created|marked|reviewed|modified|entered|exported)(by|at|on|date)?|side|laterali[sz]ation|"
+    f"reader|detector|tech|technician|technologist|doctor|physician|nurse|witness|observer){_NUMBERED}|"
+    "(date)?(seen|witnessed|observed|reported|created|marked|reviewed|modified|entered|exported)(by|at|on|date)?|side|laterali[sz]ation|"
     "locali[sz]ation|location|region|lobe|hemisphere|vigilance|(sleep)?stage|sleep|trigger|provocation|activation|"
     "activity|signs|semiology|aware(ness)?|respons(e|ive|iveness)|freq|pattern|montage|quality|medication|version|"
     "page|epoch|(time)?zone|tz|video|[ug]uid|colou?r|datetime|timestamp|recordingduration|markervalue|"
@@ -166,9 +166,9 @@ def names_unit(key: str) -> bool:
 
 
 def unit_mentioned(text: str) -> str:
-    """The unit in words such as `Times in minutes` or `unit: ms`. Empty if there is none."""
-    pattern = r"(?:\b(?:in|en|units?|в)[\s:=]+|[(\[])(?:{})\b"
-    return next((unit for names, unit in _UNITS.items() if re.search(pattern.format(names), text, re.I)), "")
+    """The first unit in words such as `Times in minutes` or `unit: ms`. Empty if there is none."""
+    match = re.search(rf"(?:\b(?:in|en|units?|в)[\s:=]+|[(\[])({'|'.join(_UNITS)})\b", text, re.I)
+    return next((unit for names, unit in _UNITS.items() if match and re.fullmatch(names, match[1], re.I)), "")
 
 
 def names_date(key: str) -> bool:

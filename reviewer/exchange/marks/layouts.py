@@ -13,12 +13,15 @@ from reviewer.errors import ReviewerError
 from reviewer.exchange.marks.headers import (
     DATE,
     DAY,
+    SECONDS,
+    TYPE,
     is_header,
     key_of,
     names_owner,
     names_unit,
     roles_named,
     time_name,
+    unit_mentioned,
 )
 from reviewer.exchange.marks.listing import check_count
 from reviewer.exchange.marks.owners import is_file_name
@@ -79,11 +82,27 @@ class MarkTable:
     def keys(self) -> list[str]:
         return [key_of(name) for name in self.header[:MAX_COLUMNS]] or [""] * len(self.names)
 
+    @cached_property
+    def unit_above(self) -> str:
+        """The unit that a title or a comment mentions. Of several, one other than seconds."""
+        lines = [" ".join(row.cells) for row in self.titles] + [comment.text for comment in self.comments[:50]]
+        units = [unit for line in lines if self.format == PLAIN and (unit := unit_mentioned(line[:200]))]
+        return min(units, key=lambda unit: unit == SECONDS, default="")
+
+    @cached_property
+    def flags(self) -> int | None:
+        """The place of the column of types, if all such columns hold only 1 and 0."""
+        types = [place for place, role in roles_named(self.keys).items() if role == TYPE and self.format == PLAIN]
+        cells = {place: held for place in types if (held := {text_in(row, place) for row in self.rows} - {""})}
+        return next(iter(cells), None) if all(held <= {"0", "1"} for held in cells.values()) else None
+
     @property
     def layout(self) -> str:
         """The same for files that one tool or one person wrote in the same way."""
         shapes = [] if self.header else [is_time(cell) for row in self.rows[:1] for cell in row.cells]
-        return id_for(self.format, self.keys, shapes)
+        # What was answered for a unit above the header, or for types of 1 and 0, holds only where they are.
+        traits = [each for each in (self.unit_above, self.flags) if each not in ("", None)]
+        return id_for(self.format, self.keys, shapes, *traits)
 
 
 def text_in(row: TextRow, place: int | None) -> str:

@@ -14,6 +14,7 @@ from reviewer.exchange.marks.words import (
     is_standard,
     is_understood,
     label_of,
+    may_name_seizure,
     meaning_of,
     without_note,
 )
@@ -73,7 +74,11 @@ def add_with_meanings(
             answer = choices.answer(WORD, words) or ""
             finer = {each: each for each in (kind, answer) if each not in _KINDS and is_standard(each)}
             title = f"“{words[:40]}” ({counts[words]})"
-            kind = choices.settle(Topic(WORD, words), title, _KINDS | finer, kind, lasting=True)
+            is_open = (
+                words in is_unknown and kind == OWN and not choices.answer(OTHER_WORDS) and may_name_seizure(words)
+            )
+            question = f"'{words[:40]}' begins with a seizure, but may take it back" if is_open else ""
+            kind = choices.settle(Topic(WORD, words), title, _KINDS | finer, kind, question, lasting=True)
         if kind != (OWN if words in is_unknown else own):
             chosen[words] = kind
 

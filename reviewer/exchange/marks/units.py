@@ -9,16 +9,7 @@ from itertools import takewhile
 from reviewer.clock import elapsed_text, since_midnight_s
 from reviewer.errors import ReviewerError
 from reviewer.exchange.marks.choices import DURATIONS, NUMBERS, Choices, Topic
-from reviewer.exchange.marks.headers import (
-    CLOCK,
-    HOURS,
-    MILLISECONDS,
-    MINUTES,
-    SAMPLES,
-    SECONDS,
-    TimeName,
-    unit_mentioned,
-)
+from reviewer.exchange.marks.headers import CLOCK, HOURS, MILLISECONDS, MINUTES, SAMPLES, SECONDS, TimeName
 from reviewer.exchange.marks.layouts import EEGLAB, PLAIN, MarkTable
 from reviewer.exchange.marks.mne_annotations import EPOCH
 from reviewer.exchange.marks.times import DAY_S, count_inside
@@ -90,12 +81,11 @@ def choose_unit(
             proposed, question = DAYS, "" if is_brief else f"{example} could be a spreadsheet's times, or seconds"
     if proposed == SECONDS and not stated and _are_times_of_day(texts, name, recording):
         proposed, question = HHMM, f"{example} could be times of day, or seconds"
-    above = "" if stated or proposed != SECONDS else _unit_above(table)
-    if above:
+    if proposed == SECONDS and not stated and (above := table.unit_above) not in ("", SECONDS):
         proposed, question = above, f"{example} could be seconds, or {UNITS[above].lower()} as a line above says"
     title = f"Numbers such as {values[0]:.12g}"
-    is_plain = not (stated or above) and proposed not in BY_CLOCK
-    return choices.settle(Topic(NUMBERS), title, UNITS, proposed, question, lasting=not above, recalls=is_plain)
+    is_plain = not stated and proposed not in BY_CLOCK
+    return choices.settle(Topic(NUMBERS), title, UNITS, proposed, question, lasting=True, recalls=is_plain)
 
 
 def choose_duration_unit(
@@ -142,13 +132,6 @@ def spelled_out(value: float, text: str, unit: str) -> str:
         return (_SPREADSHEET_EPOCH + timedelta(seconds=days_as_seconds(value, text))).isoformat(" ")
     except OverflowError:
         raise ReviewerError(f"'{text[:40]}' is no time in the unit {unit}") from None
-
-
-def _unit_above(table: MarkTable) -> str:
-    """A unit other than seconds that a title or a comment mentions."""
-    lines = [" ".join(row.cells) for row in table.titles] + [comment.text for comment in table.comments[:50]]
-    units = (unit_mentioned(line[:200]) for line in lines if table.format == PLAIN)
-    return next((unit for unit in units if unit not in ("", SECONDS)), "")
 
 
 def _clock_of(text: str) -> str:

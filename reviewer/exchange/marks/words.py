@@ -78,7 +78,8 @@ _REMARK = re.compile(r"\s+with\s|\s+[-–]\s|\s*[:;,(]", re.I)
 _NEGATION = re.compile(
     r"\b(?:no|not|none|non|nein|nicht|нет|unlikely|excluded|ruled|false|denie[sd]|rejected|negative|art[ei]fact)\b"
     # A sign that was absent does not make the seizure so.
-    r"(?![ -](?:respon|aware|aura|fall|automatism|recall|motor|clinical sign|post))",
+    r"(?![ -](?:respon|aware|aura|warning|fall|automatism|recall|motor|movement|jerk|blink|post|witnessed|"
+    r"clinical (?:sign|change|correlate)|button|(?:on )?(?:video|camera)))",
     re.I,
 )
 _DENIAL = re.compile(
@@ -177,6 +178,13 @@ def is_understood(label: str) -> bool:
 def names_seizure(label: str) -> bool:
     meaning = meaning_of(label)
     return meaning is not None and kinds.is_seizure(meaning.kind)
+
+
+def may_name_seizure(label: str) -> bool:
+    """Whether words that are not understood begin with a seizure and deny something else, as `absence, no stare`."""
+    head, *remark = _REMARK.split(label, maxsplit=1)
+    denies_other = remark and re.search(r"\b(?:no|not|non)[ -]\w", remark[0], re.I) and not denies_seizure(remark[0])
+    return bool(denies_other) and names_seizure(head)
 
 
 def denies_seizure(remark: str) -> bool:

@@ -41,7 +41,7 @@ class DetailsPanel(QWidget):
             state: button(
                 f"{STATE_GLYPHS[state]} {title} ({title[0]})",
                 partial(context.trigger, f"decide.{title.lower()}"),
-                once=True,
+                once=context.say,
             )
             for state, title in ((State.ACCEPTED, "Accept"), (State.REJECTED, "Reject"), (State.UNSURE, "Unsure"))
         }

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -58,13 +58,21 @@ def sentence(error: ReviewerError) -> str:
 
 
 class _OnceButton(QPushButton):
+    passed_over = Signal(str)
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """The first click has brought up other marks, which nobody has looked at yet."""
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.passed_over.emit("A double click decides once. Click again for what is shown now.")
 
 
-def button(text: str, clicked: Callable[[], object], tip: str = "", *, once: bool = False) -> QPushButton:
-    """One that leaves the keyboard where it was."""
+def button(
+    text: str, clicked: Callable[[], object], tip: str = "", *, once: Callable[[str], object] | None = None
+) -> QPushButton:
+    """One that leaves the keyboard where it was. With `once`, a double click acts once, and `once` is told so."""
     result = (_OnceButton if once else QPushButton)(menu_text(text))
+    if isinstance(result, _OnceButton):
+        result.passed_over.connect(once)
     result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     result.setAutoDefault(False)
     result.setToolTip(tooltip_text(tip))

@@ -35,6 +35,8 @@ class AutoPager(QTimer):
         if self.isActive():
             self.halt()
         else:
+            if self._context.is_typing:
+                self._context.workspace.focus_page()
             self._left_at = self._place
             self.start()
             self.set_speed(self.pages_a_second)

@@ -51,7 +51,9 @@ class Gallery(QDialog):
         self._is_closed = False
         self.tiles = GalleryTiles(session)
         self.place, self.scale, self.message = plain_label(), plain_label(), plain_label(_KEYS, wrap=True)
-        self.verdicts = {state: button("", partial(self._decide, state), once=True) for state in _VERDICTS}
+        self.verdicts = {
+            state: button("", partial(self._decide, state), once=self.message.setText) for state in _VERDICTS
+        }
         self.undo = button("Undo", self._undo, "Ctrl+Z")
         turners = (
             IconButton("chevron-left", "Previous screenful (Page Up)", partial(self._turn, -1)),

@@ -205,6 +205,7 @@ def test_lists_that_were_once_misread(cases, recording, name, flags, expected, c
         ("False alarms\nstart,end\n120,128\n", "--rows|title=all", ONE),
         ("start,end,type\n120,128,sz\n300,309,sz,artefact\n", "--state|artefact=unsure", [*ONE, (300, 309)]),
         ("start,end,type,side,notes\n120,128,sz,unsure,no post-ictal sleep\n900,906,sz,,artefact at end\n", "", TWO),
+        ("start,end,type\n120,128,absence (no stare)\n", "--word|absence (no stare)=absence", ONE),
         ("start,end,type\n120,128,absence (no response)\n900,906,seizure - not aware\n", "", TWO),
         ("start,end,type,split,MRI,notes\n120,128,sz,test,unclear,no seizure since lunch\n", "", ONE),
         # Their columns
@@ -273,6 +274,10 @@ def test_an_annotation_that_takes_itself_back_is_asked_about(review_of, tmp_path
         ("Times in minutes\nstart,end\n2,2.1\n", "--numbers minutes", [(120, 126)]),
         ("# unit: ms\nstart,end\n1200,1500\n", "--numbers ms", [(1.2, 1.5)]),
         ("Seizures in 24 hours (s)\nstart,end\n120,128\n", "", ONE),
+        ("# times in s, window in ms\nstart,end\n120,128\n", "", ONE),
+        ("start,end,type,witness\n120,128,sz,Ann Berg\n900,906,sz,Ben Holm\n", "", TWO),
+        ("start,end,type,kind\n120,128,sz,typical\n900,906,sz,atypical\n", "", TWO),
+        ("start,end,type\n120,128,absence (not witnessed)\n900,906,absence - no clinical change\n", "", TWO),
         ("start,end,class\n120,128,1\n900,906,0\n", "--column class=seizure", ONE),
         ("start,end,type,comment\n120,128,sz,night.edf\n900,906,sz,other.edf\n", "", ONE),
         ("start,end,type,comment\n120,128,sz,night.edf\n900,906,sz,stares\n", "", TWO),
@@ -465,8 +470,28 @@ def test_columns_units_and_words_are_remembered_for_their_layout_alone(review_of
 
 
 @pytest.mark.parametrize(
+    ("first", "answers", "second"),
+    [
+        ("start,end,class\n5,9,1\n15,19,0\n", {}, "start,end,class\n120,128,sz\n300,309,sleep\n600,609,blink\n"),
+        ("start,end\n2,2.1\n", {Topic("numbers"): "minutes"}, "Times in seconds\nstart,end\n120,128\n"),
+        ("Times in minutes\nstart,duration\n2,0.1\n", {}, "start,duration\n120,8\n"),
+        ("start,end,duration\n120,182,8\n", {Topic("column", "end"): "ignore"}, "start,end,duration\n120,128,\n"),
+    ],
+)
+def test_an_answer_about_what_one_file_holds_is_not_applied_to_the_next(review_of, first, answers, second):
+    assert seizures(recalled(review_of(), first, answers, second).settled().marks) == ONE
+
+
+def test_a_remembered_column_of_ones_and_zeros_makes_no_seizures_of_other_numbers(review_of):
+    first, second = "start,end,class\n5,9,1\n15,19,0\n", "start,end,class\n5,9,0\n15,19,2\n"
+    assert not recalled(review := review_of(), first, {}, first).questions
+    assert seizures(recalled(review, first, {}, second).settled().marks) == []
+
+
+@pytest.mark.parametrize(
     ("text", "topic", "value"),
     [
+        ("start,end,duration\n120,128,80\n", Topic("column", "duration"), "ignore"),
         ("patient,start,end\nP1,120,128\nP2,300,309\n", Topic("rows", "patient"), "P1"),
         ("patient,start,end\nP1,120,128\nP2,300,309\n", Topic("column", "patient"), "ignore"),
         ("kod,start,end,type\nA1,120,128,sz\nB2,300,309,sz\n", Topic("column", "kod"), "ignore"),

@@ -75,6 +75,7 @@ def test_a_double_click_decides_once(user, path):
     user.press("N")
     user.double_click(user.workspace.details.buttons[State.ACCEPTED])
     assert states(user) == "A---"
+    assert "A double click decides once" in user.window.status.currentMessage()
 
 
 def test_a_key_does_not_take_a_sliver_at_the_edge_for_the_mark_on_the_page(user, path):

@@ -36,6 +36,13 @@ def test_it_stops_when_the_reader_turns_to_something_else(user, pager, name):
     assert (user.view.start_s, pager.isActive()) == (0, False)
 
 
+def test_its_button_starts_it_while_the_keyboard_is_in_a_search_field(user, pager):
+    user.press("Shift+Space", "Ctrl+F")
+    QTest.mouseClick(user.workspace.transport.automatic, LEFT)
+    pager.timeout.emit()
+    assert (user.view.start_s, pager.isActive()) == (10, True)
+
+
 def test_it_waits_during_a_drag_and_while_a_list_is_open(user, pager):
     QTest.mousePress(user.workspace.traces, LEFT, NONE, user.point_at(8))
     pager.timeout.emit()

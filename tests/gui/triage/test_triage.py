@@ -127,6 +127,7 @@ def test_a_double_click_or_a_held_key_leaves_the_odd_ones_undecided(user, is_key
     user.press("Space")
     user.hold("A") if is_key_held else user.double_click(gallery.verdicts[State.ACCEPTED])
     assert [mark.state for mark in user.marks] == [State.UNDECIDED, State.ACCEPTED, State.ACCEPTED]
+    assert is_key_held or "A double click decides once" in gallery.message.text()
 
 
 def test_a_mark_that_undo_puts_under_the_slider_is_drawn_while_a_key_can_decide_it(user):
