@@ -3,9 +3,11 @@
 import _winapi
 import ntpath
 import os
+import time
 
 _MORE_DATA = 234
-_final_path = ntpath._getfinalpathname
+_TICK_S = 1 / 64
+_final_path, _time = ntpath._getfinalpathname, time.time
 
 
 def _final_path_of_any_length(path: str) -> str:
@@ -22,6 +24,12 @@ def _refuse_link(*_arguments: object, **_options: object) -> None:
     raise PermissionError("a required privilege is not held")
 
 
+def _time_in_ticks() -> float:
+    """As the clock of Windows goes. Dask waits until it reads the same time thrice, which under Wine is never."""
+    return _time() // _TICK_S * _TICK_S
+
+
+time.time = _time_in_ticks
 os.symlink = _refuse_link
 ntpath._getfinalpathname = _final_path_of_any_length
 vars(_winapi).pop("CopyFile2", None)
