@@ -50,12 +50,12 @@ AllowSkipFiles off
 
 !macro Dissociate suffix
     DeleteRegValue HKCU "${CLASSES}\${suffix}\OpenWithProgids" "${KIND}"
-    DeleteRegKey /ifempty HKCU "${CLASSES}\${suffix}\OpenWithProgids"
+    DeleteRegKey /ifnosubkeys /ifnovalues HKCU "${CLASSES}\${suffix}\OpenWithProgids"
     ReadRegStr $0 HKCU "${CLASSES}\${suffix}" ""
     ${If} $0 == "${KIND}"
         DeleteRegValue HKCU "${CLASSES}\${suffix}" ""
     ${EndIf}
-    DeleteRegKey /ifempty HKCU "${CLASSES}\${suffix}"
+    DeleteRegKey /ifnosubkeys /ifnovalues HKCU "${CLASSES}\${suffix}"
 !macroend
 
 ; A program that is running cannot be opened for writing.

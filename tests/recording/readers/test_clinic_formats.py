@@ -147,6 +147,14 @@ def test_ant_without_its_companions_says_that_the_pauses_are_lost(tmp_path):
     )
 
 
+def test_ant_opens_under_a_patients_name_in_any_script(tmp_path):
+    for suffix in (".cnt", ".evt", ".seg"):
+        shutil.copyfile(sample(CNT).with_suffix(suffix), tmp_path / f"Núñez 脑电{suffix}")
+    with open_recording(tmp_path / "Núñez 脑电.cnt") as named, open_recording(sample(CNT)) as plain:
+        assert (named.annotations, named.segments) == (plain.annotations, plain.segments)
+        np.testing.assert_array_equal(named.read(0, 0, 1), plain.read(0, 0, 1))
+
+
 def test_ant_is_read_on_after_its_library_has_crashed():
     recording = open_recording(sample(CNT))
     before = recording.read(0, 0, 1)

@@ -1,10 +1,12 @@
 """Calls antio in a process of its own, since its C code crashes or never returns on some damaged files."""
 
 import atexit
+import locale
 import os
 import pickle
 import signal
 import subprocess
+import sys
 import threading
 from contextlib import suppress
 from functools import lru_cache
@@ -105,6 +107,9 @@ def helper() -> _Helper:
 def serve() -> int:
     """What the process runs, until its input ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "win32":
+        # antio hands the name to the C library in UTF-8.
+        locale.setlocale(locale.LC_CTYPE, ".UTF-8")
     with suppress(EOFError), os.fdopen(0, "rb") as asked, os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)
         while True:
@@ -123,7 +128,7 @@ def serve() -> int:
 
 @lru_cache(maxsize=8)
 def _opened(file: OpenFile) -> Any:
-    # Not `read_cnt`, which refuses an ending in capitals. Windows' C library cannot spell every folder's name.
+    # Not `read_cnt`, which refuses an ending in capitals. antio refuses a folder whose name is not UTF-8.
     from antio.libeep import InputCNT, pyeep
 
     home = Path.cwd()
