@@ -27,6 +27,7 @@ FOLDER = Path(os.environ["LOCALAPPDATA"], "Programs", "EEG Reviewer")
 SHORTCUT = Path(os.environ["APPDATA"], "Microsoft", "Windows", "Start Menu", "Programs", "EEG Reviewer.lnk")
 _ENTRY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\eeg-reviewer"
 _OUR_KIND, _OTHER_KIND = "EEGReviewer.Recording", "OtherViewer.Recording"
+_SUFFIXES = (".edf", ".bdf", ".study")
 _CONTROL, _KEY_UP, _CLOSE, _WITHOUT_CONSOLE = 0x11, 2, 0x10, 2
 _PATIENCE_S = 180
 _user32 = ctypes.windll.user32
@@ -45,6 +46,12 @@ def registered(key: str, name: str = "") -> str | None:
             return str(winreg.QueryValueEx(opened, name)[0])
     except FileNotFoundError:
         return None
+
+
+def offered_for() -> tuple[str, ...]:
+    """The suffixes for which it is under Open with."""
+    offers = {suffix: registered(rf"Software\Classes\{suffix}\OpenWithProgids", _OUR_KIND) for suffix in _SUFFIXES}
+    return tuple(suffix for suffix, offer in offers.items() if offer is not None)
 
 
 def windows_titled(text: str) -> list[wintypes.HWND]:
@@ -80,6 +87,7 @@ def install(installer: str) -> None:
     expect(subprocess.call([installer, "/S"]) == 0, "the installer failed")
     expect(registered(_ENTRY, "InstallLocation") == str(FOLDER), "it is not in the list of installed programs")
     expect(registered(r"Software\Classes\.bdf") == _OTHER_KIND, "it took a suffix from another program")
+    expect(offered_for() == _SUFFIXES, "it is not under Open with")
     expect(not has_console(FOLDER / "EEG Reviewer.exe"), "the window comes with a console")
 
 
@@ -119,7 +127,8 @@ def update_and_remove(installer: str) -> None:
     left = set(FOLDER.rglob("*"))
     expect(left == {own, own.parent}, f"the user's own file should be all that is left, not {sorted(left)[:5]}")
     expect(not SHORTCUT.exists(), "it stays in the Start menu")
-    expect(registered(r"Software\Classes\.edf") != _OUR_KIND, "it still claims EDF files")
+    claimed = [suffix for suffix in _SUFFIXES if registered(rf"Software\Classes\{suffix}") == _OUR_KIND]
+    expect(not claimed and not offered_for(), "it still claims recordings")
     expect(registered(r"Software\Classes\.bdf") == _OTHER_KIND, "another program lost its suffix")
     own.unlink()
     own.parent.rmdir()
