@@ -12,6 +12,7 @@ from reviewer.text.code_pages import WESTERN, Decoder
 MAX_TEXT_BYTES = 64 * 2**20
 MAX_TEXT_LINES = 1_000_000
 """The most that is read whole."""
+_SMALL_BYTES = 2**18
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -30,11 +31,17 @@ class Text(NamedTuple):
     warnings: tuple[str, ...]
 
 
+def limited_bytes(path: Path) -> bytes:
+    """The file, cut one byte past MAX_TEXT_BYTES. A small one is read without setting that much memory aside."""
+    with path.open("rb") as file:
+        start = file.read(_SMALL_BYTES)
+        return start if len(start) < _SMALL_BYTES else start + file.read(MAX_TEXT_BYTES + 1 - _SMALL_BYTES)
+
+
 def read_lines(path: Path, decoder: Decoder | None = None) -> Text:
     """A whole text file. Where its code page had to be assumed, a warning says so."""
     try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_TEXT_BYTES + 1)
+        raw = limited_bytes(path)
     except OSError as error:
         raise FileError(path, error) from error
     if len(raw) > MAX_TEXT_BYTES:

@@ -18,7 +18,7 @@ from reviewer.recording.readers.sample_file import InterleavedSource, SampleBloc
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation, check_size, segments_from
 from reviewer.text.code_pages import Decoder
-from reviewer.text.decoding import MAX_TEXT_BYTES
+from reviewer.text.decoding import limited_bytes
 
 _STANDARD_INPUTS = "FP1 FP2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 FZ CZ PZ E PG1 PG2 A1 A2 T1 T2"
 _PATIENT_FIELDS = ((0x62E, 20), (0x604, 10), (0x660, 10), (0x64A, 6))
@@ -168,8 +168,7 @@ def _labels(electrodes: Path | None, inputs: bytes, decoder: Decoder) -> list[st
 
 def _log(path: Path, start: datetime | None) -> Iterator[tuple[float, bytes]]:
     """The log's onsets and texts, placed by their clock times since their elapsed times leave the pauses out."""
-    with path.open("rb") as file:
-        log = file.read(MAX_TEXT_BYTES)
+    log = limited_bytes(path)
 
     def entries(block: int) -> list[bytes]:
         address = int.from_bytes(log[0x92 + 20 * block : 0x96 + 20 * block], "little")

@@ -21,7 +21,7 @@ from reviewer.recording.readers.format import RecordingFormat, beside, missing, 
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import MAX_DURATION_S, Annotation, segments_from
 from reviewer.spans import Span
-from reviewer.text.decoding import MAX_TEXT_BYTES
+from reviewer.text.decoding import MAX_TEXT_BYTES, limited_bytes
 
 SAMPLES_NAME = "signal1.bin"
 _NAME = "EGI MFF"
@@ -54,8 +54,7 @@ def _xml(folder: Path, name: str, warnings: list[str]) -> Any:
     path = beside(folder / name, name)
     if path is None:
         raise missing(folder, name, "header file")
-    with path.open("rb") as file:
-        raw = file.read(MAX_TEXT_BYTES + 1)
+    raw = limited_bytes(path)
     if len(raw) > MAX_TEXT_BYTES:
         raise FileError(folder, f"{name} is larger than {MAX_TEXT_BYTES // 2**20} MB, the limit for this kind of file")
     if b"<!DOCTYPE" in raw.replace(b"\0", b""):
