@@ -38,7 +38,8 @@ def filled_in(user, archive):
     dialog = user.dialog(DatasetDialog)
     for field, path in ((dialog.source, archive.folder), (dialog.target, archive.out)):
         field.selectAll()
-        QTest.keyClicks(field, str(path))
+        # Not `keyClicks`, which ends the process at an accent in the user's name.
+        field.insert(str(path))
     return dialog
 
 
