@@ -70,6 +70,4 @@ def test_the_page_names_the_patient_unless_they_are_hidden(tmp_path):
     for flags in ([], ["--hide-patient"]):
         assert main(["snapshot", str(path), "--at", "0", "--out", str(out), *flags]) == 0
         (page,) = pdf_pages(out)
-        # In some fonts, kerning reads as a space.
-        letters = page.replace(" ", "")
-        assert [CHILD.replace(" ", "") in letters, "surname" in letters] == [not flags] * 2
+        assert [CHILD in page, "surname" in page] == [not flags] * 2

@@ -1,5 +1,7 @@
 """Opening, refusals, recovery, channel corrections, and marks in and out."""
 
+import sys
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
@@ -17,10 +19,12 @@ from tests.gui.driver import LEFT, NONE, SHIFT
 from tests.recording.readers.edf_bytes import write_ramps
 from tests.support import copy_of_sample, pyedflib_or_skip, sample, write_noise_edf
 
+NAME = "Müller" if sys.platform == "win32" else "<i>Müller"
+
 
 @pytest.fixture
 def path(tmp_path):
-    return write_noise_edf(tmp_path / "<i>Müller & co.edf", 60)
+    return write_noise_edf(tmp_path / f"{NAME} & co.edf", 60)
 
 
 def test_a_dropped_file_opens_and_is_offered_again_on_the_start_screen(user, path):
@@ -30,7 +34,7 @@ def test_a_dropped_file_opens_and_is_offered_again_on_the_start_screen(user, pat
     user.settle()
     assert user.window.windowTitle().startswith(path.name)
     user.restart()
-    user.click_button("<i>Müller")
+    user.click_button(NAME)
     user.settle()
     assert user.session.recording.path == path
 

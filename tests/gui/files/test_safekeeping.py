@@ -1,6 +1,7 @@
 """The window loses no file, mistakes no rater and shows no other patient's marks, whatever happens around it."""
 
 import shutil
+import sys
 import threading
 from dataclasses import replace
 
@@ -68,6 +69,7 @@ def test_the_rater_stays_when_another_window_sets_another_name(user, path, tmp_p
     assert user.session.review.rater == rater
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="an open file cannot be replaced")
 def test_a_replaced_recording_is_announced_and_gets_none_of_this_windows_marks(user, path):
     write_noise_edf(path.with_name("other.edf"), seed=5).replace(path)
     location.set_aside(location.locate(open_recording(path)))
