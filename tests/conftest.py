@@ -25,3 +25,9 @@ def user_home(tmp_path_factory, monkeypatch):
 def _no_real_lsl(monkeypatch):
     """pylsl would search the network. Only tests/live/test_real_lsl.py uses it, in a network of its own."""
     monkeypatch.setitem(sys.modules, "pylsl", None)
+
+
+@pytest.fixture(autouse=True)
+def _no_system_code_page(monkeypatch):
+    """That of a Windows computer would decide how doubtful text is read."""
+    monkeypatch.setattr("locale.getencoding", lambda: "utf-8")

@@ -34,7 +34,9 @@ def check_target(path: Path) -> None:
     if path.suffix.lower() not in BYTES_PER_SAMPLE:
         raise FileError(path, "a recording is written as EDF+ or BDF+, so the name must end in .edf or .bdf")
     try:
-        if path.is_symlink() or path.exists():
+        # Not `exists`, which on Windows says nothing of a name that is not allowed.
+        with suppress(FileNotFoundError, NotADirectoryError):
+            path.lstat()
             raise FileError(path, _EXISTS)
         if not path.absolute().parent.is_dir():
             raise FileError(path, "its folder does not exist")

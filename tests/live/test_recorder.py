@@ -234,9 +234,10 @@ def test_an_existing_file_is_never_replaced(tmp_path):
     assert path.read_bytes() == b"made meanwhile"
 
 
-@pytest.mark.parametrize(
-    ("name", "cause"), [("a.txt", r"\.edf or \.bdf"), ("nowhere/a.edf", "folder"), ("a" * 300 + ".edf", "long")]
-)
+IMPOSSIBLE = ("a?.edf", " name") if os.name == "nt" else ("a" * 300 + ".edf", "long")
+
+
+@pytest.mark.parametrize(("name", "cause"), [("a.txt", r"\.edf or \.bdf"), ("nowhere/a.edf", "folder"), IMPOSSIBLE])
 def test_a_name_that_cannot_work_is_refused_before_anything_is_searched(tmp_path, name, cause):
     with pytest.raises(FileError, match=cause):
         Recorder(tmp_path / name)

@@ -51,6 +51,8 @@ class Toolbar(QToolBar):
         self._options: dict[QComboBox, Options] = {}
         self.setObjectName("toolbar")
         self.setMovable(False)
+        if overflow := self.findChild(QToolButton, "qt_toolbar_ext_button"):
+            overflow.setAccessibleName("More buttons")
         if layout := self.layout():
             layout.setSpacing(2)
             layout.setContentsMargins(3, 1, 3, 1)

@@ -280,6 +280,7 @@ def test_the_queue_stays_usable_on_a_small_screen(user, filmed):
     assert user.workspace.queue.height() >= 180
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a read-only folder")
 def test_video_is_added_by_hand_in_a_read_only_folder_and_located_once_moved(user, simulated, films, tmp_path_factory):
     elsewhere = shutil.copy(films[0], tmp_path_factory.mktemp("phone") / "IMG 1 <b>.mp4")
     simulated.parent.chmod(0o555)

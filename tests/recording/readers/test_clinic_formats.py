@@ -276,7 +276,7 @@ def test_other_makers_files_and_folders_are_named_with_what_to_export(tmp_path, 
 def test_marks_made_in_mne_keep_their_place(tmp_path, relative, onset_s, true_s, name):
     """MNE gives EGI's start in UTC and fills its pauses, but closes those of ANT."""
     path = copy_of_sample(relative, tmp_path)
-    raw = (mne.io.read_raw_egi if relative == MFF else mne.io.read_raw_ant)(path, verbose="error")
+    raw = (mne.io.read_raw_egi if relative == MFF else mne.io.read_raw_ant)(sample(relative), verbose="error")
     raw.set_annotations(mne.Annotations([onset_s], [1.5], ["absence"])).annotations.save(tmp_path / name)
     # Times to the microsecond are also how the first release wrote them, so that CSV is asked about.
     answer = ["--pauses", "closed"] if (relative, name) == (CNT, "marks.csv") else []
