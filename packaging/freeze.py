@@ -36,7 +36,7 @@ def try_from_inside(program: Path) -> None:
         environment = Trial([], Path(folder)).environment
         status = subprocess.call([program, "--try-from-inside", verdict], env=environment)
         expect(status == 0, verdict.read_text(encoding="utf-8") if verdict.exists() else f"it ended with {status}")
-    print("Its libraries, the report's preview and the worker processes work.")
+    print("Its libraries, icons, manual, report preview and worker processes work.")
 
 
 def main() -> None:
