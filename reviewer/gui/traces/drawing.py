@@ -81,7 +81,7 @@ def _draw_tints(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -
         painter.fillRect(area, theme.tint(COLOURS[kind], 0.22 if theme is LIGHT else 0.08))
     for mark in sorted(overlay.marks, key=lambda mark: -mark.span.duration_s):
         if mark.kind not in CONTEXT_KINDS:
-            share = (0.13 if mark.id in overlay.selected_ids else 0.08) * (0.6 if mark.state is State.REJECTED else 1)
+            share = (0.2 if mark.id in overlay.selected_ids else 0.15) * (0.6 if mark.state is State.REJECTED else 1)
             area = page.axis.rect(mark.span, page.plot.top(), page.plot.height())
             painter.fillRect(area, theme.tint(theme.states[mark.state], share))
     if overlay.selected_span and overlay.selected_span.overlap_s(page.axis.window):

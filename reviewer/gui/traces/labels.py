@@ -22,7 +22,7 @@ from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
 
-_LABEL_WIDTH, _LEAST_NAME_WIDTH = 240, 48
+_LABEL_WIDTH = 240
 _MOST_FLAGS, _LEAST_FLAG_WIDTH = 300, 70
 
 
@@ -141,6 +141,7 @@ def name_periods(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) 
             # A narrow mark has its label beside it.
             right = tab.right() + (_LABEL_WIDTH if tab.width() < 60 else 4)
             left = right if tab.left() < left + width and left < right else left
-        if left + min(width, _LEAST_NAME_WIDTH) <= room.right():
-            room.setLeft(left)
+        room.setLeft(left)
+        fitting = (each for each in (text, kind) if painter.fontMetrics().horizontalAdvance(each) < room.width())
+        if text := next(fitting, ""):
             taken_to = left + 10 + draw_text(painter, room, text, theme.faint)
