@@ -13,6 +13,7 @@ from reviewer.cli.main import run_command
 from reviewer.recording.opening import open_recording
 from reviewer.review.records import State
 from reviewer.review.review import Review
+from tests.support import GrowingCopy
 
 pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")
 
@@ -89,6 +90,17 @@ def test_a_recording_can_be_renamed_once_the_window_has_moved_on_and_keeps_its_r
     detect_and_accept(user, simulated)
     user.open(other)
     assert len(accepted(simulated.rename(simulated.with_name("renamed.edf")))) == 1
+
+
+def test_a_recording_that_grew_in_the_window_can_be_renamed_once_it_has_moved_on(user, simulated):
+    growing = GrowingCopy(simulated, simulated.with_name("live.edf"), 30)
+    user.open(growing.path)
+    for seconds in (40, 50):
+        growing.grow_to(seconds)
+        user.wait_for(lambda seconds=seconds: user.session.recording.duration_s == seconds)
+    user.settle()
+    user.open(simulated)
+    growing.path.rename(growing.path.with_name("done.edf"))
 
 
 def test_another_program_works_on_the_review_that_the_window_has_open(user, simulated, tmp_path):

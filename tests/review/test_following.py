@@ -64,6 +64,7 @@ def test_the_review_stays_its_own_as_it_grows_and_after_it_is_closed_and_renamed
     add(review, 50)
     growing.path.write_bytes(path.read_bytes())
     assert starts(growing.path) == [5, 50]
+    del review
     assert is_read_only or starts(growing.path.rename(growing.path.with_name("done.edf"))) == [5, 50]
 
 

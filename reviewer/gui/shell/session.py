@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
+from weakref import WeakSet
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -21,7 +22,7 @@ from reviewer.kinds import CONTEXT_KINDS
 from reviewer.preferences import Preferences
 from reviewer.recording.fingerprint import ReplacedRecordingError
 from reviewer.recording.recording import Recording
-from reviewer.recording.source import Annotation
+from reviewer.recording.source import Annotation, Source
 from reviewer.review.history import Step
 from reviewer.review.marks import Mark, SpanIndex
 from reviewer.review.matching import same_event
@@ -89,6 +90,8 @@ class Session(QObject):
         self._annotation_index = SpanIndex[Annotation]((), _span_of)
         self.seen = Seen(review.location.identity.fingerprint, review.rater)
         self.has_grown = False
+        self.outgrown: WeakSet[Source] = WeakSet()
+        """The file as it was opened earlier, where something still reads it."""
         self._has_begun = False
         self._trouble = ""
         self._arriving: dict[str, Sequence[Proposal]] = {}
@@ -171,6 +174,7 @@ class Session(QObject):
     def grow(self, grown: Recording) -> None:
         """Takes the recording as it is now. The page stays where it is."""
         earlier, self.has_grown = self.recording, True
+        self.outgrown.add(self.review.original_recording.source)
         self.review.follow(grown)
         self.reviewed_spans = self.review.reviewed_spans
         channels = self.review.recording.channels

@@ -21,7 +21,7 @@ from reviewer.gui.shell.widgets import column, sentence
 from reviewer.gui.shell.workspace import Workspace
 from reviewer.preferences import Preferences
 from reviewer.progress import Progress
-from reviewer.recording.recording import Recording
+from reviewer.recording.source import Source
 from reviewer.review.rater_names import local_rater
 from reviewer.review.review import Review
 
@@ -46,7 +46,7 @@ class Window(QMainWindow):
         self.preferences = Preferences()
         self.apply_theme()
         self._workspace: Workspace | None = None
-        self._unused: list[Recording] = []
+        self._unused: list[Source] = []
         """Closed in the window, but kept open while a file is still being written from them."""
         self._write_failed = False
         self._saved_message: tuple[str, int] | None = None
@@ -219,7 +219,8 @@ class Window(QMainWindow):
             self._stack.removeWidget(workspace)
             workspace.deleteLater()
             workspace.session.blockSignals(True)
-            self._unused.append(recording := workspace.session.review.original_recording)
+            recording = workspace.session.review.original_recording
+            self._unused += (recording.source, *workspace.session.outgrown)
             self._close_unused()
             if cancelled:
                 text = f"Not finished, since {recording.path.name} was closed: {', '.join(cancelled)}."
