@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from reviewer.clock import duration_text
 from reviewer.gui.drawing.axis import RIGHT_MARGIN
@@ -17,7 +17,7 @@ from reviewer.gui.drawing.shapes import (
 from reviewer.gui.shell.theme import STATE_GLYPHS, STATE_LINES, Theme
 from reviewer.gui.traces.page import FOOTER, HEADER, STRIP, Overlay, Page
 from reviewer.gui.traces.periods import periods_in
-from reviewer.kinds import CONTEXT_KINDS, NOTE, REPORTED
+from reviewer.kinds import BRIEF, CONTEXT_KINDS, NOTE, REPORTED
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
@@ -34,19 +34,29 @@ def draw_marks(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) ->
         painter.fillRect(tab, QColor(colour) if selected else theme.tint(colour, 0.28))
         if selected:
             _draw_opinions(painter, page, mark, theme)
-        words = (mark.kind, f"{mark.span.duration_s:.1f} s", mark.state, *mark.signs, mark.note)
-        text = f"{STATE_GLYPHS[mark.state]} " + " · ".join(filter(None, words))
         painter.setFont(font(11, bold=selected))
         ink, room = theme.paper if selected else theme.ink, tab.adjusted(4, 0, -4, 0)
         if tab.width() >= 1.3 * _LABEL_WIDTH and (rest_s := mark.span.stop_s - axis.window.stop_s) > 0:
             rest = f"ends {duration_text(rest_s)} later{' (/)' * selected} ▸"
             room.setRight(room.right() - 12 - draw_text(painter, room, rest, ink, RIGHT))
         if tab.width() >= 60:
-            draw_text(painter, room, text, ink)
+            draw_text(painter, room, mark_label(mark, room.width(), painter.fontMetrics()), ink)
         else:
             next_x = axis.x(events[index + 1].span.start_s) if index + 1 < len(events) else axis.right
             if next_x - tab.right() > 14:
-                draw_text(painter, QRectF(tab.right() + 3, 1, next_x - tab.right() - 4, HEADER - 1), text, colour)
+                room = QRectF(tab.right() + 3, 1, next_x - tab.right() - 4, HEADER - 1)
+                draw_text(painter, room, mark_label(mark, room.width(), painter.fontMetrics()), colour)
+
+
+def mark_label(mark: Mark, width: float, metrics: QFontMetrics) -> str:
+    """As many of its facts as fit whole. Only a note, or a long type of the user's own, is left to be cut short."""
+    glyph = STATE_GLYPHS[mark.state]
+    words = [f"{glyph} {mark.kind}", f"{mark.span.duration_s:.1f} s", mark.state, *mark.signs]
+    for count in range(len(words), 0, -1):
+        text = " · ".join(words[:count])
+        if (spare := width - metrics.horizontalAdvance(text)) > 1:
+            return f"{text} · {mark.note}" if mark.note and count == len(words) and spare > 40 else text
+    return f"{glyph} {BRIEF.get(mark.kind, mark.kind)}"
 
 
 def draw_edges(painter: QPainter, page: Page, overlay: Overlay, theme: Theme) -> None:

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.gui.overview.drawing import CLOCK_HEIGHT
+from reviewer.gui.traces.labels import mark_label
 from reviewer.gui.traces.page import STRIP
 from reviewer.gui.traces.page_export import _with_headroom
 from tests.gui.driver import NONE
@@ -204,3 +205,10 @@ def test_the_type_stays_whole_beside_the_sources_of_two_detectors(user, known):
     table = user.workspace.queue.table
     assert table.columnWidth(6) > 0
     assert table.columnWidth(5) >= table.sizeHintForColumn(5)
+
+
+def test_a_marks_label_drops_whole_facts_where_it_does_not_fit(user, known):
+    user.session.apply(proposing((5, 6.4), kind="short discharge"))
+    metrics = user.window.fontMetrics()
+    for text in ("○ short discharge · 1.4 s · undecided", "○ short discharge · 1.4 s", "○ short discharge", "○ short"):
+        assert mark_label(user.marks[0], metrics.horizontalAdvance(text) + 8, metrics) == text
