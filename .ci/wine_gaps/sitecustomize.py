@@ -3,12 +3,14 @@
 import _winapi
 import ntpath
 import os
+import subprocess
 import sys
 import time
+import winreg
 
 _MORE_DATA = 234
 _TICK_S = 1 / 64
-_final_path, _time = ntpath._getfinalpathname, time.time
+_final_path, _time, _start_file = ntpath._getfinalpathname, time.time, os.startfile
 
 
 def _final_path_of_any_length(path: str) -> str:
@@ -30,6 +32,18 @@ def _time_in_ticks() -> float:
     return _time() // _TICK_S * _TICK_S
 
 
+def _start_file_as_the_user_chose(path: os.PathLike[str]) -> None:
+    """Wine looks only at the whole computer's associations."""
+    try:
+        kind = winreg.QueryValue(winreg.HKEY_CURRENT_USER, rf"Software\Classes\{ntpath.splitext(path)[1]}")
+        command = winreg.QueryValue(winreg.HKEY_CURRENT_USER, rf"Software\Classes\{kind}\shell\open\command")
+    except FileNotFoundError:
+        _start_file(path)
+    else:
+        subprocess.Popen(command.replace("%1", os.fspath(path)))
+
+
+os.startfile = _start_file_as_the_user_chose
 time.time = _time_in_ticks
 os.symlink = _refuse_link
 ntpath._getfinalpathname = _final_path_of_any_length
