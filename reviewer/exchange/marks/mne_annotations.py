@@ -57,9 +57,11 @@ def write_mne_csv(target: Path, annotations: Sequence[MneAnnotation], start: dat
         annotations = [MneAnnotation(0.0, 0.0, FIRST_SAMPLE), *annotations]
         notices.append(f"A row '{FIRST_SAMPLE}' was added, from which MNE counts the times.")
     header = _header(annotations)
+    # With a space, MNE 1.10 would take 1970 for the recording's true start.
+    separator = " " if start else "T"
     rows = [
         (
-            ((start or EPOCH) + timedelta(seconds=onset_s)).isoformat(" ", "microseconds"),
+            ((start or EPOCH) + timedelta(seconds=onset_s)).isoformat(separator, "microseconds"),
             seconds_text(length_s),
             text,
             _joined(labels),
