@@ -5,6 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+# Loaded on the GUI thread, before a report's job needs it. On Windows it asks for Python's lock while it holds the
+# lock for loading libraries. Qt can ask for the two in the other order, and then both threads wait for ever.
+import matplotlib.ft2font  # noqa: F401
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QAbstractItemView,

@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -182,3 +184,8 @@ def test_nothing_is_signed_while_the_patient_is_hidden(user, dialog):
     user.press("Esc", "Ctrl+Shift+H", "Ctrl+Shift+E")
     sign(user, dialog := user.dialog())
     assert "names its patient" in dialog.problem.text() and signature_of(user.session.review) is None
+
+
+def test_the_dialog_loads_the_font_library_so_that_no_job_does():
+    code = "import sys, reviewer.gui.report.dialog; print(*sys.modules)"
+    assert "matplotlib.ft2font" in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
