@@ -132,7 +132,9 @@ def running(command: Sequence[str], title: str, *, scale: int = 1) -> Iterator[P
             return process
 
         size = f"{WIDTH * scale}x{HEIGHT * scale}x24"
-        server = start(["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", size, "-fbdir", folder])
+        # Xvfb redraws a pointer whenever the window paints, which would count as a change of the page.
+        options = ["-nocursor", "-nolisten", "tcp", "-screen", "0", size, "-fbdir", folder]
+        server = start(["Xvfb", "-displayfd", "1", *options])
         assert server.stdout
         screen = Screen(f":{server.stdout.readline().strip()}", Path(folder, "Xvfb_screen0"), scale)
         stack.callback(screen.close)
