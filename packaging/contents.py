@@ -30,11 +30,11 @@ _BUNDLED_SYSTEM_LIBRARIES = re.compile(r"libxcb-(cursor|icccm|image|keysyms|rend
 
 
 def hidden_imports() -> list[str]:
-    """Our commands, features and detectors, and MNE's modules, are imported by name at run time."""
+    """Our commands, features and detectors, the icons and MNE's modules are found by name at run time."""
     files = (ROOT / "reviewer").rglob("*.py")
     ours = [".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__") for path in files]
     unused = re.compile(r"\.(tests|conftest|commands|gui|report)\b")
-    return [*ours, *collect_submodules("mne", filter=lambda name: not unused.search(name), on_error="ignore")]
+    return [*ours, "lucide", *collect_submodules("mne", filter=lambda name: not unused.search(name), on_error="ignore")]
 
 
 def data_files() -> list[tuple[str, str]]:

@@ -13,7 +13,6 @@ from reviewer.recording.readers.edf.header import read_header
 from reviewer.recording.readers.edf.padding import STREAMED_MARK
 from reviewer.recording.readers.edf.reader import read_edf
 from reviewer.recording.readers.table import choose_reader
-from reviewer.recording.readers.text.reader import looks_like_text_recording
 from reviewer.recording.study.document import is_study
 from reviewer.review.store.backups import SUFFIX
 
@@ -79,6 +78,8 @@ def unused(stem: Path, taken: set[str]) -> Path:
 
 
 def _is_foreign_recording(path: Path) -> bool:
+    from reviewer.recording.readers.text.reader import looks_like_text_recording
+
     with suppress(OSError, FileError):
         _, reader = choose_reader(path)
         if reader is not read_edf:

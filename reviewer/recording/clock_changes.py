@@ -3,11 +3,14 @@
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cache
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+from typing import TYPE_CHECKING
 
 from reviewer.clock import duration_text, elapsed_text
 from reviewer.recording.recording import Recording
 from reviewer.recording.wall_clock import WallClock
+
+if TYPE_CHECKING:
+    from zoneinfo import ZoneInfo
 
 HOUR_S = 3600
 _LONGEST_TRUE_PAUSE_S = 1800
@@ -48,7 +51,9 @@ def doubtful_gap_warnings(recording: Recording) -> list[str]:
 
 
 @cache
-def world_zones() -> list[ZoneInfo]:
+def world_zones() -> list["ZoneInfo"]:
+    from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+
     zones = []
     # Antarctica's stations change their clocks by rules that no clinic has.
     for name in (name for name in available_timezones() if "/" in name and not name.startswith("Antarctica")):

@@ -17,7 +17,6 @@ from reviewer.recording.readers.table import (
     samples_named_by,
 )
 from reviewer.recording.readers.text.layout import TextLayout
-from reviewer.recording.readers.text.reader import looks_like_text_recording
 from reviewer.recording.readers.unreadable import folder_refusal
 from reviewer.recording.recording import Recording
 from reviewer.recording.study.document import STUDY_SUFFIX, files_of_study, is_study, plain_path
@@ -94,6 +93,8 @@ def _is_file(path: Path) -> bool:
 
 def _is_recording(file: Path) -> bool:
     """Whether a search lists the file. A damaged recording is listed, so that the user learns why it does not open."""
+    from reviewer.recording.readers.text.reader import looks_like_text_recording
+
     format = format_by_suffix(file)
     try:
         return format.is_recording(file) if format else is_study(file) or looks_like_text_recording(file)

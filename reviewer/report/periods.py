@@ -8,8 +8,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from reviewer import kinds
-from reviewer.exchange.marks.listing import listing_of
-from reviewer.exchange.marks.words import meaning_of
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 from reviewer.review.marks import Mark
@@ -62,6 +60,11 @@ class Noted(NamedTuple):
 
 def noted_in(annotations: Sequence[Annotation]) -> list[Noted]:
     texts = {text for text in {annotation.text for annotation in annotations} if _MAY_NAME_ONE.search(text)}
+    if not texts:
+        return []
+    from reviewer.exchange.marks.listing import listing_of
+    from reviewer.exchange.marks.words import meaning_of
+
     wanted = {text for text in texts if (meaning := meaning_of(text)) and meaning.kind in NOTED_KINDS}
     listed = listing_of([annotation for annotation in annotations if annotation.text in wanted]).marks
     ends = ((_kind_ended_by(text), onset_s) for onset_s, _, text in annotations if text in texts)
@@ -119,6 +122,8 @@ def _recorded_s(recording: Recording, periods: Sequence[Span]) -> float:
 @lru_cache(maxsize=1024)
 def _kind_ended_by(text: str) -> str:
     """Such as sleep for `Awake`. Empty for words that end nothing."""
+    from reviewer.exchange.marks.words import meaning_of
+
     meaning = meaning_of(text)
     if meaning and meaning.kind in NOTED_KINDS and meaning.edge == "end":
         return meaning.kind

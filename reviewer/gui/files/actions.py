@@ -15,7 +15,6 @@ from reviewer.gui.shell.widgets import column, menu_text, pick_file
 from reviewer.recording.opening import RECORDING_PATTERN
 from reviewer.recording.readers.table import TEXT_SUFFIXES
 from reviewer.recording.readers.text.layout import TextLayout
-from reviewer.recording.readers.text.reader import preview_text
 from reviewer.review import edits
 from reviewer.review.notices import false_gap_notice, returned_notice, unscanned_notice
 from reviewer.text.code_pages import Decoder
@@ -56,6 +55,8 @@ def _is_text(context: Context) -> bool:
 
 
 def _change_layout(context: Context) -> None:
+    from reviewer.recording.readers.text.reader import preview_text
+
     path = context.session.recording.path
     # Format 1 knew a corrected channel by its number, which leaving out a column would change.
     context.session.review.convert()

@@ -79,7 +79,7 @@ def draw_notes_and_video(
 ) -> None:
     """A tick for each of the file's annotations, over a line for the time that has video."""
     xs = axis.x(np.array(notes_s, float)).round()
-    for x in np.unique(xs[(xs >= axis.left) & (xs <= axis.right)]).tolist():
+    for x in set(xs[(xs >= axis.left) & (xs <= axis.right)].tolist()):
         painter.fillRect(QRectF(x, top, 1, NOTES_HEIGHT - 3), QColor(theme.accent))
     for span in filmed:
         if span.overlap_s(axis.window):

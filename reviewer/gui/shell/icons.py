@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from functools import cache
-from importlib.resources import files
+from importlib.util import find_spec
 from io import BytesIO
+from pathlib import Path
 from zipfile import ZipFile
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt
@@ -18,8 +19,11 @@ _SIZE = 16
 
 @cache
 def _archive() -> ZipFile:
-    # The package's own function opens this anew for each icon, which would add a fifth to the launch.
-    return ZipFile(BytesIO(files("lucide").joinpath("lucide.zip").read_bytes()))
+    # Importing the package slows the launch, and its own function opens the archive anew for each icon.
+    package = find_spec("lucide")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("No module named 'lucide'")
+    return ZipFile(BytesIO(Path(package.origin).with_name("lucide.zip").read_bytes()))
 
 
 @cache

@@ -9,7 +9,6 @@ from reviewer.recording.clock_changes import doubtful_gap_warnings
 from reviewer.recording.readers.sidecars import with_sidecars
 from reviewer.recording.readers.table import choose_reader
 from reviewer.recording.readers.text.layout import TextLayout
-from reviewer.recording.readers.text.reader import read_text
 from reviewer.recording.recording import Recording
 from reviewer.text.code_pages import choose_code_page
 
@@ -23,7 +22,12 @@ def open_file(
         if layout and layout.code_page:
             choose_code_page(file, layout.code_page)
             layout = replace(layout, code_page=None) if layout.sfreq or layout.unit or layout.channels else None
-        recording = reader(file) if reader else read_text(file, layout, progress, growing=growing)
+        if reader:
+            recording = reader(file)
+        else:
+            from reviewer.recording.readers.text.reader import read_text
+
+            recording = read_text(file, layout, progress, growing=growing)
         warnings = doubtful_gap_warnings(recording)
         if reader and layout:
             warnings.append("The given rate, unit and names are for text tables only. This file's own are used.")

@@ -62,6 +62,7 @@ def test_nothing_slow_is_imported_on_the_way_to_the_first_page():
     script = "import sys, reviewer.gui.app as app; app.features(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     slow = {"scipy", "mne", "sklearn", "pandas", "matplotlib", "pyqtgraph", "av", "PySide6.QtMultimedia"}
+    slow |= {"lucide", "zoneinfo", "reviewer.exchange.marks.words", "reviewer.recording.readers.text.reader"}
     assert "reviewer.gui.shell.window" in loaded and not slow & set(loaded)
 
 
