@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.tables import ItemTable, TableColumn
-from reviewer.gui.shell.widgets import TextField, column, plain_label
+from reviewer.gui.shell.widgets import SearchField, column, plain_label
 from reviewer.recording.moments import time_text, widest_time
 from reviewer.recording.source import Annotation
 
@@ -13,7 +13,7 @@ class AnnotationPanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._session = session = context.session
-        self.search = TextField(placeholderText="Search; Enter goes to the next match", clearButtonEnabled=True)
+        self.search = SearchField(placeholderText="Search; Enter goes to the next match")
         self.table = ItemTable[Annotation](
             [
                 TableColumn(

@@ -13,7 +13,7 @@ from reviewer.gui.shell.icons import IconButton
 from reviewer.gui.shell.state.queue import BY_TIME, COLUMN_ORDERS, DRAWN, decided_of_total, sources_text
 from reviewer.gui.shell.tables import ItemTable, TableColumn
 from reviewer.gui.shell.theme import STATE_GLYPHS
-from reviewer.gui.shell.widgets import TextField, button, column, combo, plain_label, row
+from reviewer.gui.shell.widgets import SearchField, button, column, combo, plain_label, row
 from reviewer.kinds import BRIEF, NOTE, REPORTED
 from reviewer.recording.moments import time_text, widest_time
 from reviewer.review.mark_list import MarkList
@@ -37,7 +37,7 @@ class QueuePanel(QWidget):
             [("All marks", ""), *((state.capitalize(), state.value) for state in State)], name="Which marks to list"
         )
         self.state_filter.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.search = TextField(placeholderText="Type, note, detector", clearButtonEnabled=True)
+        self.search = SearchField(placeholderText="Type, note, detector")
         self.search.setAccessibleName("Search the marks")
         self._special = button("", self._clear_special, "Back to all marks in time order")
         self.table = ItemTable[Mark](self._columns(), _tip)

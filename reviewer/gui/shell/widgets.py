@@ -100,6 +100,13 @@ class TextField(QLineEdit):
         return super().event(event)
 
 
+class SearchField(TextField):
+    def showEvent(self, event: QShowEvent) -> None:
+        # Not sooner, since Qt is slow to load this button's icon and the field is hidden at launch.
+        self.setClearButtonEnabled(True)
+        super().showEvent(event)
+
+
 class Menu(QMenu):
     """With a border that shows in the dark theme too."""
 

@@ -3,7 +3,8 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QToolButton
 
 from reviewer.detectors.registry import DETECTOR_NAMES
 from reviewer.errors import FileError
@@ -243,3 +244,14 @@ def test_putting_the_filters_away_shows_every_mark_again(user, tmp_path):
     assert queue.search.isVisible() and not queue.table.items
     user.click_named("Filter the queue")
     assert not queue.search.isVisible() and len(queue.table.items) == 2
+
+
+def test_the_search_is_cleared_with_the_mouse(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    user.session.apply(proposing((3, 6), (23, 26)))
+    queue = user.workspace.queue
+    user.press("Ctrl+F")
+    user.type("nothing like it")
+    assert not queue.table.items
+    QTest.mouseClick(queue.search.findChild(QToolButton), Qt.MouseButton.LeftButton)
+    assert len(queue.table.items) == 2
