@@ -23,6 +23,8 @@ COLOURS = {
     kinds.PHOTIC_STIMULATION: "#e5b8d4",
     kinds.SLEEP: "#c5ddf1",
 }
+PAINTING_ORDER = (kinds.SLEEP, AFTER_HYPERVENTILATION, kinds.PHOTIC_STIMULATION, kinds.HYPERVENTILATION)
+"""From the bottom up, so that an activation is not hidden by the longer period around it."""
 
 _MARKER_S = 1.0
 # Technicians note each minute of hyperventilation, and stimulators each change of flash rate.

@@ -30,3 +30,9 @@ def test_the_page_and_the_overview_shade_the_reports_periods(user, tmp_path):
     assert (shades(user, 43), shades(user, 153)) == (expected("sleep"), (LIGHT.paper, LIGHT.paper))
     user.session.apply(edits.add(user.session.review, Span(80, 120), "hyperventilation"))
     assert (shades(user, 103), shades(user, 153)) == (expected("hyperventilation"), expected("after hyperventilation"))
+
+
+def test_photic_stimulation_soon_after_hyperventilation_shows_in_the_overview(user, tmp_path):
+    notes = [edfio.EdfAnnotation(3, 57, "Hyperventilation"), edfio.EdfAnnotation(120, 40, "Photic stimulation")]
+    user.open(write_noise_edf(tmp_path / "a.edf", 200, ["F3", "F4"], annotations=notes))
+    assert shades(user, 143)[1] == COLOURS["photic stimulation"]
