@@ -16,7 +16,7 @@ from reviewer.recording.recording import Recording
 from reviewer.report.blocks import ACCENT, ALARM, FAINT, INK, RULE, Picture
 from reviewer.report.events import Category
 from reviewer.report.findings import DAY_S, HOUR_S, LONG_S, Findings, Load
-from reviewer.report.periods import COLOURS, PAINTING_ORDER
+from reviewer.report.periods import COLOURS, Condition, bands_of
 from reviewer.report.phrases import has_clock
 from reviewer.spans import Span
 
@@ -90,9 +90,7 @@ def timeline(findings: Findings) -> Picture:
     if apart := [event.span.start_s for event in findings.of(Category.OTHER, Category.UNTIMED)]:
         axes.plot(apart, [0.95 * top_s] * len(apart), "v", color=ALARM, ms=4, clip_on=False, label="listed apart")
     axes.axhline(findings.seizure_s, color=FAINT, linewidth=0.5, linestyle=(0, (4, 3)))
-    for condition in findings.conditions:
-        zorder = 0.01 * PAINTING_ORDER.index(condition.kind)
-        _shade(axes, condition.periods, top_s, condition.kind, zorder, color=COLOURS[condition.kind], linewidth=0.6)
+    _shade_periods(axes, findings.conditions, top_s)
     _shade(axes, recording.gaps, top_s, "gap", facecolor=UNRECORDED, edgecolor="#aeb3bb", hatch="/////", linewidth=0)
     unusable = [stretch.span for stretch in findings.usability.unusable]
     _shade(axes, unusable, top_s, "unusable", facecolor="#f6dcd8", edgecolor="#d9a099", hatch="xxxx", linewidth=0)
@@ -143,10 +141,19 @@ def _draw_lengths(axes: Axes, findings: Findings) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
-def _shade(axes: Axes, spans: Sequence[Span], height: float, label: str, zorder: float = 0.4, **style: object) -> None:
+def _shade_periods(axes: Axes, conditions: Sequence[Condition], height: float) -> None:
+    for kind, span, offset, share in bands_of(conditions):
+        across = (height * (1 - offset - share), height * share)
+        axes.broken_barh([(span.start_s, span.duration_s)], across, color=COLOURS[kind], linewidth=0.6, zorder=0.3)
+    for condition in conditions:
+        if condition.periods:
+            axes.fill_between([], [], color=COLOURS[condition.kind], label=condition.kind)
+
+
+def _shade(axes: Axes, spans: Sequence[Span], height: float, label: str, **style: object) -> None:
     if spans:
         bars = [(span.start_s, span.duration_s) for span in spans]
-        axes.broken_barh(bars, (0, height), label=label, zorder=zorder, **style)  # type: ignore[arg-type]
+        axes.broken_barh(bars, (0, height), label=label, zorder=0.4, **style)  # type: ignore[arg-type]
 
 
 def _mark_clock(axes: Axes, recording: Recording) -> None:

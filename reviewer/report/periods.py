@@ -2,9 +2,11 @@
 
 import math
 import re
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from reviewer import kinds
@@ -23,8 +25,6 @@ COLOURS = {
     kinds.PHOTIC_STIMULATION: "#e5b8d4",
     kinds.SLEEP: "#c5ddf1",
 }
-PAINTING_ORDER = (kinds.SLEEP, AFTER_HYPERVENTILATION, kinds.PHOTIC_STIMULATION, kinds.HYPERVENTILATION)
-"""From the bottom up, so that an activation is not hidden by the longer period around it."""
 
 _MARKER_S = 1.0
 # Technicians note each minute of hyperventilation, and stimulators each change of flash rate.
@@ -44,12 +44,23 @@ _ENDINGS = {
 class Condition:
     kind: str
     periods: tuple[Span, ...]
+    """In order, and apart from each other."""
     recorded_s: float
     endless_s: tuple[float, ...] = ()
     """Times at which the condition was noted with no end. No event can be placed in those."""
 
     def holds(self, time_s: float) -> bool:
-        return any(period.start_s <= time_s < period.stop_s for period in self.periods)
+        begun = bisect_right(self.periods, time_s, key=lambda period: period.start_s)
+        return begun > 0 and time_s < self.periods[begun - 1].stop_s
+
+
+class Band(NamedTuple):
+    """A piece of a period to shade. `offset` and `share` are fractions of the height that is shaded."""
+
+    kind: str
+    span: Span
+    offset: float
+    share: float
 
 
 class Noted(NamedTuple):
@@ -89,6 +100,16 @@ def conditions_of(recording: Recording, marks: Iterable[Mark], annotated: Sequen
     following = (Span(stop_s, stop_s + AFTER_HYPERVENTILATION_S) for _, stop_s in breathing.periods)
     after = subtracted((each.clipped(recording.span) for each in following), breathing.periods)
     return breathing, Condition(AFTER_HYPERVENTILATION, tuple(after), _recorded_s(recording, after)), *others
+
+
+def bands_of(conditions: Sequence[Condition]) -> list[Band]:
+    """Periods that overlap share the height. The shortest bands come last, so that wider ones cannot cover them."""
+    edges_s = sorted({edge_s for condition in conditions for period in condition.periods for edge_s in period})
+    bands: list[Band] = []
+    for start_s, stop_s in pairwise(edges_s):
+        held = [condition.kind for condition in conditions if condition.holds(start_s)]
+        bands += (Band(kind, Span(start_s, stop_s), row / len(held), 1 / len(held)) for row, kind in enumerate(held))
+    return sorted(bands, key=lambda band: -band.span.duration_s)
 
 
 def _overrules(own: Noted, annotated: Noted) -> bool:

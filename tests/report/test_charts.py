@@ -9,13 +9,24 @@ from reviewer.report.findings import findings_of
 from reviewer.report.periods import COLOURS
 from tests.report.cases import review_of
 
+BREATHING, AFTER, FLASHES, SLEEP = COLOURS
 
-def test_no_period_hides_a_shorter_one_within_it(tmp_path):
-    marks = [(30, 570, "sleep"), (60, 120, "hyperventilation"), (150, 180, "photic stimulation")]
+
+@pytest.mark.parametrize(
+    "marks",
+    [
+        [(30, 570, SLEEP), (60, 120, BREATHING), (150, 180, FLASHES)],
+        [(20, 200, BREATHING), (70, 100, FLASHES), (215, 300, SLEEP)],
+        [(30, 100, BREATHING), (30, 100, FLASHES), (30, 100, SLEEP)],
+    ],
+)
+def test_each_period_shows_for_its_whole_length_whatever_overlaps_it(tmp_path, marks):
     findings = findings_of(review_of(tmp_path / "a.edf", marks), 3.0)
     pixels = np.asarray(Image.open(io.BytesIO(timeline(findings).png)).convert("RGB"))
-    middle = pixels[len(pixels) * 2 // 5]
-    widths = np.array([(middle == ImageColor.getrgb(colour)).all(axis=1).sum() for colour in COLOURS.values()])
-    seconds = dict(zip(COLOURS, 540 * widths / widths.sum(), strict=True))
-    expected = {"hyperventilation": 60, "after hyperventilation": 90, "photic stimulation": 30, "sleep": 360}
-    assert seconds == pytest.approx(expected, abs=3)
+    under_legend = pixels[len(pixels) // 5 :]
+    px_per_s = pixels.shape[1] * 162 / 180 / findings.recording.duration_s
+    shown_s = {
+        kind: ((under_legend == ImageColor.getrgb(colour)).all(axis=2).sum(axis=0) > 10).sum() / px_per_s
+        for kind, colour in COLOURS.items()
+    }
+    assert shown_s == pytest.approx({AFTER: 120} | {kind: stop - start for start, stop, kind in marks}, abs=3)

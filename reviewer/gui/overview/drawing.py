@@ -16,11 +16,10 @@ from reviewer.gui.drawing.axis import RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font, heat_image, pen
 from reviewer.gui.shell.theme import LIGHT, Theme
 from reviewer.gui.traces.drawing import draw_gaps
-from reviewer.gui.traces.periods import periods_in
 from reviewer.kinds import CONTEXT_KINDS, REPORTED
 from reviewer.recording.moments import clock_at
 from reviewer.recording.recording import Recording
-from reviewer.report.periods import COLOURS, Condition
+from reviewer.report.periods import COLOURS, Condition, bands_of
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
@@ -108,9 +107,11 @@ def draw_periods(
     painter: QPainter, axis: TimeAxis, height: float, conditions: Sequence[Condition], theme: Theme
 ) -> None:
     """Behind the clock, where they cover neither the marks nor the trends."""
-    for kind, span in periods_in(conditions, axis.window):
-        area = axis.rect(span, height - CLOCK_HEIGHT + 1, CLOCK_HEIGHT - 1, 2)
-        painter.fillRect(area, theme.tint(COLOURS[kind], 1.0 if theme is LIGHT else 0.3))
+    room = CLOCK_HEIGHT - 1
+    for kind, span, offset, share in bands_of(conditions):
+        if span.overlap_s(axis.window):
+            area = axis.rect(span, height - room + offset * room, share * room, 2)
+            painter.fillRect(area, theme.tint(COLOURS[kind], 1.0 if theme is LIGHT else 0.3))
 
 
 def draw_frame(painter: QPainter, recording: Recording, axis: TimeAxis, height: float, theme: Theme) -> None:

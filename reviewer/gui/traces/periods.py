@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from reviewer.errors import ReviewerError
 from reviewer.gui.shell.context import Context
-from reviewer.report.periods import PAINTING_ORDER, Condition, Noted, conditions_of, noted_in
+from reviewer.report.periods import Condition, Noted, conditions_of, noted_in
 from reviewer.spans import Span
 
 
@@ -34,6 +34,6 @@ class Periods:
 
 
 def periods_in(conditions: Sequence[Condition], window: Span) -> list[tuple[str, Span]]:
-    """Each with its kind, in the order of painting."""
-    ordered = sorted(conditions, key=lambda each: PAINTING_ORDER.index(each.kind))
-    return [(each.kind, span) for each in ordered for span in each.periods if span.overlap_s(window)]
+    """Each with its kind, the longest first, so that a shorter one within it is drawn on top."""
+    periods = [(each.kind, span) for each in conditions for span in each.periods if span.overlap_s(window)]
+    return sorted(periods, key=lambda period: -period[1].duration_s)

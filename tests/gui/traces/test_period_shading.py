@@ -32,7 +32,11 @@ def test_the_page_and_the_overview_shade_the_reports_periods(user, tmp_path):
     assert (shades(user, 103), shades(user, 153)) == (expected("hyperventilation"), expected("after hyperventilation"))
 
 
-def test_photic_stimulation_soon_after_hyperventilation_shows_in_the_overview(user, tmp_path):
-    notes = [edfio.EdfAnnotation(3, 57, "Hyperventilation"), edfio.EdfAnnotation(120, 40, "Photic stimulation")]
+def test_periods_that_overlap_all_show_in_the_overview(user, tmp_path):
+    periods = [(3, 57, "Hyperventilation"), (120, 40, "Photic stimulation"), (120, 40, "Sleep")]
+    notes = [edfio.EdfAnnotation(*period) for period in periods]
     user.open(write_noise_edf(tmp_path / "a.edf", 200, ["F3", "F4"], annotations=notes))
-    assert shades(user, 143)[1] == COLOURS["photic stimulation"]
+    overview = user.workspace.overview
+    picture, x = overview.grab().toImage(), round(overview.axis.x(143))
+    shown = {picture.pixelColor(x, y).name() for y in range(picture.height())}
+    assert {kind for kind in COLOURS if COLOURS[kind] in shown} == set(COLOURS) - {"hyperventilation"}
