@@ -3,7 +3,7 @@
 import json
 import shutil
 from dataclasses import replace
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 import pytest
@@ -210,3 +210,35 @@ def test_a_temporal_row_is_eeg_with_a_prefix_too_and_takes_no_other_channel_alon
     labels = [*(f"POL LAT{number}" for number in range(1, 5)), "Lateral EOG"]
     kinds = [channel.kind for channel in identify_channels(labels, [256.0] * 5, ["uV"] * 5)]
     assert kinds == [ChannelKind.EEG] * 4 + [ChannelKind.EOG]
+
+
+def test_an_offset_of_one_digit_is_honoured(tmp_path):
+    text = sample("cases/spring_samples.csv").read_text().replace("+01:00", " UTC+1").replace("+02:00", " UTC+2")
+    (tmp_path / "a.csv").write_text(text)
+    assert open_recording(tmp_path / "a.csv").segments == ((0, 10),)
+
+
+def unix_table(path, first_s, beside):
+    rows = (f"{first_s + n / 100:.2f},{beside(first_s + n / 100)},{n % 17}" for n in range(1000))
+    path.write_text("\n".join(["timestamp,local,Fp1 (uV)", *rows]))
+    return open_recording(path)
+
+
+@pytest.mark.parametrize("spelling", ["%Y-%m-%dT%H:%M:%S.%f%z", "%Y-%m-%d %H:%M:%S.%f", "%H:%M:%S.%f"])
+@pytest.mark.parametrize(("before", "after", "clocks"), [(1, 2, "01:59:59 03:00:00"), (2, 1, "02:59:59 02:00:00")])
+def test_local_times_beside_unix_time_show_a_change_of_the_clocks(tmp_path, spelling, before, after, clocks):
+    change_s = datetime(2021, 3, 28, 1, tzinfo=UTC).timestamp()
+
+    def local(unix_s):
+        zone = timezone(timedelta(hours=before if unix_s < change_s else after))
+        return datetime.fromtimestamp(unix_s, zone).strftime(spelling)
+
+    recording = unix_table(tmp_path / "a.csv", change_s - 5, local)
+    assert (recording.segments, [time_text(recording, time_s) for time_s in (4, 5)]) == (((0, 10),), clocks.split())
+
+
+@pytest.mark.parametrize("first_s", [1614852000, 1614852754])
+@pytest.mark.parametrize("spelling", ["2021-03-04", "00:00:{:06.3f}"])
+def test_a_date_or_a_stopwatch_beside_unix_time_is_no_local_time(tmp_path, first_s, spelling):
+    recording = unix_table(tmp_path / "a.csv", first_s, lambda unix_s: spelling.format(unix_s - first_s))
+    assert recording.start.replace(tzinfo=UTC).timestamp() == first_s and "shown in UTC" in recording.warnings[0]

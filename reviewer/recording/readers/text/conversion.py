@@ -40,7 +40,7 @@ class Converted:
     """The first sample, the last, and the text."""
     warnings: list[str]
     offsets: list[tuple[int, int]]
-    """The first sample and the seconds of each offset from UTC that the stamps state. With any, `clock` counts UTC."""
+    """The first sample and the seconds of each offset from UTC that the rows show. With any, `clock` counts UTC."""
 
 
 def converted(
@@ -85,7 +85,7 @@ def converted_so_far(
 
 
 def _choices(columns: SampleColumns, seconds_per_tick: float) -> object:
-    return columns.signals, columns.time, columns.events, columns.device, seconds_per_tick
+    return columns.signals, columns.time, columns.local_time, columns.events, columns.device, seconds_per_tick
 
 
 def _cache_path(head: TextHead, state: object) -> Path:
@@ -120,7 +120,9 @@ class _Conversion:
         """Appends the samples of the lines that have not been read yet."""
         with target.open("ab") as file:
             rows = self._lines.rows(head, progress, growing=growing)
-            for chunk in chunks_of(head, self._columns, rows, self._remarks, self._offsets, self._count):
+            for chunk in chunks_of(
+                head, self._columns, rows, self._remarks, self._offsets, self._count, self._seconds_per_tick
+            ):
                 self._written += file.write(chunk.samples.astype(CACHE_DTYPE).tobytes())
                 if chunk.ticks is not None:
                     self._watcher.add(self._count, chunk.ticks * self._seconds_per_tick)

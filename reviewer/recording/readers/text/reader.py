@@ -41,7 +41,7 @@ from reviewer.recording.source import MAX_SFREQ, Annotation, check_size, on_cloc
 from reviewer.recording.wall_clock import WallClock
 from reviewer.spans import Span
 from reviewer.text.table import Cell
-from reviewer.text.values import clock_seconds, is_number, possible_moments, read_number
+from reviewer.text.values import is_number, read_number
 
 _MUSE_RATES = (256.0, 220.0, 500.0)
 _QUESTIONS = {
@@ -238,21 +238,10 @@ def _start(
         return start + stated, timezone(stated)
     if columns.time not in head.numeric:
         return start, None
-    offset = _utc_offset("" if columns.local_time is None else head.rows[0].cell(columns.local_time).text, start)
-    if offset is None:
-        warnings.append("The file holds Unix time but no time zone, so clock times are shown in UTC.")
-        return start, UTC
-    return start + offset, timezone(offset)
+    warnings.append("The file holds Unix time but no time zone, so clock times are shown in UTC.")
+    return start, UTC
 
 
 def _wall_clock(offsets: Sequence[tuple[int, int]], sfreq: float, segments: Sequence[Span]) -> WallClock:
     times = on_clock((Annotation(first / sfreq, 0.0, "") for first, _ in offsets[1:]), segments, [])
     return WallClock(tuple((at.onset, each[1] - offsets[0][1]) for at, each in zip(times, offsets[1:], strict=False)))
-
-
-def _utc_offset(local_text: str, utc: datetime) -> timedelta | None:
-    """The zone's offset, to a quarter of an hour. Without a date, a zone from 11 hours west to 13 east is assumed."""
-    offsets_s = [(moment - utc).total_seconds() for moment in possible_moments(local_text).values()]
-    if (time_s := clock_seconds(local_text)) is not None:
-        offsets_s = [(time_s - (utc - EPOCH).total_seconds() + 39_000) % 86400 - 39_000]
-    return next((timedelta(seconds=round(each / 900) * 900) for each in offsets_s if abs(each) < 15 * 3600), None)

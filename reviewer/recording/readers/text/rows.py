@@ -14,9 +14,17 @@ import numpy as np
 from reviewer.arrays import Floats
 from reviewer.errors import FileError
 from reviewer.progress import Progress
-from reviewer.recording.readers.text.columns import MAX_LINE_LENGTH, SampleColumns, TextHead
+from reviewer.recording.readers.text.columns import MAX_LINE_LENGTH, UNIX_S, SampleColumns, TextHead
 from reviewer.text.table import WHITESPACE, Cell, is_comment, split_cells
-from reviewer.text.values import MISSING, clock_seconds, date_order, is_number, read_moment, read_number
+from reviewer.text.values import (
+    MISSING,
+    clock_seconds,
+    date_order,
+    is_number,
+    possible_moments,
+    read_moment,
+    read_number,
+)
 
 EPOCH = datetime(1970, 1, 1)
 MAX_REMARKS = 100_000
@@ -24,7 +32,7 @@ MAX_REMARKS = 100_000
 _CHUNK_BYTES = 2**20
 _OFFSET = re.compile(
     r"\d:\d\d(?:[.,]\d+)?(?: ?[AP]M)?"
-    r"(?P<zone> ?(?:Z|UTC|GMT|(?:UTC|GMT)?(?P<sign>[-+])(?P<hours>0\d|1[0-4]):?(?P<minutes>[0-5]\d)?))\s*$",
+    r"(?P<zone> ?(?:Z|UTC|GMT|(?:UTC|GMT)?(?P<sign>[-+])(?P<hours>0?\d|1[0-4]):?(?P<minutes>[0-5]\d)?))\s*$",
     re.I,
 )
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?")
@@ -89,6 +97,7 @@ def chunks_of(
     remarks: list[int],
     offsets: list[tuple[int, int]],
     first: int,
+    seconds_per_tick: float,
 ) -> Iterator[Chunk]:
     """`remarks` collects the numbers of the lines that hold text rather than samples.
 
@@ -107,6 +116,9 @@ def chunks_of(
             texts = cells[columns.time]
             if columns.time in head.numeric:
                 ticks = _numbers(head, lines, texts)
+                if columns.local_time is not None and len(ticks):
+                    opening = head.rows[0].cell(columns.local_time).text
+                    _follow_zone(cells[columns.local_time], opening, ticks * seconds_per_tick, offsets, first)
             else:
                 local, zones_s = _without_offsets(texts, offsets, first)
                 ticks = _times(head, lines, local, order) - zones_s
@@ -185,6 +197,31 @@ def _without_offsets(texts: Sequence[str], offsets: list[tuple[int, int]], first
                 offsets.append((first + row, offset_s := stated_s))
         zones_s[row] = offset_s or 0
     return local, zones_s
+
+
+def _follow_zone(
+    local: Sequence[str], opening: str, unix_s: Floats, offsets: list[tuple[int, int]], first: int
+) -> None:
+    """Notes the offsets that local times show beside Unix time. A column that still reads `opening` shows no change."""
+    if first == 0 and (offset_s := _offset_shown(local[0], unix_s[0])) is not None:
+        offsets.append((0, offset_s))
+    last_s = _offset_shown(local[-1], unix_s[-1]) if offsets and local[-1].strip() != opening else None
+    if last_s is not None and last_s != offsets[-1][1]:
+        row = next(row for row, text in enumerate(local) if _offset_shown(text, unix_s[row]) == last_s)
+        offsets.append((first + row, last_s))
+
+
+def _offset_shown(local: str, unix_s: float) -> int | None:
+    """Whole quarters of an hour, or None. Without a date, a zone from 11 hours west to 13 east is assumed."""
+    if not UNIX_S[0] < unix_s < UNIX_S[1]:
+        return None
+    # A date alone shows no zone, nor does a stopwatch that begins at zero.
+    timed = (each for each in possible_moments(local).values() if ":" in local or each.time() != datetime.min.time())
+    offsets_s = [(moment - EPOCH).total_seconds() - unix_s for moment in timed]
+    if (time_s := clock_seconds(local.strip()) or 0) >= 1:
+        offsets_s = [(time_s - unix_s + 39_000) % 86400 - 39_000]
+    rounded = ((each, round(each / 900) * 900) for each in offsets_s if abs(each) < 15 * 3600)
+    return next((whole_s for each, whole_s in rounded if abs(each - whole_s) < 61), None)
 
 
 def _times(head: TextHead, lines: Sequence[int], texts: Sequence[str], order: str | None) -> Floats:
