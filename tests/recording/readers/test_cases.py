@@ -242,3 +242,11 @@ def test_local_times_beside_unix_time_show_a_change_of_the_clocks(tmp_path, spel
 def test_a_date_or_a_stopwatch_beside_unix_time_is_no_local_time(tmp_path, first_s, spelling):
     recording = unix_table(tmp_path / "a.csv", first_s, lambda unix_s: spelling.format(unix_s - first_s))
     assert recording.start.replace(tzinfo=UTC).timestamp() == first_s and "shown in UTC" in recording.warnings[0]
+
+
+@pytest.mark.parametrize(("count", "last"), [(3, "0.0"), (1, "1970-01-01 01:00:00.000")])
+def test_several_rows_of_zeros_or_one_dated_1970_are_no_samples_either(tmp_path, count, last):
+    lines = sample("cases/openbci_v5_zero_row.txt").read_text().splitlines()
+    (tmp_path / "a.txt").write_text("\n".join([*lines[:4], *["0.0," * 23 + last] * count, *lines[5:]]))
+    recording = open_recording(tmp_path / "a.txt")
+    assert (recording.start, recording.duration_s) == (datetime(2021, 3, 4, 10), 4)

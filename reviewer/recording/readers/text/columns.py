@@ -98,8 +98,7 @@ def read_head(path: Path) -> TextHead:
         raise FileError(path, "not a recording: it holds no table of samples")
     if len(rows) > 2 and _numbers_columns(rows[0]) and not _numbers_columns(rows[1]):
         rows = rows[1:]
-    if len(rows) > 2 and _is_placeholder(rows[0], rows[1]):
-        rows = rows[1:]
+    rows = _without_placeholders(rows)
     first_line = rows[0].line
     while above and len(above[-1].cells) > numeric[-1] and possible_moments(above[-1].cells[0]):
         first_line = above.pop().line
@@ -161,10 +160,11 @@ def _numbers_columns(row: TextRow) -> bool:
     return len(cells) > 1 and any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
 
 
-def _is_placeholder(row: TextRow, following: TextRow) -> bool:
-    """Whether the row has zeros even where the next has a clock time. OpenBCI's version 5 may begin with one."""
-    has_clock = any(":" in cell for cell in following.cells)
-    return has_clock and all(re.fullmatch(r"0(\.0*)?|", cell) for cell in row.cells)
+def _without_placeholders(rows: list[TextRow]) -> list[TextRow]:
+    """OpenBCI may begin with rows that are zero even where the others have a clock time."""
+    zero = re.compile(r"0(\.0*)?|(1970-01-01|1969-12-31) .*|")
+    first = next((n for n, row in enumerate(rows[:-1][:10]) if not all(map(zero.fullmatch, row.cells))), 0)
+    return rows[first:] if any(":" in cell for cell in rows[first].cells) else rows
 
 
 def _listed_names(notes: str, width: int) -> list[str]:
