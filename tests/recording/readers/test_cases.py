@@ -250,3 +250,10 @@ def test_several_rows_of_zeros_or_one_dated_1970_are_no_samples_either(tmp_path,
     (tmp_path / "a.txt").write_text("\n".join([*lines[:4], *["0.0," * 23 + last] * count, *lines[5:]]))
     recording = open_recording(tmp_path / "a.txt")
     assert (recording.start, recording.duration_s) == (datetime(2021, 3, 4, 10), 4)
+
+
+def test_a_column_that_the_user_names_marker_gives_a_devices_events(tmp_path):
+    rows = (f"{n % 256}\t{n % 7}\t{1614852000 + n / 250:.3f}\t{3 * (n == 500)}\n" for n in range(1000))
+    (tmp_path / "a.csv").write_text("".join(rows))
+    recording = open_recording(tmp_path / "a.csv", layout=TextLayout(channels=("-", "Fp1", "time", "marker")))
+    assert recording.annotations == ((2, 0, "3"),)

@@ -213,8 +213,10 @@ def find_columns(head: TextHead, names: Sequence[str] | None, *, finds_clock: bo
     if names is not None and len(names) == len(head.header):
         named = _by_names(head, names)
         units = (MICROVOLT,) * len(named.signals) if columns.device else named.units
-        # A device's own clock and events stay in use unless the user names others.
-        columns = replace(columns if columns.device else named, signals=named.signals, labels=named.labels, units=units)
+        # A device's own clock stays in use, and its events beside those that the user names.
+        events = tuple(sorted({*columns.events, *named.events} - set(named.signals)))
+        known = replace(columns, events=events) if columns.device else named
+        columns = replace(known, signals=named.signals, labels=named.labels, units=units)
     elif names is not None:
         formerly = sorted((*columns.signals, *columns.once_signals))
         if len(names) == len(formerly):
