@@ -8,7 +8,7 @@ from enum import StrEnum
 from functools import lru_cache
 
 from reviewer.errors import ReviewerError
-from reviewer.recording.electrodes import electrode_named, is_electrode
+from reviewer.recording.electrodes import OLD_NAMES, electrode_named, is_electrode
 
 MICROVOLT = "µV"
 VOLTAGE_UNITS = {"nV": 1e-3, MICROVOLT: 1.0, "mV": 1e3, "V": 1e6}
@@ -89,9 +89,15 @@ _KINDS = (
         ),
     ),
 )
-_PREFIX = re.compile(r"^(?:(?:EEG|POL(?!y)|RAW)[\s_.:-]*)+", re.I)
+_PREFIX = re.compile(r"^(?:(?:EEG|ЭЭГ|脑电|脳波|POL(?!y)|RAW)[\s_.:-]*)+", re.I)
 _INPUT_NUMBER = re.compile(
-    r"^(?:(?:ch(?:an(?:nel)?)?|input)[\s_]?\d+[\s_.:-]+|(?:EEG ?)?[1-9]\d*[.:]\s*)(?=[a-z])", re.I
+    r"^(?:(?:E[EX]G )?(?:ch(?:an(?:nel)?)?|input|electrode)[\s_]?\d*[\s_.:-]+|(?:EEG ?)?[1-9]\d*[.:]\s*"
+    # 01 before a reference is O1.
+    r"|(?:EEG[\s_]?)?(?!0[12][\s_]+(?:[AM][12]|REF|LE|AV|Cz|O))\d+[\s_]+)(?=[a-z])",
+    re.I,
+)
+_BOTH_NAMES = re.compile(
+    "|".join(rf"\b(?:{old}[\s/-]+{new}|{new}[\s/-]+{old})\b" for old, new in OLD_NAMES.items()), re.I
 )
 _GLUED_PAIR = re.compile(r"([A-Z]{1,2}(?:\d\d?|Z))([A-Z]{1,2}(?:\d\d?|Z)|REF|AVG?|LE)", re.I)
 _MEASURE = re.compile(r"(?:sat(?:uration)?|sqi|contact|k?ohms?|std|offset|sef\d*|bsr|arti?e?fact|hb[or])\b", re.I)
@@ -135,8 +141,9 @@ def read_label(label: str) -> tuple[ChannelKind, str | None, str]:
 
 def _names_in(label: str) -> list[str]:
     """The label's first name and any rest, without a prefix or a unit."""
-    name = re.sub(r"[\s_(\[]+[nuµμm]?V\s*[)\]]?$", "", label.strip(), flags=re.I)
-    name = re.sub(r"[()\[\]]", " ", name).strip()
+    name = re.sub(r"^(['\"])(.*)\1$", r"\2", label.strip())
+    name = re.sub(r"[\s_,(\[]+(?:in )?(?:[nuµμm]?V|мкВ)\s*[)\]]?$", "", name, flags=re.I)
+    name = _BOTH_NAMES.sub(lambda both: both[0][:2], re.sub(r"[()\[\]]", " ", name)).strip()
     return re.split(r"\s*[-:/_–]\s*|\s+", _PREFIX.sub("", _INPUT_NUMBER.sub("", name)), maxsplit=1)
 
 
@@ -201,6 +208,10 @@ def _without_false_electrodes(channels: list[Channel]) -> list[Channel]:
     channels = [replace(each, kind=ChannelKind.EEG) if _stem(each.label) in rows else each for each in channels]
     if {"A3", "A4", "A5"} <= names and not {"FP1", "CZ"} & names:
         return [replace(channel, electrode=None, reference="") for channel in channels]
+    # In Ch1-Cz, Ch2-Cz and so on, Cz is the reference.
+    numbered = [each for each in channels if each.electrode and not each.reference and _INPUT_NUMBER.match(each.label)]
+    if len({each.label for each in numbered}) > 1 and len({each.electrode for each in numbered}) == 1:
+        return [replace(each, electrode=None) if each in numbered else each for each in channels]
     # Among channels numbered 01, 02, 03, the first two are not O1 and O2.
     if "03" in names:
         return [

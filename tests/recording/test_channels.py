@@ -41,6 +41,20 @@ from reviewer.recording.channels import identify_channels, read_label
         ("01:M2", "O1", "M2"),
         ("EEG 01-REF", "O1", ""),
         ("EEG 26-REF", None, ""),
+        ("EEG 26-A1", None, ""),
+        ("01 A1", "O1", "A1"),
+        ("01_Fp1", "Fp1", ""),
+        ("3 C3-A2", "C3", "A2"),
+        ("EEG 1 (Fp1)", "Fp1", ""),
+        ("EXG Channel 0 (Fp1)", "Fp1", ""),
+        ("Electrode F3", "F3", ""),
+        ("ЭЭГ Fp1-A1", "Fp1", "A1"),
+        ("'Fp1'", "Fp1", ""),
+        ("Fp1, uV", "Fp1", ""),
+        ("Fp1 in uV", "Fp1", ""),
+        ("T3/T7", "T7", ""),
+        ("P8 (T6)", "P8", ""),
+        ("T7/T3-A1", "T7", "A1"),
         ("EEG001", None, ""),
     ],
 )
@@ -74,7 +88,9 @@ def test_other_signals_are_no_electrodes(label, kind):
     assert read_label(label) == (kind, None, "")
 
 
-@pytest.mark.parametrize("labels", [["A1", "A2", "A3", "A4", "A5", "C3"], ["EEG 01", "EEG 02", "EEG 03"]])
+@pytest.mark.parametrize(
+    "labels", [["A1", "A2", "A3", "A4", "A5", "C3"], ["EEG 01", "EEG 02", "EEG 03"], ["Ch1-Cz", "Ch2-Cz"]]
+)
 def test_numbered_contacts_are_not_taken_for_scalp_electrodes(labels):
     channels = identify_channels(labels, [256] * len(labels), ["uV"] * len(labels))
     assert not any(channel.electrode for channel in channels)
