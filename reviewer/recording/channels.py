@@ -83,6 +83,7 @@ _KINDS = (
             r"|\bs[pa]o2|\bosat|pleth|\bpuls|pulse|\bh\.?r\b|\bpr\b|heart|chest|temp\b|accel|gyro|counter|\bibi\b"
             r"|bursts|suppr|\bVNS\b|[se]tco2|co2wave|battery|interpolated|\bacc[ _]?[xyz]\b|\bgsr|\bppg|position"
             r"|^[xyz]$|^mot\.|\bmark\d|\blight|\btime|stamp|clock|rawcq|quality|imped|resist"
+            r"|seizure|subject|patient|\bage\b|stage|\bscore|pressure|\bco2|nasal|cannula|effort|\bbody|\bsync"
             # What is measured or computed for an electrode, and so has its name: CQ.AF3, Fp1_imp, POW.AF3.Theta.
             r"|(?<![a-z])([ce]q|hsi|imp|pow|power|psd|rms|a[-_]?eeg|delta|theta|alpha|beta[lh]?|gamma)(?![a-z])",
             re.I,
@@ -100,7 +101,7 @@ _BOTH_NAMES = re.compile(
     "|".join(rf"\b(?:{old}[\s/-]+{new}|{new}[\s/-]+{old})\b" for old, new in OLD_NAMES.items()), re.I
 )
 _GLUED_PAIR = re.compile(r"([A-Z]{1,2}(?:\d\d?|Z))([A-Z]{1,2}(?:\d\d?|Z)|REF|AVG?|LE)", re.I)
-_MEASURE = re.compile(r"(?:sat(?:uration)?|sqi|contact|k?ohms?|std|offset|sef\d*|bsr|arti?e?fact|hb[or])\b", re.I)
+_MEASURE = re.compile(r"(?:sat(?:uration)?|sqi|contact|k?ohms?|std|offset|sef\d*|bsr|arti?e?fact|hb[or])\b|%", re.I)
 """After an electrode's name, these are no reference: `O2 Sat`, `Fp1_SQI`."""
 _OTHER_UNIT = re.compile(r"%|bpm|k?(?:ohms?|Ω)|°C|mm ?Hg|dB|Hz|[uµμ]V(?:\^?2|²).*", re.I)
 # Emotiv's `EEG.` begins all that its amplifier sends, such as `EEG.FwBufferSize`.
@@ -109,7 +110,7 @@ _NUMBERED = re.compile(r"(\D{0,24}?)[\s_#-]*\d+(?:\s*-.*)?")
 _ANY_CHANNEL = re.compile(r"(?:EXG ?)?(?:ch|chan|channel|kanal|canal|electrode|input|e|)", re.I)
 _FEWEST_CONTACTS = 4
 _SPARE_INPUTS = {"X", "BIP", "BP", "EXG", "EX", "ERG", "IN", "AI", "MISC", "ANALOG", "DIGITAL"}
-_SPARE_INPUTS |= {"POLY", "EXT", "DIF", "OTHER", "SENSOR", "OPTICS"}
+_SPARE_INPUTS |= {"POLY", "EXT", "DIF", "OTHER", "SENSOR", "OPTICS", "TTL", "DIG", "DI", "ADC", "STIM", "QUAT", "FORCE"}
 _STATED_KINDS = {
     **dict.fromkeys(("SEEG", "ECOG", "DBS", "REF"), ChannelKind.EEG),
     **dict.fromkeys(("EOG", "HEOG", "VEOG"), ChannelKind.EOG),
@@ -117,6 +118,7 @@ _STATED_KINDS = {
     "EMG": ChannelKind.EMG,
 }
 _COMMON_REFERENCES = {"", "REF", "REFERENCE", "G2", "ORG"}
+_SHARED_REFERENCES = {"", "LE", "AV", "AVG", "AVE", "CAR"}
 
 
 @lru_cache(maxsize=4096)
@@ -187,11 +189,18 @@ def _with_evidence(channels: Sequence[Channel]) -> list[Channel]:
 
     eeg = {each for each in candidates if is_evident(each)}
     eeg = eeg or {each for each in candidates if microvolts_per(each.stated_unit)}
-    doubted = set(candidates) - eeg
+    doubted = (set(candidates) - eeg) | _measures_among(eeg)
     return [
         replace(channel, kind=ChannelKind.OTHER, electrode=None, reference="") if channel in doubted else channel
         for channel in channels
     ]
+
+
+def _measures_among(channels: set[Channel]) -> set[Channel]:
+    """Those such as `Fp1_valid` beside `Fp1`: the word is no reference if each of its electrodes also stands alone."""
+    alone = {channel.electrode for channel in channels if not channel.reference}
+    references = {channel.reference for channel in channels if channel.electrode not in alone} | _SHARED_REFERENCES
+    return {each for each in channels if not (each.reference in references or is_electrode(each.reference))}
 
 
 def _stem(label: str) -> str | None:

@@ -81,6 +81,7 @@ def test_eeg_labels(label, electrode, reference):
         ("RAT1", "EMG"),
         ("O2 Sat", "other"),
         ("Fp1_SQI", "other"),
+        ("O2 (%)", "other"),
         ("-", "other"),
     ],
 )
@@ -108,6 +109,8 @@ def test_numbered_contacts_are_not_taken_for_scalp_electrodes(labels):
         ("EEG.AF3", "EEG.FwBufferSize,EEG.HighBitFlex,MOT.Q0,MOT.Q1,MOT.Q2,MOT.Q3", "uV"),
         ("raw", "X,Y,Z", "uV"),
         ("left,right", "Pulse", "uV"),
+        ("left,right", "age,subject,seizure,stage", "uV"),
+        ("Fp1,Fp2,Fp1-LE,Fp1-Fp2,Cz,Cz-CS2,F7-CS2", "Fp1_valid,Fp2_valid,Fp1_Z,TTL1,TTL2,TTL3,TTL4", "uV"),
         ("", "left,right", ""),
         ("", "Channel 1", "%"),
     ],
