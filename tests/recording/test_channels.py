@@ -1,6 +1,6 @@
 import pytest
 
-from reviewer.recording.channels import identify_channels, read_label
+from reviewer.recording.channels import identify_channels, microvolts_per, read_label
 
 
 @pytest.mark.parametrize(
@@ -129,3 +129,7 @@ def test_an_electrodes_name_in_a_unit_of_something_else_is_no_eeg():
 def test_cyrillic_letters_that_look_latin_name_electrodes():
     labels = ["\u04213", "\u04223-\u04101", "Fp1-\u04101"]
     assert [read_label(label)[1:] for label in labels] == [("C3", ""), ("T7", "A1"), ("Fp1", "A1")]
+
+
+def test_units_in_cyrillic_are_voltages():
+    assert [microvolts_per(unit) for unit in ("мкВ", "(мВ)", "кОм")] == [1, 1000, None]
