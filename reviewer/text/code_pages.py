@@ -60,6 +60,8 @@ _IDEOGRAPHIC = {
 }
 _SIGNS = "µ°±²³½¼×§–—’“”„«»…€·№\xa0"
 _SAME_IN_LATIN_PAGES = set(f"{_SIGNS}äöüßéÄÖÜÉ")
+_MISPLACED_SIGN = re.compile(r"µ(?![VvSsAg])[@-~]|°(?![CF])[@-~]|[±²³½¼§”»€][@-~]|[a-z][„“«][a-z]")
+"""Where no Western text has one. The second byte of a Chinese or Japanese character can be a Latin letter."""
 _ABBREVIATIONS = re.compile("Э[ЭКМО]Г|ΗΕΓ|ΗΚΓ")
 """EEG, ECG and the like. As labels they are often all the text there is, and their letters are rare."""
 _RARE, _MISFIT = math.log(1e-6), math.log(0.01)
@@ -88,8 +90,10 @@ class Decoder:
         if len(self._samples) > known:
             chosen, sample = chosen_code_page(self._path), b"\n".join(self._samples)
             self.code_page = chosen or likeliest_code_page(sample)
-            letters = {letter for letter in sample.decode(self.code_page, errors="replace") if not letter.isascii()}
-            self.is_doubtful = not chosen and self.code_page != _system_page() and not letters <= _SAME_IN_LATIN_PAGES
+            text = sample.decode(self.code_page, errors="replace")
+            is_plain = {letter for letter in text if not letter.isascii()} <= _SAME_IN_LATIN_PAGES
+            is_foreign = bool(_MISPLACED_SIGN.search(text)) if is_plain else self.code_page != _system_page()
+            self.is_doubtful = not chosen and is_foreign
 
     def decode(self, raw: bytes) -> str:
         """One bad byte never blocks a file: it becomes a replacement character."""
@@ -179,6 +183,7 @@ def _score(raw: bytes, page: str) -> float:
     text = raw.decode(page, errors="replace")
     score = -_IDEOGRAPHIC[page][1] if page in _IDEOGRAPHIC else 0.0
     score += 5 * len(set(_ABBREVIATIONS.findall(text))) + sum(_letter_score(letter, page) for letter in text)
+    score += _MISFIT * len(_MISPLACED_SIGN.findall(text))
     for first, second in pairwise(text):
         if first.isalpha() and second.isalpha() and not (first + second).isascii() and "µ" not in first + second:
             is_mixed = first.isascii() or second.isascii()

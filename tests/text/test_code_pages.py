@@ -55,3 +55,10 @@ def test_a_choice_of_format_1_holds_for_companions_and_no_other_file(tmp_path, u
 @pytest.mark.parametrize("text", ["Anfall ×3", "§1", "½ h"])
 def test_western_signs_are_no_foreign_letters(tmp_path, text):
     assert Decoder(tmp_path / "a.edf").decode(text.encode("cp1252")) == text
+
+
+@pytest.mark.parametrize(("text", "page"), [("發作", "cp950"), ("Augen geöffnet", "cp850")])
+def test_letters_that_read_as_western_signs_are_not_passed_in_silence(tmp_path, text, page):
+    decoder = Decoder(tmp_path / "a.edf")
+    decoder.decode(text.encode(page))
+    assert decoder.warnings
