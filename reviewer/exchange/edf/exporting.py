@@ -14,7 +14,7 @@ from reviewer.exchange.marks.channels import labels_of, linked
 from reviewer.exchange.marks.words import UNNAMED, code_of, is_standard, label_of, meaning_of
 from reviewer.kinds import EVENT_KINDS, is_seizure
 from reviewer.progress import Progress, no_progress, part_of
-from reviewer.recording.channels import Channel, read_label
+from reviewer.recording.channels import Channel, ChannelKind, read_label
 from reviewer.recording.edf_bytes import MAX_RECORD_BYTES, AnnotationSignal, FileHeader, ascii_text, text_notices
 from reviewer.recording.readers.edf.header import MONTHS
 from reviewer.recording.readers.edf.padding import NO_DATA
@@ -24,8 +24,10 @@ from reviewer.recording.source import Annotation
 from reviewer.review.clinical import note_with_signs
 from reviewer.review.marks import Mark
 from reviewer.spans import Span, subtracted, total_s
+from reviewer.text.lists import listed
 
 LONGEST_FILL_S = 86400.0
+_UNIX_1989_S = 6e8
 _SENSOR = re.compile(r"E\d+|VREF|Vertex Reference")
 _FILTER = re.compile(r"\b(?:HP|LP|N|Notch) ?: ?(?:DC|[\d.]{1,8} ?(?:k?Hz|s)?)", re.I)
 _EDF_PLUS_PATIENT = re.compile(r"(\S+) ([MFX]) (X|(\d\d?)-(\S{3,4})-(\d{4})) (\S.*)", re.I)
@@ -75,7 +77,9 @@ def write_edf(
         # More records share the notes among them.
         most_samples = sum(layout.samples_per_record) // 2
     passes = 1 if keeps_integers(recording, width) else 2
-    samples = Samples(recording, layout, width, part_of(progress, 0, passes))
+    clocks = [] if identified else _clock_channels(recording, layout.span)
+    kept = [index for index in range(len(recording.channels)) if index not in clocks]
+    samples = Samples(recording, layout, width, part_of(progress, 0, passes), kept)
 
     header = header_of(recording, layout, samples, width)
     if not identified:
@@ -91,6 +95,9 @@ def write_edf(
         notices.append("The gaps are kept (EDF+D). pyEDFlib refuses such a file, and MNE closes its gaps.")
     if withheld:
         notices.append(f"Free text could name the patient, so it was left out of {withheld} marks and annotations.")
+    if clocks:
+        names = listed([recording.channels[index].label for index in clocks])
+        notices.append(f"Channels of Unix time tell the date, so they were left out: {names}.")
     if not identified and len(recording.path.stem) > 3 and recording.path.stem.casefold() in target.stem.casefold():
         notices.append("The content is de-identified, but the file's name repeats the recording's.")
     if identified and header.start and not NO_DATE.year <= header.start.year < 2085:
@@ -171,6 +178,12 @@ def _with_telling_labels(recording: Recording) -> Recording:
 
     labelled = tuple(replace(channel, label=label(channel)) for channel in recording.channels)
     return recording if labelled == recording.channels else recording.with_channels(labelled)
+
+
+def _clock_channels(recording: Recording, span: Span) -> list[int]:
+    """Those that hold Unix time, as headsets write it beside the EEG."""
+    others = (index for index, channel in enumerate(recording.channels) if channel.kind is ChannelKind.OTHER)
+    return [index for index in others if (recording.read(index, span.start_s, span.start_s + 2) > _UNIX_1989_S).any()]
 
 
 def _patient_field(stated: str) -> str:

@@ -257,3 +257,11 @@ def test_a_column_that_the_user_names_marker_gives_a_devices_events(tmp_path):
     (tmp_path / "a.csv").write_text("".join(rows))
     recording = open_recording(tmp_path / "a.csv", layout=TextLayout(channels=("-", "Fp1", "time", "marker")))
     assert recording.annotations == ((2, 0, "3"),)
+
+
+@pytest.mark.parametrize("identified", [False, True])
+def test_a_channel_of_unix_time_is_only_in_an_identified_export(tmp_path, identified):
+    notices = write_edf(recording := case("emotiv_pro.csv"), [], tmp_path / "a.edf", identified=identified)
+    clip = open_recording(tmp_path / "a.edf")
+    assert any(clip.read(index, 0, 1)[0] > 1e9 for index in range(len(clip.channels))) == identified
+    assert eeg_of(clip) == eeg_of(recording) and ("tell the date" in " ".join(notices)) != identified
