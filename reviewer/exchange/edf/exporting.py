@@ -16,6 +16,7 @@ from reviewer.kinds import EVENT_KINDS, is_seizure
 from reviewer.progress import Progress, no_progress, part_of
 from reviewer.recording.channels import Channel, ChannelKind, read_label
 from reviewer.recording.edf_bytes import MAX_RECORD_BYTES, AnnotationSignal, FileHeader, ascii_text, text_notices
+from reviewer.recording.electrodes import TEN_TWENTY
 from reviewer.recording.readers.edf.header import MONTHS
 from reviewer.recording.readers.edf.padding import NO_DATA
 from reviewer.recording.readers.edf.reader import SIMULATED_MARK, EdfSource, rejoined
@@ -102,7 +103,7 @@ def write_edf(
         notices.append("The content is de-identified, but the file's name repeats the recording's.")
     if identified and header.start and not NO_DATE.year <= header.start.year < 2085:
         notices.append(f"EDF cannot hold the year {header.start.year}, so the date is written as unknown.")
-    if renamed := [signal.label for signal in header.signals if ascii_text(signal.label)[:16] != signal.label]:
+    if renamed := [old for old, new in renamed_to.items() if ascii_text(new)[:16] != new or not old.isascii()]:
         notices.append(f"EDF labels hold 16 ASCII characters, so {len(renamed)} were changed, as '{renamed[0]}'.")
     return notices
 
@@ -168,16 +169,31 @@ def header_of(recording: Recording, layout: Layout, samples: Samples, bytes_per_
 
 
 def _with_telling_labels(recording: Recording) -> Recording:
-    """EDF has only labels. A net's sensor gets its electrode's name, and references that differ are added."""
-    differ = len({channel.reference for channel in recording.channels if channel.electrode}) > 1
+    """EDF has only labels, in ASCII. A net's sensor gets its electrode's name, as does one in another alphabet.
+
+    References are added if they differ, or if montages need the common one, such as Cz, and it has no channel.
+    """
+    references = {channel.reference for channel in recording.channels if channel.electrode}
+    unrecorded = set(TEN_TWENTY) - {channel.electrode for channel in recording.channels}
+    matter = len(references) > 1 or bool(references & unrecorded)
 
     def label(channel: Channel) -> str:
         name = channel.electrode if channel.electrode and _SENSOR.fullmatch(channel.label) else channel.label
-        lacks = differ and channel.reference and read_label(name)[1:] == (channel.electrode, "") and "-" not in name
+        if ascii_text(name).count("_") > name.count("_"):
+            return _latin_label(channel)
+        lacks = matter and channel.reference and read_label(name)[1:] == (channel.electrode, "") and "-" not in name
         return f"{name}-{channel.reference}" if lacks else name
 
     labelled = tuple(replace(channel, label=label(channel)) for channel in recording.channels)
     return recording if labelled == recording.channels else recording.with_channels(labelled)
+
+
+def _latin_label(channel: Channel) -> str:
+    """For a label whose letters EDF cannot hold: its electrodes or its kind, where those are known."""
+    if channel.electrode:
+        return "-".join(filter(None, (channel.electrode, channel.reference)))
+    number = "".join(re.findall(r"[0-9]+", channel.label)[:1])
+    return channel.label if channel.kind is ChannelKind.OTHER else f"{channel.kind}{number}"
 
 
 def _clock_channels(recording: Recording, span: Span) -> list[int]:

@@ -17,6 +17,7 @@ from reviewer.exchange.edf.exporting import write_edf
 from reviewer.files import user_data_path
 from reviewer.recording.channels import ChannelKind, identify_channels
 from reviewer.recording.electrodes import TEN_TWENTY
+from reviewer.recording.memory import recording_from_array
 from reviewer.recording.moments import time_text
 from reviewer.review import edits
 from reviewer.review.notices import cautions
@@ -265,3 +266,15 @@ def test_a_channel_of_unix_time_is_only_in_an_identified_export(tmp_path, identi
     clip = open_recording(tmp_path / "a.edf")
     assert any(clip.read(index, 0, 1)[0] > 1e9 for index in range(len(clip.channels))) == identified
     assert eeg_of(clip) == eeg_of(recording) and ("tell the date" in " ".join(notices)) != identified
+
+
+def test_an_export_keeps_a_reference_that_montages_need(tmp_path):
+    write_edf(case("cz.vhdr"), [], tmp_path / "a.edf")
+    assert Deriver(open_recording(tmp_path / "a.edf").channels).derive("Fz", "Cz").terms == ((0, 1),)
+
+
+def test_an_export_keeps_the_meaning_of_labels_in_another_alphabet(tmp_path):
+    labels = ["\u04213-\u04101", "Fp1-\u04101", "ЭКГ", "ЭМГ2", "ЭЭГ 7"]
+    notices = write_edf(recording_from_array(np.zeros((5, 100)), labels, 100), [], tmp_path / "a.edf")
+    written = [channel.label for channel in open_recording(tmp_path / "a.edf").channels]
+    assert written == ["C3-A1", "Fp1-A1", "ECG", "EMG2", "EEG7"] and "5 were changed" in " ".join(notices)
