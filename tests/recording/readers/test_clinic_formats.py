@@ -147,6 +147,14 @@ def test_ant_without_its_companions_says_that_the_pauses_are_lost(tmp_path):
     )
 
 
+@pytest.mark.parametrize("names", [("a.EVT", "a.seg"), ("A.evt", "a.seg"), ("a.evt", "a.SEG"), ("a.evt",)])
+def test_ant_never_loses_notes_in_silence(tmp_path, names):
+    for name in ("a.cnt", *names):
+        shutil.copyfile(sample(CNT).with_suffix(name[1:].lower()), tmp_path / name)
+    with open_recording(tmp_path / "a.cnt") as recording:
+        assert len(recording.annotations) == 6 or "notes" in " ".join(recording.warnings).lower()
+
+
 def test_ant_opens_under_a_patients_name_in_any_script(tmp_path):
     for suffix in (".cnt", ".evt", ".seg"):
         shutil.copyfile(sample(CNT).with_suffix(suffix), tmp_path / f"Núñez 脑电{suffix}")

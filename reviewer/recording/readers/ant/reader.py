@@ -62,10 +62,16 @@ def read_ant(path: Path) -> Recording:
     if stamps is None and (pauses or _marks_pauses(path)):
         warnings.append(
             f"The recording was paused, but {path.stem}.seg, which has the times, is missing or cannot be used. "
-            "It is shown as continuous, so later clock times are too early."
+            "It is shown as continuous, so later clock times are too early, and later notes missing or misplaced."
         )
     if events is None:
         warnings.append(f"{path.stem}.evt is missing, so notes may be missing too.")
+    # Where the disk tells capitals apart, antio finds its companions only under these very names.
+    warnings += (
+        f"Notes may be missing until {each.name} is renamed {path.stem}{each.suffix.lower()}."
+        for each in (events, pauses)
+        if each and not path.with_suffix(each.suffix.lower()).is_file()
+    )
     on_samples = [(first, round(time_s * sfreq) / sfreq) for first, time_s in stamps or []]
     segments = segments_from([(0, 0.0), *on_samples], total, sfreq, _CLOCK_TOLERANCE_S, warnings)
     stored = [Annotation(first / sfreq, max(0, length) / sfreq, text) for first, length, text in found.events]
