@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from reviewer.clock import duration_text
+from reviewer.errors import FileError
 from reviewer.exchange.edf.exporting import write_annotations_file, write_edf
 from reviewer.exchange.marks import szcore
 from reviewer.exchange.marks.channels import labels_of, linked, unnamed_notices
@@ -13,6 +15,7 @@ from reviewer.exchange.marks.full_table import write_table
 from reviewer.exchange.marks.mne_annotations import MneAnnotation, start_in_mne, write_mne_csv, write_mne_txt
 from reviewer.exchange.marks.words import label_of
 from reviewer.exchange.targets import check_target, distinct_stems
+from reviewer.files import atomic_path, unused_path
 from reviewer.kinds import is_seizure
 from reviewer.progress import Progress, no_progress
 from reviewer.recording.readers.edf.reader import EdfSource
@@ -149,7 +152,23 @@ def _channel_notices(review: Review) -> list[str]:
     return unnamed_notices(review.marks_in_state(State.ACCEPTED), review.recording)
 
 
+def _keep_unjudged_labels(review: Review, target: Path) -> list[str]:
+    """A dataset's own events file lies beside its recording. It is copied unless the review has judged all it lists."""
+    if not target.is_file() or not target.parent.samefile(review.recording.path.absolute().parent):
+        return []
+    decided = [mark.span.padded(1e-3) for mark in review.marks if mark.state is not State.UNDECIDED]
+    with suppress(FileError):
+        listed = (event.span.padded(1e-3) for event in szcore.read_szcore(target).events)
+        if all(any(span.overlap_s(each) for each in decided) for span in listed):
+            return []
+    copy = unused_path(target.parent, target.name, ".bak")
+    with atomic_path(copy) as draft:
+        draft.write_bytes(target.read_bytes())
+    return [f"{target.name} held events that are not in the review, so it was kept as {copy.name}."]
+
+
 def _szcore(export: Export) -> list[str]:
+    kept = _keep_unjudged_labels(export.review, export.target)
     marks = export.review.marks_in_state(State.ACCEPTED)
     szcore.write_szcore(
         export.target,
@@ -162,7 +181,7 @@ def _szcore(export: Export) -> list[str]:
         f"SzCORE holds only seizures. Accepted marks left out: {listing}. The full table has them.": others,
         "SzCORE has no place for what the patient did. The other formats have it.": any(mark.signs for mark in marks),
     }
-    return [notice for notice, applies in notices.items() if applies]
+    return kept + [notice for notice, applies in notices.items() if applies]
 
 
 def _table(export: Export) -> list[str]:

@@ -159,3 +159,14 @@ def test_recordings_and_reviews_are_never_replaced(halfway, review_of, tmp_path,
             export_review(halfway, FORMATS[name], target)
         assert target.read_bytes() == before
     assert exported(halfway, name, tmp_path) == exported(halfway, name, tmp_path)
+
+
+@pytest.mark.parametrize("labels", ["onset\tduration\teventType\n120\t8\tsz\n300\t0\tsz\n", "start,end\n120,128\n"])
+def test_labels_beside_a_recording_are_kept_when_an_export_replaces_them(review_of, tmp_path, labels):
+    review, target = review_of(), tmp_path / "night_events.tsv"
+    target.write_text(labels)
+    review.apply(edits.add(review, Span(121, 128), "absence"))
+    assert "kept as night_events.tsv.bak" in " ".join(export_review(review, FORMATS["szcore"], target))
+    assert "121" in target.read_text()
+    export_review(review, FORMATS["szcore"], target)
+    assert [path.read_text() for path in tmp_path.glob("*.bak")] == [labels]
