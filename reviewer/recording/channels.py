@@ -112,6 +112,7 @@ _ANY_CHANNEL = re.compile(r"(?:EXG ?)?(?:ch|chan|channel|kanal|canal|electrode|i
 _FEWEST_CONTACTS = 4
 _SPARE_INPUTS = {"X", "BIP", "BP", "EXG", "EX", "ERG", "IN", "AI", "MISC", "ANALOG", "DIGITAL"}
 _SPARE_INPUTS |= {"POLY", "EXT", "DIF", "OTHER", "SENSOR", "OPTICS", "TTL", "DIG", "DI", "ADC", "STIM", "QUAT", "FORCE"}
+_SPARE_INPUTS |= {"ACC", "GYR", "MAG", "V"}
 _STATED_KINDS = {
     **dict.fromkeys(("SEEG", "ECOG", "DBS", "REF"), ChannelKind.EEG),
     **dict.fromkeys(("EOG", "HEOG", "VEOG"), ChannelKind.EOG),

@@ -111,6 +111,7 @@ def test_numbered_contacts_are_not_taken_for_scalp_electrodes(labels):
         ("left,right", "Pulse", "uV"),
         ("left,right", "age,subject,seizure,stage", "uV"),
         ("Fp1,Fp2,Fp1-LE,Fp1-Fp2,Cz,Cz-CS2,F7-CS2", "Fp1_valid,Fp2_valid,Fp1_Z,TTL1,TTL2,TTL3,TTL4", "uV"),
+        ("Fp1", "Acc1,Acc2,Acc3,Acc4,V1,V2,V3,V4,V5,V6", "uV"),
         ("", "left,right", ""),
         ("", "Channel 1", "%"),
     ],
