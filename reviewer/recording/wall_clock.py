@@ -15,6 +15,8 @@ class WallClock:
 
     changes: tuple[tuple[float, int], ...] = ()
     """The time of each change, in order, and how far ahead of the recording's time the clock is from then on."""
+    has_unix_time: bool = False
+    """Whether the samples are stamped in Unix time, which runs on through a change."""
 
     def reading_s(self, time_s: float) -> float:
         number = bisect_right(self.changes, time_s + 1e-6, key=lambda change: change[0])

@@ -30,7 +30,7 @@ def false_gap_notice(review: Review) -> str:
     Its reviews are known by runs that do not say what they scanned, or by times beyond the end.
     """
     recording, contents = review.original_recording, review.contents
-    if not recording.wall.changes or parts_of(review.original_recording):
+    if not recording.wall.changes or recording.wall.has_unix_time or parts_of(recording):
         return ""
     (time_s, ahead_s), *_ = recording.wall.changes
     tables = (contents.decisions, contents.proposals, contents.reviewed)

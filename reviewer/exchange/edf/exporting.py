@@ -198,8 +198,15 @@ def _latin_label(channel: Channel) -> str:
 
 def _clock_channels(recording: Recording, span: Span) -> list[int]:
     """Those that hold Unix time, as headsets write it beside the EEG."""
-    others = (index for index, channel in enumerate(recording.channels) if channel.kind is ChannelKind.OTHER)
-    return [index for index in others if (recording.read(index, span.start_s, span.start_s + 2) > _UNIX_1989_S).any()]
+
+    def is_clock(index: int) -> bool:
+        values = recording.read(index, span.start_s, span.start_s + 2)
+        stamps = values[values > 0]
+        return len(stamps) > 0 and bool(stamps.min() > max(_UNIX_1989_S, 0.999 * stamps.max()))
+
+    return [
+        index for index, each in enumerate(recording.channels) if each.kind is ChannelKind.OTHER and is_clock(index)
+    ]
 
 
 def _patient_field(stated: str) -> str:

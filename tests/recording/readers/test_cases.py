@@ -278,3 +278,20 @@ def test_an_export_keeps_the_meaning_of_labels_in_another_alphabet(tmp_path):
     notices = write_edf(recording_from_array(np.zeros((5, 100)), labels, 100), [], tmp_path / "a.edf")
     written = [channel.label for channel in open_recording(tmp_path / "a.edf").channels]
     assert written == ["C3-A1", "Fp1-A1", "ECG", "EMG2", "EEG7"] and "5 were changed" in " ".join(notices)
+
+
+def test_marks_in_a_table_of_unix_time_are_not_called_late_after_summer_time_begins(tmp_path):
+    def local(unix_s):
+        return f"{datetime.fromtimestamp(unix_s + 3600 * (1 + (unix_s >= 1616893200)), UTC):%H:%M:%S.%f}"
+
+    recording = unix_table(tmp_path / "a.csv", 1616893200 - 5, local)
+    earlier = Review(replace(recording, segments=(Span(0, 7200),)))
+    earlier.apply(edits.add(earlier, Span(3606, 3608), "absence"))
+    assert recording.wall.changes and not cautions(Review(recording))
+
+
+def test_a_large_signal_that_is_no_clock_stays_in_a_de_identified_export(tmp_path):
+    signals = np.array([np.sin(np.arange(400)), np.arange(400) % 50 * 1e8])
+    recording = recording_from_array(signals, ["Fp1", "Pleth"], 100)
+    write_edf(recording, [], tmp_path / "a.edf")
+    assert [channel.label for channel in open_recording(tmp_path / "a.edf").channels] == ["Fp1", "Pleth"]

@@ -79,7 +79,7 @@ def read_text(path: Path, layout: TextLayout | None, progress: Progress, *, grow
     if not any(channel.electrode for channel in channels):
         warnings.append("No channel is named after an electrode. Montages and detectors need such names.")
     start, zone = _start(head, columns, found, sfreq, warnings)
-    wall = _wall_clock(found.offsets if start else [], sfreq, segments)
+    wall = WallClock(_clock_changes(found.offsets if start else [], sfreq, segments), columns.time in head.numeric)
     warnings += clock_change_warnings(wall)
     if answer != earlier:
         try:
@@ -242,6 +242,8 @@ def _start(
     return start, UTC
 
 
-def _wall_clock(offsets: Sequence[tuple[int, int]], sfreq: float, segments: Sequence[Span]) -> WallClock:
+def _clock_changes(
+    offsets: Sequence[tuple[int, int]], sfreq: float, segments: Sequence[Span]
+) -> tuple[tuple[float, int], ...]:
     times = on_clock((Annotation(first / sfreq, 0.0, "") for first, _ in offsets[1:]), segments, [])
-    return WallClock(tuple((at.onset, each[1] - offsets[0][1]) for at, each in zip(times, offsets[1:], strict=False)))
+    return tuple((at.onset, each[1] - offsets[0][1]) for at, each in zip(times, offsets[1:], strict=False))
