@@ -46,6 +46,23 @@ def test_the_event_gain_is_the_readers_to_change_and_to_turn_off(user, absences)
     assert (user.view.sensitivity, user.workspace.toolbar.automatic.isChecked()) == (7, False)
 
 
+@pytest.mark.parametrize("on_events", [(), ("Up",)])
+def test_a_gain_that_was_tried_on_the_background_does_not_stay_on_the_events(user, tmp_path, on_events):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    user.session.apply(proposing((22, 26)))
+    user.press("N", *on_events)
+    gain = user.view.sensitivity
+    user.press("Home", *["Down"] * 12, "0", "N")
+    assert user.view.sensitivity == gain
+
+
+def test_fitted_events_are_never_shown_larger_than_the_background(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    user.session.apply(proposing((22, 26)))
+    user.press("N", "Home", *["Down"] * 12, "N")
+    assert user.view.sensitivity == 500
+
+
 def test_a_gain_that_was_fitted_on_a_large_screen_is_fitted_again_on_a_small_one(user, tmp_path):
     user.window.resize(1920, 1400)
     user.open(path := write_noise_edf(tmp_path / "noise.edf"))

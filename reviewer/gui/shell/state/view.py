@@ -72,8 +72,10 @@ class View:
 
     @property
     def sensitivity(self) -> float:
-        """µV a millimetre."""
-        return self.event_sensitivity if self.shows_event and self.event_sensitivity else self.own_sensitivity
+        """µV a millimetre. Events are shown larger than the background only if the user asks for that."""
+        if not (self.shows_event and self.event_sensitivity):
+            return self.own_sensitivity
+        return max(self.event_sensitivity, 0.0 if self.is_event_sensitivity_chosen else self.own_sensitivity)
 
     @property
     def window(self) -> Span:
@@ -121,12 +123,11 @@ class View:
             self.event_sensitivity, self.is_event_sensitivity_chosen = sensitivity, True
         else:
             self.own_sensitivity = sensitivity
-            self.event_sensitivity = self.event_sensitivity and max(self.event_sensitivity, sensitivity)
 
     def fit_event_sensitivity(self, events: Sequence[Span]) -> None:
-        """Suits it to the middle one of these by size. Events are never shown larger than the background."""
+        """Suits it to the middle one of these by size."""
         needed = sorted(map(self.fitting_sensitivity, events))
-        self.event_sensitivity = max(self.own_sensitivity, needed[len(needed) // 2])
+        self.event_sensitivity = needed[len(needed) // 2]
 
     def set_page(self, page_s: float | None = None, *, speed_mm_s: float | None = None) -> None:
         """By length or by paper speed. The page keeps its start."""
