@@ -217,12 +217,15 @@ class Session(QObject):
 
     @contextmanager
     def changing_view(self) -> Iterator[View]:
-        """The gain follows only when the page moves, so that no decision changes it under the reader's eyes."""
-        before = self.view.window
+        """The gain follows the page, the channels and the notch. No decision changes it under the reader's eyes."""
+        view = self.view
+        before, recording, notch_hz = view.window, view.recording, view.filters.notch_hz
         try:
-            yield self.view
+            yield view
         finally:
-            if self.view.window != before and self._has_begun:
+            if has_other_sizes := view.recording is not recording or view.filters.notch_hz != notch_hz:
+                self._event_gain.forget()
+            if (has_other_sizes or view.window != before) and self._has_begun:
                 self._choose_gain()
             self.view_changed.emit()
             self._place_timer.start()
@@ -344,7 +347,7 @@ class Session(QObject):
         view.shows_event = self.uses_event_gain and (event is not None or self.pins_event or holds_event(page, events))
         if view.shows_event:
             with self.attempt():
-                self._event_gain.fit(self.marks.marks, event or page)
+                self._event_gain.fit(self.marks, event or page)
 
     def _id_now(self, mark: Mark) -> str:
         """A proposal that was shown before its run was stored may have another id now. Empty if the mark has gone."""

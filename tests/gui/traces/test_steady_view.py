@@ -1,11 +1,16 @@
 """The same event looks the same however the reader came to it."""
 
 import shutil
+from dataclasses import replace
 
+import edfio
+import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
 from reviewer.gui.traces.page import HEADER
+from reviewer.recording.electrodes import TEN_TWENTY
+from reviewer.review import edits
 from tests.support import proposing, sample, write_noise_edf
 
 
@@ -61,6 +66,47 @@ def test_fitted_events_are_never_shown_larger_than_the_background(user, tmp_path
     user.session.apply(proposing((22, 26)))
     user.press("N", "Home", *["Down"] * 12, "N")
     assert user.view.sensitivity == 500
+
+
+def write_disturbed_edf(path, disturbance):
+    """Noise of 20 µV, plus a share of `disturbance(times_s)` that differs between the electrodes."""
+    rng, times_s = np.random.default_rng(0), np.arange(120 * 256) / 256
+    values = (rng.normal(0, 20, times_s.size) + rng.uniform(-1, 1) * disturbance(times_s) for _ in TEN_TWENTY)
+    signals = zip(TEN_TWENTY, values, strict=True)
+    edfio.Edf([edfio.EdfSignal(each, 256, label=name, physical_dimension="uV") for name, each in signals]).write(path)
+    return path
+
+
+@pytest.mark.parametrize("count", [1, 5])
+def test_rejected_artefacts_do_not_flatten_the_events_after_them(user, tmp_path, count):
+    user.open(write_disturbed_edf(tmp_path / "chewing.edf", lambda t: 1500 * np.sin(20 * t) * (t < 80)))
+    user.session.apply(proposing(*[(12 * n + 2, 12 * n + 6) for n in range(count)], score=0.9))
+    user.press("N")
+    assert user.view.sensitivity >= 100
+    user.press(*"R" * count)
+    user.session.apply(proposing((102, 106), detector="spikewave", score=0.6))
+    user.press("N")
+    assert user.session.current.span == (102, 106) and user.view.sensitivity <= 20
+
+
+def test_the_event_gain_is_fitted_again_once_the_notch_takes_the_mains_away(user, tmp_path):
+    user.open(write_disturbed_edf(tmp_path / "mains.edf", lambda t: 1500 * np.sin(2 * np.pi * 50 * t)))
+    user.session.apply(proposing((22, 26)))
+    user.press("N")
+    assert user.view.sensitivity >= 100
+    user.click_button("Turn on the 50 Hz notch")
+    assert user.view.shows_event and user.view.sensitivity <= 20
+
+
+def test_the_event_gain_is_fitted_again_once_the_channels_are_corrected(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    review, right = user.session.review, user.session.recording.channels
+    user.session.apply(edits.correct_channels(review, [replace(each, stated_unit="mV") for each in right]))
+    user.session.apply(proposing((22, 26)))
+    user.press("N")
+    assert user.view.sensitivity == 500
+    user.session.apply(edits.correct_channels(review, right))
+    assert user.view.shows_event and user.view.sensitivity <= 20
 
 
 def test_a_gain_that_was_fitted_on_a_large_screen_is_fitted_again_on_a_small_one(user, tmp_path):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from reviewer.gui.shell.state.view import View
 from reviewer.kinds import ARTEFACT, CONTEXT_KINDS
+from reviewer.review.mark_list import MarkList
 from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
@@ -27,15 +28,25 @@ class EventGain:
 
     def __init__(self, view: View) -> None:
         self._view = view
-        self._examples = 0
+        self._examples: list[Span] = []
 
-    def fit(self, marks: Iterable[Mark], shown: Span) -> None:
+    def forget(self) -> None:
+        """For when the events have changed in size, so that the next fit starts anew."""
+        if not self._view.is_event_sensitivity_chosen:
+            self._view.event_sensitivity, self._examples = None, []
+
+    def fit(self, marks: MarkList, shown: Span) -> None:
         """`shown` serves if no mark is an event."""
-        if self._view.is_event_sensitivity_chosen or self._examples >= ENOUGH_EXAMPLES:
+        # A gain that suited what turned out to be artefacts would flatten the real events.
+        standing = sum(any(map(is_event, marks.index.touching(span))) for span in self._examples)
+        count = len(self._examples) if 2 * standing > len(self._examples) else 0
+        if self._view.is_event_sensitivity_chosen or count >= ENOUGH_EXAMPLES:
             return
+        events = filter(is_event, marks.marks)
         likeliest = heapq.nlargest(
-            ENOUGH_EXAMPLES, filter(is_event, marks), key=lambda mark: (mark.state is State.ACCEPTED, mark.score or 0)
+            ENOUGH_EXAMPLES, events, key=lambda mark: (mark.state is State.ACCEPTED, mark.score or 0)
         )
-        if self._view.event_sensitivity is None or len(likeliest) > self._examples:
-            self._view.fit_event_sensitivity([mark.span for mark in likeliest] or [shown])
-            self._examples = len(likeliest)
+        if self._view.event_sensitivity is None or len(likeliest) > count:
+            examples = [mark.span for mark in likeliest]
+            self._view.fit_event_sensitivity(examples or [shown])
+            self._examples = examples
