@@ -103,7 +103,8 @@ class PinnedPanel(QWidget):
     def refresh(self) -> None:
         """Call it after changing `pinned`."""
         self.pinned.match()
-        self._session.pins_event = self.pinned.holds_event
+        with self._session.attempt():
+            self._session.pinned_sensitivity = self.pinned.fitted_sensitivity()
         self._session.suit_gain()
 
     def choose_montage(self, index: int) -> None:

@@ -85,7 +85,7 @@ class Pin:
 
     def remove(self) -> None:
         self._drop_panel()
-        self._session.pins_event = False
+        self._session.pinned_sensitivity = None
         view, lengths_s, self._lengths_s = self._session.view, self._lengths_s, None
         if lengths_s and not view.speed_mm_s and view.own_page_s == lengths_s[1]:
             view.set_page(lengths_s[0])

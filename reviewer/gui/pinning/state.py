@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from reviewer.dsp.montages import Montage
-from reviewer.gui.shell.state.event_gain import holds_event, is_event
+from reviewer.gui.shell.state.event_gain import EventGain, holds_event, is_event
 from reviewer.gui.shell.state.view import View
 from reviewer.recording.source import Annotation
 from reviewer.review.marks import Mark
@@ -21,7 +21,7 @@ class Pinned:
         """None is the present page's."""
         self.follows = False
         """Whether it shows the same moment as the present page."""
-        self._present = present
+        self._present, self._event_gain = present, EventGain(self.view)
         self.match()
 
     @property
@@ -31,6 +31,13 @@ class Pinned:
     @property
     def holds_event(self) -> bool:
         return not self.follows and holds_event(self.view.window, (mark.span for mark in self.marks if is_event(mark)))
+
+    def fitted_sensitivity(self) -> float | None:
+        """The gain that suits this recording's events, if the page holds one."""
+        if not self.holds_event:
+            return None
+        self._event_gain.fit(self.review.mark_list, self.view.window)
+        return self.view.event_sensitivity
 
     def match(self) -> None:
         view, present = self.view, self._present

@@ -73,8 +73,8 @@ class Session(QObject):
         self.detectors = DetectorChoice(preferences, review)
         self.view = View(review.recording)
         self.view.skips_gaps = preferences.get("skip_gaps", True)
-        self.pins_event = False
-        """Whether a page beside this one holds an event. The two share one gain."""
+        self.pinned_sensitivity: float | None = None
+        """What suits the event on a page beside this one, if that holds any. The two share one gain."""
         self._event_gain = EventGain(self.view)
         self.marks = review.mark_list
         self.reviewed_spans = review.reviewed_spans
@@ -344,10 +344,11 @@ class Session(QObject):
             for mark in self.marks_in(page)
             if is_event(mark) or (mark.id in self.selected_ids and mark.kind not in CONTEXT_KINDS)
         )
-        view.shows_event = self.uses_event_gain and (event is not None or self.pins_event or holds_event(page, events))
+        beside = self.pinned_sensitivity
+        view.shows_event = self.uses_event_gain and bool(event or beside or holds_event(page, events))
         if view.shows_event:
             with self.attempt():
-                self._event_gain.fit(self.marks, event or page)
+                self._event_gain.fit(self.marks, event or page, beside)
 
     def _id_now(self, mark: Mark) -> str:
         """A proposal that was shown before its run was stored may have another id now. Empty if the mark has gone."""

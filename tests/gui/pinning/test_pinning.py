@@ -1,5 +1,7 @@
 """A second page beside the present one."""
 
+import shutil
+
 import edfio
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from reviewer.gui.pinning.pin import Pin
 from reviewer.recording.opening import open_recording
 from reviewer.review.records import State
 from reviewer.review.review import Review
-from tests.support import proposing, write_noise_edf
+from tests.support import proposing, sample, write_noise_edf
 
 
 def pinned_page(user):
@@ -99,3 +101,13 @@ def test_an_earlier_recording_is_pinned_at_its_first_mark(user, tmp_path, name, 
     user.restart()
     user.open(tmp_path / "anna_day2.edf")
     assert user.view.page_s == 10
+
+
+def test_an_earlier_seizure_is_readable_beside_a_recording_that_has_none(user, tmp_path):
+    user.open(earlier := tmp_path / shutil.copy(sample("eeg/spliced/mgh_50s_day1.edf"), tmp_path))
+    user.session.apply(proposing((44.5, 52.9)))
+    user.press("N")
+    gain = user.view.sensitivity
+    user.open(write_noise_edf(tmp_path / "treated.edf"))
+    pin_other(user, earlier)
+    assert pinned_page(user).sensitivity == user.workspace.traces.page.sensitivity == gain

@@ -35,8 +35,8 @@ class EventGain:
         if not self._view.is_event_sensitivity_chosen:
             self._view.event_sensitivity, self._examples = None, []
 
-    def fit(self, marks: MarkList, shown: Span) -> None:
-        """`shown` serves if no mark is an event."""
+    def fit(self, marks: MarkList, shown: Span, beside: float | None = None) -> None:
+        """If no mark is an event, it takes the gain of a page `beside` this one, or else suits `shown`."""
         # A gain that suited what turned out to be artefacts would flatten the real events.
         standing = sum(any(map(is_event, marks.index.touching(span))) for span in self._examples)
         count = len(self._examples) if 2 * standing > len(self._examples) else 0
@@ -46,7 +46,9 @@ class EventGain:
         likeliest = heapq.nlargest(
             ENOUGH_EXAMPLES, events, key=lambda mark: (mark.state is State.ACCEPTED, mark.score or 0)
         )
-        if self._view.event_sensitivity is None or len(likeliest) > count:
+        if beside and not likeliest:
+            self._view.event_sensitivity = beside
+        elif self._view.event_sensitivity is None or len(likeliest) > count:
             examples = [mark.span for mark in likeliest]
             self._view.fit_event_sensitivity(examples or [shown])
             self._examples = examples
