@@ -15,6 +15,9 @@ from reviewer.review.marks import Mark
 from reviewer.review.records import State
 from reviewer.spans import Span
 
+_NEAR_S = 0.1
+"""A click on a mark's edge may put the cursor just outside it."""
+
 
 def marks_on_page(session: Session) -> list[Mark]:
     return [mark for mark in session.marks_in(session.view.window) if session.is_on_page(mark)]
@@ -28,14 +31,25 @@ def only_undecided_on_page(session: Session) -> Mark | None:
     return mark if holds_event(session.view.window, [mark.span]) or not mark.span.duration_s else None
 
 
+def _is_left_behind(session: Session, mark: Mark) -> bool:
+    """Paging has left a sliver of it, which the user has not pointed at, and brought up an undecided mark."""
+    page, cursor_s = session.view.window, session.cursor_on_page_s
+    is_pointed_at = cursor_s is not None and mark.span.start_s - _NEAR_S <= cursor_s <= mark.span.stop_s + _NEAR_S
+    if is_pointed_at or not mark.span.duration_s or holds_event(page, [mark.span]):
+        return False
+    return holds_event(page, (other.span for other in marks_on_page(session) if other.state is State.UNDECIDED))
+
+
 def marks_to_edit(session: Session) -> list[Mark]:
     """Of several selected marks, those that are listed. Else the selected or the only undecided one on the page."""
     if len(session.selected_ids) > 1:
         if listed := [mark for mark in session.selected if session.queue.lists(mark)]:
             return listed
         raise ReviewerError("the queue's filter hides the selected marks")
-    if session.mark_on_page:
-        return [session.mark_on_page]
+    if mark := session.mark_on_page:
+        if _is_left_behind(session, mark):
+            raise ReviewerError("the selected mark is almost off this page; click the one that you mean")
+        return [mark]
     if session.span_on_page:
         raise ReviewerError("a stretch is selected, which is no mark yet; I marks it as an event, Esc drops it")
     if not (mark := only_undecided_on_page(session)):

@@ -267,3 +267,20 @@ def test_random_keys_clicks_and_sentences_change_only_visible_marks_and_only_by_
         if isinstance(popup := QApplication.activePopupWidget(), QMenu):
             popup.close()
     assert changes > 10 and notes(user)
+
+
+def test_a_key_does_not_decide_a_sliver_of_the_last_mark_while_another_fills_the_page(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    user.session.apply(proposing((30, 39.1), (43, 46)))
+    user.press("N", "Right", "R")
+    assert states(user) == "--" and "click the one" in user.messages
+    user.click_at(39.05)
+    user.press("A")
+    assert states(user) == "A-"
+
+
+def test_a_mark_is_decided_from_the_sliver_of_its_end_if_no_other_could_be_meant(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "noise.edf"))
+    user.session.apply(proposing((30, 39.1), (63, 66)))
+    user.press("N", "Right", "A")
+    assert states(user) == "A-"
