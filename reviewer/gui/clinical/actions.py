@@ -17,7 +17,7 @@ def _signs(context: Context) -> tuple[str, ...]:
 def _change(sign: str | None, context: Context) -> None:
     """None takes the results of any test away."""
     session = context.session
-    mark = one_mark(session)
+    mark = one_mark(context)
     signs = toggled(mark.signs, sign) if sign else set(mark.signs) - set(TESTS)
     session.apply(edits.set_signs(session.review, mark, signs))
     context.say(f"The patient: {signs_text(_signs(context)) or 'not tested'}.")

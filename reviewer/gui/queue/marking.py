@@ -14,6 +14,7 @@ from reviewer.gui.queue.targets import (
     marks_to_edit,
     one_mark,
     only_undecided_on_page,
+    refuse_while_paging,
 )
 from reviewer.gui.shell.context import Action, Context
 from reviewer.gui.shell.session import Session
@@ -41,7 +42,7 @@ def _edge_to_cursor(edge: str, context: Context) -> None:
 
 def _nudge(start_s: float, stop_s: float, context: Context) -> None:
     """The page follows the edge, so that none is moved unseen."""
-    session, mark = context.session, one_mark(context.session)
+    session, mark = context.session, one_mark(context)
     moved = Span(mark.span.start_s + start_s, mark.span.stop_s + stop_s)
     session.apply(edits.move(session.review, mark, moved))
     session.show_edge(moved, is_end=bool(stop_s))
@@ -49,12 +50,13 @@ def _nudge(start_s: float, stop_s: float, context: Context) -> None:
 
 def _split(context: Context) -> None:
     session = context.session
-    session.select(session.apply(edits.split(session.review, one_mark(session), _cursor_s(session)))[:1])
+    session.select(session.apply(edits.split(session.review, one_mark(context), _cursor_s(session)))[:1])
 
 
 def _merge(context: Context) -> None:
     """With one mark selected, joins it to the next if that is on the page."""
     session = context.session
+    refuse_while_paging(context)
     are_on_page = session.selected and all(map(session.is_on_page, session.selected))
     marks = session.selected if are_on_page else marks_to_edit(session)
     if len(session.selected_ids) == 1:

@@ -58,7 +58,17 @@ def marks_to_edit(session: Session) -> list[Mark]:
     return [mark]
 
 
-def one_mark(session: Session) -> Mark:
+def refuse_while_paging(context: Context) -> None:
+    """A key that comes a page late would hit the next page's mark."""
+    session, pager = context.session, context.part(AutoPager)
+    if pager.isActive() and not session.mark_on_page:
+        pager.halt()
+        raise ReviewerError("paging has stopped, and may have passed the mark that you meant; nothing was changed")
+
+
+def one_mark(context: Context) -> Mark:
+    session = context.session
+    refuse_while_paging(context)
     if len(session.selected_ids) > 1:
         raise ReviewerError("select one mark for that")
     return marks_to_edit(session)[0]
@@ -68,10 +78,8 @@ def edit_marks(
     context: Context, verb: str, alters: Callable[[Mark], bool], act: Callable[[Sequence[Mark]], None]
 ) -> None:
     """Calls `act` with the marks to edit. If several are selected and it `alters` a decided one, this asks first."""
-    session, pager = context.session, context.part(AutoPager)
-    if pager.isActive() and not session.mark_on_page:
-        pager.halt()
-        raise ReviewerError("paging has stopped, and may have passed the mark that you meant; nothing was changed")
+    session = context.session
+    refuse_while_paging(context)
     marks, is_bulk = marks_to_edit(session), session.is_bulk_selection
     if is_bulk and not context.part(QueuePanel).isVisible() and not all(map(session.is_on_page, marks)):
         context.part(QueuePanel).bring_up()

@@ -58,3 +58,10 @@ def test_a_key_that_comes_a_page_late_stops_it_and_decides_nothing(user, pager):
     user.press("R")
     assert (user.view.start_s, pager.isActive()) == (10, False)
     assert {mark.state for mark in user.marks} == {State.UNDECIDED}
+
+
+@pytest.mark.parametrize("key", ["Ctrl+2", "Alt+Left", "M"])
+def test_a_late_key_gives_no_sign_or_edge_to_the_next_pages_mark(user, pager, key):
+    pager.timeout.emit()
+    user.press(key)
+    assert "paging has stopped" in user.messages.lower() and not any(mark.decision for mark in user.marks)
