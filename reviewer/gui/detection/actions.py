@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
 
 from reviewer.detectors.runner import Detection, detect
 from reviewer.errors import ReviewerError
@@ -94,7 +95,8 @@ class _Detecting:
 
     def _is_undisturbed(self) -> bool:
         """Someone who has done anything meanwhile is not pulled away, or their next key would hit another mark."""
-        return self._place == self._whereabouts() and not self._context.is_typing
+        is_busy = self._context.is_typing or QApplication.activePopupWidget() is not None
+        return self._place == self._whereabouts() and not is_busy
 
 
 def _report(context: Context, outcomes: Sequence[Detection | ReviewerError]) -> None:

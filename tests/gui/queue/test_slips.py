@@ -284,3 +284,15 @@ def test_a_mark_is_decided_from_the_sliver_of_its_end_if_no_other_could_be_meant
     user.session.apply(proposing((30, 39.1), (63, 66)))
     user.press("N", "Right", "A")
     assert states(user) == "A-"
+
+
+def test_a_run_that_ends_under_an_open_menu_leaves_the_menu_its_mark(user, path, finish_detecting):
+    user.press("N", "N")
+    selected, table = user.session.selected_ids, user.workspace.queue.table
+    user.press("Ctrl+R")
+    table.customContextMenuRequested.emit(table.visualRect(table.currentIndex()).center())
+    menu = QApplication.activePopupWidget()
+    finish_detecting()
+    user.settle()
+    assert user.session.selected_ids == selected
+    menu.close()
