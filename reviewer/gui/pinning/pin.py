@@ -39,13 +39,8 @@ class Pin:
         context.workspace.closing.connect(self.remove)
 
     def pin_page(self) -> None:
-        """A page that the pinning halves is shown from the selected mark's onset, or else from its start."""
-        session, start_s = self._session, self._session.view.start_s
-        mark, was_shared = session.mark_on_page, self.panel is not None
+        session = self._session
         panel = self._show(Pinned(session.review, session.view, session.annotations_in))
-        if mark and not was_shared and mark.span.start_s >= start_s:
-            with session.changing_view() as view:
-                view.show_event(mark.span)
         panel.pinned.view.go_to(session.view.start_s)
         panel.refresh()
 
@@ -107,7 +102,11 @@ class Pin:
             self._context.banners.show_message(_DOUBT, f"{text} Check that it is the one you meant.")
 
     def _show(self, pinned: Pinned) -> PinnedPanel:
-        workspace, view = self._context.workspace, self._session.view
+        """A page that this halves keeps the selected mark's onset, else the selected stretch or the cursor."""
+        workspace, session, view = self._context.workspace, self._session, self._session.view
+        mark, was_shared = session.mark_on_page, self.panel is not None
+        has_onset = mark is not None and mark.span.start_s >= view.start_s
+        spot = mark.span if mark and has_onset else session.spot
         self._drop_panel()
         if self._lengths_s is None and not view.speed_mm_s:
             # Half the width holds half the time, which keeps the paper speed.
@@ -119,6 +118,9 @@ class Pin:
         workspace.pages.insertWidget(0, panel, 1)
         panel.show()
         workspace.pages.activate()
+        if not was_shared and (has_onset or spot.stop_s > view.window.stop_s):
+            with session.changing_view():
+                view.show_event(spot)
         return panel
 
     def _drop_panel(self) -> None:

@@ -111,3 +111,18 @@ def test_an_earlier_seizure_is_readable_beside_a_recording_that_has_none(user, t
     user.open(write_noise_edf(tmp_path / "treated.edf"))
     pin_other(user, earlier)
     assert pinned_page(user).sensitivity == user.workspace.traces.page.sensitivity == gain
+
+
+def test_halving_the_page_keeps_the_spot_that_was_pinned(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "day1.edf"))
+    user.right_click_at(8.5, "Pin this page")
+    window = pinned_page(user).axis.window
+    assert window.start_s < 8.5 < window.stop_s and user.view.window == window
+
+
+def test_pinning_another_recording_keeps_the_selected_mark_on_the_page(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "a_day2.edf"))
+    user.session.apply(proposing((7, 9)))
+    user.click_at(8)
+    pin_other(user, write_noise_edf(tmp_path / "a_day1.edf", seed=1))
+    assert user.view.window == (5.5, 10.5)
