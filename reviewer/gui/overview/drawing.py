@@ -1,14 +1,13 @@
 """The whole recording in one bar: trends, marks, gaps and what has been reviewed."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from reviewer.arrays import Floats
-from reviewer.clock import NO_DATE, since_midnight_s
+from reviewer.clock import since_midnight_s
 from reviewer.detectors.intervals import runs_of
 from reviewer.detectors.usable import Unusable
 from reviewer.dsp.trends import Trends
@@ -17,7 +16,7 @@ from reviewer.gui.drawing.shapes import CENTRE, RIGHT, draw_text, font, heat_ima
 from reviewer.gui.shell.theme import LIGHT, Theme
 from reviewer.gui.traces.drawing import draw_gaps
 from reviewer.kinds import CONTEXT_KINDS, REPORTED
-from reviewer.recording.moments import clock_at
+from reviewer.recording.moments import clock_at, day_at
 from reviewer.recording.recording import Recording
 from reviewer.report.periods import COLOURS, Condition, bands_of
 from reviewer.review.marks import Mark
@@ -125,9 +124,8 @@ def draw_frame(painter: QPainter, recording: Recording, axis: TimeAxis, height: 
     whole_minutes = len(ticks) > 1 and ticks[1] - ticks[0] >= 60
     for time_s in ticks:
         text = clock_at(recording, time_s)
-        if recording.start and recording.start.date() != NO_DATE and text == "00:00:00" and time_s > 0:
-            moment = recording.start + timedelta(seconds=recording.wall.reading_s(time_s) + 1)
-            text = f"{moment.day} {moment:%b}"
+        if recording.start and text == "00:00:00" and time_s > 0:
+            text = day_at(recording, time_s + 1)
         elif recording.start and whole_minutes:
             text = text[:-3]
         painter.fillRect(QRectF(round(axis.x(time_s)), area.bottom(), 1, 3), QColor(theme.faint))

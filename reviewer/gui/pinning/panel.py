@@ -13,12 +13,12 @@ from reviewer.gui.drawing.shapes import CENTRE, draw_text, font
 from reviewer.gui.pinning.state import Pinned
 from reviewer.gui.shell.context import Context
 from reviewer.gui.shell.controls import ActionButton, pop_up
+from reviewer.gui.shell.state.explanation import place_text
 from reviewer.gui.shell.widgets import column, combo, plain_label, row, sentence, tooltip_text
 from reviewer.gui.traces.drawing import draw_page
 from reviewer.gui.traces.page import Overlay, Page
 from reviewer.gui.traces.panel import TracePanel
 from reviewer.gui.traces.state import read_lines
-from reviewer.recording.moments import dated_clock_at
 from reviewer.review.patient_details import details_of, patient_line
 
 _BUTTONS = (
@@ -120,7 +120,7 @@ class PinnedPanel(QWidget):
         pinned.review.rater, pinned.review.blind = session.review.rater, session.review.blind
         pinned.match()
         recording, start_s = pinned.view.recording, pinned.view.start_s
-        words = ["Same moment" if pinned.follows else "Pinned", dated_clock_at(recording, start_s)]
+        words = ["Same moment" if pinned.follows else "Pinned", place_text(recording, start_s)]
         patient = ""
         if pinned.review is not session.review and session.hides_patient:
             words.insert(1, "another recording")

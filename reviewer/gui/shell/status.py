@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar
 from reviewer.clock import elapsed_text
 from reviewer.gui.shell.jobs import Job, Jobs
 from reviewer.gui.shell.session import Session
+from reviewer.gui.shell.state.explanation import place_text
 from reviewer.gui.shell.widgets import button, plain_label
-from reviewer.recording.moments import dated_clock_at, dated_start, time_text
 from reviewer.spans import subtracted, total_s
 
 
@@ -75,9 +75,7 @@ class StatusBar(QStatusBar):
         if self._session:
             recording, start_s = self._session.recording, self._session.view.start_s
             text = f"+{elapsed_text(start_s)} of {elapsed_text(recording.duration_s)}"
-            is_undated = recording.start and not dated_start(recording)
-            clock = time_text(recording, start_s) if is_undated else dated_clock_at(recording, start_s)
-            self.position.setText(f"{clock}   {text}  ")
+            self.position.setText(f"{place_text(recording, start_s)}   {text}  ")
             # A size that only grows spares the window a new layout at every page.
             self.position.setFixedSize(self.position.minimumSize().expandedTo(self.position.sizeHint()))
 

@@ -15,12 +15,12 @@ from reviewer.exchange.targets import check_target
 from reviewer.files import atomic_path
 from reviewer.gui.drawing.axis import LEFT_MARGIN, RIGHT_MARGIN, TimeAxis
 from reviewer.gui.drawing.shapes import RIGHT, draw_text, font
+from reviewer.gui.shell.state.explanation import place_text
 from reviewer.gui.shell.state.view import View
 from reviewer.gui.shell.theme import LIGHT
 from reviewer.gui.traces.drawing import draw_page
 from reviewer.gui.traces.page import Frame, Overlay, Page
 from reviewer.gui.traces.state import filters_text, read_lines
-from reviewer.recording.moments import dated_clock_at
 from reviewer.recording.source import Annotation
 from reviewer.report.periods import conditions_of, noted_in
 from reviewer.review.marks import Mark
@@ -82,7 +82,7 @@ def _draw(
     painter.scale(dots_a_mm / UNITS_A_MM, dots_a_mm / UNITS_A_MM)
     painter.translate(_MARGIN_MM * UNITS_A_MM, _MARGIN_MM * UNITS_A_MM)
     axis = TimeAxis.across(window, width)
-    moment = f"{dated_clock_at(recording, window.start_s)}, " if recording.start else ""
+    moment = f"{place_text(recording, window.start_s)}, " if recording.start else ""
     settings = (
         view.montage.name,
         f"{view.sensitivity:g} µV/mm",

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.gui.overview.drawing import CLOCK_HEIGHT
+from reviewer.gui.pinning.pin import Pin
 from reviewer.gui.traces.labels import mark_label
 from reviewer.gui.traces.page import STRIP
 from reviewer.gui.traces.page_export import _with_headroom
@@ -212,3 +213,18 @@ def test_a_marks_label_drops_whole_facts_where_it_does_not_fit(user, known):
     metrics = user.window.fontMetrics()
     for text in ("○ short discharge · 1.4 s · undecided", "○ short discharge · 1.4 s", "○ short discharge", "○ short"):
         assert mark_label(user.marks[0], metrics.horizontalAdvance(text) + 8, metrics) == text
+
+
+def test_a_pinned_or_saved_page_and_the_overview_name_the_day_where_there_is_no_date(user, tmp_path, monkeypatch):
+    user.open(write_noise_edf(tmp_path / "long.edf", 50 * 3600, ["Cz"], 1))
+    user.session.go_to(86445)
+    user.press("Shift+C")
+    assert "day 2 00:00:4" in user.workspace.part(Pin).panel.caption.text()
+
+    drawn = []
+    for module in ("overview.drawing", "traces.page_export"):
+        monkeypatch.setattr(f"reviewer.gui.{module}.draw_text", lambda _p, _area, text, *_: drawn.append(text) or 0)
+    user.will_pick(tmp_path / "page.png")
+    user.press("Ctrl+P", "Ctrl+D")
+    user.settle()
+    assert "day 2" in drawn and any(text.startswith("day 2 00:00:4") for text in drawn)

@@ -3,7 +3,7 @@
 from reviewer.clock import duration_text
 from reviewer.detectors.measures import EventMeasures
 from reviewer.kinds import REPORTED
-from reviewer.recording.moments import clock_at, time_text
+from reviewer.recording.moments import clock_at, dated_clock_at, dated_start, time_text
 from reviewer.recording.recording import Recording
 from reviewer.review.clinical import signs_text
 from reviewer.review.mark_list import MarkList
@@ -11,6 +11,12 @@ from reviewer.review.marks import Mark
 from reviewer.review.records import Decision, State
 from reviewer.review.reported import REACH_S, matched_discharge, nearest_discharge
 from reviewer.spans import Span
+
+
+def place_text(recording: Recording, time_s: float) -> str:
+    """The clock time with its date, or in a long recording without one its day. Empty without a start."""
+    is_undated = recording.start and not dated_start(recording)
+    return time_text(recording, time_s) if is_undated else dated_clock_at(recording, time_s)
 
 
 def span_text(recording: Recording, span: Span) -> str:
