@@ -129,17 +129,18 @@ class OverviewPanel(ExpandingPanel):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         axis, point = self.axis, event.position()
-        if event.button() == Qt.MouseButton.RightButton:
-            self.mouseMoveEvent(event)
-            zooming = ("lines.zoom_in", "lines.zoom_out")
-            showing = ("panels.expand_overview", "panels.overview")
-            pop_up(self._context, event.globalPosition().toPoint(), ("jump.time", "jump.unread"), zooming, showing)
-            return
         near = self._session.marks_in(Span(axis.time_at(point.x() - 3), axis.time_at(point.x() + 3)))
-        if near and point.y() <= MARKS_HEIGHT:
+        if near and point.y() <= MARKS_HEIGHT and event.button() != Qt.MouseButton.RightButton:
             self._session.show_mark(min(near, key=lambda mark: abs(axis.x(mark.span.middle_s) - point.x())))
         else:
             self.mouseMoveEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        """A menu that opened on the press would take this release for a choice."""
+        if event.button() == Qt.MouseButton.RightButton:
+            zooming = ("lines.zoom_in", "lines.zoom_out")
+            showing = ("panels.expand_overview", "panels.overview")
+            pop_up(self._context, event.globalPosition().toPoint(), ("jump.time", "jump.unread"), zooming, showing)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._session.go_to(min(max(self.axis.time_at(event.position().x()), self.shown.start_s), self.shown.stop_s))
