@@ -174,5 +174,5 @@ ACTIONS = (
         ("Shift+End",),
         checked=lambda c: c.part(Following).keeps_to_newest,
     ),
-    Action("run.mute", "Mute live detection", lambda c: c.part(Following).toggle_sound(), checked=is_muted),
+    Action("live.mute", "Mute live detection", lambda c: c.part(Following).toggle_sound(), checked=is_muted),
 )

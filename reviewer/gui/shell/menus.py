@@ -16,7 +16,7 @@ SECTIONS = {
     "&Go": ("page", "queue", "jump", "auto"),
     "&View": ("montage", "gain", "length", "lines", "panels", "pin", "screen"),
     "&Marks": ("decide", "shape", "type", "signs", "reviewed"),
-    "&Detect": ("run", "compare", "train", "triage"),
+    "&Detect": ("run", "compare", "train", "triage", "live"),
     "&Raters": ("rater", "agreement"),
     "V&ideo": ("play", "clips"),
     "&Tools": ("measure",),

@@ -228,3 +228,8 @@ def test_a_pinned_or_saved_page_and_the_overview_name_the_day_where_there_is_no_
     user.press("Ctrl+P", "Ctrl+D")
     user.settle()
     assert "day 2" in drawn and any(text.startswith("day 2 00:00:4") for text in drawn)
+
+
+def test_the_first_entry_of_the_detect_menu_detects(user, known):
+    (menu,) = [each.menu() for each in user.window.menuBar().actions() if each.text() == "&Detect"]
+    assert next(each.text() for each in menu.actions() if each.text()) == "Run detectors"
