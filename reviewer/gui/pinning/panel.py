@@ -1,10 +1,10 @@
-"""The pinned page and its controls. It is only looked at: no key decides a mark on it."""
+"""The pinned page and its controls. No key decides a mark on it; a click brings the mark to the present page."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QContextMenuEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from reviewer.errors import ReviewerError
@@ -19,7 +19,9 @@ from reviewer.gui.traces.drawing import draw_page
 from reviewer.gui.traces.page import Overlay, Page
 from reviewer.gui.traces.panel import TracePanel
 from reviewer.gui.traces.state import read_lines
+from reviewer.kinds import CONTEXT_KINDS
 from reviewer.review.patient_details import details_of, patient_line
+from reviewer.spans import Span
 
 _BUTTONS = (
     ("pin.previous", "chevron-left"),
@@ -64,6 +66,18 @@ class PinnedTraces(QWidget):
             except ReviewerError as error:
                 painter.setFont(font(13))
                 draw_text(painter, self.rect().toRectF(), sentence(error), theme.alarm, CENTRE)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Whoever clicks a mark means their next key for it."""
+        axis, x = TimeAxis.across(self._pinned.view.window, self._present.width()), event.position().x()
+        near = Span(axis.time_at(x - 2), axis.time_at(x + 2))
+        marks = [mark for mark in self._pinned.review.mark_list.index.touching(near) if mark.kind not in CONTEXT_KINDS]
+        if event.button() != Qt.MouseButton.LeftButton or not marks:
+            return
+        with self._session.attempt():
+            if self._pinned.review is not self._session.review:
+                raise ReviewerError("keys apply to the page on the right; to change this mark, open that recording")
+            self._session.show_mark(min(marks, key=lambda mark: mark.span.duration_s))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._pinned.scroll(-(event.angleDelta().y() or event.angleDelta().x()) / 1200)

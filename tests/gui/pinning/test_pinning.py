@@ -126,3 +126,27 @@ def test_pinning_another_recording_keeps_the_selected_mark_on_the_page(user, tmp
     user.click_at(8)
     pin_other(user, write_noise_edf(tmp_path / "a_day1.edf", seed=1))
     assert user.view.window == (5.5, 10.5)
+
+
+def click_pinned(user, time_s):
+    user.click(user.workspace.part(Pin).panel.traces, QPoint(round(pinned_page(user).axis.x(time_s)), 200))
+
+
+def test_a_key_after_a_click_on_a_pinned_mark_decides_that_mark(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "day1.edf"))
+    user.session.apply(proposing((32, 35), (82, 85)))
+    user.press("N")
+    user.click_named("Pin this page")
+    user.press("N")
+    click_pinned(user, 33)
+    user.press("R")
+    assert [mark.state for mark in user.marks] == [State.REJECTED, State.UNDECIDED]
+
+
+def test_a_click_on_another_recordings_mark_says_that_it_cannot_be_decided_there(user, tmp_path):
+    user.open(earlier := write_noise_edf(tmp_path / "a_day1.edf"))
+    user.session.apply(proposing((32, 35)))
+    user.open(write_noise_edf(tmp_path / "a_day2.edf", duration_s=100))
+    pin_other(user, earlier)
+    click_pinned(user, 33)
+    assert "open that recording" in user.messages and user.view.start_s == 0
