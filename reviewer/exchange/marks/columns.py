@@ -33,6 +33,7 @@ from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, MarkTable, filled_d
 from reviewer.exchange.marks.meanings import state_named
 from reviewer.exchange.marks.owners import Owner, is_file_name
 from reviewer.exchange.marks.words import is_understood, names_seizure, only_qualifies
+from reviewer.exchange.marks.zones import PLACE, is_offset
 from reviewer.recording.channels import read_label
 from reviewer.review.records import State
 from reviewer.text.table import TextRow
@@ -150,6 +151,10 @@ def _cells(table: MarkTable, place: int) -> list[str]:
 def _holds(table: MarkTable, place: int, role: str) -> bool:
     """Whether a column holds what its name suggests."""
     cells = _cells(table, place)
+    if table.keys[place] == "offset" and cells and all(map(is_offset, cells)):
+        return False
+    if role == ZONE and any(map(PLACE.fullmatch, cells)) and table.keys[place] != "zone":
+        return True
     if table.keys[place] in ("tag", "zone") or (role == ZONE and len(set(cells)) == 1):
         # One zone such as CET, for all the rows, is the local one.
         return any(re.search(r"\d|UTC|GMT|^Z$", cell) for cell in cells)
@@ -214,7 +219,9 @@ def _with_others_by_content(
         is_free = place not in roles or (roles[place] == NOTE and place in recalled - answered)
         if not is_free or not cells:
             continue
-        if not is_harmless(key) and all(not is_time(cell) and possible_moments(cell) for cell in cells):
+        if all(map(is_offset, cells)) and ZONE not in roles.values():
+            roles[place] = ZONE
+        elif not is_harmless(key) and all(not is_time(cell) and possible_moments(cell) for cell in cells):
             # Dates of which none is the recording's may be of anything, so they are asked about.
             is_ours = any(map(owner.has_date, set(filled_down(table.rows, place))))
             roles[place] = DATE if is_ours and DATE not in roles.values() else RECORDING

@@ -72,7 +72,7 @@ _DENIED = "(is)?(art[ei]fa[ck]t|excluded?|deleted?|ignored?|removed?|rejected|in
 _SINGLE = {
     DATE: "(start|onset|event|seizure|recording|study|eeg)?(date|datum|fecha|дата)",
     DAY: "(study|recording|monitoring|week)?(day|tag|dag|jour|dia|giorno|dzien|день|сутки)(no|nr|number|of[a-z]+)?",
-    ZONE: "(time)?zone|tz|(utc|gmt|tz|timezone)offset",
+    ZONE: "(time|zeit)?zone|tz|((utc|gmt|tz|timezone)offset|offset(from|to)?utc)(in)?(h|hours|min|minutes)?",
     STATE: f"state|status|decision|{_CONFIRMED}",
     VERDICT: "(is|true|real)?(seizure|sz|absence|ictal)",
     CHANNELS: "(linked)?channels?(names?)?|chnames|electrodes?|input|kanal|kanale|канал|каналы",
@@ -126,7 +126,8 @@ def roles_named(keys: Sequence[str]) -> dict[int, str]:
     def named(*patterns: str) -> list[int]:
         return [place for pattern in patterns for place, key in enumerate(keys) if re.fullmatch(pattern, key)]
 
-    roles = {place: role for role, names in _TIMES.items() for place in _time_columns(keys, names)[:1]}
+    timed = ["" if re.fullmatch(_SINGLE[ZONE], key) else key for key in keys]
+    roles = {place: role for role, names in _TIMES.items() for place in _time_columns(timed, names)[:1]}
     if ONSET not in roles.values():
         return {}
     types = named(*_TYPES)

@@ -42,6 +42,7 @@ DAY_PREFIX = re.compile(r"(?:d|day) ?(\d{1,3})[-,\s]+(?=\d)", re.I)
 TWO_PARTS = re.compile(r"(\d{1,5}):([0-5]\d(?:[.,]\d+)?)")
 _SECTION, _TOP = "section", "top"
 _LATER_DAY = re.compile(r"(next|following|second) (day|morning|night)|nächster tag|lendemain", re.I)
+_IN_UTC = re.compile(r"\b(times?|timestamps|(time)?zone|tz)\W+(are )?(in )?(UTC|GMT)\b(?! ?[-+]\d)", re.I)
 _LABELLED = re.compile(r"^[^\W\d_]+: *")
 """As in `Date: 4 March 2021`."""
 _WEEKDAYS = (
@@ -83,11 +84,20 @@ class MarkTable:
         return [key_of(name) for name in self.header[:MAX_COLUMNS]] or [""] * len(self.names)
 
     @cached_property
+    def _lines_above(self) -> list[str]:
+        lines = [" ".join(row.cells) for row in self.titles] + [comment.text for comment in self.comments[:50]]
+        return [line[:200] for line in lines if self.format == PLAIN]
+
+    @cached_property
     def unit_above(self) -> str:
         """The unit that a title or a comment mentions. Of several, one other than seconds."""
-        lines = [" ".join(row.cells) for row in self.titles] + [comment.text for comment in self.comments[:50]]
-        units = [unit for line in lines if self.format == PLAIN and (unit := unit_mentioned(line[:200]))]
+        units = filter(None, map(unit_mentioned, self._lines_above))
         return min(units, key=lambda unit: unit == SECONDS, default="")
+
+    @cached_property
+    def is_in_utc(self) -> bool:
+        """Whether a title or a comment says so of the times."""
+        return any(map(_IN_UTC.search, self._lines_above))
 
     @cached_property
     def flags(self) -> int | None:

@@ -42,7 +42,7 @@ from reviewer.exchange.marks.units import (
     seconds_in,
     spelled_out,
 )
-from reviewer.exchange.marks.zones import offset_at_start
+from reviewer.exchange.marks.zones import offset_at_start, offset_named, with_offset
 from reviewer.recording.moments import clock_length_s
 from reviewer.recording.recording import Recording
 from reviewer.spans import Span
@@ -97,7 +97,7 @@ class Timing:
         self.counts_samples = self._unit in (SAMPLES, SAMPLES_FROM_1)
 
     def _cells(self, place: int | None) -> list[Cell]:
-        cells = [Cell(row.line, text_in(row, place)) for row in self._rows]
+        cells = [Cell(row.line, with_offset(text_in(row, place))) for row in self._rows]
         if self._table.format == LUNA:
             # `0+` marks an elapsed time, and `...` an end that is not given.
             self._name = self._name._replace(clock=ELAPSED) if any("0+" in each.text for each in cells) else self._name
@@ -149,7 +149,10 @@ class Timing:
             if prefix := DAY_PREFIX.match(text):
                 day, text = prefix[1], text[prefix.end() :]
             time, offset = split_offset(text)
-            suffix = "" if offset is not None else zone or "Z" * self._name.is_utc
+            if zone:
+                meant = possible_moments(f"{date} {text}") or possible_moments(text)
+                zone = offset_named(zone, min(meant.values(), key=self._distance, default=None))
+            suffix = "" if offset is not None else zone or "Z" * (self._name.is_utc or self._table.is_in_utc)
             if suffix and not is_number(text) and split_offset(f"0:00 {suffix}")[1] is None:
                 raise ReviewerError(
                     f"line {line}: '{suffix[:40]}' is no offset such as +01:00; or give --column NAME=ignore"
@@ -173,6 +176,9 @@ class Timing:
                     )
             dated.append(Cell(line, f"{text} {suffix}" if suffix and possible_moments(text) else text))
         return dated, numbers
+
+    def _distance(self, moment: datetime) -> timedelta:
+        return abs(moment - (self._recording.start or moment))
 
     def _date_of(self, text: str, time_s: float, *, is_needed: bool) -> str:
         """A row's date as text. A weekday, or a time in a stated zone, is taken on the day nearest the recording."""

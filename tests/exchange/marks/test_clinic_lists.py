@@ -1,0 +1,57 @@
+"""Lists as clinics, spreadsheets and other tools write them, one kind of trait a test."""
+
+from datetime import datetime
+
+import pytest
+
+from reviewer.exchange.marks.files import propose_reading
+from tests.exchange.marks.test_reading import ONE, TWO, check, seizures
+
+SPRING = datetime(2021, 3, 28, 1, 50)
+
+
+@pytest.fixture
+def imports(review_of, capsys):
+    """Checks a list against a recording, by default of 20 minutes from 23:50. `flags` are divided by `|`."""
+
+    def run(text, flags, expected, **recording):
+        path = review_of(**{"duration_s": 1200, "sfreq": 1} | recording).recording.path
+        (marks := path.with_name("marks.csv")).write_bytes(text if isinstance(text, bytes) else text.encode())
+        check(path, marks, flags.split("|") if flags else [], expected, capsys)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("name", "winter", "summer"),
+    [
+        ("offset", "+01:00", "+02:00"),
+        ("UTC offset (h)", "+1", "+2"),
+        ("utc_offset", "60", "120"),
+        ("strefa", "UTC+1", "UTC+2"),
+        ("Zeitzone", "MEZ", "MESZ"),
+        ("tz", "Europe/Berlin", "Europe/Berlin"),
+    ],
+)
+def test_a_column_of_zones_holds_across_summer_time(imports, name, winter, summer):
+    text = f"start,duration,{name}\n2021-03-28 01:52:00,8,{winter}\n2021-03-28 03:05:00,6,{summer}\n"
+    imports(text, "", TWO, start=SPRING, duration_s=7200)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("start,end\n2021-03-04 23:52:00 CET,2021-03-04 23:52:08 CET\n", ""),
+        ("# time zone: UTC\nstart,duration\n2021-03-04 22:52:00,8\n", "--utc-offset=+01:00"),
+        ("All times are in GMT\nstart,end\n22:52:00,22:52:08\n", "--utc-offset=+01:00"),
+        ("Exported at 12:00 UTC\nstart,end,tz\n23:52:00,23:52:08,Europe/Berlin\n", ""),
+    ],
+)
+def test_zones_beside_a_time_or_above_the_header(imports, text, flags):
+    imports(text, flags, ONE)
+
+
+def test_the_offset_that_most_zones_had_is_proposed(review_of, tmp_path):
+    (path := tmp_path / "marks.csv").write_text("start,duration\n2021-03-28T03:05:00+02:00,6\n")
+    reading = propose_reading(path, review_of(duration_s=7200, start=SPRING).recording, "first")
+    assert reading.questions and seizures(reading.listing.marks) == [(900, 906)]
