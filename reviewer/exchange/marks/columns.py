@@ -22,9 +22,11 @@ from reviewer.exchange.marks.headers import (
     TYPE,
     VERDICT,
     ZONE,
+    hints_at_length,
     is_harmless,
     names_occasion,
     names_seizure_time,
+    names_unit,
     onset_columns,
     roles_named,
     time_name,
@@ -32,6 +34,7 @@ from reviewer.exchange.marks.headers import (
 from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, MarkTable, filled_down, is_clock, is_time, text_in
 from reviewer.exchange.marks.meanings import state_named
 from reviewer.exchange.marks.owners import Owner, is_file_name
+from reviewer.exchange.marks.times import DAY_S
 from reviewer.exchange.marks.words import is_understood, names_seizure, only_qualifies
 from reviewer.exchange.marks.zones import PLACE, is_offset
 from reviewer.recording.channels import read_label
@@ -41,6 +44,8 @@ from reviewer.text.values import clock_seconds, is_number, possible_moments
 
 _SAMPLED_ROWS = 200
 _MANY_ROWS = 4
+_LONGEST_S = 600.0
+"""A column is taken for ends or durations by its content only if no event is longer."""
 _PLACING = (RECORDING, DATE, DAY, ZONE)
 """The roles that say where a row belongs. What was remembered from another file never takes one away."""
 _REPEATABLE = (TYPE, NOTE, RECORDING, IGNORE)
@@ -96,6 +101,9 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
     agrees = None
     otherwise: dict[int, str] = {}
     if onset is not None:
+        if named and (found := _unnamed_length(table, roles, onset, owner, {*answered, *recalled})):
+            place, roles[place] = found
+            questions[place] = f"no header names an end or a duration, but column {table.names[place]} may hold one"
         roles = _with_others_by_content(table, roles, onset, owner, set(answered), set(recalled))
         clock, agrees = _second_clock(table, roles, onset, owner)
         if agrees is False and not {clock, onset} & set(answered):
@@ -187,6 +195,36 @@ def _times_by_content(table: MarkTable) -> tuple[dict[int, str], dict[int, str]]
     if len(timed) == 1 and not is_number(columns[onset][0]):
         questions.clear()
     return roles, questions
+
+
+def _unnamed_length(
+    table: MarkTable, roles: dict[int, str], onset: int, owner: Owner, given: set[int]
+) -> tuple[int, str] | None:
+    """The place and role of a column that looks like the ends or durations which the table otherwise lacks."""
+    if {END, DURATION} & set(roles.values()) or _doubt_of_onset(table, roles, onset):
+        return None
+    start_s = since_midnight_s(owner.recording.start)
+    for place, key in enumerate(table.keys):
+        texts = [(text_in(row, onset), text) for row in table.rows[:_SAMPLED_ROWS] if (text := text_in(row, place))]
+        if place in roles or place in given or not texts:
+            continue
+        if hints_at_length(key) and any(re.search(r"\d", text) for _, text in texts):
+            return place, DURATION
+        rough = ((_rough_s(first), _rough_s(last)) for first, last in texts)
+        pairs = [(first, last) for first, last in rough if first is not None and last is not None]
+        if (is_harmless(key) and not names_unit(key)) or names_occasion(key) or len(pairs) < len(texts):
+            continue
+        is_alike = is_number(texts[0][0]) == is_number(texts[0][1])
+        if is_alike and all(0 < (last - first) % DAY_S <= _LONGEST_S for first, last in pairs):
+            return place, END
+        # The same onset may be given again, in seconds or by the clock.
+        repeats = all(
+            any(abs((first - last + by_s + 60) % DAY_S - 60) < 1.5 for by_s in (0, start_s, -start_s))
+            for first, last in pairs
+        )
+        if place == onset + 1 and not repeats and all(last <= _LONGEST_S for _, last in pairs):
+            return place, DURATION
+    return None
 
 
 def _with_others_by_content(

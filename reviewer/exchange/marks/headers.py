@@ -41,21 +41,22 @@ _CLOCKS = {
     "(?<!h)mmss|minsec": MINUTES_SECONDS,
 }
 _BEFORE = (
-    "(?:seizure|sz|absence|event|mark|eeg|clock|elapsed|relative|local|timeof|time|approx|"
+    "t?(?:seizure|sz|absence|event|mark|eeg|electrographic|ictal|clock|elapsed|relative|local|timeof|time|approx|"
     "время|anfalls|horade|heurede)*"
 )
 _AFTER = (
-    "(?:time|date|stamp|at|zeit|clock|elapsed|ofday|local|utc|gmt|fromstart|sincestart|h{0,2}mmss|minsec|hhmm|hms|приступа)*"
+    "(?:time|date|stamp|at|zeit|clock|elapsed|ofday|local|utc|gmt|fromstart|sincestart|h{0,2}mmss|minsec|hhmm|hms|"
+    "of(?:the)?(?:seizure|absence|event)|приступа)*"
     f"(?:in|en)?(?P<unit>{'|'.join(_UNITS)})?(?:fromstart|sincestart)?"
 )
 _TIMES = {
     ONSET: (
-        "onset|start|begin|beginn|beginning|debut|inicio|inizio|from|von|начал[оа]",
+        "onset|start|started|begin|beginn|anfang|beginning|debut|inicio|inizio|from|von|начал[оа]",
         "recordingonset|latency",
         "time|clock|elapsed|uhrzeit|zeit|seconds|heure|hora|время",
     ),
-    END: ("end|stop|offset|finish|ende|fin|fine|to|until|bis|конец|окончани[ея]",),
-    DURATION: ("duration|length|dur|dauer|duree|duracion|durata|длительность|продолжительность",),
+    END: ("end|ended|stop|offset|finish|ende|einde?|slutt?|koniec|fin|fim|fine|to|until|bis|конец|окончани[ея]",),
+    DURATION: ("duration|length|dur|dauer|duur|duree|duracion|duracao|durata|длительность|продолжительность",),
 }
 _TYPES = (
     "(event|trial|seizure|sz)?(types?|typ|tipo)|kind|тип(приступа)?|eventconcept",
@@ -155,6 +156,11 @@ def onset_columns(keys: Sequence[str]) -> list[int]:
 def names_seizure_time(key: str) -> bool:
     """Whether the name of a column of times says that they are those of seizures."""
     return bool(re.search("seizure|^sz|absence|anfall|приступ", key))
+
+
+def hints_at_length(key: str) -> bool:
+    """Whether a name that is not known as a whole has a word for a duration in it."""
+    return bool(re.search("dura|dauer|duree|length|^len$|lasted|длит", key)) and key != "recordingduration"
 
 
 def names_owner(key: str) -> bool:

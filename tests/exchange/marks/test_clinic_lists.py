@@ -55,3 +55,32 @@ def test_the_offset_that_most_zones_had_is_proposed(review_of, tmp_path):
     (path := tmp_path / "marks.csv").write_text("start,duration\n2021-03-28T03:05:00+02:00,6\n")
     reading = propose_reading(path, review_of(duration_s=7200, start=SPRING).recording, "first")
     assert reading.questions and seizures(reading.listing.marks) == [(900, 906)]
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("onset,Duration of seizure (s),type\n120,8,absence\n", ""),
+        ("Início;Duração;Tipo\n23:52:00;8;Ausência\n", ""),
+        ("Start,Einde,Type\n120,128,absence\n", ""),
+        ("t_start,t_end,label\n120,128,absence\n", ""),
+        ("onset,type,SWD duration\n120,absence,8\n", "--column|SWD duration=duration"),
+        ("time,seconds,type\n23:52:00,8,absence\n", "--column|seconds=duration"),
+        ("start,kesto,type\n120,8,absence\n", "--column|kesto=duration"),
+        ("start,type,loppu\n23:52:00,absence,23:52:08\n", "--column|loppu=end"),
+    ],
+)
+def test_an_end_or_a_duration_under_another_name_is_not_dropped(imports, text, flags):
+    imports(text, flags, ONE)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,amplitude,type,pulse\n120,150,absence,80\n",
+        "onset,clock time,type\n120,23:52:00,absence\n",
+        "time,seconds,type\n23:52:00,120,absence\n",
+    ],
+)
+def test_other_numbers_beside_an_instant_raise_no_question(imports, text):
+    imports(text, "", [(120, 120)])
