@@ -34,6 +34,7 @@ from reviewer.exchange.marks.headers import (
 from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, MarkTable, filled_down, is_clock, is_time, text_in
 from reviewer.exchange.marks.meanings import state_named
 from reviewer.exchange.marks.owners import Owner, is_file_name
+from reviewer.exchange.marks.reshaping import rough_s
 from reviewer.exchange.marks.times import DAY_S
 from reviewer.exchange.marks.words import is_understood, names_seizure, only_qualifies
 from reviewer.exchange.marks.zones import PLACE, is_offset
@@ -74,7 +75,7 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
     named = roles_named(table.keys)
     if table.format == OWN:
         return Columns({place: role for place, role in named.items() if role in (ONSET, END, DURATION)})
-    named = {place: role for place, role in named.items() if _holds(table, place, role)}
+    named = _of_seizures(table, {place: role for place, role in named.items() if _holds(table, place, role)})
     roles, questions = (named, {}) if named else _times_by_content(table)
     if VERDICT not in roles.values() and (flags := table.flags) is not None:
         roles[flags] = VERDICT
@@ -170,10 +171,24 @@ def _holds(table: MarkTable, place: int, role: str) -> bool:
     return table.keys[place] != "kind" or "type" not in table.keys or any(map(is_understood, cells))
 
 
+def _of_seizures(table: MarkTable, named: dict[int, str]) -> dict[int, str]:
+    """Beside `seizure start` and `seizure end`, a plain start, end or duration may be the whole recording's."""
+    keys = [
+        key if names_seizure_time(key) and any(map(is_time, _cells(table, place))) else ""
+        for place, key in enumerate(table.keys)
+    ]
+    own = {place: role for place, role in roles_named(keys).items() if role in (ONSET, END, DURATION)}
+    if len(own) < 2:
+        return named
+    others = {place: role for place, role in named.items() if role not in (ONSET, END, DURATION)}
+    # A plain duration that changes from row to row is the seizure's after all.
+    varying = {at: DURATION for at, role in named.items() if role == DURATION and len(set(_cells(table, at))) > 1}
+    is_one_recording = RECORDING not in named.values()
+    return others | own | (varying if is_one_recording and DURATION not in own.values() else {})
+
+
 def _rough_s(text: str) -> float | None:
-    """Enough of a time's value to compare it with its neighbours."""
-    text = DAY_PREFIX.sub("", text, 1)
-    return float(text.replace(",", ".")) if re.fullmatch(r"\d{1,15}([.,]\d+)?", text) else clock_seconds(text)
+    return rough_s(DAY_PREFIX.sub("", text, 1))
 
 
 def _times_by_content(table: MarkTable) -> tuple[dict[int, str], dict[int, str]]:
@@ -337,7 +352,8 @@ def _restarts(rows: Sequence[TextRow], cells: Sequence[str], onset: int) -> bool
 
 def _doubt_of_onset(table: MarkTable, roles: dict[int, str], onset: int) -> str:
     key, name = table.keys[onset], table.header[onset][:40] if table.header else ""
-    if key and any(_cells(table, place) for place, own in enumerate(table.keys) if own == key and place != onset):
+    alike = (place for place, own in enumerate(table.keys) if own.rstrip("0123456789") == key and place != onset)
+    if key and any(_cells(table, place) for place in alike):
         return f"several columns are named '{name}', and only one of them is read"
     if not ({END, DURATION, TYPE, NOTE, VERDICT} & set(roles.values()) or names_seizure_time(key)):
         return f"it has no ends and no types, so nothing says that the times in '{name}' are seizures"

@@ -25,6 +25,7 @@ from reviewer.exchange.marks.headers import (
 )
 from reviewer.exchange.marks.listing import check_count
 from reviewer.exchange.marks.owners import is_file_name
+from reviewer.exchange.marks.reshaping import reshaped
 from reviewer.exchange.marks.words import denies_seizure
 from reviewer.recording.readers.format import Sections
 from reviewer.review.records import id_for
@@ -159,7 +160,7 @@ def mark_table(table: TextTable) -> MarkTable:
         if (named := replace(named, format=_format_of(named))).format != PLAIN:
             return named
         is_repeated = sum(row.cells == header.cells for row in table.rows) > 1
-        return _with_headings(_with_whole_header(named), is_repeated=is_repeated)
+        return _with_headings(_reshaped(_with_whole_header(named)), is_repeated=is_repeated)
     version = next((row for row in table.rows[:20] if name_key("".join(row.cells)).startswith("versiontse")), None)
     suffix = table.path.suffix.lower()
     if version or suffix in (".tse", ".tse_bi"):
@@ -174,7 +175,14 @@ def mark_table(table: TextTable) -> MarkTable:
     if all(len(row.cells) > 2 for row in rows) and any(re.match(r"Hem: ?\w+, Orig:", row.cell(3).text) for row in rows):
         return replace(bare, header=("start (s)", "stop", "type", "comment"), rows=rows, format=SEIZEIT)
     above = table.rows[first - 1].cells if first else []
-    return replace(bare, header=above if len(above) >= len(rows[0].cells) else (), rows=rows)
+    return _reshaped(replace(bare, header=above if len(above) >= len(rows[0].cells) else (), rows=rows))
+
+
+def _reshaped(table: MarkTable) -> MarkTable:
+    if len(table.header) >= MAX_COLUMNS:
+        return table
+    header, rows = reshaped(table.header, table.rows)
+    return replace(table, header=header, rows=rows)
 
 
 def _role_count(row: TextRow) -> int:

@@ -84,3 +84,28 @@ def test_an_end_or_a_duration_under_another_name_is_not_dropped(imports, text, f
 )
 def test_other_numbers_beside_an_instant_raise_no_question(imports, text):
     imports(text, "", [(120, 120)])
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "expected"),
+    [
+        ("file,start,end,seizure_start,seizure_end\nnight.edf,0,1200,120,128\n", "", ONE),
+        ("EEG start,EEG end,seizure onset,seizure offset\n23:50:00,00:10:00,23:52:00,23:52:08\n", "", ONE),
+        ("file,duration,seizure_start,seizure_end\nnight.edf,1200,120,128\n", "", ONE),
+        ("start,end,type,seizure duration\n120,128,absence,8\n", "", ONE),
+        ("start,end,type,seizure onset\n120,128,absence,left temporal\n", "", ONE),
+        ("hour,minute,second,duration\n23,52,0,8\n0,5,0,6\n", "", TWO),
+        ("start_min,start_sec,end_min,end_sec,type\n2,0,2,8,absence\n15,0,15,6,absence\n", "", TWO),
+        ("onset,duration_min,duration_sec,type\n120,1,8,seizure\n900,,6,seizure\n", "", [(120, 188), (900, 906)]),
+        ("onset (min),onset (s),duration (s),type\n2,120,8,absence\n15,900,6,absence\n", "", TWO),
+        ("onset,duration (min),duration (s),type\n120,0.13,8,absence\n", "", ONE),
+        ("file,start,end,start2,end2\nnight.edf,120,128,900,906\nother.edf,5,9,,\n", "", TWO),
+        ("file,sz1_start,sz1_end,sz2_start,sz2_end\nnight.edf,120,128,900,906\n", "", TWO),
+        ("start,end,start2,end2\n120,128,119,129\n", "--column|start=onset", ONE),
+        ("start,end,start.1,end.1\n120,128,900,906\n", "--column|start=onset", ONE),
+        ("time,type\n23:52:00-23:52:08,absence\n00:05:00 – 00:05:06,absence\n", "", TWO),
+        ("time (s),type\n120-128,absence\n", "", ONE),
+    ],
+)
+def test_times_that_are_spread_over_columns_or_share_one(imports, text, flags, expected):
+    imports(text, flags, expected)
