@@ -25,7 +25,7 @@ _ANSWERS = {
     choices.ROWS: ("COLUMN=VALUE", "the rows that are this recording's; COLUMN=all for every row"),
     choices.NUMBERS: ("UNIT", f"what onsets and ends count: {', '.join(UNITS)}"),
     choices.DURATIONS: ("UNIT", "what durations count: seconds, ms, minutes, hours, samples, days"),
-    choices.TIMES: ("CLOCK", "what 1:02:03 or 1:02 is: clock, elapsed or mm:ss"),
+    choices.TIMES: ("CLOCK", "what 1:02:03 or 1:02 is: clock, elapsed, mm:ss, or 12-hour if it lacks AM or PM"),
     choices.DAY: (
         "N",
         "which day is meant, where times of day fit on several; --dry-run tells how they count",

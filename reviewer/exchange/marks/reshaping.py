@@ -18,7 +18,10 @@ _RANGE = re.compile(r"(\d[\d:.,]*) ?[-–] ?(\d[\d:.,]*)")
 
 
 def reshaped(header: Sequence[str], rows: Sequence[TextRow]) -> Shape:
-    return _with_ranges_split(*_one_event_a_row(*_with_parts_joined(list(header), list(rows))))
+    shape = list(header), list(rows)
+    for step in (_with_parts_joined, _with_halves_joined, _one_event_a_row, _with_ranges_split):
+        shape = step(*shape)
+    return shape
 
 
 def rough_s(text: str) -> float | None:
@@ -56,6 +59,20 @@ def _with_parts_joined(header: list[str], rows: list[TextRow]) -> Shape:
             rows = [
                 TextRow(row.line, _replaced(row.cells, first, last + 1 - first, [time]))
                 for row, time in zip(rows, times, strict=True)
+            ]
+    return header, rows
+
+
+def _with_halves_joined(header: list[str], rows: list[TextRow]) -> Shape:
+    """With a column of AM and PM added to the times of day before it."""
+    for place in reversed(range(1, len(header))):
+        pairs = [(row.cell(place - 1).text, half) for row in rows if (half := row.cell(place).text)]
+        if pairs and all(re.fullmatch(r"[ap]\.?m\.?", half, re.I) and ":" in time for time, half in pairs):
+            header = _replaced(header, place, 1, [])
+            joined = (f"{row.cell(place - 1).text} {row.cell(place).text}".strip() for row in rows)
+            rows = [
+                TextRow(row.line, _replaced(row.cells, place - 1, 2, [text]))
+                for row, text in zip(rows, joined, strict=True)
             ]
     return header, rows
 

@@ -18,8 +18,10 @@ from reviewer.text.values import clock_seconds
 DAY_S = 86400.0
 SAME_STAY = timedelta(days=30)
 """Starts further apart than this are not on one clock: one was made up, or moved to hide the date."""
+TWELVE_HOURS = "12-hour"
 CLOCKS = {
     CLOCK: "Times of day",
+    TWELVE_HOURS: "Times of day without AM or PM",
     ELAPSED: "Hours and minutes since the start",
     MINUTES_SECONDS: "Minutes and seconds since the start",
 }
@@ -57,9 +59,23 @@ def elapsed_s(cell: Cell, clock: str) -> float:
     return seconds
 
 
+def has_half(text: str) -> bool:
+    """Whether a time of day says AM or PM."""
+    return bool(re.search("[ap]", text, re.I))
+
+
+def in_half_near(text: str, near_s: float) -> str:
+    """A time of day that could lack AM or PM, with the one that puts it nearest to another. Other text as it is."""
+    time_s = None if has_half(text) else clock_seconds(text)
+    if time_s is None or not 3600 <= time_s < 13 * 3600:
+        return text
+    is_morning = (time_s % (DAY_S / 2) - near_s + DAY_S / 4) % DAY_S < DAY_S / 2
+    return f"{text} {'AM' if is_morning else 'PM'}"
+
+
 def choose_clock(cells: Sequence[Cell], stated: str, recording: Recording, choices: Choices) -> tuple[str, list[str]]:
     """What cells like `1:02:03` count from, and any notice. `stated` is what the header says."""
-    stated = CLOCK if any(re.search("[ap]", cell.text, re.I) for cell in cells) else stated
+    stated = CLOCK if any(has_half(cell.text) for cell in cells) else stated
     readings: dict[str, list[float]] = {}
     if all(clock_seconds(cell.text) is not None for cell in cells):
         plain_s = [elapsed_s(cell, ELAPSED) for cell in cells]
@@ -84,7 +100,14 @@ def choose_clock(cells: Sequence[Cell], stated: str, recording: Recording, choic
     else:
         rivals = [name for name in fits if fits[name] > fits[proposed]]
     rivals = [name for name in rivals if readings[name] != readings[proposed]]
+    if CLOCK in fits and (halves_s := _in_twelve_hours_s(cells, recording)):
+        readings[TWELVE_HOURS] = halves_s
+        rivals += [TWELVE_HOURS] * (_count_on_clock(halves_s, recording) > fits[CLOCK])
     question = ""
+    # A spreadsheet shows a time that has decimals as 52:08.0, and saves it so.
+    if not stated and all(re.fullmatch(r"[0-5]\d:\d\d[.,]\d", cell.text) for cell in cells):
+        is_short = whole and recording.duration_s <= 3600
+        question = "" if is_short else f"times such as '{cells[0].text}' may have lost their hours in a spreadsheet"
     if rivals:
         ways = ", or ".join(CLOCKS[name].lower() for name in (proposed, *rivals))
         question = f"times such as '{cells[0].text}' (line {cells[0].line}) could be {ways}"
@@ -96,6 +119,22 @@ def choose_clock(cells: Sequence[Cell], stated: str, recording: Recording, choic
     clock = choices.settle(Topic(TIMES), title, options, proposed, question, lasting=True, recalls=False)
     is_inferred = clock != CLOCK and CLOCK in fits and not rivals and choices.answer(TIMES) is None
     return clock, [f"Times such as {cells[0].text} fit only as elapsed time, and were read so."] * is_inferred
+
+
+def middle_of_day_s(recording: Recording) -> float:
+    """The time of day at the recording's middle."""
+    return since_midnight_s(recording.start) + clock_length_s(recording) / 2
+
+
+def _in_twelve_hours_s(cells: Sequence[Cell], recording: Recording) -> list[float]:
+    """The times if they are of a clock with twelve hours, which writes no zero in front. Else empty."""
+    start_s, length_s = since_midnight_s(recording.start), clock_length_s(recording)
+    texts = [in_half_near(cell.text, middle_of_day_s(recording)) for cell in cells]
+    if length_s > DAY_S / 2 or any(
+        text == cell.text or text[0] == "0" for text, cell in zip(texts, cells, strict=True)
+    ):
+        return []
+    return [_days_s(clock_seconds(text) or 0.0, start_s, length_s)[0] for text in texts]
 
 
 def after_start_s(times_s: Sequence[float], start_s: float, duration_s: float, choices: Choices) -> list[float]:

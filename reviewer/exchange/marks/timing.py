@@ -25,9 +25,12 @@ from reviewer.exchange.marks.layouts import DAY_PREFIX, LUNA, MNE, MarkTable, fi
 from reviewer.exchange.marks.mne_annotations import EPOCH
 from reviewer.exchange.marks.times import (
     DAY_S,
+    TWELVE_HOURS,
     after_start_s,
     choose_clock,
     elapsed_s,
+    in_half_near,
+    middle_of_day_s,
     on_numbered_days_s,
     until_s,
 )
@@ -75,6 +78,7 @@ class Timing:
         self._unit = self._clock = ""
         self._order: str | None = None
         self._offset = timedelta()
+        self._lacks_halves = False
         self.notices: list[str] = []
 
         onsets, ends, durations = (self._cells(place) for place in map(columns.place, ("onset", END, DURATION)))
@@ -86,6 +90,7 @@ class Timing:
         onsets, ends = self._with_unit_chosen(onsets, ends)
         onsets, days = self._with_days(onsets)
         ends = [Cell(line, DAY_PREFIX.sub("", text, 1)) for line, text in ends]
+        onsets, ends = _with_halves_shared(onsets, ends)
         self._settle_dates([*onsets, *ends])
         onsets_s = self._onsets_s(onsets, days)
         self._duration_unit = self._unit_of_durations(
@@ -228,7 +233,11 @@ class Timing:
             is_numbered = any(cell.line in days for cell in clocks)
             stated = CLOCK if is_numbered else self._name.clock
             self._clock, self.notices = choose_clock(clocks, stated, self._recording, self._choices)
-            times_s = [elapsed_s(cell, self._clock) for cell in clocks]
+            meant = clocks
+            if self._clock == TWELVE_HOURS:
+                self._clock, self._lacks_halves = CLOCK, True
+                meant = [Cell(line, in_half_near(text, middle_of_day_s(self._recording))) for line, text in clocks]
+            times_s = [elapsed_s(cell, self._clock) for cell in meant]
             if self._clock == CLOCK and is_numbered:
                 if missing := next((cell for cell in clocks if cell.line not in days), None):
                     raise ReviewerError(f"line {missing.line} has no day, though others have")
@@ -316,7 +325,20 @@ class Timing:
             return self._point_s(end, self._name_of(END)[0])
         if self._clock in (ELAPSED, MINUTES_SECONDS) or self._recording.start is None:
             return elapsed_s(end, self._clock)
-        return onset_s + until_s(since_midnight_s(self._recording.start) + onset_s, elapsed_s(end, CLOCK))
+        began_s = since_midnight_s(self._recording.start) + onset_s
+        end = Cell(end.line, in_half_near(end.text, began_s)) if self._lacks_halves else end
+        return onset_s + until_s(began_s, elapsed_s(end, CLOCK))
+
+
+def _with_halves_shared(onsets: Sequence[Cell], ends: Sequence[Cell]) -> tuple[list[Cell], list[Cell]]:
+    """With AM or PM for both edges of a row that says it once."""
+
+    def beside(cell: Cell, other: Cell) -> Cell:
+        clock = re.search(r"\d\d?:[\d:.,]+\s*[ap]\.?m\.?$", other.text[:80], re.I)
+        other_s = clock_seconds(clock[0]) if clock else None
+        return cell if other_s is None else Cell(cell.line, in_half_near(cell.text, other_s))
+
+    return list(map(beside, onsets, ends)), list(map(beside, ends, onsets))
 
 
 def _is_dated(text: str) -> bool:

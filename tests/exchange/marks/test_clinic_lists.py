@@ -8,6 +8,7 @@ from reviewer.exchange.marks.files import propose_reading
 from tests.exchange.marks.test_reading import ONE, TWO, check, seizures
 
 SPRING = datetime(2021, 3, 28, 1, 50)
+MORNING = datetime(2021, 3, 4, 9)
 
 
 @pytest.fixture
@@ -109,3 +110,21 @@ def test_other_numbers_beside_an_instant_raise_no_question(imports, text):
 )
 def test_times_that_are_spread_over_columns_or_share_one(imports, text, flags, expected):
     imports(text, flags, expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "expected"),
+    [
+        ("start,AM/PM,duration\n9:02:00,AM,8\n2:00:00,PM,6\n", "", [(120, 128), (18000, 18006)]),
+        ("start,end,am/pm\n2:00:00,2:00:06,pm\n", "", [(18000, 18006)]),
+        ("start,end\n2:00:00 PM,2:00:06\n11:59:58,12:00:04 PM\n", "", [(10798, 10804), (18000, 18006)]),
+        ("start,end\n10:00:00,10:00:08\n2:00:00,2:00:06\n", "--times|12-hour", [(3600, 3608), (18000, 18006)]),
+        ("start,end\n12:59:58,1:00:04\n2:00:00,2:00:06\n", "--times|12-hour", [(14398, 14404), (18000, 18006)]),
+        ("start,end\n2:00:00,2:00:06\n", "--times|elapsed", [(7200, 7206)]),
+        ("start,end\n02:00:00,02:00:06\n", "", [(7200, 7206)]),
+        ("start,end\n0:02:00,0:02:08\n2:00:00,2:00:06\n", "", [(120, 128), (7200, 7206)]),
+        ("start,end\n52:00.0,52:08.0\n", "--times|mm:ss", [(3120, 3128)]),
+    ],
+)
+def test_times_that_leave_out_the_half_of_the_day_or_the_hour(imports, text, flags, expected):
+    imports(text, flags, expected, start=MORNING, duration_s=8 * 3600)
