@@ -170,8 +170,10 @@ class Timing:
                 last_s = time_s
                 date = self._date_of(date or day, time_s, is_needed=bool(suffix) or offset is not None)
                 if date:
-                    text = f"{date} {text}"
-                    numbers[line] = midnights
+                    # A spreadsheet's night may go on as 24:05:00.
+                    later, hour = divmod(int(hours[0]), 24) if (hours := re.match(r"\d+(?=:)", text)) else (0, 0)
+                    text = f"{date} {hour}:{text.partition(':')[2]}" if later else f"{date} {text}"
+                    numbers[line] = midnights + later
                 elif number := _DAY_NUMBER.fullmatch(day):
                     numbers[line] = int(number[1]) + midnights
                 elif day or dates[len(dated)]:
@@ -187,8 +189,10 @@ class Timing:
 
     def _date_of(self, text: str, time_s: float, *, is_needed: bool) -> str:
         """A row's date as text. A weekday, or a time in a stated zone, is taken on the day nearest the recording."""
-        if possible_moments(text):
-            return re.sub(r"[T ]+0?0:00(:00)?$", "", text)
+        if moments := possible_moments(text):
+            # Another time than the row's own may be when its night began.
+            own_s = since_midnight_s(next(iter(moments.values())))
+            return text if own_s and abs(own_s - time_s) >= 60 else re.sub(r"[T ]+\d\d?:[\d:.]+( ?[AP]M)?$", "", text)
         if re.fullmatch(r"\d{5}([.,]0+)?", text):
             return spelled_out(float(text[:5]), "", DAYS)[:10]
         start, weekday = self._recording.start, weekday_of(text)

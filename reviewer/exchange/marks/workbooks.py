@@ -134,8 +134,12 @@ def _text(cell: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime) and value.year < 1905:
-        # A time of day that has run past midnight, in a format that hides the day.
-        value = value.time()
+        # A time that has run past 24 hours, in a format that hides the days.
+        value -= max(cell.parent.parent.epoch, datetime(1899, 12, 31))
+    number_format = cell.number_format.lower() if isinstance(value, time | timedelta) else ""
+    if isinstance(value, time | timedelta) and "am/pm" in number_format:
+        moment = value if isinstance(value, time) else (datetime.min + value % timedelta(days=1)).time()
+        return f"{moment.hour % 12 or 12}{moment.isoformat()[2:]} {'AM' if moment.hour < 12 else 'PM'}"
     if isinstance(value, datetime):
         return (
             value.isoformat(" ") if since_midnight_s(value) or "h" in cell.number_format.lower() else str(value.date())
@@ -145,5 +149,5 @@ def _text(cell: Any) -> str:
     if isinstance(value, timedelta):
         text = elapsed_text(value.total_seconds(), 3).removesuffix(".000")
         # Excel takes a typed 2:30 for hours and minutes. It stays as it was typed, since it may have been minutes.
-        return text.removesuffix(":00") if "s" not in cell.number_format.lower() else text
+        return text.removesuffix(":00") if "s" not in number_format else text
     return str(value).strip()

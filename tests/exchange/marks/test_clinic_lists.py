@@ -1,7 +1,9 @@
 """Lists as clinics, spreadsheets and other tools write them, one kind of trait a test."""
 
-from datetime import datetime
+import io
+from datetime import datetime, time
 
+import openpyxl
 import pytest
 
 from reviewer.exchange.marks.files import propose_reading
@@ -128,3 +130,33 @@ def test_times_that_are_spread_over_columns_or_share_one(imports, text, flags, e
 )
 def test_times_that_leave_out_the_half_of_the_day_or_the_hour(imports, text, flags, expected):
     imports(text, flags, expected, start=MORNING, duration_s=8 * 3600)
+
+
+def workbook(header, row, formats):
+    book = openpyxl.Workbook()
+    book.active.append(header.split(","))
+    book.active.append(row)
+    for cell, number_format in zip(book.active[2], formats, strict=False):
+        cell.number_format = number_format
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "formats", "flags", "expected"),
+    [
+        ("start,duration", [time(0, 20), 8], ["h:mm:ss AM/PM"], "", [(55200, 55208)]),
+        ("start,duration", [time(9, 2), 8], ["h:mm AM/PM"], "", ONE),
+        ("elapsed,duration", [26 / 24, 8], ["h:mm:ss"], "", [(93600, 93608)]),
+        ("start,duration,type", [120, 8, "absence"], ["General", "h:mm:ss"], "--lengths|skip", []),
+        ("date,start,duration", [datetime(2021, 3, 4, 9, 2), time(9, 2), 8], [], "", ONE),
+    ],
+)
+def test_a_workbooks_times_keep_what_their_format_says_or_hides(imports, header, row, formats, flags, expected):
+    duration_s = 27 * 3600 if header.startswith("elapsed") else 20 * 3600
+    imports(workbook(header, row, formats), flags, expected, start=MORNING, duration_s=duration_s)
+
+
+def test_a_workbooks_night_goes_on_past_24_hours_beside_its_date(imports):
+    row = [datetime(2021, 3, 4), 1 + 5 / 1440, 1 + 306 / 86400]
+    imports(workbook("date,start,end", row, ["d/m/yy", "h:mm:ss", "h:mm:ss"]), "", [(900, 906)])
