@@ -27,6 +27,8 @@ ROLES = {
 }
 CLOCK, ELAPSED, MINUTES_SECONDS = "clock", "elapsed", "mm:ss"
 SECONDS, MILLISECONDS, MINUTES, HOURS, SAMPLES = "seconds", "ms", "minutes", "hours", "samples"
+UNIT_NAMES = ("unit", "units", "einheit", "unite")
+"""How the name of a column of units ends."""
 
 _UNITS = {
     "ms|msec|milliseconds?|мс": MILLISECONDS,
@@ -97,7 +99,8 @@ _HARMLESS = re.compile(
     "locali[sz]ation|location|region|lobe|hemisphere|vigilance|(sleep)?stage|sleep|trigger|provocation|activation|"
     "activity|signs|semiology|aware(ness)?|respons(e|ive|iveness)|freq|pattern|montage|quality|medication|version|"
     "page|epoch|(time)?zone|tz|video|[ug]uid|colou?r|datetime|timestamp|recordingduration|markervalue|"
-    f"camera|clip|item|line|priority|context|ilae|icd.*|(review|entry|export)date|key|age|sex|gender|{_BORN}"
+    f"camera|clip|item|line|priority|context|{'|'.join(UNIT_NAMES)}|"
+    f"ilae|icd.*|(review|entry|export)date|key|age|sex|gender|{_BORN}"
 )
 
 
@@ -172,10 +175,15 @@ def names_unit(key: str) -> bool:
     return bool(re.fullmatch("|".join(_UNITS), key))
 
 
+def unit_named(key: str) -> str:
+    """The unit of this name; empty if there is none."""
+    return next((unit for names, unit in _UNITS.items() if re.fullmatch(names, key, re.I)), "")
+
+
 def unit_mentioned(text: str) -> str:
     """The first unit in words such as `Times in minutes` or `unit: ms`. Empty if there is none."""
     match = re.search(rf"(?:\b(?:in|en|units?|в)[\s:=]+|[(\[])({'|'.join(_UNITS)})\b", text, re.I)
-    return next((unit for names, unit in _UNITS.items() if match and re.fullmatch(names, match[1], re.I)), "")
+    return unit_named(match[1]) if match else ""
 
 
 def names_date(key: str) -> bool:

@@ -15,6 +15,7 @@ from reviewer.exchange.marks.headers import (
     DAY,
     SECONDS,
     TYPE,
+    UNIT_NAMES,
     is_header,
     key_of,
     names_owner,
@@ -22,6 +23,7 @@ from reviewer.exchange.marks.headers import (
     roles_named,
     time_name,
     unit_mentioned,
+    unit_named,
 )
 from reviewer.exchange.marks.listing import check_count
 from reviewer.exchange.marks.owners import is_file_name
@@ -91,8 +93,10 @@ class MarkTable:
 
     @cached_property
     def unit_above(self) -> str:
-        """The unit that a title or a comment mentions. Of several, one other than seconds."""
-        units = filter(None, map(unit_mentioned, self._lines_above))
+        """The unit that a title, a comment or a column of units mentions. Of several, one other than seconds."""
+        places = [place for place, key in enumerate(self.keys) if key.endswith(UNIT_NAMES)]
+        cells = (text_in(row, place) for place in places for row in self.rows[:200])
+        units = filter(None, [*map(unit_mentioned, self._lines_above), *map(unit_named, cells)])
         return min(units, key=lambda unit: unit == SECONDS, default="")
 
     @cached_property

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from reviewer.exchange.marks.headers import DURATION, END, ONSET, key_of, roles_named
+from reviewer.exchange.marks.headers import DURATION, END, ONSET, UNIT_NAMES, key_of, roles_named, unit_named
 from reviewer.exchange.marks.listing import check_count
 from reviewer.text.table import TextRow
 from reviewer.text.values import clock_seconds, is_number
@@ -19,7 +19,7 @@ _RANGE = re.compile(r"(\d[\d:.,]*) ?[-–] ?(\d[\d:.,]*)")
 
 def reshaped(header: Sequence[str], rows: Sequence[TextRow]) -> Shape:
     shape = list(header), list(rows)
-    for step in (_with_parts_joined, _with_halves_joined, _one_event_a_row, _with_ranges_split):
+    for step in (_with_parts_joined, _with_suffixes_joined, _one_event_a_row, _with_ranges_split):
         shape = step(*shape)
     return shape
 
@@ -63,11 +63,13 @@ def _with_parts_joined(header: list[str], rows: list[TextRow]) -> Shape:
     return header, rows
 
 
-def _with_halves_joined(header: list[str], rows: list[TextRow]) -> Shape:
-    """With a column of AM and PM added to the times of day before it."""
+def _with_suffixes_joined(header: list[str], rows: list[TextRow]) -> Shape:
+    """With a column of AM and PM added to the times of day before it, and one of units to the durations."""
     for place in reversed(range(1, len(header))):
-        pairs = [(row.cell(place - 1).text, half) for row in rows if (half := row.cell(place).text)]
-        if pairs and all(re.fullmatch(r"[ap]\.?m\.?", half, re.I) and ":" in time for time, half in pairs):
+        pairs = [(row.cell(place - 1).text, suffix) for row in rows if (suffix := row.cell(place).text)]
+        are_halves = all(re.fullmatch(r"[ap]\.?m\.?", suffix, re.I) and ":" in time for time, suffix in pairs)
+        are_units = key_of(header[place]).endswith(UNIT_NAMES) and _role_of(header[place - 1]) == DURATION
+        if pairs and (are_halves or (are_units and all(is_number(time) and unit_named(unit) for time, unit in pairs))):
             header = _replaced(header, place, 1, [])
             joined = (f"{row.cell(place - 1).text} {row.cell(place).text}".strip() for row in rows)
             rows = [

@@ -20,6 +20,7 @@ from reviewer.exchange.marks.headers import (
     SAMPLES,
     ZONE,
     time_name,
+    unit_named,
 )
 from reviewer.exchange.marks.layouts import DAY_PREFIX, LUNA, MNE, MarkTable, filled_down, is_clock, text_in, weekday_of
 from reviewer.exchange.marks.mne_annotations import EPOCH
@@ -61,7 +62,9 @@ from reviewer.text.values import (
     split_offset,
 )
 
-_WITH_UNIT = re.compile(r"(.*\d)\s?(?:s|sec|secs|seconds?)\.?", re.I)
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?)\s?([^\W\d_]+)\.?\s*", re.I)
+_TIMEDELTA = re.compile(r"(\d{1,3}) days?,? (\d\d?)(:\d\d:[\d.]+)")
+"""As pandas writes an elapsed time."""
 _DAY_NUMBER = re.compile(r"[^\W\d_]*\.? ?(\d{1,3})(?:[.,]0+)?\.?")
 _ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year"}
 
@@ -103,6 +106,10 @@ class Timing:
 
     def _cells(self, place: int | None) -> list[Cell]:
         cells = [Cell(row.line, with_offset(text_in(row, place))) for row in self._rows]
+        for number, (line, text) in enumerate(cells):
+            if match := _TIMEDELTA.fullmatch(text):
+                cells[number] = Cell(line, f"{int(match[1]) * 24 + int(match[2])}{match[3]}")
+                self._name = self._name._replace(clock=ELAPSED) if place == self._columns.onset else self._name
         if self._table.format == LUNA:
             # `0+` marks an elapsed time, and `...` an end that is not given.
             self._name = self._name._replace(clock=ELAPSED) if any("0+" in each.text for each in cells) else self._name
@@ -273,8 +280,9 @@ class Timing:
         return (moment - start.replace(tzinfo=timezone(self._offset) if moment.tzinfo else None)).total_seconds()
 
     def _length_s(self, cell: Cell, unit: str) -> float:
-        if match := _WITH_UNIT.fullmatch(cell.text):
-            return self._number(Cell(cell.line, match[1]))
+        parts = _WITH_UNIT.findall(cell.text) if len(cell.text) < 80 and not is_number(cell.text) else []
+        if parts and not _WITH_UNIT.sub("", cell.text) and all(unit_named(name) for _, name in parts):
+            return sum(self._length_s(Cell(cell.line, number), unit_named(name)) for number, name in parts)
         if unit == DAYS:
             return days_as_seconds(self._number(cell), cell.text)
         return self._number(cell) * (seconds_in(unit, self._recording) if unit else 1.0)
@@ -295,7 +303,9 @@ class Timing:
         if end.text:
             stop_s = self._end_s(onset_s, onset, end)
         elif is_clock(duration.text):
-            stop_s += elapsed_s(duration, ELAPSED if self._name_of(DURATION)[1] == ELAPSED else MINUTES_SECONDS)
+            key = self._table.keys[self._columns.place(DURATION) or 0]
+            has_hours = key.endswith("hhmm") or self._name_of(DURATION)[1] == ELAPSED
+            stop_s += elapsed_s(duration, ELAPSED if has_hours else MINUTES_SECONDS)
         elif duration.text:
             stop_s += self._length_s(duration, self._duration_unit)
         if not 0 <= stop_s - onset_s < 1e12 or not abs(onset_s) < 1e12:

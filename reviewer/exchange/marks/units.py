@@ -76,13 +76,14 @@ def choose_unit(
         question = f"{example} could be samples, seconds or milliseconds"
     elif not stated and table.format == PLAIN and not is_whole and _are_days(values, recording):
         # No event lasts under a hundredth of a second, and nobody times one to a millionth.
-        is_brief = bool(lengths) and 0 < max(lengths) < 0.01
-        if is_brief or (not lengths and any(abs(value - round(value, 4)) > 1e-9 for value in values)):
+        is_brief = bool(lengths) and 0 < max(length + (length < -0.99) for length in lengths) < 0.01
+        is_crowded = len({value for value in values if value}) > 1 and max(values) < 1
+        if is_brief or (not lengths and (is_crowded or any(abs(value - round(value, 4)) > 1e-9 for value in values))):
             proposed, question = DAYS, "" if is_brief else f"{example} could be a spreadsheet's times, or seconds"
     if proposed == SECONDS and not stated and _are_times_of_day(texts, name, recording):
         proposed, question = HHMM, f"{example} could be times of day, or seconds"
     if proposed == SECONDS and not stated and (above := table.unit_above) not in ("", SECONDS):
-        proposed, question = above, f"{example} could be seconds, or {UNITS[above].lower()} as a line above says"
+        proposed, question = above, f"{example} could be seconds, or {UNITS[above].lower()} as the file says elsewhere"
     title = f"Numbers such as {values[0]:.12g}"
     is_plain = not stated and proposed not in BY_CLOCK
     return choices.settle(Topic(NUMBERS), title, UNITS, proposed, question, lasting=True, recalls=is_plain)
@@ -99,6 +100,9 @@ def choose_duration_unit(
         proposed = of_onsets if of_onsets != UNIX else SECONDS
     elif of_onsets in (DAYS, "") and 0 < longest < 0.003:
         proposed = DAYS
+    elif of_onsets in ("", SECONDS) and table.unit_above not in ("", SECONDS):
+        proposed = table.unit_above
+        question = f"durations such as {longest:.12g} could be seconds, or {UNITS[proposed].lower()} as the file says"
     elif of_onsets in (MILLISECONDS, SAMPLES, MINUTES) and 0.5 <= longest * seconds_in(of_onsets, recording) <= (
         300 if of_onsets == MINUTES else math.inf
     ):
@@ -124,6 +128,8 @@ def spelled_out(value: float, text: str, unit: str) -> str:
         if not (clock := _clock_of(text)):
             raise ReviewerError(f"'{text[:40]}' is no time of day")
         return clock
+    if unit != DAYS and re.fullmatch(r"\d[.,]\d{1,7}E\+\d+", text):
+        raise ReviewerError(f"a spreadsheet has rounded the Unix time '{text}'; save it with all its digits")
     try:
         if unit != DAYS:
             return f"{EPOCH + timedelta(seconds=value * _SECONDS_IN[unit]):%Y-%m-%d %H:%M:%S.%f}Z"

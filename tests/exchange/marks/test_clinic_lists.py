@@ -6,6 +6,7 @@ from datetime import datetime, time
 import openpyxl
 import pytest
 
+from reviewer.errors import FileError
 from reviewer.exchange.marks.files import propose_reading
 from tests.exchange.marks.test_reading import ONE, TWO, check, seizures
 
@@ -160,3 +161,27 @@ def test_a_workbooks_times_keep_what_their_format_says_or_hides(imports, header,
 def test_a_workbooks_night_goes_on_past_24_hours_beside_its_date(imports):
     row = [datetime(2021, 3, 4), 1 + 5 / 1440, 1 + 306 / 86400]
     imports(workbook("date,start,end", row, ["d/m/yy", "h:mm:ss", "h:mm:ss"]), "", [(900, 906)])
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "expected"),
+    [
+        ("start,duration (hh:mm)\n23:52:00,00:08\n", "", [(120, 600)]),
+        ("start,duration\n23:52:00,1 min 6 s\n00:05:00,6 Sek.\n", "", [(120, 186), (900, 906)]),
+        ("start,duration\n120,8000 ms\n", "", ONE),
+        ("start,duration\n0 days 00:02:00,0 days 00:00:08\n", "", ONE),
+        ("start,duration,unit\n120,2,min\n900,6,s\n", "", [(120, 240), (900, 906)]),
+        ("start,end,unit\n2,2.5,min\n", "--numbers|minutes", [(120, 150)]),
+        ("Durations in minutes\nstart,duration\n23:52:00,2\n", "--durations|minutes", [(120, 240)]),
+        ("start,end\n0.999953704,4.62963E-05\n", "", [(596, 604)]),
+        ("start,duration\n0.9945,8\n0.9965,6\n", "--numbers|days", [(125, 133), (298, 304)]),
+    ],
+)
+def test_a_unit_that_stands_in_a_cell_or_is_a_day(imports, text, flags, expected):
+    imports(text, flags, expected)
+
+
+def test_unix_times_that_a_spreadsheet_rounded_are_refused(review_of, tmp_path):
+    (path := tmp_path / "marks.csv").write_text("start,duration\n1.614902E+09,8\n")
+    with pytest.raises(FileError, match="rounded"):
+        propose_reading(path, review_of().recording, "first").settled()
