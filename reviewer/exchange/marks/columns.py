@@ -267,14 +267,18 @@ def _with_others_by_content(
             roles = {best: TYPE} | {place: role for place, role in roles.items() if role != TYPE and place != best}
     for place, key in enumerate(table.keys):
         cells = _cells(table, place)
-        if roles.get(place) == NOTE and place not in answered and _lists_files(table, place, owner):
+        is_spare = roles.get(place) == NOTE or (
+            roles.get(place) == TYPE and place in types[1:] and not understood(place)
+        )
+        if is_spare and place not in answered and _lists_files(table, place, owner, is_bare=roles[place] == TYPE):
             roles[place] = RECORDING
         is_free = place not in roles or (roles[place] == NOTE and place in recalled - answered)
         if not is_free or not cells:
             continue
+        may_date = not is_harmless(key) or key in ("datetime", "timestamp")
         if all(map(is_offset, cells)) and ZONE not in roles.values():
             roles[place] = ZONE
-        elif not is_harmless(key) and all(not is_time(cell) and possible_moments(cell) for cell in cells):
+        elif may_date and all(not is_time(cell) and possible_moments(cell) for cell in cells):
             # Dates of which none is the recording's may be of anything, so they are asked about.
             is_ours = any(map(owner.has_date, set(filled_down(table.rows, place))))
             roles[place] = DATE if is_ours and DATE not in roles.values() else RECORDING
@@ -286,10 +290,11 @@ def _with_others_by_content(
     return roles
 
 
-def _lists_files(table: MarkTable, place: int, owner: Owner) -> bool:
-    """Whether every row names a file, and one of them this recording."""
+def _lists_files(table: MarkTable, place: int, owner: Owner, *, is_bare: bool) -> bool:
+    """Whether every row names a file, and one of them this recording. A name that `is_bare` needs no suffix."""
     values = {text_in(row, place) for row in table.rows}
-    return len(values) > 1 and all(map(is_file_name, values)) and any(map(owner.is_named, values))
+    are_names = all(values) if is_bare else all(map(is_file_name, values))
+    return len(values) > 1 and are_names and any(not is_number(each) and owner.is_named(each) for each in values)
 
 
 def _are_words(cells: Sequence[str]) -> bool:
@@ -331,7 +336,8 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, i
         is_numbering = are_whole and all(int(second) - int(first) == 1 for first, second in pairwise(values))
         if is_numbering or (len(rows) >= _MANY_ROWS and times_s == sorted(times_s)):
             return False
-    if key.endswith("id"):
+    # A hospital's numbers are long, and all of one length.
+    if key.endswith("id") or (are_whole and len(values[0]) > 3 and len(set(map(len, values))) == 1):
         return True
     # In any language, whose a row is stands before its times. Without a column of types, words there may be its type.
     is_leading = place < onset and (are_whole or is_typed)

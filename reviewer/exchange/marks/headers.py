@@ -74,7 +74,8 @@ _AGREED = "verdict|ok|agreed?|keep|use|included?|real|true(positive)?|epileptic|
 _DENIED = "(is)?(art[ei]fa[ck]t|excluded?|deleted?|ignored?|removed?|rejected|invalid|false(positive|alarm))"
 _SINGLE = {
     DATE: "(start|onset|event|seizure|recording|study|eeg)?(date|datum|fecha|дата)",
-    DAY: "(study|recording|monitoring|week)?(day|tag|dag|jour|dia|giorno|dzien|день|сутки)(no|nr|number|of[a-z]+)?",
+    DAY: "(study|recording|monitoring|week|v?eeg|emu|hospital|aufnahme|ableite?|mess)?"
+    "(day|tag|dag|jour|dia|giorno|dzien|paiva|gun|den|день|сутки|日)(no|nr|num|number|id|index|of[a-z]+)?",
     ZONE: "(time|zeit)?zone|tz|((utc|gmt|tz|timezone)offset|offset(from|to)?utc)(in)?(h|hours|min|minutes)?",
     STATE: f"state|status|decision|{_CONFIRMED}",
     VERDICT: "(is|true|real)?(seizure|sz|absence|ictal)",
@@ -83,12 +84,14 @@ _SINGLE = {
 _NOTES = "notes?|comments?|remarks?|kommentar|bemerkung(en)?|notiz|commentaire|комментарии|примечание"
 _NUMBERED = "(id|identifier|no|nr|num|number|nummer|name|initials|code|path)?"
 _OWNER = re.compile(
-    "(?:(eeg|edf|source)?(file|record|recording)|edf|patient|patientin|pat|pt|subject|subj|sub|participant|proband|"
-    f"child|person|paciente|paziente|datei|fichier|aufnahme|пациент|фаил|запись){_NUMBERED}|mrn|pid|фио"
+    "(?:(eeg|edf|source)?(file|record|recording)|edf|patient(in|en)?|pat|pt|subject|subj|sub|participant|proband|"
+    "child|person|paciente?|pacjent|paziente|sujeto?|datei|fichier|archivo|aufnahme|пациент|фаил|запись)"
+    f"{_NUMBERED}|(eeg|rec)(id|no|nr|number)|mrn|pid|фио"
 )
 _OCCASION = re.compile(
     "(case|fall|section|session|ses|run|visit|study|exam|night|nacht|part|segment|admission|animal|who|eeg|initials|bed|"
-    f"room|accession|kind|enfant|hospital|nhs){_NUMBERED}|(first|last|sur|full|vor|nach)?name|(recording|file|study)start(time|date)?"
+    f"room|accession|kind|enfant|hospital|nhs|chart|week|nuit|noche|notte|ночь|messung){_NUMBERED}|"
+    "(first|last|sur|full|vor|nach)?name|(pre)?nom|nombre|nome|(recording|file|study)start(time|date)?"
 )
 _BORN = "dob|born|.*birth.*|geburtsdatum"
 _HARMLESS = re.compile(
@@ -188,6 +191,11 @@ def unit_mentioned(text: str) -> str:
 
 def names_date(key: str) -> bool:
     return bool(re.fullmatch(_SINGLE[DATE], key))
+
+
+def names_origin(key: str) -> bool:
+    """Whether it is the name of a line that says when the recording began."""
+    return bool(re.fullmatch("(recording|file|study|eeg)?start(time|ed)?|startofrecording|aufnahmebeginn", key))
 
 
 def names_occasion(key: str) -> bool:

@@ -309,7 +309,12 @@ def _natus_notes(path: Path, lines: list[str], warnings: tuple[str, ...]) -> Mar
     check_count(len(rows))
     dates = {moment.date() for text in (created[2], created[1]) for moment in possible_moments(text).values()}
     first_date = dates.pop() if len(dates) == 1 else None
-    return MarkTable(path, ("clock time", "text"), rows, "Natus notes", warnings=warnings, first_date=first_date)
+    titles = [TextRow(0, [" ".join(line.split())]) for line in lines[:30] if re.match(r"Patient Name:\s*\S\S", line)]
+    # Numbered days are placed by the first date.
+    if first_date and not DAY_PREFIX.match(rows[0].cells[0]):
+        titles.append(TextRow(0, [f"Date: {first_date}"]))
+    table = MarkTable(path, ("clock time", "text"), rows, "Natus notes", warnings=warnings)
+    return replace(table, first_date=first_date, titles=titles)
 
 
 def _numbered_plainly(lines: list[str]) -> list[str]:

@@ -49,7 +49,7 @@ def read_mark_table(table: MarkTable, recording: Recording, rater: str, choices:
     listing.ignored[OTHERS] += len(table.rows) - len(ours)
     rows = _timed(table, columns, [row for row, _ in ours], listing)
     timing = Timing(table, columns, rows, recording, choices)
-    check_titles(table, rows, columns, owner, choices)
+    check_titles(table, rows, columns, owner, choices, is_elapsed=timing.is_elapsed)
     origin_s = _mne_origin_s(table, recording)
     offsets_s = {row.line: offset_s for row, offset_s in ours if timing.is_elapsed}
     shifts_s = (origin_s + offsets_s.get(row.line, 0.0) for row in rows)

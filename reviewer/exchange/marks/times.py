@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 
 from reviewer.clock import NO_DATE, since_midnight_s
 from reviewer.errors import ReviewerError
@@ -184,9 +185,14 @@ def on_numbered_days_s(
 def _of_one_pass(times_s: list[float], duration_s: float, choices: Choices) -> list[float]:
     """Asks about a list that leaves the recording's hours and comes back to them, as one of several days does."""
     passes, count, was_inside = [], 0, False
-    for time_s in times_s:
+    # In a recording of about a day, no row need lie outside. A list that is in order then steps back, and goes on.
+    steps_s = [second - first for first, second in pairwise(times_s)]
+    is_longer = all(step_s >= 0 or step_s < -DAY_S / 2 for step_s in steps_s) and (
+        sum(step_s % DAY_S for step_s in steps_s) > DAY_S
+    )
+    for time_s, step_s in zip(times_s, [0.0, *steps_s], strict=False):
         is_inside = -_SLACK_S <= time_s <= duration_s
-        count += is_inside and not was_inside
+        count += is_inside and (not was_inside or (is_longer and step_s < 0))
         passes.append(count * is_inside)
         was_inside = is_inside
     if count < 2:

@@ -4,22 +4,35 @@ import re
 from collections.abc import Sequence
 from pathlib import PureWindowsPath
 
+from reviewer.clock import since_midnight_s
 from reviewer.exchange.marks.choices import ROWS, Choices, Topic
 from reviewer.exchange.marks.columns import Columns
-from reviewer.exchange.marks.headers import DATE, RECORDING, TYPE, key_of, names_date, names_owner, names_seizure_time
+from reviewer.exchange.marks.headers import (
+    DATE,
+    RECORDING,
+    TYPE,
+    key_of,
+    names_date,
+    names_origin,
+    names_owner,
+    names_seizure_time,
+)
 from reviewer.exchange.marks.layouts import PLAIN, MarkTable, text_in
 from reviewer.exchange.marks.owners import ALL, Owner, is_file_name
+from reviewer.exchange.marks.times import until_s
 from reviewer.exchange.marks.words import denies_seizure
 from reviewer.recording.moments import dated_start
 from reviewer.recording.readers.table import TEXT_SUFFIXES
 from reviewer.text.table import TextRow
-from reviewer.text.values import possible_moments
+from reviewer.text.values import clock_seconds, possible_moments
 
 _DATE = re.compile(r"\b\d{1,4}[./-]\d\d?[./-]\d{2,4}\b|\b\d\d? [^\W\d_]{3,9} \d{4}\b")
 _OTHER_DATE = re.compile("export|print|creat|review|scor|check|generat|updat|version|born|birth|dob|geb|admi", re.I)
 
 
-def check_titles(table: MarkTable, rows: Sequence[TextRow], columns: Columns, owner: Owner, choices: Choices) -> None:
+def check_titles(
+    table: MarkTable, rows: Sequence[TextRow], columns: Columns, owner: Owner, choices: Choices, *, is_elapsed: bool
+) -> None:
     if not rows:
         return
     titles = [(text, True) for row in table.titles if (text := _text_of(row))]
@@ -49,11 +62,24 @@ def check_titles(table: MarkTable, rows: Sequence[TextRow], columns: Columns, ow
         for text in found
         if not any(found.values()) and not any(files.values())
     ]
+    if is_elapsed and not columns.is_checked_by_clock and not is_owned:
+        others = (text for text, _ in titles if _starts_elsewhen(text, owner))
+        doubts += [f"it is headed '{text[:60]}', so its times may count from another start" for text in others]
     if not columns.places(TYPE) and not names_seizure_time(table.keys[columns.onset]):
         denying = (text for text, is_title in titles if is_title and denies_seizure(text))
         doubts += [f"it is headed '{text[:60]}', so its rows may be no seizures" for text in denying]
     if doubts:
         choices.settle(Topic(ROWS, "title"), "Rows to take", {ALL: "All rows"}, None, doubts[0])
+
+
+def _starts_elsewhen(title: str, owner: Owner) -> bool:
+    """Whether it gives the recording another time of day to start at. One that says midnight has had it removed."""
+    label, _, value = title.partition(":")
+    stated = re.search(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", value, re.I)
+    stated_s, own_s = clock_seconds(stated[0]) if stated else None, since_midnight_s(owner.recording.start)
+    if not (stated and stated_s and own_s and names_origin(key_of(label))):
+        return False
+    return abs(until_s(stated_s, own_s)) >= (2 if stated[1] else 60)
 
 
 def _text_of(row: TextRow) -> str:

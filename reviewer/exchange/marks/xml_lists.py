@@ -1,18 +1,20 @@
 """Lists of marks in XML, such as EDFbrowser's and Profusion's: each event is an element, with its parts inside."""
 
 from collections import defaultdict
+from itertools import islice
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
 from reviewer.errors import ReviewerError
-from reviewer.exchange.marks.headers import is_header
+from reviewer.exchange.marks.headers import is_header, key_of, names_occasion, names_owner
 from reviewer.exchange.marks.layouts import MAX_COLUMNS, MarkTable
 from reviewer.exchange.marks.listing import check_count
 from reviewer.text.table import TextRow
 
 MAX_XML_BYTES = 16 * 2**20
+_MOST_OWNERS = 8
 _KNOWN = {"annotationlist": "EDFbrowser XML", "CMPStudyConfig": "Profusion XML", "PSGAnnotation": "NSRR XML"}
 
 
@@ -26,9 +28,16 @@ def xml_table(path: Path, lines: list[str], warnings: tuple[str, ...]) -> MarkTa
     except (ParseError, ValueError, LookupError) as error:
         raise ReviewerError(f"is damaged XML: {error}") from error
     by_tag: dict[str, list[dict[str, str]]] = defaultdict(list)
-    for element in root.iter():
+    pending: list[tuple[Element, dict[str, str]]] = [(root, {})]
+    while pending:
+        element, owners = pending.pop()
+        parts = _parts(element)
         if len(element) + len(element.attrib) > 1 and len(element) <= MAX_COLUMNS:
-            by_tag[element.tag].append(_parts(element))
+            by_tag[element.tag].append(owners | parts)
+        # An element around the events may say whose they are.
+        if len(element) and element is not root:
+            owners = dict(islice((owners | _owners_in(_plain(element.tag), parts)).items(), _MOST_OWNERS))
+        pending += [(child, owners) for child in reversed(element) if len(child) or child.attrib]
     format = _KNOWN.get(_plain(root.tag), "XML")
     for events in sorted(by_tag.values(), key=len, reverse=True):
         header = list(dict.fromkeys(name for event in events for name in event))[:MAX_COLUMNS]
@@ -43,6 +52,13 @@ def xml_table(path: Path, lines: list[str], warnings: tuple[str, ...]) -> MarkTa
     if format == "XML":
         raise ReviewerError("is XML, but none of its elements has an onset with a duration, an end or a type")
     return MarkTable(path, ("onset", "duration", "type"), (), format)
+
+
+def _owners_in(tag: str, parts: dict[str, str]) -> dict[str, str]:
+    """The parts that name a recording or a patient, as columns."""
+    named = {name: text for name, text in parts.items() if names_owner(key_of(name))}
+    joined = ((f"{tag} {name}", text) for name, text in parts.items() if name not in named)
+    return named | {name: text for name, text in joined if names_owner(key := key_of(name)) or names_occasion(key)}
 
 
 def _parts(element: Element) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import io
 from datetime import datetime, time
 
+import edfio
 import openpyxl
 import pytest
 
@@ -185,3 +186,37 @@ def test_unix_times_that_a_spreadsheet_rounded_are_refused(review_of, tmp_path):
     (path := tmp_path / "marks.csv").write_text("start,duration\n1.614902E+09,8\n")
     with pytest.raises(FileError, match="rounded"):
         propose_reading(path, review_of().recording, "first").settled()
+
+
+NATUS = "Exported\nPatient Name:\t{}\nCreation Date:\t23:50:00 Mar {}, 2021\n\n23:52:00\tSz onset\n23:52:08\tSz end\n"
+OWN, OTHER = "<event start='120' end='128'/>", "<event start='5' end='9'/>"
+TWO_NIGHTS = "1,23:52:00,23:52:08\n2,23:55:00,23:55:06\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        *((f"{day},start,end\n{TWO_NIGHTS}", "--day|1") for day in ("EEG day", "day_index", "Aufnahmetag", "päivä")),
+        (f"nuit,start,end\n{TWO_NIGHTS}", "--rows|nuit=1"),
+        ("datetime,start,end\n2021-03-04,23:52:00,23:52:08\n2021-03-05,23:55:00,23:55:06\n", ""),
+        ("start,end,type,Patientenname\n120,128,sz,Anna\n300,309,sz,Ben\n", "--rows|Patientenname=Anna"),
+        ("start,end,type,dosya\n120,128,sz,1041\n300,309,sz,2077\n", "--rows|dosya=1041"),
+        ("eeg_id,start,end\nother,120,128\n", "--rows|eeg_id=other"),
+        ("title,start,end,type\nnight,120,128,sz\nother,300,309,sz\n", ""),
+        ("Recording start: 23:45:00\nstart,end\n120,128\n", "--rows|title=all"),
+        ("Recording start: 23:50:00\nstart,end\n120,128\n", ""),
+        ("Recording start: 23:45:00\nstart,end\n23:52:00,23:52:08\n", ""),
+        (NATUS.format("Anna Berg", "14"), "--rows|title=all"),
+        (NATUS.format("Ben Holm", "04"), "--rows|title=all"),
+        (NATUS.format("Berg, Anna", "04"), ""),
+        (f"<a><file name='night.edf'>{OWN}</file><file name='b.edf'>{OTHER}</file></a>", ""),
+        (f"<a><child><id>P1</id>{OWN}</child><child><id>P2</id>{OTHER}</child></a>", "--rows|child id=P1"),
+    ],
+)
+def test_more_ways_to_name_another_patient_or_day(imports, text, flags):
+    imports(text, flags, ONE, patient=edfio.Patient(name="Anna_Berg"))
+
+
+def test_a_list_that_goes_on_into_the_next_days_same_hours_is_asked_about(imports):
+    text = "clock time,duration\n10:00:00,8\n23:00:00,8\n03:00:00,8\n11:00:00,8\n"
+    imports(text, "--day|1", [(3600, 3608), (50400, 50408), (64800, 64808)], start=MORNING, duration_s=22 * 3600)
