@@ -26,6 +26,7 @@ from reviewer.exchange.marks.headers import (
     is_harmless,
     names_occasion,
     names_seizure_time,
+    names_type,
     names_unit,
     onset_columns,
     roles_named,
@@ -106,6 +107,9 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
             place, roles[place] = found
             questions[place] = f"no header names an end or a duration, but column {table.names[place]} may hold one"
         roles = _with_others_by_content(table, roles, onset, owner, set(answered), set(recalled))
+        if (better := _truer_types(table, roles, {*answered, *recalled})) is not None:
+            roles = {better: TYPE} | {place: role for place, role in roles.items() if place != better}
+            questions[better] = f"its types name no seizure, but its '{table.names[better]}' does"
         clock, agrees = _second_clock(table, roles, onset, owner)
         if agrees is False and not {clock, onset} & set(answered):
             questions[onset] = (
@@ -290,6 +294,16 @@ def _with_others_by_content(
     return roles
 
 
+def _truer_types(table: MarkTable, roles: dict[int, str], given: set[int]) -> int | None:
+    """A column such as `annotation` that names seizures, where the types only say `User` or `Comment`."""
+    types = [place for place, role in roles.items() if role == TYPE]
+    if not types or types[0] in given or any(is_understood(text_in(row, types[0])) for row in table.rows):
+        return None
+    others = types[1:] + [place for place, key in enumerate(table.keys) if key == "description" and place not in types]
+    naming = (place for place in others if any(names_seizure(text_in(row, place)) for row in table.rows))
+    return next((place for place in naming if place not in given), None)
+
+
 def _lists_files(table: MarkTable, place: int, owner: Owner, *, is_bare: bool) -> bool:
     """Whether every row names a file, and one of them this recording. A name that `is_bare` needs no suffix."""
     values = {text_in(row, place) for row in table.rows}
@@ -320,7 +334,7 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, i
         return False
     if values[1:] and (names_occasion(key) or any(not is_number(each) and owner.may_be_named(each) for each in values)):
         return True
-    if is_harmless(key):
+    if is_harmless(key) or (names_type(key) and not any(map(is_file_name, values))):
         return False
     if any(map(is_file_name, values)) or (values[1:] and all(map(_is_full_name, values))):
         return True

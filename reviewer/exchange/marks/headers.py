@@ -193,6 +193,10 @@ def names_date(key: str) -> bool:
     return bool(re.fullmatch(_SINGLE[DATE], key))
 
 
+def names_type(key: str) -> bool:
+    return key != "kind" and bool(re.fullmatch("|".join(_TYPES[:2]), key))
+
+
 def names_origin(key: str) -> bool:
     """Whether it is the name of a line that says when the recording began."""
     return bool(re.fullmatch("(recording|file|study|eeg)?start(time|ed)?|startofrecording|aufnahmebeginn", key))

@@ -21,6 +21,7 @@ MAX_MARKS = 100_000
 BACKGROUND = "background"
 _SAME_SEIZURE_S = 120.0
 """A clinical onset and one in the EEG that lie further apart are of two seizures."""
+_USUAL_SEIZURE_S = 300.0
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Listing:
     def add_worded(self, entries: Iterable[Worded], meaning: Callable[[str], Meaning | None] = meaning_of) -> None:
         """Adds the entries with their types, joining the instants that say `start` to those that say `end`."""
         begun: dict[str, _Edges] = {}
+        instant: int | None = None
         for entry in _once_each(entries):
             if (meant := meaning(entry.words)) is None:
                 self.ignored[BACKGROUND] += 1
@@ -71,10 +73,15 @@ class Listing:
                 edges.starts[aspect] = mark
             elif meant.edge == "end" and edges and edges.takes_end(aspect, mark):
                 edges.ends[aspect] = mark
+            elif meant.edge == "end" and instant is not None and _may_end(self.marks[instant], mark):
+                self.marks[instant] = _Edges({aspect: self.marks[instant]}, {aspect: mark}).joined()
             elif meant.edge == "end":
                 self.ignored["ends without a start"] += 1
             else:
                 self.marks.append(mark)
+            if family == "seizure":
+                # A plain `seizure` is the start of a `seizure end` that follows it.
+                instant = len(self.marks) - 1 if meant.edge is None and mark.span.duration_s <= 1 else None
         self.marks += [edges.joined() for edges in begun.values()]
 
 
@@ -147,6 +154,10 @@ def _aspect(words: str) -> str:
 
 def _is_near(mark: Listed, others: Iterable[Listed]) -> bool:
     return all(mark.span.start_s - other.span.start_s <= _SAME_SEIZURE_S for other in others)
+
+
+def _may_end(instant: Listed, end: Listed) -> bool:
+    return is_seizure(end.kind) and end.span.start_s - instant.span.start_s <= _USUAL_SEIZURE_S
 
 
 def _listed(entry: Worded, meaning: Meaning) -> Listed:

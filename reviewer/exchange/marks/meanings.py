@@ -16,6 +16,7 @@ from reviewer.exchange.marks.words import (
     label_of,
     may_name_seizure,
     meaning_of,
+    mentions_seizure,
     without_note,
 )
 from reviewer.kinds import CONTEXT_KINDS, EVENT_KINDS, NOTE, OTHER_SEIZURE, REPORTED, is_seizure
@@ -66,7 +67,12 @@ def add_with_meanings(
 
     chosen: dict[str, str] = {}
     is_unknown = set(unknown)
-    for number, words in enumerate(sorted(counts, key=lambda words: (words not in is_unknown, -counts[words]))):
+    # A passing remark about a seizure has no length.
+    lasting = {without_note(entry.words) for entry in entries if entry.span.duration_s > 1}
+    doubts = {words: "may name a seizure" for words in unknown if words in lasting and mentions_seizure(words)}
+    doubts |= dict.fromkeys(filter(may_name_seizure, unknown), "begins with a seizure, but may take it back")
+    ranked = sorted(counts, key=lambda words: (words not in doubts, words not in is_unknown, -counts[words]))
+    for number, words in enumerate(ranked):
         meaning = meanings[words]
         own = IGNORE if meaning is None else SEIZURE if meaning.kind == OTHER_SEIZURE else meaning.kind
         kind = others if words in is_unknown else own
@@ -74,10 +80,8 @@ def add_with_meanings(
             answer = choices.answer(WORD, words) or ""
             finer = {each: each for each in (kind, answer) if each not in _KINDS and is_standard(each)}
             title = f"“{words[:40]}” ({counts[words]})"
-            is_open = (
-                words in is_unknown and kind == OWN and not choices.answer(OTHER_WORDS) and may_name_seizure(words)
-            )
-            question = f"'{words[:40]}' begins with a seizure, but may take it back" if is_open else ""
+            is_open = words in doubts and kind == OWN and not choices.answer(OTHER_WORDS)
+            question = f"'{words[:40]}' {doubts[words]}" if is_open else ""
             kind = choices.settle(Topic(WORD, words), title, _KINDS | finer, kind, question, lasting=True)
         if kind != (OWN if words in is_unknown else own):
             chosen[words] = kind

@@ -38,6 +38,7 @@ from reviewer.exchange.marks.words import (
     doubts_seizure,
     is_understood,
     meaning_of,
+    names_edge,
     only_qualifies,
     without_note,
 )
@@ -68,6 +69,7 @@ def add_rows(
     remarks = [[text for place in notes if (text := from_text(text_in(row, place)))] for row in rows]
     unworded = UNNAMED if types or (not says_seizure and _is_log(remarks, spans)) else OTHER_SEIZURE
 
+    edges = _column_of_edges(rows, columns)
     entries: list[Worded] = []
     said = _denials(table, rows, columns)
     for row, span, verdict, state, own, denial in zip(rows, spans, verdicts, states, remarks, said, strict=True):
@@ -77,6 +79,7 @@ def add_rows(
         words = next(filter(None, (from_text(text_in(row, place)) for place in types)), "")
         words = words or _naming_remark(own, is_typed=bool(types), says_seizure=says_seizure)
         note = "\n".join(text for text in own if text != words)
+        words = f"{words} {text_in(row, edges)}".strip() if words and not span.duration_s else words
         if table.format == SEIZEIT:
             words = _SEIZEIT_TYPES.get(words, words)
         words = unquote(words) if is_escaped else words or unworded
@@ -91,6 +94,15 @@ def channels_in(text: str, is_mne: bool) -> tuple[str, ...]:
     names = (name.strip() for name in re.split(":" if is_mne else "[,;|]", from_text(text)))
     names = (name for name in names if name and name.casefold() not in _ALL_CHANNELS)
     return tuple(dict.fromkeys(name.replace("{COLON}", ":") for name in names))
+
+
+def _column_of_edges(rows: Sequence[TextRow], columns: Columns) -> int | None:
+    """The place of a column that only says `start` or `end` of its row."""
+    for place in (*columns.places(IGNORE), *columns.places(NOTE), *columns.places(TYPE)[1:]):
+        texts = {text_in(row, place) for row in rows} - {""}
+        if len(texts) > 1 and all(map(names_edge, texts)):
+            return place
+    return None
 
 
 def _is_context(text: str) -> bool:

@@ -71,7 +71,7 @@ _BACKGROUND = re.compile(
 _STARTS = {"start", "starts", "started", "onset", "begin", "begins", "on", "beginn", "debut", "начало"}
 _ENDS = {"end", "ends", "ended", "offset", "stop", "stops", "stopped", "off", "ende", "fin", "конец"}
 _DOUBTS = {"possible", "probable", "suspected", "questionable", "maybe", "query", "unsure"}
-_FILLERS = {"of", "the", "eeg", "epileptic", "electrographic", "clinical", "subclinical", "hz"}
+_FILLERS = {"of", "the", "eeg", "epileptic", "electrographic", "electrical", "clinical", "subclinical", "hz"}
 _KIND_OF_ONSET = re.compile(r"\b(?:(?:non ?)?motor onset|(focal|generali[sz]ed|unknown) onset(?= \w))")
 """As in `focal onset seizure`, where `onset` names no end of the event."""
 _REMARK = re.compile(r"\s+with\s|\s+[-–]\s|\s*[:;,(]", re.I)
@@ -91,6 +91,13 @@ _DENIAL = re.compile(
 _DOUBT = re.compile(
     r"(?:unsure|uncertain|unclear|unconfirmed|unlikely|not (?:sure|confirmed)|doubtful|possible|questionable|maybe)"
     rf"(?: (?:{_SEIZURE}|absence))?|test"
+)
+_MENTION = re.compile(
+    rf"\b(?:{_SEIZURE}|absen[csz]\w*|ausencia|assenza|абсанс\w*|status epilepticus)\b|anfall|発作|发作"
+)
+_ABOUT_SEIZURE = re.compile(
+    r"\b(?:absence of|pre|post|inter|peri|pseudo|like|free|before|after|without|button|pushbutton|alarm|alert|"
+    r"detect\w*|probability|precautions?|med\w*|kein\w*|pas|sans|sin|не)\b"
 )
 _OTHER_TIME = re.compile(r"\b(?:after(?! all)|afterwards?|before|since|during|then|removed)\b")
 _ARTEFACT = re.compile("art[ei]fa[ck]t|артефакт")
@@ -162,6 +169,9 @@ def meaning_of(label: str) -> Meaning | None:
     # A tag of HED in its long form ends with its most exact term.
     if re.fullmatch(r"([A-Z][\w-]+/){2,}[\w-]+", text) and (term := _understood(text.rpartition("/")[2])):
         return term._replace(note=note)
+    # MNE puts the type of a BrainVision marker before its text.
+    if (bare := re.sub(r"^(Comment/)+", "", text)) != text and is_understood(bare):
+        return meaning_of(label_of(bare, note))
     return Meaning(text or UNNAMED, note)
 
 
@@ -185,6 +195,18 @@ def may_name_seizure(label: str) -> bool:
     head, *remark = _REMARK.split(label, maxsplit=1)
     denies_other = remark and re.search(r"\b(?:no|not|non)[ -]\w", remark[0], re.I) and not denies_seizure(remark[0])
     return bool(denies_other) and names_seizure(head)
+
+
+def mentions_seizure(label: str) -> bool:
+    """Whether words that are not understood have a seizure among them, and nothing that says they are about one."""
+    text = " ".join(_words(label[:200]))
+    is_denied = _NEGATION.search(text) or denies_seizure(label)
+    return bool(_MENTION.search(text)) and not (is_denied or _ABOUT_SEIZURE.search(text))
+
+
+def names_edge(text: str) -> bool:
+    """Whether it is only a word such as `start` or `end`."""
+    return text.casefold() in _STARTS | _ENDS
 
 
 def denies_seizure(remark: str) -> bool:
@@ -213,7 +235,8 @@ def _words(text: str) -> list[str]:
 
 
 def _understood(text: str) -> Meaning | None:
-    words = _KIND_OF_ONSET.sub(lambda match: (match[1] or "").replace("unknown", ""), " ".join(_words(text))).split()
+    apart = re.sub(r"\banfalls(?=beginn|ende)", "anfall ", " ".join(_words(text)))
+    words = _KIND_OF_ONSET.sub(lambda match: (match[1] or "").replace("unknown", ""), apart).split()
     starts, ends = _STARTS.intersection(words), _ENDS.intersection(words)
     # `seizure 0` and `seizure = 0` may well mean that there was none.
     if (starts and ends) or re.search(r"(?<![\d.,])0$", text):

@@ -11,6 +11,7 @@ from reviewer.errors import ReviewerError
 from reviewer.exchange.marks.headers import is_header, key_of, names_occasion, names_owner
 from reviewer.exchange.marks.layouts import MAX_COLUMNS, MarkTable
 from reviewer.exchange.marks.listing import check_count
+from reviewer.exchange.marks.words import is_understood
 from reviewer.text.table import TextRow
 
 MAX_XML_BYTES = 16 * 2**20
@@ -39,7 +40,7 @@ def xml_table(path: Path, lines: list[str], warnings: tuple[str, ...]) -> MarkTa
             owners = dict(islice((owners | _owners_in(_plain(element.tag), parts)).items(), _MOST_OWNERS))
         pending += [(child, owners) for child in reversed(element) if len(child) or child.attrib]
     format = _KNOWN.get(_plain(root.tag), "XML")
-    for events in sorted(by_tag.values(), key=len, reverse=True):
+    for events in sorted(by_tag.values() if format != "XML" else _typed_by_tags(by_tag), key=len, reverse=True):
         header = list(dict.fromkeys(name for event in events for name in event))[:MAX_COLUMNS]
         if is_header(header):
             check_count(len(events))
@@ -52,6 +53,14 @@ def xml_table(path: Path, lines: list[str], warnings: tuple[str, ...]) -> MarkTa
     if format == "XML":
         raise ReviewerError("is XML, but none of its elements has an onset with a duration, an end or a type")
     return MarkTable(path, ("onset", "duration", "type"), (), format)
+
+
+def _typed_by_tags(by_tag: dict[str, list[dict[str, str]]]) -> list[list[dict[str, str]]]:
+    """The elements by tag; but events such as `<spike>` and `<seizure>` together, with their tags as their types."""
+    timed = [tag for tag, events in by_tag.items() if is_header(list(events[0]))]
+    if len(timed) < 2 or not any(is_understood(_plain(tag)) for tag in timed):
+        return list(by_tag.values())
+    return [[{"marker": _plain(tag)} | event for tag in timed for event in by_tag[tag]]]
 
 
 def _owners_in(tag: str, parts: dict[str, str]) -> dict[str, str]:

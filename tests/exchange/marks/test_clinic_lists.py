@@ -220,3 +220,28 @@ def test_more_ways_to_name_another_patient_or_day(imports, text, flags):
 def test_a_list_that_goes_on_into_the_next_days_same_hours_is_asked_about(imports):
     text = "clock time,duration\n10:00:00,8\n23:00:00,8\n03:00:00,8\n11:00:00,8\n"
     imports(text, "--day|1", [(3600, 3608), (50400, 50408), (64800, 64808)], start=MORNING, duration_s=22 * 3600)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("start,end,type\n120,128,Comment/absence\n", ""),
+        ("start,end,type\n120,128,Left temporal seizure\n", "--word|Left temporal seizure=seizure"),
+        ("start,end,type\n120,128,crise d'absence\n", "--word|crise d'absence=absence"),
+        ("start,end,type\n120,128,sz\n5,9,absence of alpha\n15,19,seizure button\n25,29,post-ictal slowing\n", ""),
+        ("start,end,type\n120,128,sz\n5,5,seizure medication given\n", ""),
+        ("time,event\n120,Anfallsbeginn\n128,Anfallsende\n", ""),
+        ("time,event\n120,Seizure\n128,Seizure end\n", ""),
+        ("time,event,phase\n120,Seizure,start\n128,Seizure,end\n", ""),
+        ("time,event\n120,Seizure electrical onset\n123,Seizure clinical onset\n128,Seizure end\n", ""),
+        ("start,end,type,description\n120,128,User,absence\n5,9,System,Impedance\n", "--column|description=type"),
+        ("start,end,type,annotation\n120,128,User,sz\n5,9,System,x\n15,19,System,y\n", "--column|annotation=type"),
+        ("<a><spike start='5' end='6'/><spike start='8' end='9'/><seizure start='120' end='128'/></a>", ""),
+    ],
+)
+def test_a_seizure_is_not_hidden_among_other_words(imports, text, flags):
+    imports(text, flags, ONE)
+
+
+def test_an_end_long_after_an_instant_is_not_its_end(imports):
+    imports("time,event\n120,Seizure\n125,Seizure\n900,Seizure end\n", "", [(120, 120), (125, 125)])
