@@ -24,6 +24,7 @@ from reviewer.exchange.marks.headers import (
     ZONE,
     hints_at_length,
     is_harmless,
+    names_code,
     names_occasion,
     names_seizure_time,
     names_type,
@@ -37,7 +38,7 @@ from reviewer.exchange.marks.meanings import state_named
 from reviewer.exchange.marks.owners import Owner, is_file_name
 from reviewer.exchange.marks.reshaping import rough_s
 from reviewer.exchange.marks.times import DAY_S
-from reviewer.exchange.marks.words import is_understood, names_seizure, only_qualifies
+from reviewer.exchange.marks.words import is_understood, names_artefact, names_seizure, only_qualifies
 from reviewer.exchange.marks.zones import PLACE, is_offset
 from reviewer.recording.channels import read_label
 from reviewer.review.records import State
@@ -290,7 +291,11 @@ def _with_others_by_content(
             roles[place] = RECORDING
         elif TYPE not in roles.values() and place not in given and _are_words(cells):
             # Without a type every row would be a seizure, whatever these words say.
-            roles |= {place: NOTE} if not is_harmless(key) or any(map(names_seizure, cells)) else {}
+            is_telling = not is_harmless(key) or any(names_seizure(cell) or names_artefact(cell) for cell in cells)
+            roles |= {place: NOTE} if is_telling else {}
+        elif TYPE not in roles.values() and place not in given and names_code(key) and len(set(cells)) > 1:
+            # An id that is another in every row only numbers them.
+            roles |= {place: NOTE} if not key.endswith("id") or len(set(cells)) < len(cells) else {}
     return roles
 
 

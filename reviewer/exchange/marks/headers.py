@@ -207,6 +207,11 @@ def names_occasion(key: str) -> bool:
     return bool(_OCCASION.fullmatch(key) or re.fullmatch(_BORN, key))
 
 
+def names_code(key: str) -> bool:
+    """Whether it is the name of a column that may give types as numbers or letters."""
+    return bool(re.fullmatch("(event|marker|trigger|class|label|type|category)(code|id|value)|code", key))
+
+
 def names_confirmation(key: str) -> bool:
     """Whether a tick in a column of this name confirms its row."""
     return bool(re.fullmatch(_CONFIRMED, key))

@@ -13,6 +13,7 @@ from reviewer.errors import ReviewerError
 from reviewer.exchange.marks.headers import (
     DATE,
     DAY,
+    NOTE,
     SECONDS,
     TYPE,
     UNIT_NAMES,
@@ -31,7 +32,7 @@ from reviewer.exchange.marks.reshaping import reshaped
 from reviewer.exchange.marks.words import denies_seizure
 from reviewer.recording.readers.format import Sections
 from reviewer.review.records import id_for
-from reviewer.text.table import Cell, TextRow, TextTable, find_separator, name_key, split_cells, table_from
+from reviewer.text.table import WHITESPACE, Cell, TextRow, TextTable, find_separator, name_key, split_cells, table_from
 from reviewer.text.values import MISSING, clock_seconds, is_number, possible_moments
 
 MAX_COLUMNS = 200
@@ -196,6 +197,14 @@ def _role_count(row: TextRow) -> int:
 def _with_whole_header(table: MarkTable) -> MarkTable:
     """With the units from a row below the names, and with a place for words beyond the last name."""
     header, rows = list(table.header), table.rows
+    # R numbers the rows in a column that has no name.
+    is_numbered = all(row.cells[0] == str(n) and len(row.cells) == len(header) + 1 for n, row in enumerate(rows, 1))
+    ends_in_words = roles_named(table.keys).get(len(header) - 1) in (TYPE, NOTE)
+    if rows and is_numbered and (rows[1:] or (ends_in_words and is_number(rows[0].cells[-2]))):
+        header = ["", *header]
+    if table.separator == WHITESPACE and ends_in_words:
+        last = len(header) - 1
+        rows = [TextRow(line, [*cells[:last], _words_of(cells[last:])]) for line, cells in rows]
     units = [key_of(cell) for row in rows[:1] for cell in row.cells]
     if any(units) and all(names_unit(unit) for unit in units if unit):
         pairs = zip_longest(header, units, fillvalue="")
@@ -204,6 +213,11 @@ def _with_whole_header(table: MarkTable) -> MarkTable:
     extra = (row.cells[len(header) : MAX_COLUMNS] for row in rows)
     beyond = (place for cells in extra for place, cell in enumerate(cells) if key_of(cell).isalpha())
     return replace(table, header=header + [""] * (max(beyond, default=-1) + 1), rows=rows)
+
+
+def _words_of(cells: Sequence[str]) -> str:
+    """The rest of a line that spaces divide, as one cell. Numbers after the words are further columns."""
+    return " ".join(cells[:1] if all(map(is_number, cells[1:])) else cells)
 
 
 def _with_headings(table: MarkTable, *, is_repeated: bool) -> MarkTable:

@@ -35,6 +35,7 @@ from reviewer.text.values import possible_moments
 _STATES = {state.value: state for state in State}
 _ABSENCE_S, _SEIZURE_S = (0.3, 300.0), (0.05, 3600.0)
 """The lengths that raise no question."""
+_TOTAL = re.compile(r"(total|sum|mean|average|median|summe|gesamt|mittelwert|moyenne|итого)\b[\s:=\d]*", re.I)
 _CLOSED, _INCLUDED = "closed", "included"
 
 
@@ -70,6 +71,8 @@ def read_mark_table(table: MarkTable, recording: Recording, rater: str, choices:
 def _timed(table: MarkTable, columns: Columns, rows: list[TextRow], listing: Listing) -> list[TextRow]:
     """The rows that have a time. Totals, remarks and rows that are commented out are left out and reported."""
     timed = [row for row in rows if re.search(r"\d", row.cell(columns.onset).text)]
+    while timed[1:] and _TOTAL.fullmatch(next(filter(None, timed[-1].cells))):
+        timed.pop()
     if rows and not timed:
         raise ReviewerError(f"line {rows[0].line} has no time in column {columns.onset + 1}, nor has any other")
     lines = {row.line for row in rows} - {row.line for row in timed}

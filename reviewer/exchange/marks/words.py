@@ -85,6 +85,7 @@ _NEGATION = re.compile(
 _DENIAL = re.compile(
     rf"\b(?:no|non|not|keine?|pas|не) ?(?:(?:an?|une?|de|real|true|echter) )*(?:{_SEIZURE}|absence|epilepti\w+)\b"
     r"|\bno (?:eeg )?correlate|\bno eeg change|\beeg (?:was |is )?normal|^normal eeg$|\bfalse (?:alarm|positive)"
+    r"|\bkein(?:e| eeg)? korrelat|^(?:functional|simulated|mimic)$|\bdissociative\b"
     r"|\b(?:fehlalarm|pnes|psychogenic|daydream\w*|ruled out|by mistake|in error|wrong (?:patient|file|recording))\b"
     rf"|^(?:{STRUCK_OUT}|rejected|deleted?|ignore|cancell?ed|duplicate)\b|^(?:fp|error|mistake)$"
 )
@@ -188,6 +189,11 @@ def is_understood(label: str) -> bool:
 def names_seizure(label: str) -> bool:
     meaning = meaning_of(label)
     return meaning is not None and kinds.is_seizure(meaning.kind)
+
+
+def names_artefact(label: str) -> bool:
+    """Also true for the commonest causes alone."""
+    return bool(re.fullmatch(r"chew(ing)?|(eye )?blinks?|muscle|emg", label, re.I) or _ARTEFACT.search(label.lower()))
 
 
 def may_name_seizure(label: str) -> bool:

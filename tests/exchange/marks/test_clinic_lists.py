@@ -245,3 +245,24 @@ def test_a_seizure_is_not_hidden_among_other_words(imports, text, flags):
 
 def test_an_end_long_after_an_instant_is_not_its_end(imports):
     imports("time,event\n120,Seizure\n125,Seizure\n900,Seizure end\n", "", [(120, 120), (125, 125)])
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("start,end,code\n120,128,2\n300,309,3\n", "--other-words|ignore|--word|2=absence"),
+        ("start,end,event_id\n5,9,3\n120,128,2\n300,309,3\n", "--other-words|ignore|--word|2=absence"),
+        ("start,end,pattern\n120,128,3 Hz\n300,309,chewing\n", "--other-words|ignore|--word|3 Hz=absence"),
+        ("start   end   type\n120   128   absence\n300   308   absence of alpha\n400 401 seizure button\n", ""),
+        ('"start" "end" "type"\n"1" 120 128 "absence"\n', ""),
+        ("no,start,duration\n1,120,8\nMean,510,7\n", ""),
+        ("start,duration\n120,8\nTotal: 1,8\n", ""),
+    ],
+)
+def test_a_row_that_is_something_else_is_no_seizure(imports, text, flags):
+    imports(text, flags, ONE)
+
+
+@pytest.mark.parametrize("words", ["seizure (functional)", "absence (simulated)", "Anfall (kein EEG-Korrelat)"])
+def test_more_remarks_that_take_a_seizure_back(imports, words):
+    imports(f"start,end,type\n120,128,{words}\n", "--state|*=unsure", ONE)
