@@ -79,7 +79,7 @@ _SINGLE = {
     ZONE: "(time|zeit)?zone|tz|((utc|gmt|tz|timezone)offset|offset(from|to)?utc)(in)?(h|hours|min|minutes)?",
     STATE: f"state|status|decision|{_CONFIRMED}",
     VERDICT: "(is|true|real)?(seizure|sz|absence|ictal)",
-    CHANNELS: "(linked)?channels?(names?)?|chnames|electrodes?|input|kanal|kanale|канал|каналы",
+    CHANNELS: "(linked)?channels?(names?)?|chnames|ch|chans?|leads?|derivations?|electrodes?|input|kanale?|каналы?",
 }
 _NOTES = "notes?|comments?|remarks?|kommentar|bemerkung(en)?|notiz|commentaire|комментарии|примечание"
 _NUMBERED = "(id|identifier|no|nr|num|number|nummer|name|initials|code|path)?"
@@ -103,6 +103,7 @@ _HARMLESS = re.compile(
     "activity|signs|semiology|aware(ness)?|respons(e|ive|iveness)|freq|pattern|montage|quality|medication|version|"
     "page|epoch|(time)?zone|tz|video|[ug]uid|colou?r|datetime|timestamp|recordingduration|markervalue|"
     f"camera|clip|item|line|priority|context|{'|'.join(UNIT_NAMES)}|"
+    "unnamed0|(body)?position|posture|lowestspo2|desaturation|spo2(nadir|baseline)|"
     f"ilae|icd.*|(review|entry|export)date|key|age|sex|gender|{_BORN}"
 )
 

@@ -217,7 +217,8 @@ def names_edge(text: str) -> bool:
 
 def denies_seizure(remark: str) -> bool:
     """Whether a remark says that its row is none, as `not a seizure` or `probably artefact` do."""
-    parts = (part for part in _parts(remark) if not _OTHER_TIME.search(part))
+    # Without its digit, the electrode Fp1 would be a false positive.
+    parts = (part for part in _parts(re.sub(r"(?i)\bfp(?=\d)", "electrode", remark)) if not _OTHER_TIME.search(part))
     return any(_DENIAL.search(part) or (_ARTEFACT.search(part) and not _BESIDE.search(part)) for part in parts)
 
 

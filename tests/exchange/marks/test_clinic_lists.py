@@ -266,3 +266,30 @@ def test_a_row_that_is_something_else_is_no_seizure(imports, text, flags):
 @pytest.mark.parametrize("words", ["seizure (functional)", "absence (simulated)", "Anfall (kein EEG-Korrelat)"])
 def test_more_remarks_that_take_a_seizure_back(imports, words):
     imports(f"start,end,type\n120,128,{words}\n", "--state|*=unsure", ONE)
+
+
+PROFUSION = "<ScoredEvent>{}<Name>{}</Name><Start>{}</Start><Duration>8</Duration></ScoredEvent>"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "start,end,type,comment\n120,128,absence,Fp1\n900,906,absence,FP2\n",
+        "Unnamed: 0,start,end,type\n3,120,128,absence\n17,900,906,absence\n",
+        "Position,Time,Event,Duration\nSupine,23:52:00,Seizure,8\nLeft,00:05:00,Seizure,6\n",
+        "<CMPStudyConfig>"
+        + PROFUSION.format("", "Seizure", 120)
+        + PROFUSION.format("<LowestSpO2>90</LowestSpO2>", "SpO2 desaturation", 20)
+        + PROFUSION.format("<LowestSpO2>93</LowestSpO2>", "SpO2 desaturation", 220)
+        + PROFUSION.format("", "Seizure", 900).replace(">8<", ">6<")
+        + "</CMPStudyConfig>",
+    ],
+)
+def test_ordinary_columns_raise_no_question(imports, text):
+    imports(text, "", TWO)
+
+
+@pytest.mark.parametrize("name", ["lead", "Ch", "Derivation"])
+def test_channels_under_other_names_are_kept(review_of, tmp_path, name):
+    (path := tmp_path / "marks.csv").write_text(f"start,end,type,{name}\n120,128,absence,Fp1\n")
+    assert propose_reading(path, review_of().recording, "first").settled().marks[0].channels == ("Fp1",)
