@@ -12,7 +12,7 @@ from reviewer.exchange.marks.choices import LENGTHS, PAUSES, Choices, Topic
 from reviewer.exchange.marks.columns import Columns, columns_of
 from reviewer.exchange.marks.full_table import DECISION, REVIEWED
 from reviewer.exchange.marks.headers import CHANNELS, IGNORE, TYPE
-from reviewer.exchange.marks.layouts import BIDS, MNE, OWN, PERSYST, SZCORE, MarkTable, text_in
+from reviewer.exchange.marks.layouts import BIDS, MNE, OWN, PERSYST, PLAIN, SZCORE, MarkTable, text_in
 from reviewer.exchange.marks.listing import Listed, Listing, channels_of
 from reviewer.exchange.marks.mne_annotations import start_in_mne, written_here
 from reviewer.exchange.marks.owners import OTHERS, Owner
@@ -20,13 +20,14 @@ from reviewer.exchange.marks.row_words import add_rows, channels_in
 from reviewer.exchange.marks.times import SAME_STAY, moved_notice
 from reviewer.exchange.marks.timing import Timing
 from reviewer.exchange.marks.titles import check_titles
-from reviewer.exchange.marks.words import UNNAMED
+from reviewer.exchange.marks.words import UNNAMED, names_seizure
 from reviewer.exchange.marks.workbooks import check_calculated
 from reviewer.kinds import is_absence, is_seizure
 from reviewer.recording.readers.pauses import include_pauses, past_pauses
 from reviewer.recording.recording import Recording
 from reviewer.recording.source import Annotation
 from reviewer.review.clinical import note_with_signs
+from reviewer.review.marks import SpanIndex
 from reviewer.review.records import State
 from reviewer.spans import Span, hull
 from reviewer.text.table import TextRow
@@ -59,7 +60,7 @@ def read_mark_table(table: MarkTable, recording: Recording, rater: str, choices:
     if table.format == OWN:
         _add_own(table, rows, spans, rater, listing)
         return listing
-    if recording.gaps and (timing.is_elapsed or table.format == MNE) and not any(offsets_s.values()):
+    if recording.gaps and (timing.is_elapsed or _is_like_mnes(table)) and not any(offsets_s.values()):
         spans = _across_pauses(table, columns, rows, spans, timing.counts_samples, recording, choices)
     add_rows(table, columns, rows, spans, listing, choices)
     if any(table.keys[place] == "channel" for place in columns.places(CHANNELS)):
@@ -124,6 +125,11 @@ def _of_another(table: MarkTable, rows: Sequence[TextRow], owner: Owner) -> list
     return notices
 
 
+def _is_like_mnes(table: MarkTable) -> bool:
+    """Whether it has MNE's columns, which pandas or a spreadsheet may have saved in another way."""
+    return [key for key in table.keys if key not in ("", "unnamed0")][:3] == ["onset", "duration", "description"]
+
+
 def _across_pauses(
     table: MarkTable,
     columns: Columns,
@@ -142,6 +148,11 @@ def _across_pauses(
     events = [Annotation(span.start_s, span.duration_s, text) for span, text in zip(spans, texts, strict=True)]
     samples = [_plain_number(_named(table, row, "sample")) for row in rows]
     included = include_pauses(events, recording, samples, _stated_duration_s(table, rows))
+    # Nobody marks a seizure where nothing was recorded.
+    gaps = SpanIndex(recording.gaps, lambda gap: gap)
+    claimed = (span for span, event in zip(spans, events, strict=True) if not event.text or names_seizure(event.text))
+    is_in_gap = any(gap.start_s < span.start_s < gap.stop_s - 1 for span in claimed for gap in gaps.touching(span))
+    is_suspect = _is_like_mnes(table) or (is_in_gap and table.format == PLAIN)
     if table.format == MNE:
         # We write MNE's formats with the pauses included, and without `orig_time`.
         onsets, durations = ([text_in(row, place) for row in rows] for place in (0, 1))
@@ -150,8 +161,9 @@ def _across_pauses(
         # Plain seconds that were not saved from a dated recording may come from anywhere.
         is_sure = is_ours is False and (":" in onsets[0] or bool(_stated_origin(table)) or not recording.start)
     else:
-        is_sure = counts_samples or table.format not in (BIDS, SZCORE)
-    is_closed = counts_samples or table.format in (MNE, BIDS, PERSYST) if included is None else not included
+        is_sure = counts_samples or not (is_suspect or table.format in (BIDS, SZCORE))
+    is_likely = counts_samples or is_suspect or table.format in (BIDS, PERSYST)
+    is_closed = is_likely if included is None else not included
     question = "" if is_sure or included is not None else "its times may include the recording's pauses, or not"
     options = {_CLOSED: "Left out of its times, as MNE does", _INCLUDED: "Included in its times"}
     proposed = _CLOSED if is_closed else _INCLUDED

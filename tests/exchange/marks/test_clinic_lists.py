@@ -1,6 +1,7 @@
 """Lists as clinics, spreadsheets and other tools write them, one kind of trait a test."""
 
 import io
+from dataclasses import replace
 from datetime import datetime, time
 
 import edfio
@@ -8,7 +9,9 @@ import openpyxl
 import pytest
 
 from reviewer.errors import FileError
+from reviewer.exchange.marks.choices import Topic
 from reviewer.exchange.marks.files import propose_reading
+from reviewer.spans import Span
 from tests.exchange.marks.test_reading import ONE, TWO, check, seizures
 
 SPRING = datetime(2021, 3, 28, 1, 50)
@@ -293,3 +296,28 @@ def test_ordinary_columns_raise_no_question(imports, text):
 def test_channels_under_other_names_are_kept(review_of, tmp_path, name):
     (path := tmp_path / "marks.csv").write_text(f"start,end,type,{name}\n120,128,absence,Fp1\n")
     assert propose_reading(path, review_of().recording, "first").settled().marks[0].channels == ("Fp1",)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "onset,duration,description\n55.0,3.0,absence\n",
+        ",onset,duration,description\n0,2021-03-04 23:50:55,3.0,absence\n",
+        "onset;duration;description\n2021-03-04 23:50:55;3;absence\n",
+    ],
+)
+def test_mnes_table_saved_by_another_program_is_asked_about_pauses(review_of, tmp_path, text):
+    paused = replace(review_of(duration_s=60).recording, segments=(Span(0, 30), Span(50, 80)))
+    (path := tmp_path / "marks.csv").write_text(text)
+    with pytest.raises(FileError, match="--pauses closed"):
+        propose_reading(path, paused, "first").settled()
+    for answer, expected in (("closed", (75, 78)), ("included", (55, 58))):
+        reading = propose_reading(path, paused, "first", {Topic("pauses"): answer})
+        assert seizures(reading.settled().marks) == [expected]
+
+
+def test_seconds_that_put_a_seizure_in_a_pause_are_asked_about(review_of, tmp_path):
+    paused = replace(review_of(duration_s=60).recording, segments=(Span(0, 30), Span(50, 80)))
+    (path := tmp_path / "marks.csv").write_text("start,end,type\n40,45,absence\n55,58,absence\n")
+    reading = propose_reading(path, paused, "first")
+    assert reading.questions and seizures(reading.listing.marks) == [(60, 65), (75, 78)]
