@@ -9,6 +9,7 @@ from reviewer.exchange.marks.choices import ANY_WORDS, OTHER_WORDS, STATE, WORD,
 from reviewer.exchange.marks.listing import Listing, Worded
 from reviewer.exchange.marks.words import (
     UNNAMED,
+    Edge,
     Meaning,
     denies_seizure,
     is_standard,
@@ -17,6 +18,7 @@ from reviewer.exchange.marks.words import (
     may_name_seizure,
     meaning_of,
     mentions_seizure,
+    starts_of_ends,
     without_note,
 )
 from reviewer.kinds import CONTEXT_KINDS, EVENT_KINDS, NOTE, OTHER_SEIZURE, REPORTED, is_seizure
@@ -69,13 +71,20 @@ def add_with_meanings(
     is_unknown = set(unknown)
     # A passing remark about a seizure has no length.
     lasting = {without_note(entry.words) for entry in entries if entry.span.duration_s > 1}
+    start_of = starts_of_ends(unknown)
+    edges: dict[str, Edge] = dict.fromkeys(start_of, "end")
+    edges |= dict.fromkeys(start_of.values(), "start")
+    lasting |= set(start_of.values())
     doubts = {words: "may name a seizure" for words in unknown if words in lasting and mentions_seizure(words)}
     doubts |= dict.fromkeys(filter(may_name_seizure, unknown), "begins with a seizure, but may take it back")
-    ranked = sorted(counts, key=lambda words: (words not in doubts, words not in is_unknown, -counts[words]))
+    ranked = sorted(
+        counts, key=lambda words: (words not in doubts, words not in is_unknown, words in start_of, -counts[words])
+    )
     for number, words in enumerate(ranked):
         meaning = meanings[words]
         own = IGNORE if meaning is None else SEIZURE if meaning.kind == OTHER_SEIZURE else meaning.kind
-        kind = others if words in is_unknown else own
+        # An end is whatever its start was said to be.
+        kind = chosen.get(start_of.get(words, words), others) if words in is_unknown else own
         if number < _MOST_SHOWN or choices.answer(WORD, words) or choices.recalled(Topic(WORD, words)):
             answer = choices.answer(WORD, words) or ""
             finer = {each: each for each in (kind, answer) if each not in _KINDS and is_standard(each)}
@@ -96,7 +105,8 @@ def add_with_meanings(
         if kind == OWN:
             return Meaning(words or UNNAMED, meaning.note)
         note = label_of(words, meaning.note) if words in is_unknown else meaning.note
-        return Meaning(OTHER_SEIZURE if kind == SEIZURE else kind, note, meaning.edge, meaning.doubted or "?" in words)
+        edge = meaning.edge or (None if kind == NOTE else edges.get(words))
+        return Meaning(OTHER_SEIZURE if kind == SEIZURE else kind, note, edge, meaning.doubted or "?" in words)
 
     listing.add_worded(_with_denials_settled(entries, meaning_in_list, choices), meaning_in_list)
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -207,7 +208,20 @@ def mentions_seizure(label: str) -> bool:
     """Whether words that are not understood have a seizure among them, and nothing that says they are about one."""
     text = " ".join(_words(label[:200]))
     is_denied = _NEGATION.search(text) or denies_seizure(label)
-    return bool(_MENTION.search(text)) and not (is_denied or _ABOUT_SEIZURE.search(text))
+    is_onset = re.fullmatch("(eeg|clinical|electrographic) onset", text)
+    return bool(is_onset or _MENTION.search(text)) and not (is_denied or _ABOUT_SEIZURE.search(text))
+
+
+def starts_of_ends(labels: Iterable[str]) -> dict[str, str]:
+    """For labels such as `SWD end`, the one among them that differs only in saying start."""
+    rests: dict[bool, dict[str, str]] = {True: {}, False: {}}
+    for label in labels:
+        words = _words(label[:200])
+        edges = [word for word in words if word in _STARTS | _ENDS]
+        if len(edges) == 1 and len(words) > 1:
+            rests[edges[0] in _STARTS][label] = " ".join(word for word in words if word not in edges)
+    starts = {rest: label for label, rest in rests[True].items()}
+    return {label: starts[rest] for label, rest in rests[False].items() if rest in starts}
 
 
 def names_edge(text: str) -> bool:

@@ -321,3 +321,26 @@ def test_seconds_that_put_a_seizure_in_a_pause_are_asked_about(review_of, tmp_pa
     (path := tmp_path / "marks.csv").write_text("start,end,type\n40,45,absence\n55,58,absence\n")
     reading = propose_reading(path, paused, "first")
     assert reading.questions and seizures(reading.listing.marks) == [(60, 65), (75, 78)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "expected"),
+    [
+        ("120,EEG onset\n123,Clinical onset\n126,Clinical end\n128,EEG end\n", "--word|EEG onset=seizure", ONE),
+        ("120,Left sz start\n128,Left sz end\n", "--word|Left sz start=seizure", ONE),
+        ("120,EEG start\n128,EEG stop\n", "", []),
+    ],
+)
+def test_a_start_and_an_end_in_unknown_words_are_one_event(imports, rows, flags, expected):
+    others = "|--other-words|seizure" * bool(flags)
+    imports(f"time,event\n{rows}", flags + others, expected)
+
+
+def test_only_words_that_come_in_pairs_are_edges(review_of, tmp_path):
+    (path := tmp_path / "marks.csv").write_text("time,event\n120,SWD start\n128,SWD end\n300,stopped talking\n")
+    recording = review_of().recording
+    for answers, expected in (
+        ({Topic("word", "SWD start"): "absence"}, ONE),
+        ({Topic("other-words"): "seizure"}, [*ONE, (300, 300)]),
+    ):
+        assert sorted(seizures(propose_reading(path, recording, "first", answers).settled().marks)) == expected
