@@ -127,6 +127,8 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
             otherwise[end], otherwise[duration] = f"--column {end + 1}=ignore", ""
             if roles[duration] == DURATION:
                 questions[end] = f"line {line}: its end and its duration disagree"
+        if end is not None and end not in answered and _is_number_beside_clock(table, onset, end):
+            questions.setdefault(end, f"beside clock times, the numbers in '{table.names[end]}' may be no ends")
         if named and (doubt := _doubt_of_onset(table, roles, onset)):
             questions.setdefault(onset, doubt)
     for place, name in enumerate(table.names):
@@ -383,6 +385,11 @@ def _doubt_of_onset(table: MarkTable, roles: dict[int, str], onset: int) -> str:
     if not ({END, DURATION, TYPE, NOTE, VERDICT} & set(roles.values()) or names_seizure_time(key)):
         return f"it has no ends and no types, so nothing says that the times in '{name}' are seizures"
     return ""
+
+
+def _is_number_beside_clock(table: MarkTable, onset: int, end: int) -> bool:
+    pairs = ((text_in(row, onset), text_in(row, end)) for row in table.rows[:_SAMPLED_ROWS])
+    return any(is_clock(first) and is_number(last) and not last.startswith("+") for first, last in pairs)
 
 
 def _line_at_odds(table: MarkTable, onset: int, end: int, duration: int, owner: Owner) -> int | None:

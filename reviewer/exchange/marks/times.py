@@ -100,6 +100,9 @@ def choose_clock(cells: Sequence[Cell], stated: str, recording: Recording, choic
         rivals = [name for name in fits if name in whole or (name == CLOCK and fits[name])]
     else:
         rivals = [name for name in fits if fits[name] > fits[proposed]]
+    # No clock shows 2880:00:00, which is how a spreadsheet writes 120 as a time.
+    if proposed == CLOCK and ELAPSED not in rivals and max(readings[ELAPSED]) >= 2 * DAY_S:
+        rivals.append(ELAPSED)
     rivals = [name for name in rivals if readings[name] != readings[proposed]]
     if CLOCK in fits and (halves_s := _in_twelve_hours_s(cells, recording)):
         readings[TWELVE_HOURS] = halves_s

@@ -344,3 +344,11 @@ def test_only_words_that_come_in_pairs_are_edges(review_of, tmp_path):
         ({Topic("other-words"): "seizure"}, [*ONE, (300, 300)]),
     ):
         assert sorted(seizures(propose_reading(path, recording, "first", answers).settled().marks)) == expected
+
+
+def test_a_number_as_the_end_of_a_time_of_day_is_asked_about(imports):
+    imports("start,end,type\n23:52:00,130,seizure\n", "--column|end=duration", [(120, 250)])
+
+
+def test_hours_of_several_days_are_not_taken_for_a_time_of_day_unasked(imports):
+    imports(workbook("start,end,type", [120, 128, "absence"], ["h:mm:ss"] * 2), "--times|elapsed", [])
