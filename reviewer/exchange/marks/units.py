@@ -80,7 +80,8 @@ def choose_unit(
         is_crowded = len({value for value in values if value}) > 1 and max(values) < 1
         if is_brief or (not lengths and (is_crowded or any(abs(value - round(value, 4)) > 1e-9 for value in values))):
             proposed, question = DAYS, "" if is_brief else f"{example} could be a spreadsheet's times, or seconds"
-    if proposed == SECONDS and not stated and _are_times_of_day(texts, name, recording):
+    is_typed = table.format == PLAIN and (any(values) or bool(name.clock))
+    if proposed == SECONDS and not stated and is_typed and _are_times_of_day(texts, name, recording):
         proposed, question = HHMM, f"{example} could be times of day, or seconds"
     if proposed == SECONDS and not stated and (above := table.unit_above) not in ("", SECONDS):
         proposed, question = above, f"{example} could be seconds, or {UNITS[above].lower()} as the file says elsewhere"

@@ -352,3 +352,15 @@ def test_a_number_as_the_end_of_a_time_of_day_is_asked_about(imports):
 
 def test_hours_of_several_days_are_not_taken_for_a_time_of_day_unasked(imports):
     imports(workbook("start,end,type", [120, 128, "absence"], ["h:mm:ss"] * 2), "--times|elapsed", [])
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("onset\tduration\teventType\trecordingDuration\n0.00\t1200.00\tbckg\t1200.00\n", []),
+        ("onset\tduration\teventType\trecordingDuration\n23.55\t8.00\tsz\t1200.00\n", [(23.55, 31.55)]),
+        ("start,end,type\n0.00,1200.00,bckg\n", []),
+    ],
+)
+def test_a_tools_seconds_are_no_times_of_day_around_midnight(imports, text, expected):
+    imports(text, "", expected)
