@@ -33,7 +33,17 @@ from reviewer.exchange.marks.headers import (
     roles_named,
     time_name,
 )
-from reviewer.exchange.marks.layouts import DAY_PREFIX, OWN, MarkTable, filled_down, is_clock, is_time, text_in
+from reviewer.exchange.marks.layouts import (
+    DAY_PREFIX,
+    EEGLAB,
+    OWN,
+    PLAIN,
+    MarkTable,
+    filled_down,
+    is_clock,
+    is_time,
+    text_in,
+)
 from reviewer.exchange.marks.meanings import state_named
 from reviewer.exchange.marks.owners import Owner, is_file_name
 from reviewer.exchange.marks.reshaping import rough_s
@@ -223,7 +233,7 @@ def _unnamed_length(
     table: MarkTable, roles: dict[int, str], onset: int, owner: Owner, given: set[int]
 ) -> tuple[int, str] | None:
     """The place and role of a column that looks like the ends or durations which the table otherwise lacks."""
-    if {END, DURATION} & set(roles.values()) or _doubt_of_onset(table, roles, onset):
+    if table.format == EEGLAB or {END, DURATION} & set(roles.values()) or _doubt_of_onset(table, roles, onset):
         return None
     start_s = since_midnight_s(owner.recording.start)
     for place, key in enumerate(table.keys):
@@ -358,7 +368,8 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, i
         if is_numbering or (len(rows) >= _MANY_ROWS and times_s == sorted(times_s)):
             return False
     # A hospital's numbers are long, and all of one length.
-    if key.endswith("id") or (are_whole and len(values[0]) > 3 and len(set(map(len, values))) == 1):
+    are_long = are_whole and len(values[0]) > 3 and len(set(map(len, values))) == 1
+    if key.endswith("id") or (are_long and table.format == PLAIN):
         return True
     # In any language, whose a row is stands before its times. Without a column of types, words there may be its type.
     is_leading = place < onset and (are_whole or is_typed)

@@ -364,3 +364,14 @@ def test_hours_of_several_days_are_not_taken_for_a_time_of_day_unasked(imports):
 )
 def test_a_tools_seconds_are_no_times_of_day_around_midnight(imports, text, expected):
     imports(text, "", expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("type\tlatency\tinit_index\turevent\nabsence\t121\t1\t1\n", [(120, 120)]),
+        ("onset\tduration\ttrial_type\tpeak\n120\t8\tsz\t1210\n900\t6\tsz\t9020\n", TWO),
+    ],
+)
+def test_a_tools_further_numbers_raise_no_question(imports, text, expected):
+    imports(text, "", expected)
