@@ -59,6 +59,7 @@ _SAMPLED_ROWS = 200
 _MANY_ROWS = 4
 _LONGEST_S = 600.0
 """A column is taken for ends or durations by its content only if no event is longer."""
+_COUNTERS = ("no", "nr", "num", "number", "index")
 _PLACING = (RECORDING, DATE, DAY, ZONE)
 """The roles that say where a row belongs. What was remembered from another file never takes one away."""
 _REPEATABLE = (TYPE, NOTE, RECORDING, IGNORE)
@@ -351,6 +352,10 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, i
         return False
     if values[1:] and (names_occasion(key) or any(not is_number(each) and owner.may_be_named(each) for each in values)):
         return True
+    rows = list(compress(table.rows, is_timed))
+    is_unknown = key in _COUNTERS or not (is_harmless(key) or names_type(key) or names_code(key))
+    if is_unknown and table.format == PLAIN and _counts_up_in_runs(rows, cells, onset):
+        return True
     if is_harmless(key) or (names_type(key) and not any(map(is_file_name, values))):
         return False
     if any(map(is_file_name, values)) or (values[1:] and all(map(_is_full_name, values))):
@@ -358,7 +363,6 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, i
     are_whole = all(value.isdecimal() and len(value) < 16 for value in values)
     if len(values) < 2 or (not are_whole and all(map(is_time, values))):
         return False
-    rows = list(compress(table.rows, is_timed))
     if _restarts(rows, cells, onset):
         return True
     if len(values) == len(cells):
@@ -374,6 +378,17 @@ def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, i
     # In any language, whose a row is stands before its times. Without a column of types, words there may be its type.
     is_leading = place < onset and (are_whole or is_typed)
     return (is_leading or all(map(_CODE.fullmatch, values))) and not all(map(_is_channel, values))
+
+
+def _counts_up_in_runs(rows: Sequence[TextRow], cells: Sequence[str], onset: int) -> bool:
+    """Whether whole numbers rise as those of days or patients do: several events share one, and none comes back."""
+    if not all(cell.isdecimal() and len(cell) < 16 for cell in cells):
+        return False
+    numbers, events = (
+        list(map(int, cells)),
+        {(cell, text_in(row, onset)) for row, cell in zip(rows, cells, strict=True)},
+    )
+    return 1 < len(set(numbers)) < len(events) and numbers[0] > 0 and numbers == sorted(numbers)
 
 
 def _restarts(rows: Sequence[TextRow], cells: Sequence[str], onset: int) -> bool:

@@ -227,6 +227,11 @@ def names_certainty(key: str) -> bool:
     return bool(re.fullmatch("(certainty|confidence)(level)?|review|result|verdict|assessment|outcome|final", key))
 
 
+def names_probability(key: str) -> bool:
+    """Whether it is the name of a column that says how likely its row is to be a seizure."""
+    return bool(re.fullmatch("(seizure|sz)?prob(ability)?", key))
+
+
 def names_denial(key: str) -> bool:
     """Whether a tick in a column of this name strikes its row out."""
     return bool(re.fullmatch(_DENIED, key))

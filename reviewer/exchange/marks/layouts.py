@@ -13,7 +13,10 @@ from reviewer.errors import ReviewerError
 from reviewer.exchange.marks.headers import (
     DATE,
     DAY,
+    DURATION,
+    END,
     NOTE,
+    ONSET,
     SECONDS,
     TYPE,
     UNIT_NAMES,
@@ -202,6 +205,8 @@ def _with_whole_header(table: MarkTable) -> MarkTable:
     ends_in_words = roles_named(table.keys).get(len(header) - 1) in (TYPE, NOTE)
     if rows and is_numbered and (rows[1:] or (ends_in_words and is_number(rows[0].cells[-2]))):
         header = ["", *header]
+    if table.separator == ",":
+        _check_commas(header, rows)
     if table.separator == WHITESPACE and ends_in_words:
         last = len(header) - 1
         rows = [TextRow(line, [*cells[:last], _words_of(cells[last:])]) for line, cells in rows]
@@ -213,6 +218,20 @@ def _with_whole_header(table: MarkTable) -> MarkTable:
     extra = (row.cells[len(header) : MAX_COLUMNS] for row in rows)
     beyond = (place for cells in extra for place, cell in enumerate(cells) if key_of(cell).isalpha())
     return replace(table, header=header + [""] * (max(beyond, default=-1) + 1), rows=rows)
+
+
+def _check_commas(header: Sequence[str], rows: Sequence[TextRow]) -> None:
+    """Refuses a row that is too long, with a whole number where its words or its end should be."""
+    roles = roles_named([key_of(name) for name in header[:MAX_COLUMNS]])
+    last_time = max((place for place, role in roles.items() if role in (ONSET, END, DURATION)), default=0)
+    after = min((at for at, role in roles.items() if at > last_time and role in (TYPE, NOTE)), default=len(header))
+    for row in rows:
+        is_split = any(row.cells[len(header) :]) and (row.cell(after).text.isdecimal() or row.cells[-1].isdecimal())
+        if is_split and all(re.fullmatch(r"[\d:]+", row.cell(at).text) for at in range(last_time, after + 1)):
+            raise ReviewerError(
+                f"line {row.line} has more cells than the header, as if split at a decimal comma; "
+                "write decimal points, or name every column"
+            )
 
 
 def _words_of(cells: Sequence[str]) -> str:

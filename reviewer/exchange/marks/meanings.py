@@ -111,6 +111,11 @@ def add_with_meanings(
     listing.add_worded(_with_denials_settled(entries, meaning_in_list, choices), meaning_in_list)
 
 
+def names_vigilance(words: str) -> bool:
+    """Whether the words say how awake the patient was, or under what activation."""
+    return bool(_VIGILANCE.fullmatch(name_key(words)))
+
+
 def states_in(cells: Sequence[str], choices: Choices, *, confirms: bool) -> list[State | None]:
     """For each cell of a column of states, the state; None where it leaves that to the row's type.
 
@@ -120,7 +125,7 @@ def states_in(cells: Sequence[str], choices: Choices, *, confirms: bool) -> list
     states: dict[str, State | None] = {"": State.UNSURE if has_ticks else None}
     for words in dict.fromkeys(filter(None, cells)):
         states[words] = state = ticked_state(words) if confirms else state_named(words)
-        if state is None and not _VIGILANCE.fullmatch(name_key(words)):
+        if state is None and not names_vigilance(words):
             digit = _DIGIT.fullmatch(words)
             proposed = State.UNSURE if not digit else State.ACCEPTED if digit[1] == "1" else State.REJECTED
             question = f"the state '{words[:40]}' is not understood"

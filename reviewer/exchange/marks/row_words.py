@@ -20,12 +20,14 @@ from reviewer.exchange.marks.headers import (
     names_certainty,
     names_confirmation,
     names_denial,
+    names_probability,
     names_seizure_time,
 )
 from reviewer.exchange.marks.layouts import MNE, SEIZEIT, MarkTable, text_in
 from reviewer.exchange.marks.listing import BACKGROUND, Listing, Worded
 from reviewer.exchange.marks.meanings import (
     add_with_meanings,
+    names_vigilance,
     state_named,
     states_in,
     ticked_state,
@@ -49,6 +51,8 @@ from reviewer.text.table import Cell, TextRow
 
 _SEIZEIT_TYPES = {"FA": "sz_foc_a", "FIA": "sz_foc_ia", "F-BTC": "sz_foc_f2b"}
 _ALL_CHANNELS = ("term", "all", "*")
+_EPOCH_S = 30
+_UNLIKELY = re.compile(r"0|0?[.,][0-4]\d*|\d(\.\d+)?e-0*([2-9]|[1-9]\d+)", re.I)
 
 
 def add_rows(
@@ -67,7 +71,8 @@ def add_rows(
     is_escaped = any(comment.text.casefold() == ESCAPED for comment in table.comments)
     says_seizure = verdict_place is not None or names_seizure_time(table.keys[columns.onset])
     remarks = [[text for place in notes if (text := from_text(text_in(row, place)))] for row in rows]
-    unworded = UNNAMED if types or (not says_seizure and _is_log(remarks, spans)) else OTHER_SEIZURE
+    is_log = not (types or says_seizure) and (_is_log(remarks, spans) or _is_hypnogram(rows, spans, columns))
+    unworded = UNNAMED if types or is_log else OTHER_SEIZURE
 
     edges = _column_of_edges(rows, columns)
     entries: list[Worded] = []
@@ -118,6 +123,13 @@ def _is_log(remarks: Sequence[Sequence[str]], spans: Sequence[Span]) -> bool:
     return bool(telling) and (not any(span.duration_s for span in spans) or any(map(_is_context, telling)))
 
 
+def _is_hypnogram(rows: Sequence[TextRow], spans: Sequence[Span], columns: Columns) -> bool:
+    """Whether the rows are whole epochs with their stages. Beside other lengths, a stage is what a seizure came in."""
+    are_epochs = all(span.duration_s and round(span.duration_s, 3) % _EPOCH_S == 0 for span in spans)
+    places = (*columns.places(IGNORE), *columns.places(STATE))
+    return are_epochs and any(all(names_vigilance(text_in(row, place)) for row in rows) for place in places)
+
+
 def _tells(remark: str) -> bool:
     """A remark such as `checked` or `during HV` does not say what its row is."""
     return state_named(remark) is not State.ACCEPTED and not only_qualifies(remark)
@@ -138,13 +150,16 @@ def _denials(table: MarkTable, rows: Sequence[TextRow], columns: Columns) -> lis
         key, name = table.keys[place], table.names[place]
         # What is uncertain in a column such as `side` is not the seizure.
         may_doubt = role in (NOTE, VERDICT) or names_certainty(key) or (role == TYPE and place != columns.place(TYPE))
-        if role not in (TYPE, NOTE, VERDICT, IGNORE) or (role == IGNORE and is_harmless(key) and not may_doubt):
+        is_silent = role == IGNORE and is_harmless(key) and not (may_doubt or names_probability(key))
+        if role not in (TYPE, NOTE, VERDICT, IGNORE) or is_silent:
             continue
         cells = [without_note(text_in(row, place)) for row in rows]
         distinct = set(cells)
         said = {text: text for text in distinct if denies_seizure(text) or (may_doubt and doubts_seizure(text))}
         if role == NOTE:
             said["?"] = "?"
+        elif names_probability(key):
+            said |= dict.fromkeys(filter(_UNLIKELY.fullmatch, distinct), f"{name} under 0.5")
         elif names_denial(key):
             said |= {text: name for text in distinct if ticked_state(text) is State.ACCEPTED}
         elif names_agreement(key) and role == IGNORE:

@@ -8,6 +8,7 @@ import edfio
 import openpyxl
 import pytest
 
+from reviewer import open_review
 from reviewer.errors import FileError
 from reviewer.exchange.marks.choices import Topic
 from reviewer.exchange.marks.files import propose_reading
@@ -375,3 +376,53 @@ def test_a_tools_seconds_are_no_times_of_day_around_midnight(imports, text, expe
 )
 def test_a_tools_further_numbers_raise_no_question(imports, text, expected):
     imports(text, "", expected)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "onset,duration,type\n120,8,absence\n900,25,6,5,absence\n",
+        "onset,duration\n120,8\n900,25,6\n",
+        "type,start,end\nabsence,23:52:00,23:52:08\nabsence,00:05:00,5,00:05:06,5\n",
+    ],
+)
+def test_decimal_commas_that_split_a_row_are_refused_by_line(review_of, tmp_path, text):
+    (marks := tmp_path / "marks.csv").write_text(text)
+    with pytest.raises(FileError, match=r"line 3 .* decimal comma"):
+        propose_reading(marks, review_of().recording, "a")
+
+
+def test_commas_in_a_remark_are_no_decimal_commas(imports):
+    imports("onset,duration,type,note\n120,8,absence,stared, 3,4 blinks\n900,6,absence,,\n", "", TWO)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "expected"),
+    [
+        ("onset,duration,stage\n120,30,N2\n300,60,W\n", "--other-words=ignore", []),
+        ("onset,duration,state\n120,30,awake\n300,30,asleep\n", "--other-words=ignore", []),
+        ("onset,duration,sleep stage\n120,8,N2\n900,6,W\n", "", TWO),
+        ("onset,duration\n120,30\n300,60\n", "", [(120, 150), (300, 360)]),
+    ],
+)
+def test_epochs_with_a_stage_of_sleep_are_no_seizures(imports, text, flags, expected):
+    imports(text, flags, expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("time,duration,type,nap\n23:52:00,8,absence,1\n00:05:00,6,absence,1\n00:07:00,6,absence,2\n", "--rows=nap=1"),
+        ("No,onset,duration,type\n7,120,8,absence\n7,900,6,absence\n9,100,6,absence\n", "--rows=No=7"),
+        ("No,onset,duration,channel\n1,120,8,Fp1\n1,120,8,Fp2\n2,900,6,Fp1\n2,900,6,Fp2\n", ""),
+        ("onset,duration,type,grade\n120,8,absence,3\n120,8,absence,3\n900,6,absence,1\n", ""),
+    ],
+)
+def test_numbers_that_count_up_in_runs_may_be_days_or_patients(imports, text, flags):
+    imports(text, flags, TWO)
+
+
+def test_a_row_that_its_own_probability_denies_is_asked_about(imports, tmp_path):
+    imports("onset,duration,probability\n120,8,0.98\n900,6,0.02\n", "--state=probability under 0.5=rejected", TWO)
+    with open_review(tmp_path / "night.edf") as review:
+        assert [mark.state for mark in review.marks] == ["accepted", "rejected"]
