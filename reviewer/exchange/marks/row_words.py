@@ -51,6 +51,7 @@ from reviewer.text.table import Cell, TextRow
 
 _SEIZEIT_TYPES = {"FA": "sz_foc_a", "FIA": "sz_foc_ia", "F-BTC": "sz_foc_f2b"}
 _ALL_CHANNELS = ("term", "all", "*")
+_EDGE_NAMES = ("", "onoff", "edge", "phase", "value")
 _EPOCH_S = 30
 _UNLIKELY = re.compile(r"0|0?[.,][0-4]\d*|\d(\.\d+)?e-0*([2-9]|[1-9]\d+)", re.I)
 
@@ -74,7 +75,7 @@ def add_rows(
     is_log = not (types or says_seizure) and (_is_log(remarks, spans) or _is_hypnogram(rows, spans, columns))
     unworded = UNNAMED if types or is_log else OTHER_SEIZURE
 
-    edges = _column_of_edges(rows, columns)
+    edges = _column_of_edges(table, rows, columns)
     entries: list[Worded] = []
     said = _denials(table, rows, columns)
     for row, span, verdict, state, own, denial in zip(rows, spans, verdicts, states, remarks, said, strict=True):
@@ -101,11 +102,13 @@ def channels_in(text: str, is_mne: bool) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name.replace("{COLON}", ":") for name in names))
 
 
-def _column_of_edges(rows: Sequence[TextRow], columns: Columns) -> int | None:
+def _column_of_edges(table: MarkTable, rows: Sequence[TextRow], columns: Columns) -> int | None:
     """The place of a column that only says `start` or `end` of its row."""
     for place in (*columns.places(IGNORE), *columns.places(NOTE), *columns.places(TYPE)[1:]):
         texts = {text_in(row, place) for row in rows} - {""}
-        if len(texts) > 1 and all(map(names_edge, texts)):
+        # Under a name such as `video`, it is not the event that is on or off.
+        is_switch = {text.casefold() for text in texts} <= {"on", "off"} and table.keys[place] not in _EDGE_NAMES
+        if len(texts) > 1 and all(map(names_edge, texts)) and not is_switch:
             return place
     return None
 

@@ -426,3 +426,11 @@ def test_a_row_that_its_own_probability_denies_is_asked_about(imports, tmp_path)
     imports("onset,duration,probability\n120,8,0.98\n900,6,0.02\n", "--state=probability under 0.5=rejected", TWO)
     with open_review(tmp_path / "night.edf") as review:
         assert [mark.state for mark in review.marks] == ["accepted", "rejected"]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("video", [(120, 120), (180, 180)]), ("lights", [(120, 120), (180, 180)]), ("on/off", [(120, 180)])],
+)
+def test_something_else_that_is_on_or_off_joins_no_seizures(imports, name, expected):
+    imports(f"time,event,{name}\n120,absence,on\n180,absence,off\n", "", expected)
