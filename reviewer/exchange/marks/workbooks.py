@@ -137,7 +137,9 @@ def _text(cell: Any) -> str:
         # A time that has run past 24 hours, in a format that hides the days.
         value -= max(cell.parent.parent.epoch, datetime(1899, 12, 31))
     number_format = cell.number_format.lower() if isinstance(value, time | timedelta) else ""
-    if isinstance(value, time | timedelta) and "am/pm" in number_format:
+    # Excel stores its plain format `Time` with AM/PM, but shows it as the computer shows times.
+    shows_half = "am/pm" in number_format and not number_format.startswith(("[$-f400]", "[$-x-systime]"))
+    if isinstance(value, time | timedelta) and shows_half:
         moment = value if isinstance(value, time) else (datetime.min + value % timedelta(days=1)).time()
         return f"{moment.hour % 12 or 12}{moment.isoformat()[2:]} {'AM' if moment.hour < 12 else 'PM'}"
     if isinstance(value, datetime):

@@ -434,3 +434,9 @@ def test_a_row_that_its_own_probability_denies_is_asked_about(imports, tmp_path)
 )
 def test_something_else_that_is_on_or_off_joins_no_seizures(imports, name, expected):
     imports(f"time,event,{name}\n120,absence,on\n180,absence,off\n", "", expected)
+
+
+@pytest.mark.parametrize("number_format", [r"[$-F400]h:mm:ss\ AM/PM", r"[$-x-systime]h:mm:ss\ AM/PM"])
+@pytest.mark.parametrize("onset", [time(0, 2), time(9, 2)])
+def test_excels_plain_format_of_times_says_neither_am_nor_pm(imports, number_format, onset):
+    imports(workbook("start,duration", [onset, 8], [number_format]), "", ONE, start=MORNING)
