@@ -103,6 +103,7 @@ _HARMLESS = re.compile(
     "activity|signs|semiology|aware(ness)?|respons(e|ive|iveness)|freq|pattern|montage|quality|medication|version|"
     "page|epoch|(time)?zone|tz|video|[ug]uid|colou?r|datetime|timestamp|recordingduration|markervalue|"
     f"camera|clip|item|line|priority|context|{'|'.join(UNIT_NAMES)}|"
+    "severity|grade|count|cluster|dose(mg)?|(video)?frame|"
     "unnamed0|(body)?position|posture|lowestspo2|desaturation|spo2(nadir|baseline)|"
     f"ilae|icd.*|(review|entry|export)date|key|age|sex|gender|{_BORN}"
 )

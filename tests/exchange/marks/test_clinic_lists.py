@@ -440,3 +440,10 @@ def test_something_else_that_is_on_or_off_joins_no_seizures(imports, name, expec
 @pytest.mark.parametrize("onset", [time(0, 2), time(9, 2)])
 def test_excels_plain_format_of_times_says_neither_am_nor_pm(imports, number_format, onset):
     imports(workbook("start,duration", [onset, 8], [number_format]), "", ONE, start=MORNING)
+
+
+@pytest.mark.parametrize("name", ["Severity", "grade", "count", "cluster", "Dose (mg)", "frame"])
+def test_a_rising_grade_or_measure_is_no_patients_number(imports, name):
+    first, second = (1000, 1500) if name in ("Dose (mg)", "frame") else (1, 2)
+    rows = f"120,8,absence,{first}\n300,5,absence,{first}\n900,6,absence,{second}\n"
+    imports(f"onset,duration,type,{name}\n{rows}", "", [(120, 128), (300, 305), (900, 906)])
