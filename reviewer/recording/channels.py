@@ -84,7 +84,7 @@ _KINDS = (
             r"|\bs[pa]o2|\bosat|pleth|\bpuls|pulse|\bh\.?r\b|\bpr\b|heart|chest|temp\b|accel|gyro|counter|\bibi\b"
             r"|bursts|suppr|\bVNS\b|[se]tco2|co2wave|battery|interpolated|\bacc[ _]?[xyz]\b|\bgsr|\bppg|position"
             r"|^[xyz]$|^mot\.|\bmark\d|\blight|\btime|stamp|clock|rawcq|quality|imped|resist"
-            r"|seizure|subject|patient|\bage\b|stage|\bscore|pressure|\bco2|nasal|cannula|effort|\bbody|\bsync"
+            r"|seizure|subject|patient|\bage\b|stage|\bscore|pressure|\bco2|nasal|cannula|effort|^body|\bsync"
             # What is measured or computed for an electrode, and so has its name: CQ.AF3, Fp1_imp, POW.AF3.Theta.
             r"|(?<![a-z])([ce]q|hsi|imp|pow|power|psd|rms|a[-_]?eeg|delta|theta|alpha|beta[lh]?|gamma)(?![a-z])",
             re.I,
@@ -111,8 +111,9 @@ _NUMBERED = re.compile(r"(\D{0,24}?)[\s_#-]*\d+(?:\s*-.*)?")
 _ANY_CHANNEL = re.compile(r"(?:EXG ?)?(?:ch|chan|channel|kanal|canal|electrode|input|e|)", re.I)
 _FEWEST_CONTACTS = 4
 _SPARE_INPUTS = {"X", "BIP", "BP", "EXG", "EX", "ERG", "IN", "AI", "MISC", "ANALOG", "DIGITAL"}
-_SPARE_INPUTS |= {"POLY", "EXT", "DIF", "OTHER", "SENSOR", "OPTICS", "TTL", "DIG", "DI", "ADC", "STIM", "QUAT", "FORCE"}
-_SPARE_INPUTS |= {"ACC", "GYR", "MAG", "V"}
+_SPARE_INPUTS |= {"POLY", "EXT", "DIF", "OTHER", "SENSOR", "OPTICS", "TTL", "DIG", "ADC", "STIM", "QUAT", "FORCE"}
+_SENSORS_OR_CONTACTS = {"ACC", "GYR", "MAG", "V", "DI"}
+"""Beside other rows of contacts, ACC is in the anterior cingulate cortex and V no chest lead."""
 _STATED_KINDS = {
     **dict.fromkeys(("SEEG", "ECOG", "DBS", "REF"), ChannelKind.EEG),
     **dict.fromkeys(("EOG", "HEOG", "VEOG"), ChannelKind.EOG),
@@ -176,6 +177,8 @@ def _with_evidence(channels: Sequence[Channel]) -> list[Channel]:
     spare = _SPARE_INPUTS if has_electrodes else set()
     named = [stem for stem in lengths if not (_ANY_CHANNEL.fullmatch(stem) or stem in spare)]
     rows = {stem for stem in named if lengths[stem] >= _FEWEST_CONTACTS}
+    if has_electrodes and rows <= _SENSORS_OR_CONTACTS:
+        rows = set()
     # Beside whole rows, an abbreviation with a number is a short strip, or what is left of a row.
     rows |= {stem for stem in named if rows and len(stem.strip("'")) <= 3 and stem not in _SPARE_INPUTS}
 

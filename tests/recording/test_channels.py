@@ -134,3 +134,9 @@ def test_cyrillic_letters_that_look_latin_name_electrodes():
 
 def test_units_in_cyrillic_are_voltages():
     assert [microvolts_per(unit) for unit in ("мкВ", "(мВ)", "кОм")] == [1, 1000, None]
+
+
+@pytest.mark.parametrize("row", ["ACC", "V", "DI", "Hip body "])
+def test_a_depth_electrode_stays_eeg_whatever_else_its_name_can_mean(row):
+    labels = ["Fz", "Cz", *(f"{stem}{number}" for stem in ("LH", row) for number in range(1, 9))]
+    assert {channel.kind for channel in identify_channels(labels, [256] * 18, ["uV"] * 18)} == {"EEG"}
