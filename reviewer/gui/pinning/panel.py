@@ -72,7 +72,7 @@ class PinnedTraces(QWidget):
         axis, x = TimeAxis.across(self._pinned.view.window, self._present.width()), event.position().x()
         near = Span(axis.time_at(x - 2), axis.time_at(x + 2))
         marks = [mark for mark in self._pinned.review.mark_list.index.touching(near) if mark.kind not in CONTEXT_KINDS]
-        if event.button() != Qt.MouseButton.LeftButton or not marks:
+        if event.button() != Qt.MouseButton.LeftButton or not marks or not axis.left <= x <= axis.right:
             return
         with self._session.attempt():
             if self._pinned.review is not self._session.review:

@@ -150,3 +150,13 @@ def test_a_click_on_another_recordings_mark_says_that_it_cannot_be_decided_there
     pin_other(user, earlier)
     click_pinned(user, 33)
     assert "open that recording" in user.messages and user.view.start_s == 0
+
+
+def test_a_click_on_the_pinned_pages_labels_selects_no_mark_before_that_page(user, tmp_path):
+    user.open(write_noise_edf(tmp_path / "day1.edf"))
+    user.session.apply(proposing((7, 9.9), (82, 85)))
+    user.press("Right")
+    user.click_named("Pin this page")
+    user.press("N")
+    click_pinned(user, 9.6)
+    assert pinned_page(user).axis.window.start_s == 10 and user.session.current.span == (82, 85)
