@@ -60,7 +60,9 @@ _IDEOGRAPHIC = {
 }
 _SIGNS = "µ°±²³½¼×§–—’“”„«»…€·№\xa0"
 _SAME_IN_LATIN_PAGES = set(f"{_SIGNS}äöüßéÄÖÜÉ")
-_MISPLACED_SIGN = re.compile(r"µ(?![VvSsAg])[@-~]|°(?![CF])[@-~]|[±²³½¼§”»€][@-~]|[a-z][„“«][a-z]")
+_MISPLACED_SIGN = re.compile(
+    r"(?:µ(?![VvSsAgmMlL])|(?<![Nn\d])°(?![CF])|±(?!S[DE])|»(?!.{1,80}«)|[²³½¼§”€])[@-~]|[a-z][„“«][a-z]"
+)
 """Where no Western text has one. The second byte of a Chinese or Japanese character can be a Latin letter."""
 _ABBREVIATIONS = re.compile("Э[ЭКМО]Г|ΗΕΓ|ΗΚΓ")
 """EEG, ECG and the like. As labels they are often all the text there is, and their letters are rare."""

@@ -62,3 +62,9 @@ def test_letters_that_read_as_western_signs_are_not_passed_in_silence(tmp_path, 
     decoder = Decoder(tmp_path / "a.edf")
     decoder.decode(text.encode(page))
     assert decoder.warnings
+
+
+@pytest.mark.parametrize("text", ["N°dossier", "1°crisi", "37°c", "400 µmol/l", "100 µm", "mean ±SD", "»Anfall«"])
+def test_western_signs_before_a_letter_raise_no_doubt(tmp_path, text):
+    decoder = Decoder(tmp_path / "a.edf")
+    assert decoder.decode(text.encode("cp1252")) == text and not decoder.warnings
