@@ -245,7 +245,9 @@ def _unnamed_length(
             return place, DURATION
         rough = ((_rough_s(first), _rough_s(last)) for first, last in texts)
         pairs = [(first, last) for first, last in rough if first is not None and last is not None]
-        if (is_harmless(key) and not names_unit(key)) or names_occasion(key) or len(pairs) < len(texts):
+        # A single `sample` is where an event is, while `samples` may be how long it lasts.
+        may_measure = not is_harmless(key) or (names_unit(key) and key != "sample")
+        if not may_measure or names_occasion(key) or names_code(key) or len(pairs) < len(texts):
             continue
         is_alike = is_number(texts[0][0]) == is_number(texts[0][1])
         if is_alike and all(0 < (last - first) % DAY_S <= _LONGEST_S for first, last in pairs):

@@ -103,7 +103,8 @@ _HARMLESS = re.compile(
     "activity|signs|semiology|aware(ness)?|respons(e|ive|iveness)|freq|pattern|montage|quality|medication|version|"
     "page|epoch|(time)?zone|tz|video|[ug]uid|colou?r|datetime|timestamp|recordingduration|markervalue|"
     f"camera|clip|item|line|priority|context|{'|'.join(UNIT_NAMES)}|"
-    "severity|grade|count|cluster|dose(mg)?|(video)?frame|"
+    "severity|grade|count|cluster|dose(mg)?|(video)?frame|(peak)?(amp|power)|"
+    "sample(start|end|onset|offset)|(start|end|onset|offset)sample|"
     "unnamed0|(body)?position|posture|lowestspo2|desaturation|spo2(nadir|baseline)|"
     f"ilae|icd.*|(review|entry|export)date|key|age|sex|gender|{_BORN}"
 )

@@ -447,3 +447,16 @@ def test_a_rising_grade_or_measure_is_no_patients_number(imports, name):
     first, second = (1000, 1500) if name in ("Dose (mg)", "frame") else (1, 2)
     rows = f"120,8,absence,{first}\n300,5,absence,{first}\n900,6,absence,{second}\n"
     imports(f"onset,duration,type,{name}\n{rows}", "", [(120, 128), (300, 305), (900, 906)])
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("time,code,event\n120,3,absence\n900,4,eyes open\n", [(120, 120)]),
+        ("onset,sample,type\n10,160,absence\n20,320,absence\n", [(10, 10), (20, 20)]),
+        ("onset,duration,type,sample_start,sample_end\n120,8,absence,1200,1280\n900,6,absence,9000,9060\n", TWO),
+        ("onset,duration,type,Peak amp\n120,8,absence,1200\n900,6,absence,1100\n", TWO),
+    ],
+)
+def test_codes_samples_and_amplitudes_are_neither_lengths_nor_patients(imports, text, expected):
+    imports(text, "", expected)
