@@ -58,6 +58,7 @@ def xml_table(path: Path, lines: list[str], warnings: tuple[str, ...]) -> MarkTa
 def _typed_by_tags(by_tag: dict[str, list[dict[str, str]]]) -> list[list[dict[str, str]]]:
     """The elements by tag; but events such as `<spike>` and `<seizure>` together, with their tags as their types."""
     timed = [tag for tag, events in by_tag.items() if is_header(list(events[0]))]
+    timed = [tag for tag in timed if not (names_owner(key := key_of(_plain(tag))) or names_occasion(key))]
     if len(timed) < 2 or not any(is_understood(_plain(tag)) for tag in timed):
         return list(by_tag.values())
     return [[{"marker": _plain(tag)} | event for tag in timed for event in by_tag[tag]]]

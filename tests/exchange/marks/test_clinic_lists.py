@@ -460,3 +460,10 @@ def test_a_rising_grade_or_measure_is_no_patients_number(imports, name):
 )
 def test_codes_samples_and_amplitudes_are_neither_lengths_nor_patients(imports, text, expected):
     imports(text, "", expected)
+
+
+def test_the_recordings_own_element_in_xml_is_no_mark(review_of, tmp_path):
+    text = "<a><recording start='0' end='60'/><seizure start='20' end='28'/><seizure start='40' end='46'/></a>"
+    (path := tmp_path / "marks.xml").write_text(text)
+    marks = propose_reading(path, review_of(duration_s=60).recording, "first").settled().marks
+    assert [mark.span for mark in marks] == [(20, 28), (40, 46)]
