@@ -60,7 +60,8 @@ def add_with_meanings(
     if unknown:
         left = [words for words in unknown if not (choices.answer(WORD, words) or choices.recalled(Topic(WORD, words)))]
         named = listed([f"'{words[:40]}'" for words in left], 3)
-        question = f"no column gives a type, and the words {named} name no seizure" if typed is None and left else ""
+        doubt = "the rows look like a log or a hypnogram" if left == [UNNAMED] else f"the words {named} name no seizure"
+        question = f"no column gives a type, and {doubt}" if typed is None and left else ""
         # Where other rows do name theirs, the file is a log of all that happened rather than a list of seizures.
         is_log = any(meaning and words != OTHER_SEIZURE for words, meaning in meanings.items() if words not in unknown)
         proposed = OWN if typed else NOTE if typed is None and is_log else SEIZURE
