@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import compress, pairwise
 
 from reviewer.clock import NO_DATE, since_midnight_s
 from reviewer.errors import ReviewerError
@@ -27,17 +26,15 @@ from reviewer.exchange.marks.headers import (
     names_code,
     names_occasion,
     names_seizure_time,
-    names_type,
     names_unit,
     onset_columns,
     roles_named,
     time_name,
 )
 from reviewer.exchange.marks.layouts import (
-    DAY_PREFIX,
     EEGLAB,
     OWN,
-    PLAIN,
+    SAMPLED_ROWS,
     MarkTable,
     filled_down,
     is_clock,
@@ -45,25 +42,21 @@ from reviewer.exchange.marks.layouts import (
     text_in,
 )
 from reviewer.exchange.marks.meanings import state_named
-from reviewer.exchange.marks.owners import Owner, is_file_name
+from reviewer.exchange.marks.owner_columns import lists_files, may_name_owner
+from reviewer.exchange.marks.owners import Owner
 from reviewer.exchange.marks.reshaping import rough_s
 from reviewer.exchange.marks.times import DAY_S
-from reviewer.exchange.marks.words import is_understood, names_artefact, names_seizure, only_qualifies
+from reviewer.exchange.marks.words import is_understood, names_artefact, names_seizure
 from reviewer.exchange.marks.zones import PLACE, is_offset
 from reviewer.recording.channels import read_label
 from reviewer.review.records import State
-from reviewer.text.table import TextRow
 from reviewer.text.values import clock_seconds, is_number, possible_moments
 
-_SAMPLED_ROWS = 200
-_MANY_ROWS = 4
 _LONGEST_S = 600.0
 """A column is taken for ends or durations by its content only if no event is longer."""
-_COUNTERS = ("no", "nr", "num", "number", "index")
 _PLACING = (RECORDING, DATE, DAY, ZONE)
 """The roles that say where a row belongs. What was remembered from another file never takes one away."""
 _REPEATABLE = (TYPE, NOTE, RECORDING, IGNORE)
-_CODE = re.compile(r"(?![\d.]+(hz|m?s|[uµm]v|mg)$)(?=.*\d)(?=.*[^\W\d_])[\w./\\-]+", re.I)
 
 
 @dataclass(frozen=True)
@@ -143,7 +136,7 @@ def columns_of(table: MarkTable, owner: Owner, choices: Choices) -> Columns:
         if named and (doubt := _doubt_of_onset(table, roles, onset)):
             questions.setdefault(onset, doubt)
     for place, name in enumerate(table.names):
-        example = next(filter(None, (text_in(row, place) for row in table.rows[:_SAMPLED_ROWS])), "")
+        example = next(filter(None, (text_in(row, place) for row in table.rows[:SAMPLED_ROWS])), "")
         roles[place] = choices.settle(
             Topic(COLUMN, name),
             f"Column {name}" + (f" ({' '.join(example[:24].split())})" if example else ""),
@@ -172,7 +165,7 @@ def with_answer(answers: Answers, topic: Topic, value: str) -> Answers:
 
 
 def _cells(table: MarkTable, place: int) -> list[str]:
-    return [text for row in table.rows[:_SAMPLED_ROWS] if (text := text_in(row, place))]
+    return [text for row in table.rows[:SAMPLED_ROWS] if (text := text_in(row, place))]
 
 
 def _holds(table: MarkTable, place: int, role: str) -> bool:
@@ -205,10 +198,6 @@ def _of_seizures(table: MarkTable, named: dict[int, str]) -> dict[int, str]:
     return others | own | (varying if is_one_recording and DURATION not in own.values() else {})
 
 
-def _rough_s(text: str) -> float | None:
-    return rough_s(DAY_PREFIX.sub("", text, 1))
-
-
 def _times_by_content(table: MarkTable) -> tuple[dict[int, str], dict[int, str]]:
     """The roles of the times in a table whose header says nothing, and the questions that they leave."""
     columns = {place: cells for place in range(len(table.names)) if (cells := _cells(table, place))}
@@ -220,7 +209,7 @@ def _times_by_content(table: MarkTable) -> tuple[dict[int, str], dict[int, str]]
     roles = {onset: ONSET}
     questions = {onset: f"no header says which column is the onset; column {table.names[onset]} may be"}
     if others:
-        pairs = ((_rough_s(text_in(row, onset)), _rough_s(text_in(row, others[0]))) for row in table.rows)
+        pairs = ((rough_s(text_in(row, onset)), rough_s(text_in(row, others[0]))) for row in table.rows)
         alike = is_number(columns[onset][0]) == is_number(columns[others[0]][0])
         is_later = [first <= second for first, second in pairs if first is not None and second is not None]
         roles[others[0]] = END if alike and 2 * sum(is_later) >= len(is_later) else DURATION
@@ -238,12 +227,12 @@ def _unnamed_length(
         return None
     start_s = since_midnight_s(owner.recording.start)
     for place, key in enumerate(table.keys):
-        texts = [(text_in(row, onset), text) for row in table.rows[:_SAMPLED_ROWS] if (text := text_in(row, place))]
+        texts = [(text_in(row, onset), text) for row in table.rows[:SAMPLED_ROWS] if (text := text_in(row, place))]
         if place in roles or place in given or not texts:
             continue
         if hints_at_length(key) and any(re.search(r"\d", text) for _, text in texts):
             return place, DURATION
-        rough = ((_rough_s(first), _rough_s(last)) for first, last in texts)
+        rough = ((rough_s(first), rough_s(last)) for first, last in texts)
         pairs = [(first, last) for first, last in rough if first is not None and last is not None]
         # A single `sample` is where an event is, while `samples` may be how long it lasts.
         may_measure = not is_harmless(key) or (names_unit(key) and key != "sample")
@@ -282,7 +271,7 @@ def _with_others_by_content(
             and (place in types or not is_harmless(key) or any(map(names_seizure, _cells(table, place))))
         ]
         best = max(free, key=understood, default=None)
-        least = len(table.rows[:_SAMPLED_ROWS]) / 2 + (best is None or roles.get(best) != VERDICT) / 2
+        least = len(table.rows[:SAMPLED_ROWS]) / 2 + (best is None or roles.get(best) != VERDICT) / 2
         if best is not None and understood(best) >= least and not any(map(state_named, _cells(table, best))):
             roles = {best: TYPE} | {place: role for place, role in roles.items() if role != TYPE and place != best}
     for place, key in enumerate(table.keys):
@@ -290,7 +279,7 @@ def _with_others_by_content(
         is_spare = roles.get(place) == NOTE or (
             roles.get(place) == TYPE and place in types[1:] and not understood(place)
         )
-        if is_spare and place not in answered and _lists_files(table, place, owner, is_bare=roles[place] == TYPE):
+        if is_spare and place not in answered and lists_files(table, place, owner, is_bare=roles[place] == TYPE):
             roles[place] = RECORDING
         is_free = place not in roles or (roles[place] == NOTE and place in recalled - answered)
         if not is_free or not cells:
@@ -302,7 +291,7 @@ def _with_others_by_content(
             # Dates of which none is the recording's may be of anything, so they are asked about.
             is_ours = any(map(owner.has_date, set(filled_down(table.rows, place))))
             roles[place] = DATE if is_ours and DATE not in roles.values() else RECORDING
-        elif _may_name_owner(table, place, onset, owner, is_typed=TYPE in roles.values()):
+        elif may_name_owner(table, place, onset, owner, is_typed=TYPE in roles.values()):
             roles[place] = RECORDING
         elif TYPE not in roles.values() and place not in given and _are_words(cells):
             # Without a type every row would be a seizure, whatever these words say.
@@ -324,85 +313,10 @@ def _truer_types(table: MarkTable, roles: dict[int, str], given: set[int]) -> in
     return next((place for place in naming if place not in given), None)
 
 
-def _lists_files(table: MarkTable, place: int, owner: Owner, *, is_bare: bool) -> bool:
-    """Whether every row names a file, and one of them this recording. A name that `is_bare` needs no suffix."""
-    values = {text_in(row, place) for row in table.rows}
-    are_names = all(values) if is_bare else all(map(is_file_name, values))
-    return len(values) > 1 and are_names and any(not is_number(each) and owner.is_named(each) for each in values)
-
-
 def _are_words(cells: Sequence[str]) -> bool:
     """Whether some cell has words that are neither a channel nor a confirmation."""
     worded = (cell for cell in cells if re.search(r"[^\W\d_]{2}", cell))
     return any(not read_label(cell)[1] and state_named(cell) is not State.ACCEPTED for cell in worded)
-
-
-def _is_channel(text: str) -> bool:
-    """P1 and A2 are electrodes, but more often patients."""
-    return bool(read_label(text)[1]) and not re.fullmatch(r"[AP]\d+", text, re.I)
-
-
-def _is_full_name(text: str) -> bool:
-    return text.istitle() and bool(re.fullmatch(r"[^\W\d_]+[.,]? [^\W\d_]+\.?", text))
-
-
-def _may_name_owner(table: MarkTable, place: int, onset: int, owner: Owner, *, is_typed: bool) -> bool:
-    is_timed = [bool(re.search(r"\d", text_in(row, onset))) for row in table.rows]
-    key, cells = table.keys[place], list(compress(filled_down(table.rows, place), is_timed))
-    values = [value for value in dict.fromkeys(cells) if value]
-    if any(map(is_understood, values[:_SAMPLED_ROWS])) or all(map(only_qualifies, values)):
-        return False
-    if values[1:] and (names_occasion(key) or any(not is_number(each) and owner.may_be_named(each) for each in values)):
-        return True
-    rows = list(compress(table.rows, is_timed))
-    is_unknown = key in _COUNTERS or not (is_harmless(key) or names_type(key) or names_code(key))
-    if is_unknown and table.format == PLAIN and _counts_up_in_runs(rows, cells, onset):
-        return True
-    if is_harmless(key) or (names_type(key) and not any(map(is_file_name, values))):
-        return False
-    if any(map(is_file_name, values)) or (values[1:] and all(map(_is_full_name, values))):
-        return True
-    are_whole = all(value.isdecimal() and len(value) < 16 for value in values)
-    if len(values) < 2 or (not are_whole and all(map(is_time, values))):
-        return False
-    if _restarts(rows, cells, onset):
-        return True
-    if len(values) == len(cells):
-        # Rows that each have a label of their own are events, if they are numbered or many and in time order.
-        times_s = [_rough_s(text_in(row, onset)) or 0.0 for row in rows]
-        is_numbering = are_whole and all(int(second) - int(first) == 1 for first, second in pairwise(values))
-        if is_numbering or (len(rows) >= _MANY_ROWS and times_s == sorted(times_s)):
-            return False
-    # A hospital's numbers are long, and all of one length.
-    are_long = are_whole and len(values[0]) > 3 and len(set(map(len, values))) == 1
-    if key.endswith("id") or (are_long and table.format == PLAIN):
-        return True
-    # In any language, whose a row is stands before its times. Without a column of types, words there may be its type.
-    is_leading = place < onset and (are_whole or is_typed)
-    return (is_leading or all(map(_CODE.fullmatch, values))) and not all(map(_is_channel, values))
-
-
-def _counts_up_in_runs(rows: Sequence[TextRow], cells: Sequence[str], onset: int) -> bool:
-    """Whether whole numbers rise as those of days or patients do: several events share one, and none comes back."""
-    if not all(cell.isdecimal() and len(cell) < 16 for cell in cells):
-        return False
-    numbers, events = (
-        list(map(int, cells)),
-        {(cell, text_in(row, onset)) for row, cell in zip(rows, cells, strict=True)},
-    )
-    return 1 < len(set(numbers)) < len(events) and numbers[0] > 0 and numbers == sorted(numbers)
-
-
-def _restarts(rows: Sequence[TextRow], cells: Sequence[str], onset: int) -> bool:
-    """Whether the rows come in runs of one value, and the time goes back where a run begins and nowhere else."""
-    times = [(cell, time_s) for row, cell in zip(rows, cells, strict=True) if (time_s := _rough_s(text_in(row, onset)))]
-    steps = [(first != second, later_s < time_s) for (first, time_s), (second, later_s) in pairwise(times)]
-    is_in_runs = sum(changes for changes, _ in steps) < len({cell for cell, _ in times})
-    passes_midnight = sum(back for _, back in steps) == 1 and any(
-        is_clock(text_in(rows[0], onset)) and first_s - second_s > 18 * 3600
-        for (_, first_s), (_, second_s) in pairwise(times)
-    )
-    return is_in_runs and (True, True) in steps and (False, True) not in steps and not passes_midnight
 
 
 def _doubt_of_onset(table: MarkTable, roles: dict[int, str], onset: int) -> str:
@@ -416,7 +330,7 @@ def _doubt_of_onset(table: MarkTable, roles: dict[int, str], onset: int) -> str:
 
 
 def _is_number_beside_clock(table: MarkTable, onset: int, end: int) -> bool:
-    pairs = ((text_in(row, onset), text_in(row, end)) for row in table.rows[:_SAMPLED_ROWS])
+    pairs = ((text_in(row, onset), text_in(row, end)) for row in table.rows[:SAMPLED_ROWS])
     return any(is_clock(first) and is_number(last) and not last.startswith("+") for first, last in pairs)
 
 
@@ -426,7 +340,7 @@ def _line_at_odds(table: MarkTable, onset: int, end: int, duration: int, owner: 
     scales = [each for scale in (1, 60, 1000, 3600, 86400, *rates) for each in (scale, 1 / scale)]
     for row in table.rows if not owner.recording.wall.changes else ():
         texts = [text_in(row, place) for place in (onset, end, duration)]
-        first, last, length = map(_rough_s, texts)
+        first, last, length = map(rough_s, texts)
         if first is None or last is None or not length or is_number(texts[0]) != is_number(texts[1]):
             continue
         between = abs(last - first) if is_number(texts[0]) else (last - first) % 86400
@@ -447,7 +361,7 @@ def _second_clock(table: MarkTable, roles: dict[int, str], onset: int, owner: Ow
     for place in (place for place in onset_columns(table.keys) if roles.get(place, IGNORE) == IGNORE):
         agreeing = []
         for row in table.rows:
-            onset_s, clock_s = _rough_s(text_in(row, onset).removeprefix("+")), clock_seconds(text_in(row, place))
+            onset_s, clock_s = rough_s(text_in(row, onset).removeprefix("+")), clock_seconds(text_in(row, place))
             if onset_s is None or clock_s is None or not is_number(text_in(row, onset)):
                 continue
             wall_s = since_midnight_s(start) + owner.recording.wall.reading_s(onset_s)

@@ -31,7 +31,7 @@ from reviewer.exchange.marks.headers import (
 )
 from reviewer.exchange.marks.listing import check_count
 from reviewer.exchange.marks.owners import is_file_name
-from reviewer.exchange.marks.reshaping import reshaped
+from reviewer.exchange.marks.reshaping import DAY_PREFIX, reshaped
 from reviewer.exchange.marks.words import denies_seizure
 from reviewer.recording.readers.format import Sections
 from reviewer.review.records import id_for
@@ -39,13 +39,13 @@ from reviewer.text.table import WHITESPACE, Cell, TextRow, TextTable, find_separ
 from reviewer.text.values import MISSING, clock_seconds, is_number, possible_moments
 
 MAX_COLUMNS = 200
+SAMPLED_ROWS = 200
+"""What a column holds is judged by this many rows."""
 OWN, MNE, BIDS, SZCORE, EEGLAB, PERSYST, LUNA, SEIZEIT = (
     "EEG Reviewer's table", "MNE annotations", "BIDS events", "SzCORE events", "EEGLAB events", "Persyst comments",
     "Luna annotations", "SeizeIT annotations",
 )  # fmt: skip
 PLAIN = "a table"
-DAY_PREFIX = re.compile(r"(?:d|day) ?(\d{1,3})[-,\s]+(?=\d)", re.I)
-"""As in `d2 00:05:00`."""
 TWO_PARTS = re.compile(r"(\d{1,5}):([0-5]\d(?:[.,]\d+)?)")
 _SECTION, _TOP = "section", "top"
 _LATER_DAY = re.compile(r"(next|following|second) (day|morning|night)|nächster tag|lendemain", re.I)
@@ -99,7 +99,7 @@ class MarkTable:
     def unit_above(self) -> str:
         """The unit that a title, a comment or a column of units mentions. Of several, one other than seconds."""
         places = [place for place, key in enumerate(self.keys) if key.endswith(UNIT_NAMES)]
-        cells = (text_in(row, place) for place in places for row in self.rows[:200])
+        cells = (text_in(row, place) for place in places for row in self.rows[:SAMPLED_ROWS])
         units = filter(None, [*map(unit_mentioned, self._lines_above), *map(unit_named, cells)])
         return min(units, key=lambda unit: unit == SECONDS, default="")
 

@@ -12,6 +12,8 @@ from reviewer.text.values import clock_seconds, is_number
 
 Shape = tuple[list[str], list[TextRow]]
 """A header and its rows."""
+DAY_PREFIX = re.compile(r"(?:d|day) ?(\d{1,3})[-,\s]+(?=\d)", re.I)
+"""As in `d2 00:05:00`."""
 _PARTS = ("h|hr|hours?|stunden?", "m|mins?|minute[sn]?", "s|secs?|seconds?|sek|sekunden?")
 _APART_S = 10.0
 _RANGE = re.compile(r"(\d[\d:.,]*) ?[-–] ?(\d[\d:.,]*)")
@@ -26,6 +28,7 @@ def reshaped(header: Sequence[str], rows: Sequence[TextRow]) -> Shape:
 
 def rough_s(text: str) -> float | None:
     """Enough of a time's value to compare it with its neighbours."""
+    text = DAY_PREFIX.sub("", text, 1)
     return float(text.replace(",", ".")) if re.fullmatch(r"\d{1,15}([.,]\d+)?", text) else clock_seconds(text)
 
 

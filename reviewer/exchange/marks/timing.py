@@ -22,8 +22,9 @@ from reviewer.exchange.marks.headers import (
     time_name,
     unit_named,
 )
-from reviewer.exchange.marks.layouts import DAY_PREFIX, LUNA, MNE, MarkTable, filled_down, is_clock, text_in, weekday_of
+from reviewer.exchange.marks.layouts import LUNA, MNE, MarkTable, filled_down, is_clock, text_in, weekday_of
 from reviewer.exchange.marks.mne_annotations import EPOCH
+from reviewer.exchange.marks.reshaping import DAY_PREFIX
 from reviewer.exchange.marks.times import (
     DAY_S,
     TWELVE_HOURS,
