@@ -1,10 +1,10 @@
 """Where the program's files live, and how they are written safely."""
 
 import os
-import platform
 import re
 import secrets
 import shutil
+import socket
 import time
 import zlib
 from collections.abc import Iterator
@@ -19,7 +19,8 @@ from reviewer.errors import FileError
 
 _APPLICATION = "eeg-reviewer"
 HOME_VARIABLE = "EEG_REVIEWER_HOME"
-_HOST = f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
+# On Windows `platform.node` would start a shell, or ask WMI, at every launch.
+_HOST = f"{zlib.crc32(socket.gethostname().encode(errors='replace')):08x}"
 _DRAFT = re.compile(r"\.(?:(?P<host>[0-9a-f]{8})-(?P<process>\d{1,9})-)?[0-9a-f]{12}\.part(\.[\w-]+)?")
 _ABANDONED_AFTER_S = 86400
 _WAITS_FOR_OPEN_FILE_S = (0.02, 0.1, 0.4) if os.name == "nt" else ()

@@ -5,6 +5,7 @@ import os
 import random
 import re
 import shutil
+import time
 from contextlib import suppress
 
 import pytest
@@ -126,8 +127,11 @@ def test_micromed(tmp_path):
 @pytest.mark.parametrize("suffix", [".cnt", ".evt", ".seg"])
 def test_ant(tmp_path, monkeypatch, suffix):
     path = copy_of_sample("vendor/ant_cnt/test_CA_208_start_stop.cnt", tmp_path)
+    library.helper().stop()
+    began = time.monotonic()
     open_recording(path).close()
-    monkeypatch.setattr(library, "PATIENCE_S", 2.0)
+    # After each crash the library's process must have time to start again.
+    monkeypatch.setattr(library, "PATIENCE_S", 2 + 2 * (time.monotonic() - began))
     assert survives(path, keep_length=suffix != ".seg", target=path.with_suffix(suffix), rounds=ROUNDS // 4) > 0
 
 
